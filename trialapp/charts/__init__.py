@@ -1,0 +1,1 @@
+"""What each chart shows is computed once; Plotly draws it on screen, Matplotlib on paper."""

@@ -1,0 +1,133 @@
+"""Checks on single values. Each refusal names the setting, its value and what is allowed."""
+
+import math
+import unicodedata
+from collections.abc import Collection
+from datetime import date, datetime
+from decimal import Decimal
+from numbers import Real
+from typing import TypeVar
+
+from trialapp.errors import TrialError
+
+MAX_NAME = 200
+MAX_TEXT = 10_000
+MAX_COUNT = 1_000_000_000
+
+T = TypeVar("T")
+
+
+def refusal(label: str, value: object, allowed: str) -> TrialError:
+    """The error for a value that is not among those allowed."""
+    if value is None:
+        return TrialError(f"{label} is missing; it must be {allowed}.")
+    shown = repr(value) if isinstance(value, str) else str(value)
+    if isinstance(value, float):
+        shown = shown.removesuffix(".0")
+    if len(shown) > 80:
+        shown = shown[:77] + "..."
+    return TrialError(f"{label} is {shown}; it must be {allowed}.")
+
+
+def _real(value: object) -> float:
+    """The value as a float, or NaN where it is no number."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+def number(
+    label: str,
+    value: object,
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    below: float | None = None,
+    most: float | None = None,
+) -> float:
+    """A finite number within the limits given."""
+    x = _real(value)
+    if (
+        math.isfinite(x)
+        and (above is None or x > above)
+        and (least is None or x >= least)
+        and (below is None or x < below)
+        and (most is None or x <= most)
+    ):
+        return x
+    limits = {"above": above, "at least": least, "below": below, "at most": most}
+    words = " and ".join(f"{word} {at:.12g}" for word, at in limits.items() if at is not None)
+    raise refusal(label, value, f"a number that is {words}" if words else "a finite number")
+
+
+def whole(label: str, value: object, *, least: int = 0, most: int = MAX_COUNT) -> int:
+    """A whole number from ``least`` to ``most``; 20.0 counts as 20."""
+    x = _real(value)
+    if x.is_integer() and least <= x <= most:
+        return int(x)
+    open_ended = most == MAX_COUNT and not x > most
+    span = f"of at least {least:,}" if open_ended else f"from {least:,} to {most:,}"
+    raise refusal(label, value, f"a whole number {span}")
+
+
+def choice(label: str, value: object, options: Collection[T]) -> T:
+    """The option that equals the value."""
+    if isinstance(value, str | Real) and not isinstance(value, bool):
+        for option in options:
+            if option == value:
+                return option
+    raise refusal(label, value, "one of " + ", ".join(str(option) for option in options))
+
+
+def text(label: str, value: object, *, longest: int = MAX_TEXT) -> str:
+    """Text that is not blank, without the spaces around it."""
+    if not isinstance(value, str) or not value.strip():
+        blank = isinstance(value, str)
+        raise refusal(label, None if blank else value, "some text")
+    cleaned = value.strip().replace("\r\n", "\n")
+    if len(cleaned) > longest:
+        raise refusal(label, cleaned, f"at most {longest:,} characters long")
+    if any(_unprintable(char) for char in cleaned):
+        raise refusal(label, cleaned, "text without control characters")
+    return cleaned
+
+
+def _unprintable(char: str) -> bool:
+    if char in "\n\t":
+        return False
+    return unicodedata.category(char) in ("Cc", "Cs") or char in "\ufffe\uffff"
+
+
+def optional_text(label: str, value: object, *, longest: int = MAX_TEXT) -> str | None:
+    """As `text`, but nothing and blank text give None."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return None
+    return text(label, value, longest=longest)
+
+
+def name(label: str, value: object) -> str:
+    """A name on one line, with single spaces."""
+    return " ".join(text(label, value, longest=MAX_NAME).split())
+
+
+def name_key(value: str) -> str:
+    """What two names share when they differ only in case, spacing or Unicode composition."""
+    return unicodedata.normalize("NFC", " ".join(value.split())).casefold()
+
+
+def optional_date(label: str, value: object) -> date | None:
+    """A date, given as one or as ISO text; None stays None."""
+    if value is None:
+        return None
+    day = value.date() if isinstance(value, datetime) else value
+    if isinstance(day, str):
+        try:
+            day = date.fromisoformat(day)
+        except ValueError:
+            day = None
+    if type(day) is not date or not 1900 <= day.year <= 2200:
+        raise refusal(label, value, "a date from 1900 to 2200, such as 2025-03-01")
+    return day

@@ -1,0 +1,1 @@
+"""An arm and a control in; estimate, interval and p-value out."""

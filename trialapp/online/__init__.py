@@ -1,0 +1,1 @@
+"""Online testing: sequences, the catalogue of procedures, their kernels, and advice."""

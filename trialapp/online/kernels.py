@@ -1,0 +1,196 @@
+"""The procedures' formulas, each written once, in the subset of Python that Numba compiles.
+
+Live decisions, what-ifs, simulations and long streams all run these functions; `engine` decides
+whether compiled or not. They stay in one file because Numba's cache watches only the file of the
+function that it was asked to compile.
+
+A kernel reads p-values ``p``, the sequence ``g`` (``g[0]`` is the paper's first term), its
+constants ``c`` from the catalogue and, where it says so, ``groups``. It fills ``levels`` and
+``rejected``, and may scribble on ``work``, which has room for ``len(p) + 1`` numbers.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+CONSTANT, COUNTING, BATCHED, FALLBACK, WEALTH, SHARED_SUM, SPENDING = range(7)
+
+# 3/3 against 0/3 has p = 1/20 exactly, which floating point gives as 0.05000000000000001.
+SLACK = 1 + 1e-12
+
+
+def at_most(p: float, limit: float) -> bool:
+    """Whether p <= limit, allowing for rounding."""
+    return p <= limit * SLACK
+
+
+def rejects(p: float, level: float) -> bool:
+    """The rule for every decision. A level of 0 rejects nothing. Also takes arrays."""
+    return (level > 0) & at_most(p, level)
+
+
+def constant(p: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
+    """No correction: every level is ``c[0]``."""
+    for i in range(len(p)):
+        levels[i] = c[0]
+        rejected[i] = rejects(p[i], c[0])
+
+
+def counting(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
+    """Bonferroni and LOND: alpha g_i max(1, start + step D), over a harmonic sum if asked."""
+    alpha, count, step, dependent = c[0], c[1], c[2], c[3] != 0
+    harmonic = 0.0
+    for i in range(len(p)):
+        level = alpha * g[i] * max(count, 1.0)
+        if dependent:
+            harmonic += 1 / (i + 1)
+            level /= harmonic
+        hit = rejects(p[i], level)
+        levels[i], rejected[i] = level, hit
+        count += step * hit
+
+
+def batched(p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags) -> None:
+    """LOND in batches; neighbours with the same number in ``groups`` are one batch."""
+    alpha, found, start = c[0], 0, 0
+    while start < len(p):
+        end = start + 1
+        while end < len(p) and groups[end] == groups[start]:
+            end += 1
+        # Fewer members pass as k falls, so no k between the count and the k tried can hold.
+        k = end - start
+        while True:
+            passed = 0
+            for i in range(start, end):
+                levels[i] = alpha * g[i] * (found + max(k, 1))
+                rejected[i] = rejects(p[i], levels[i])
+                passed += int(rejected[i])
+            if passed >= k:
+                break
+            k = passed
+        found += k
+        start = end
+
+
+def fallback(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
+    """Online fallback: a rejected test hands its level to the next."""
+    carried = 0.0
+    for i in range(len(p)):
+        level = c[0] * g[i] + carried
+        hit = rejects(p[i], level)
+        levels[i], rejected[i] = level, hit
+        carried = level * hit
+
+
+def wealth(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
+    """LORD 3 and dependent LORD: a share of the wealth held at the last discovery."""
+    now, reward, restarts = c[0], c[1], c[2] != 0
+    held, origin = now, 0
+    for i in range(len(p)):
+        level = max(0.0, g[i - origin] * held)
+        hit = rejects(p[i], level)
+        levels[i], rejected[i] = level, hit
+        now -= level
+        if hit:
+            now += reward
+            held = now
+            if restarts:
+                origin = i + 1
+
+
+def pay_out(due: Floats, clock: int, amount: float, g: Floats, lags: int) -> None:
+    """Spread wealth earned at ``clock`` over the next ``lags`` readings of the clock."""
+    ahead = due[clock : clock + lags]
+    for lag in range(lags):
+        ahead[lag] += amount * g[lag]
+
+
+def shared_sum_steps(
+    p: Floats,
+    g: Floats,
+    c: Floats,
+    levels: Floats,
+    rejected: Flags,
+    due: Floats,
+    earned: Floats,
+    progress: tuple[int, int, int],
+    stop: int,
+    near: int,
+) -> tuple[int, int, int]:
+    """LORD 2, LORD++, SAFFRON, ADDIS and alpha-investing, until the clock reads ``stop``.
+
+    The clock counts the tests that cost wealth, and ``due[clock]`` is the sum E at that reading.
+    Each discovery is paid into ``due`` for ``near`` lags. Where that is short of the stream it is
+    also noted in ``earned``, for the caller to pay the farther lags. ``progress`` is the number
+    of tests done, the clock and the number of discoveries.
+    """
+    first, later, scale, cap, low, high, investing = c[1], c[2], c[3], c[4], c[5], c[6], c[7] != 0
+    i, clock, found = progress
+    while i < len(p) and clock < stop:
+        total = due[clock]
+        level = total / (1 + total) if investing else min(cap, scale * total)
+        hit = rejects(p[i], level)
+        levels[i], rejected[i] = level, hit
+        if investing:
+            clock += int(not hit)
+        else:
+            clock += int(at_most(p[i], high)) - int(at_most(p[i], low))
+        i += 1
+        if hit:
+            amount = later if found else first
+            found += 1
+            pay_out(due, clock, amount, g, min(near, len(p) - i))
+            if near < len(p):
+                earned[clock] += amount
+    return i, clock, found
+
+
+def shared_sum(
+    p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags, work: Floats
+) -> None:
+    """`shared_sum_steps` over a whole stream, every lag paid directly. ``c[0]`` is w0."""
+    n = len(p)
+    for i in range(n):
+        work[i] = c[0] * g[i]
+    shared_sum_steps(p, g, c, levels, rejected, work, work, (0, 0, 0), n + 1, n)
+
+
+def spending(
+    p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags, work: Floats
+) -> None:
+    """ADDIS-spending; ``groups`` holds each test's lag, or is empty for none."""
+    scale, low, high = c[0], c[1], c[2]
+    work[0] = 0  # work[i]: how many of the first i tests cost wealth
+    for i in range(len(p)):
+        lag = min(groups[i], i) if len(groups) else 0
+        levels[i] = scale * g[lag + int(work[i - lag])]
+        rejected[i] = rejects(p[i], levels[i])
+        work[i + 1] = work[i] + int(at_most(p[i], high)) - int(at_most(p[i], low))
+
+
+def run_rows(
+    kernel: int, p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags
+) -> None:
+    """Run one kernel on each row of ``p``. ``levels`` has a row for each, or one to reuse."""
+    work = np.empty(p.shape[1] + 1)
+    for row in range(p.shape[0]):
+        tests, out, hits = p[row], levels[min(row, len(levels) - 1)], rejected[row]
+        if kernel == COUNTING:
+            counting(tests, g, c, out, hits)
+        elif kernel == SHARED_SUM:
+            shared_sum(tests, g, c, out, hits, work)
+        elif kernel == WEALTH:
+            wealth(tests, g, c, out, hits)
+        elif kernel == CONSTANT:
+            constant(tests, c, out, hits)
+        elif kernel == FALLBACK:
+            fallback(tests, g, c, out, hits)
+        elif kernel == BATCHED:
+            batched(tests, g, c, groups, out, hits)
+        else:
+            spending(tests, g, c, groups, out, hits, work)

@@ -1,0 +1,170 @@
+"""`online_test`: an online procedure on a list of p-values."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trialapp import checks
+from trialapp.errors import TrialError
+from trialapp.online import engine, hindsight
+from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
+from trialapp.online.kernels import Flags, Floats, Ints
+from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE, Rule, make_rule, unused_settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class OnlineResult:
+    """Each test's level and decision, and the level of the next: None if there can be no next."""
+
+    p_values: Floats
+    levels: Floats
+    rejected: Flags
+    next_level: float | None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a test: order, p_value, level, rejected."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "order": np.arange(1, len(self.levels) + 1),
+                "p_value": self.p_values,
+                "level": self.levels,
+                "rejected": self.rejected,
+            }
+        )
+
+
+def online_test(
+    p_values: ArrayLike,
+    procedure: str = DEFAULT_PROCEDURE,
+    *,
+    alpha: float = DEFAULT_ALPHA,
+    bound: int | None = None,
+    amendments: Iterable[tuple[int, int | Sequence[float]]] | None = None,
+    sequence: str | ArrayLike | None = None,
+    w0: float | None = None,
+    b0: float | None = None,
+    lam: float | None = None,
+    tau: float | None = None,
+    batches: ArrayLike | None = None,
+    lags: ArrayLike | None = None,
+) -> OnlineResult:
+    """Test p-values in the order given, each at a level set by the earlier decisions alone.
+
+    Parameters
+    ----------
+    p_values
+        Numbers from 0 to 1. None may be missing, since skipping one would move every later level.
+    procedure
+        A name from docs/methods.md, which gives each formula and what is proved of it. "bh" and
+        "by" are offline, for comparison: they use ``alpha`` alone and have no next level.
+    alpha
+        The error rate to keep.
+    bound
+        N, the most tests there will be. Without it the procedure is unbounded.
+    amendments
+        Pairs (tests done, new N); with a sequence of your own, (tests done, its new tail).
+    sequence
+        "uniform", "log", "power:S", "log-cubed", or the numbers themselves.
+    w0, b0, lam, tau
+        The procedure's parameters. One that it does not use draws a warning.
+    batches
+        For "lond": a label for each test. Neighbours with one label are tested together.
+    lags
+        For "addis-spending": how many of the tests just before it each test depends on.
+        ``next_level`` is for a test that depends on none.
+
+    Raises
+    ------
+    TrialError
+        For a value out of range, or more p-values than the bound.
+    """
+    p = checked_p_values(p_values)
+    if isinstance(procedure, str) and (name := procedure.strip().lower()) in HINDSIGHT:
+        _check_grouping(None, HINDSIGHT[name], batches, lags)
+        level, rejected = hindsight.step_up(name, p, make_rule(alpha=alpha).alpha)
+        return OnlineResult(p, np.full(len(p), level), rejected, None)
+    given = {"w0": w0, "b0": b0, "lam": lam, "tau": tau}
+    rule = make_rule(
+        procedure, alpha=alpha, bound=bound, sequence=sequence, amendments=amendments, **given
+    )
+    for message in unused_settings(rule, (name for name in given if given[name] is not None)):
+        warnings.warn(message, stacklevel=2)
+    return apply_rule(rule, p, checked_groups(rule, len(p), batches=batches, lags=lags))
+
+
+def apply_rule(rule: Rule, p: Floats, groups: Ints | None = None) -> OnlineResult:
+    """Run a rule on p-values and groups that are already checked."""
+    bound = rule.current_bound
+    if bound is not None and len(p) >= bound:
+        return OnlineResult(p, *engine.run(rule, p, groups), None)
+    # A level does not depend on its own p-value, so a stand-in test reveals the next one.
+    if groups is not None:
+        groups = np.append(groups, -1 if rule.entry.groups == "batches" else 0)
+    levels, rejected = engine.run(rule, np.append(p, 1.0), groups)
+    return OnlineResult(p, levels[:-1], rejected[:-1], float(levels[-1]))
+
+
+def checked_p_values(values: Any) -> Floats:
+    """The values as a new array, if each is a number from 0 to 1."""
+    items = _listed("p_values", values)
+    if items.dtype.kind in "fiu" and ((items >= 0) & (items <= 1)).all():
+        return items.astype(np.float64)
+    numbered = enumerate(np.asarray(values, dtype=object) if items.dtype.kind == "U" else items, 1)
+    return np.array([checks.number(f"P-value {i}", p, least=0, most=1) for i, p in numbered])
+
+
+def checked_groups(rule: Rule, tests: int, *, batches: Any = None, lags: Any = None) -> Ints | None:
+    """Batch labels or lags, as the kernels take them."""
+    _check_grouping(rule.entry.groups, rule.entry.title, batches, lags)
+    if batches is None and lags is None:
+        return None
+    label = "lags" if batches is None else "batches"
+    items = _listed(label, lags if batches is None else batches).tolist()
+    if len(items) != tests:
+        raise TrialError(f"{label} has {len(items)} values; it needs one for each of {tests} tests.")
+    if batches is None:
+        return np.array(
+            [checks.whole(f"The lag of test {i}", lag) for i, lag in enumerate(items, 1)],
+            dtype=np.int64,
+        )
+    return _batch_numbers(items)
+
+
+def _listed(label: str, values: Any) -> np.ndarray[Any, Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str | set | dict):
+        try:
+            items = np.asarray(values if hasattr(values, "__len__") else list(values))
+        except ValueError:  # ragged
+            items = np.empty(())
+        if items.ndim == 1:
+            return items
+    raise checks.refusal(label, values, "a flat list, in the order of testing")
+
+
+def _check_grouping(used: str | None, title: str, batches: object, lags: object) -> None:
+    for label, given in (("batches", batches), ("lags", lags)):
+        if given is not None and label != used:
+            takers = " and ".join(name for name in PROCEDURES if PROCEDURES[name].groups == label)
+            raise TrialError(f"{title} does not use {label}; only {takers} does.")
+
+
+def _batch_numbers(labels: list[Any]) -> Ints:
+    numbers: dict[Any, int] = {}
+    for i, label in enumerate(labels):
+        if not isinstance(label, str | int) and (label is None or label != label):
+            raise checks.refusal(f"The batch of test {i + 1}", None, "a label")
+        if numbers.setdefault(label, len(numbers)) != len(numbers) - 1:
+            raise TrialError(
+                f"Test {i + 1} returns to batch {label!r} after another batch began. "
+                "A batch's tests must follow one another."
+            )
+    return np.array([numbers[label] for label in labels], dtype=np.int64)

@@ -1,0 +1,1 @@
+"""Power, what-if and simulation."""

@@ -1,0 +1,1 @@
+"""A trial's design, events, state and commands, without input or output."""

@@ -1,0 +1,3 @@
+"""The version of the software, recorded with every decision."""
+
+__version__ = "0.1.0"
