@@ -73,6 +73,18 @@ def whole(label: str, value: object, *, least: int = 0, most: int = MAX_COUNT) -
     raise refusal(label, value, f"a whole number {span}")
 
 
+def p_value(label: str, value: object) -> tuple[float, bool]:
+    """A p-value, as a number or as text such as "<0.001", and whether it is only an upper limit."""
+    if not isinstance(value, str):
+        return number(label, value, least=0, most=1), False
+    digits = value.strip().removeprefix("<")
+    try:
+        p = float(digits.replace("_", "?"))
+    except ValueError:
+        raise refusal(label, value.strip() or None, "a number from 0 to 1, or as <0.001") from None
+    return number(label, p, least=0, most=1), digits != value.strip()
+
+
 def choice(label: str, value: object, options: Collection[T]) -> T:
     """The option that equals the value."""
     if isinstance(value, str | Real) and not isinstance(value, bool):

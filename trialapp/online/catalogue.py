@@ -119,7 +119,7 @@ _ENTRIES = (
         summary="As LOND, but levels rise only from the second discovery.",
         citation=(
             "Zrnic T, Ramdas A, Jordan MI (2021). Asynchronous online testing of multiple "
-            "hypotheses. Journal of Machine Learning Research 22(33), 1-39."
+            "hypotheses. Journal of Machine Learning Research 22."
         ),
         kernel=kernels.COUNTING,
         constants=lambda s: (s.alpha, 0, 1, False),

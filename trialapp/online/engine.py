@@ -50,13 +50,18 @@ def run_many(
     return rejected
 
 
-def _arguments(rule: Rule, tests: int, groups: Ints | None) -> tuple[int, Floats, Ints]:
+def check_bound(rule: Rule, tests: int) -> None:
+    """Refuse more tests than N."""
     bound = rule.current_bound
     if bound is not None and tests > bound:
         raise TrialError(
             f"Test {bound + 1:,} is past the bound N = {bound:,}. The error budget is gone after "
             f"test {bound:,}; N can be raised only before that test."
         )
+
+
+def _arguments(rule: Rule, tests: int, groups: Ints | None) -> tuple[int, Floats, Ints]:
+    check_bound(rule, tests)
     entry = rule.entry
     c = np.array(entry.constants(rule.parameters), dtype=np.float64)
     if groups is None:

@@ -113,6 +113,16 @@ def apply_rule(rule: Rule, p: Floats, groups: Ints | None = None) -> OnlineResul
     return OnlineResult(p, levels[:-1], rejected[:-1], float(levels[-1]))
 
 
+def below_warning(test: str, p: float, level: float, rejected: bool) -> str:
+    """The warning for a p-value given as "<p". Refuses one that leaves its test unsettled."""
+    if not rejected:
+        raise TrialError(
+            f"The p-value of {test} is given as <{p:g}, and its level is {level:.6g}, so it may "
+            "or may not meet it. Give the exact p-value."
+        )
+    return f"The p-value of {test} is given as <{p:g}, and counts as {p:g}."
+
+
 def checked_p_values(values: Any) -> Floats:
     """The values as a new array, if each is a number from 0 to 1."""
     items = _listed("p_values", values)
@@ -130,7 +140,9 @@ def checked_groups(rule: Rule, tests: int, *, batches: Any = None, lags: Any = N
     label = "lags" if batches is None else "batches"
     items = _listed(label, lags if batches is None else batches).tolist()
     if len(items) != tests:
-        raise TrialError(f"{label} has {len(items)} values; it needs one for each of {tests} tests.")
+        raise TrialError(
+            f"{label} has {len(items)} values; it needs one for each of {tests} tests."
+        )
     if batches is None:
         return np.array(
             [checks.whole(f"The lag of test {i}", lag) for i, lag in enumerate(items, 1)],

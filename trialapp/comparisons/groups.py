@@ -1,0 +1,88 @@
+"""The outcomes of a group of patients, checked and pooled."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from trialapp import checks
+from trialapp.errors import TrialError
+
+# Squares of values up to this size, times any n, stay far inside floating point.
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True)
+class Group:
+    """``n`` patients with their ``events``, or with their ``mean`` and ``sd`` (None if n is 1)."""
+
+    n: int
+    events: int | None = None
+    mean: float | None = None
+    sd: float | None = None
+
+    @property
+    def average(self) -> float:
+        """The rate of events, or the mean."""
+        return (self.events or 0) / self.n if self.mean is None else self.mean
+
+
+@dataclass(frozen=True)
+class Cohort(Group):
+    """A group enrolled on one day, or on days unknown."""
+
+    enrolled: date | None = None
+
+
+def make_cohort(
+    endpoint: str,
+    *,
+    n: object,
+    events: object = None,
+    mean: object = None,
+    sd: object = None,
+    enrolled: object = None,
+    from_patients: bool = False,
+) -> Cohort:
+    """Check one set of outcomes.
+
+    A typed SD of 0 is a slip, but patients who enrolled on one day can share a value, so
+    ``from_patients`` allows it.
+    """
+    size = checks.whole("n", n, least=1)
+    day = checks.optional_date("The enrolment date", enrolled)
+    if endpoint == "binomial":
+        if mean is not None or sd is not None:
+            raise TrialError("The endpoint is binomial: give n and events, not a mean or an SD.")
+        label = f"events, among n = {size:,} patients,"
+        return Cohort(size, events=checks.whole(label, events, most=size), enrolled=day)
+    if events is not None:
+        raise TrialError("The endpoint is normal: give n, mean and sd, not events.")
+    centre = checks.number("mean", mean)
+    spread = None
+    if size > 1 or sd not in (None, 0):
+        floor = {"least" if from_patients else "above": 0}
+        spread = checks.number("sd", sd, **floor)
+    for label, value in (("mean", centre), ("sd", spread or 0)):
+        if abs(value) > _LARGEST:
+            raise checks.refusal(label, value, f"at most {_LARGEST:g} in size")
+    return Cohort(size, mean=centre, sd=spread if size > 1 else None, enrolled=day)
+
+
+def pool(groups: Sequence[Group]) -> Group | None:
+    """The groups as one, as their patients' own values would give; None for no groups."""
+    if not groups:
+        return None
+    first, n = groups[0], sum(group.n for group in groups)
+    if first.events is not None:
+        return Group(n, events=sum(group.events or 0 for group in groups))
+    if len(groups) == 1:
+        return Group(n, mean=first.mean, sd=first.sd)
+    # Exact sums, measured from the lowest mean, make the result independent of the groups' order.
+    origin = min(group.average for group in groups)
+    mean = origin + math.fsum(group.n * (group.average - origin) for group in groups) / n
+    squares = math.fsum(
+        (group.n - 1) * (group.sd or 0) ** 2 + group.n * (group.average - mean) ** 2
+        for group in groups
+    )
+    return Group(n, mean=mean, sd=math.sqrt(squares / (n - 1)))
