@@ -1,0 +1,135 @@
+"""Which patients an arm's comparison uses, and which earlier arms share them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from trialapp.comparisons.groups import Cohort, Group, pool
+from trialapp.trial.events import Decision, PValueSupplied
+from trialapp.trial.state import Arm, Entry, State
+
+Window = tuple[date | None, date | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """The data for one arm's test. ``window`` is the span of control enrolment that counts."""
+
+    arm: str
+    group: Group | None
+    missing: int
+    control: str
+    own_comparator: bool
+    control_group: Group | None
+    window: Window
+    control_left_out: int
+    control_undated: int
+    supplied: PValueSupplied | None
+    warnings: tuple[str, ...]
+
+
+def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:
+    return [cohort for entry in entries for cohort in entry.cohorts]
+
+
+def enrolment_span(cohorts: Iterable[Cohort]) -> Window:
+    """The first and the last day of enrolment, where there are any."""
+    days = [cohort.enrolled for cohort in cohorts if cohort.enrolled]
+    return min(days, default=None), max(days, default=None)
+
+
+def arm_entries(state: State, arm: Arm, *, comparator: bool = False) -> list[Entry]:
+    """The entries that an arm's test uses or used, each as last corrected."""
+    return _before_decision(arm, state.current_entries(arm.name, comparator=comparator))
+
+
+def control_entries(state: State, name: str) -> list[Entry]:
+    """The entries that can serve as controls. A graduated arm's tested patients cannot: they
+    were selected for doing well."""
+    entries = state.current_entries(name)
+    tested = state.arms[name].decided if name in state.arms else None
+    return [entry for entry in entries if tested is None or entry.root > tested.position]
+
+
+def open_span(state: State, arm: Arm) -> Window:
+    """From the arm's opening to its closing; where not registered, its first or last enrolment."""
+    first, last = enrolment_span(cohorts_of(arm_entries(state, arm)))
+    return arm.schedule.opened or first, arm.schedule.closed or last
+
+
+def gather(state: State, arm: Arm) -> Evidence:
+    """An arm's data now. For a decided arm: the entries of that time, as since corrected."""
+    entries = arm_entries(state, arm)
+    cohorts, span = cohorts_of(entries), open_span(state, arm)
+    window = span if state.design.controls == "concurrent" else (None, span[1])
+    own = cohorts_of(arm_entries(state, arm, comparator=True))
+    used, offered = own, own
+    if not own:
+        offered = cohorts_of(_before_decision(arm, state.current_entries(arm.control)))
+        eligible = cohorts_of(_before_decision(arm, control_entries(state, arm.control)))
+        used = [cohort for cohort in eligible if _within(cohort, window)]
+    undated = 0 if own else _patients(cohort for cohort in used if not cohort.enrolled)
+    missing = sum(entry.missing for entry in entries)
+
+    warnings = []
+    if undated and (window != (None, None) or undated < _patients(used)):
+        warnings.append(
+            f"{undated:,} control patients have no enrolment date, so they count for every arm."
+        )
+    if cohorts and not own and span == (None, None) and undated < _patients(used):
+        warnings.append("The arm has no dates, so every control patient counts as concurrent.")
+    if outside := _patients(cohort for cohort in cohorts if not _within(cohort, span)):
+        warnings.append(
+            f"{outside:,} of the arm's patients enrolled outside its registered dates. They are "
+            "used, but the controls follow the registered dates."
+        )
+    if missing:
+        warnings.append(f"{missing:,} of the arm's patients have no outcome and are left out.")
+    return Evidence(
+        arm=arm.name,
+        group=pool(cohorts),
+        missing=missing,
+        control=arm.control,
+        own_comparator=bool(own),
+        control_group=pool(used),
+        window=window,
+        control_left_out=_patients(offered) - _patients(used),
+        control_undated=undated,
+        supplied=arm.supplied,
+        warnings=tuple(warnings),
+    )
+
+
+def lag(state: State, arm: Arm, evidence: Evidence) -> int:
+    """How many tests back the earliest decided arm lies that may share this arm's controls."""
+    if arm.lag is not None:
+        return min(arm.lag, len(state.decisions))
+    if not state.design.has_outcomes and evidence.window == (None, None):
+        return 0  # nothing is known of the patients; `online_test` without lags does the same
+    sharing = (earlier.order for earlier in state.decisions if _share(earlier, evidence))
+    upcoming = len(state.decisions) + 1
+    return upcoming - next(sharing, upcoming)
+
+
+def _share(earlier: Decision, evidence: Evidence) -> bool:
+    if earlier.control != evidence.control:
+        return False
+    if earlier.control_undated and not evidence.own_comparator:
+        return True
+    (start, end), (other_start, other_end) = earlier.window, evidence.window
+    latest_start = max(start or date.min, other_start or date.min)
+    return latest_start <= min(end or date.max, other_end or date.max)
+
+
+def _before_decision(arm: Arm, entries: list[Entry]) -> list[Entry]:
+    decided = arm.decided
+    return [entry for entry in entries if decided is None or entry.root < decided.position]
+
+
+def _within(cohort: Cohort, window: Window) -> bool:
+    day, (start, end) = cohort.enrolled, window
+    return day is None or (start or day) <= day <= (end or day)
+
+
+def _patients(cohorts: Iterable[Cohort]) -> int:
+    return sum(cohort.n for cohort in cohorts)

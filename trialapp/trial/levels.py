@@ -1,0 +1,119 @@
+"""A trial's levels: those to come, and what its procedure guarantees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from trialapp.online import engine
+from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
+from trialapp.online.kernels import Flags, Floats, Ints
+from trialapp.online.rule import Rule
+from trialapp.trial.events import Schedule
+from trialapp.trial.evidence import gather, lag
+from trialapp.trial.state import Arm, State
+
+_FEW_SLOTS = 3
+
+
+def p_values(state: State) -> Floats:
+    return np.array([decision.p_value for decision in state.decisions], dtype=np.float64)
+
+
+def groups(state: State, rule: Rule, ahead: Sequence[int] = ()) -> Ints | None:
+    """The batch numbers or lags that ``rule`` takes: the decisions', followed by ``ahead``."""
+    if rule.entry.groups is None:
+        return None
+    lags = rule.entry.groups == "lags"
+    past = [decision.lag for decision in state.decisions] if lags else state.batches
+    return np.array([*past, *ahead], dtype=np.int64)
+
+
+def lags_ahead(state: State, count: int) -> list[int]:
+    """The lags of the coming tests: the running arms in their planned order, then undated ones.
+
+    Where there are outcomes, each is taken to share controls with the coming tests before it.
+    """
+    queue = state.queue[:count]
+    unknown = Arm(name="", control=state.control, schedule=Schedule())
+    now = [lag(state, arm, gather(state, arm)) for arm in (*queue, unknown)]
+    return [now[min(i, len(queue))] + i * state.design.has_outcomes for i in range(count)]
+
+
+def continued(
+    state: State,
+    p: Sequence[float],
+    *,
+    rule: Rule | None = None,
+    together: bool = False,
+    lags: Sequence[int] | None = None,
+) -> tuple[Floats, Flags]:
+    """The levels and decisions of further tests with these p-values; ``together`` is a batch."""
+    rule, done = rule or state.rule, len(state.decisions)
+    ahead: Sequence[int] = [-1 if together else -1 - i for i in range(len(p))]
+    if rule.entry.groups == "lags":
+        ahead = lags_ahead(state, len(p)) if lags is None else lags
+    levels, rejected = engine.run(rule, np.append(p_values(state), p), groups(state, rule, ahead))
+    return levels[done:], rejected[done:]
+
+
+def next_level(state: State) -> float | None:
+    """The level that the next test will face, or None once the bound is used up."""
+    return None if state.slots_left == 0 else float(continued(state, [1.0])[0][0])
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The levels of the coming tests if none of them is a discovery, and if all are."""
+
+    orders: list[int]
+    if_none: list[float]
+    if_all: list[float]
+
+
+def outlook(state: State, count: int, rule: Rule | None = None) -> Outlook:
+    """Up to ``count`` tests ahead, under the trial's rule or an amendment of it."""
+    rule, done = rule or state.rule, len(state.decisions)
+    if rule.current_bound is not None:
+        count = min(count, rule.current_bound - done)
+    # A p-value of tau is the worst there is: ADDIS would discard a larger one at no cost.
+    none, every = (continued(state, [p] * count, rule=rule)[0] for p in (rule.tau or 1.0, 0.0))
+    return Outlook(list(range(done + 1, done + count + 1)), none.tolist(), every.tolist())
+
+
+def setting(state: State) -> Setting:
+    """What is known of how this trial's tests depend on each other."""
+    design = state.design
+    arms = [arm for arm in state.arms.values() if not arm.withdrawn]
+    # A running arm's supplied p-value is left out, so that blinded readers get the same verdict.
+    computed = all(decision.test == design.test for decision in state.decisions)
+    known_z = design.sigma is not None and design.sided == 1 and computed
+    dependence: Dependence = "positive" if known_z else "unknown"
+    stated = bool(arms) and all(arm.lag is not None for arm in arms)
+    return Setting(
+        dependence,
+        lags_cover=stated or (design.test != "supplied" and computed),
+        selected_control=any(control in state.arms for control in state.controls),
+    )
+
+
+def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
+    """What the trial's procedure, or another ``rule``, guarantees in this trial."""
+    return guarantee(rule or state.rule, setting(state))
+
+
+def budget_warning(state: State) -> str | None:
+    """A warning once the slots run low or out, or the running arms outnumber them."""
+    left, bound, running = state.slots_left, state.rule.current_bound, len(state.queue)
+    if left is None or bound is None:
+        return None
+    if left == 0:
+        stranded = f" {running:,} registered arm(s) cannot be decided." if running else ""
+        return f"All {bound:,} slots are used, so no further arm can be tested.{stranded}"
+    remedy = "If more arms may come, raise N before the last slot is used: afterwards is too late."
+    slots = "1 slot is" if left == 1 else f"{left:,} slots are"
+    if running > left:
+        return f"{running:,} arms are running, but only {slots} left. {remedy}"
+    if state.decisions and left <= max(_FEW_SLOTS, bound // 5):
+        return f"Only {slots} left of N = {bound:,}. {remedy}"
+    return None
