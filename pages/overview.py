@@ -1,0 +1,60 @@
+"""The committee's page: which arms go on, why, and what is left."""
+
+import streamlit as st
+
+from trialapp.trial import wording
+from trialapp.web import context, plots, screens, text
+from trialapp.web.overview import follow, overview
+
+trial = context.trial()
+state, view = overview(trial)
+
+text.title(trial.name)
+text.caption(f"{view.question} Levels are set by {state.rule.entry.title}.")
+with st.container(horizontal=True):
+    for label, value, explanation in view.metrics:
+        st.metric(label, value, help=explanation, border=True)
+for warning in view.warnings:
+    text.warning(warning)
+
+text.heading("Recommendations")
+if state.arms:
+    st.html(view.arms)
+    text.caption(f"A level is the threshold that an arm's p-value must meet. {wording.FUTILITY}")
+else:
+    text.info("No arm is registered yet.")
+if trial.can_edit and not state.decisions:
+    screens.link("arms", "Next: register arms and enter their outcomes")
+for note in view.notes:
+    text.paragraph(note)
+if view.description:
+    with st.container(border=True):
+        text.paragraph(view.description)
+
+text.heading("Levels and p-values")
+plots.show(view.trajectory, "trajectory", "Each arm's p-value and level, in the order of testing")
+text.caption(
+    "An arm is a discovery when its marker is on or below the solid line. Broken lines are the "
+    "levels to come. An arrow marks a p-value below the foot of the axis."
+)
+
+if view.forest:
+    text.heading("Effects")
+    plots.show(view.forest, "forest", "Each decided arm's difference from its control")
+    text.caption(wording.INTERVALS)
+
+if view.timeline:
+    text.heading("Timeline")
+    plots.show(view.timeline, "timeline", "When each arm and control enrolled and was analysed")
+    undated = f" Not shown, having no dates: {view.undated:,} of the arms and controls."
+    text.caption(
+        "Bars show enrolment. A marker is at the analysis date, or without one at the end of "
+        f"enrolment.{undated if view.undated else ''}"
+    )
+
+text.heading("How sure are we?")
+text.paragraph(view.guarantee)
+with st.expander("The design"):
+    st.html(view.design)
+
+follow(trial, state)

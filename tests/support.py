@@ -1,0 +1,37 @@
+"""What tests of several layers share."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# Names that some page, query, file name, script or spreadsheet would take for code.
+AWKWARD_NAMES = ["=1+2", "<b>x</b>", "$5_$ #x", 'a"b\\', "Δόση α", "治疗组", "[a](b) *c* :red[d]"]
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "reference" / name).read_text("utf-8"))
+
+
+def unavailable(what):
+    """Skip for a missing browser or server; in CI, which installs them, fail."""
+    if os.environ.get("CI"):
+        pytest.fail(f"{what} is missing, and CI must install it")
+    pytest.skip(f"{what} is not installed")
+
+
+def program(*names):
+    """The path of the first of these programs that is installed."""
+    return next(filter(None, map(shutil.which, names)), None) or unavailable(names[0])
+
+
+def real_file(name):
+    """A public file that may not be copied into the project, from a folder beside it."""
+    path = ROOT.parent / "shared" / "real" / name
+    if not path.exists():
+        pytest.skip(f"{name} is a public file that is not part of the project, and is absent")
+    return path

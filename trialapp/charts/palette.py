@@ -1,0 +1,28 @@
+"""One colour-blind-safe palette (Okabe and Ito's). No meaning rests on colour alone."""
+
+from typing import NamedTuple
+
+INK, GREY, GRID = "#1f2933", "#6b7280", "#e5e7eb"
+BLUE, GREEN, VERMILION = "#0072B2", "#009E73", "#D55E00"
+ORANGE, PURPLE, SKY = "#E69F00", "#CC79A7", "#56B4E9"
+SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK)
+
+
+class Look(NamedTuple):
+    """How a status is drawn: its colour, a sign for text, and Plotly's and Matplotlib's marker."""
+
+    colour: str
+    sign: str
+    symbol: str
+    marker: str
+
+
+LOOKS = {
+    "graduate": Look(GREEN, "▲", "triangle-up", "^"),
+    "stop for harm": Look(VERMILION, "▼", "triangle-down", "v"),
+    "significant": Look(PURPLE, "◆", "diamond", "D"),
+    "stop for futility": Look(GREY, "●", "circle", "o"),
+    "running": Look(SKY, "▶", "triangle-right", ">"),
+    "withdrawn": Look(ORANGE, "×", "x", "X"),
+    "control": Look(INK, "■", "square", "s"),
+}

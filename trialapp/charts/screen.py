@@ -1,0 +1,191 @@
+"""A trial's charts in Plotly, for the browser and the HTML report."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import TypeVar
+
+import plotly.graph_objects as go
+
+from trialapp.charts import model
+from trialapp.charts.palette import BLUE, GREY, INK, LOOKS, ORANGE, SERIES
+from trialapp.charts.plotly_base import Spec, figure, line, log_axis, order_axis, plain
+from trialapp.trial.levels import Outlook
+
+_ROW = 26
+_DAY = 24 * 60 * 60 * 1000
+_NAMED_POINTS = 14
+
+Item = TypeVar("Item", model.Point, model.Bar, model.Effect)
+
+
+def trajectory(chart: model.Trajectory) -> go.Figure:
+    points, ahead = chart.points, chart.outlook
+    orders, levels = [point.order for point in points], [point.level for point in points]
+    traces = [line("Level", orders, levels, BLUE)] if points else []
+    if ahead.orders:
+        x, start = orders[-1:] + ahead.orders, levels[-1:]
+        if ahead.if_all == ahead.if_none:
+            traces.append(line("Coming levels", x, start + ahead.if_none, BLUE, "dash", 4))
+        else:
+            traces += [
+                line("If no more discoveries", x, start + ahead.if_none, BLUE, "dash", 4),
+                line("If all are discoveries", x, start + ahead.if_all, ORANGE, "dot", 4),
+            ]
+    last = (orders + ahead.orders)[-1]
+    x_axis = order_axis(last)
+    if 0 < len(points) <= _NAMED_POINTS and last <= 30:
+        names = [f"{point.order} {plain(model.shortened(point.arm, 22))}" for point in points]
+        ticks = names + [str(order) for order in ahead.orders]
+        x_axis |= {"tickvals": orders + ahead.orders, "ticktext": ticks}
+    return figure(
+        traces + _p_values(points),
+        x=x_axis,
+        y=log_axis("P-value and level (log scale)", chart.floor),
+        height=460,
+        shapes=[_upright(after + 0.5, "dashdot") for after, _ in chart.amendments],
+        annotations=[
+            {"x": after + 0.5, "y": 0.02 + 0.06 * (i % 3), "yref": "paper", "text": label}
+            | {"showarrow": False, "xanchor": "left", "yanchor": "bottom", "bgcolor": "white"}
+            for i, (after, label) in enumerate(chart.amendments)
+        ],
+    )
+
+
+def procedures(points: Sequence[model.Point], series: dict[str, list[float]]) -> go.Figure:
+    """Several procedures' levels, by name, against the same p-values."""
+    styles = zip(cycle(SERIES), cycle(("solid", "dash", "dot", "dashdot")), strict=False)
+    traces = [
+        line(name, range(1, len(levels) + 1), levels, *style)
+        for (name, levels), style in zip(series.items(), styles, strict=False)
+    ]
+    floor = model.axis_floor(
+        (level for levels in series.values() for level in levels), (p.shown for p in points)
+    )
+    return figure(
+        traces + _p_values(points, floor),
+        x=order_axis(max([len(points), *(len(levels) for levels in series.values())])),
+        y=log_axis("P-value and level (log scale)", floor),
+        height=480,
+    )
+
+
+def amendment(outlooks: dict[str, Outlook]) -> go.Figure:
+    """The coming levels under the present N and a proposed one, by name."""
+    traces = []
+    for (name, ahead), colour, width in zip(outlooks.items(), (GREY, BLUE), (4, 8), strict=True):
+        for case, levels, dash in (
+            ("no more discoveries", ahead.if_none, "solid"),
+            ("all discoveries", ahead.if_all, "dot"),
+        ):
+            traces.append(line(f"{name}, {case}", ahead.orders, levels, colour, dash, width))
+    levels = [level for trace in traces for level in trace["y"]]
+    orders = [order for trace in traces for order in trace["x"]]
+    return figure(
+        traces,
+        x=order_axis(max(orders)) | {"range": [min(orders) - 0.5, max(orders) + 0.5]},
+        y=log_axis("Level (log scale)", model.axis_floor(levels), max([*levels, 0.002])),
+        height=360,
+    )
+
+
+def timeline(chart: model.Timeline) -> go.Figure:
+    traces: list[Spec] = []
+    for status, rows in _by_status(chart.bars).items():
+        spans = [(row, bar.start, bar.end) for row, bar in rows if bar.start and bar.end]
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "y": [row for row, _, _ in spans],
+                "base": [str(start) for _, start, _ in spans],
+                "x": [((end - start).days + 1) * _DAY for _, start, end in spans],
+                "width": 0.5,
+                "marker": {"color": LOOKS[status].colour, "opacity": 0.55},
+                "hovertext": [f"Enrolment {start} to {end}" for _, start, end in spans],
+                "hoverinfo": "text",
+                "showlegend": False,
+            }
+        )
+        hover = [
+            f"{plain(bar.label)}: {status}"
+            + (f"<br>Analysis {bar.analysis}" if bar.analysis else "")
+            for _, bar in rows
+        ]
+        days = [str(bar.analysis or bar.end) for _, bar in rows]
+        traces.append(_markers(status, days, [row for row, _ in rows], hover))
+    labels = [bar.label for bar in chart.bars]
+    return figure(
+        traces, x={"type": "date"}, y=_rows(labels), height=_height(labels), barmode="overlay"
+    )
+
+
+def forest(chart: model.Forest) -> go.Figure:
+    traces = []
+    for status, rows in _by_status(chart.effects).items():
+        effects = [effect for _, effect in rows]
+        hover = [f"{plain(effect.arm)}<br>{effect.detail}" for effect in effects]
+        bars = {
+            "array": [effect.high - effect.estimate for effect in effects],
+            "arrayminus": [effect.estimate - effect.low for effect in effects],
+            "color": LOOKS[status].colour,
+            "width": 0,
+        }
+        estimates = [effect.estimate for effect in effects]
+        traces.append(_markers(status, estimates, [r for r, _ in rows], hover) | {"error_x": bars})
+    labels = [effect.arm for effect in chart.effects]
+    axis = {"title": {"text": f"{plain(chart.axis)}<br>{chart.direction}"}, "rangemode": "tozero"}
+    return figure(
+        traces, x=axis, y=_rows(labels), height=_height(labels) + 50, shapes=[_upright(0, "solid")]
+    )
+
+
+def _by_status(items: Sequence[Item]) -> dict[str, list[tuple[int, Item]]]:
+    numbered = list(enumerate(items))
+    groups = {status: [pair for pair in numbered if pair[1].status == status] for status in LOOKS}
+    return {status: rows for status, rows in groups.items() if rows}
+
+
+def _markers(status: str, x: Sequence[object], y: Sequence[float], hover: list[str]) -> Spec:
+    look = LOOKS[status]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": status.capitalize(),
+        "showlegend": True,
+        "x": list(x),
+        "y": list(y),
+        "marker": {"symbol": look.symbol, "color": look.colour, "size": 12},
+        "hovertext": hover,
+        "hoverinfo": "text",
+    }
+
+
+def _p_values(points: Sequence[model.Point], floor: float = 0) -> list[Spec]:
+    traces = []
+    for status, rows in _by_status(points).items():
+        group = [point for _, point in rows]
+        hover = [f"{plain(point.arm)}: {status}<br>{plain(point.detail)}" for point in group]
+        heights = [max(point.shown, floor) for point in group]
+        arrows = ["↓" if point.off_scale or point.shown < floor else "" for point in group]
+        trace = _markers(status, [point.order for point in group], heights, hover)
+        labelled = {"mode": "markers+text", "text": arrows, "textposition": "middle right"}
+        traces.append(trace | (labelled if any(arrows) else {}))
+    return traces
+
+
+def _rows(labels: list[str]) -> Spec:
+    return {
+        "tickvals": list(range(len(labels))),
+        "ticktext": [plain(model.shortened(label)) for label in labels],
+        "range": [len(labels) - 0.4, -0.6],
+        "showgrid": False,
+    }
+
+
+def _height(labels: list[str]) -> int:
+    return 120 + _ROW * max(len(labels), 2)
+
+
+def _upright(x: float, dash: str) -> Spec:
+    style = {"color": INK, "width": 1, "dash": dash}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}

@@ -1,0 +1,69 @@
+"""The store and the trial that this browser tab is looking at. Pages get them only from here."""
+
+import streamlit as st
+
+from trialapp.store.handle import Trial
+from trialapp.store.store import Store, open_store
+from trialapp.web import screens, text
+
+_TRIAL = "trial"
+_store: Store | None = None
+
+
+def connect(location: str | None) -> None:
+    """Open the database that this process serves."""
+    global _store
+    _store = open_store(location)
+
+
+def store() -> Store:
+    """The store, as the person in this tab may see it."""
+    if _store is None:
+        connect(None)
+    assert _store is not None
+    return _store
+
+
+def trial_name() -> str | None:
+    """The trial that the address names, else the one last opened in this tab."""
+    name: str | None = st.query_params.get(_TRIAL) or st.session_state.get(_TRIAL)
+    return name
+
+
+def optional_trial() -> Trial | None:
+    """The open trial, or None. An unknown name is refused, and never replaced by another."""
+    name = trial_name()
+    if name is None:
+        return None
+    st.session_state.pop(_TRIAL, None)
+    found = store().get(name)
+    st.session_state[_TRIAL] = found.name
+    if st.query_params.get(_TRIAL) != found.name:  # the menu's links drop the address's query
+        st.query_params[_TRIAL] = found.name
+    return found
+
+
+def trial() -> Trial:
+    """The open trial. With none, the page says what to do and stops."""
+    found = optional_trial()
+    if found is None:
+        st.info("No trial is open. Open one, create one, or copy an example.")
+        screens.link("trials", "Go to Trials")
+        st.stop()
+    return found
+
+
+def editable_trial() -> Trial:
+    """As `trial`, for a screen that only its statisticians use."""
+    found = trial()
+    if not found.can_edit:
+        text.info("This screen is for the trial's statisticians.")
+        screens.link("overview", "Go to the Overview")
+        st.stop()
+    return found
+
+
+def open_trial(name: str, screen: str = "overview") -> None:
+    """Go to a screen of this trial."""
+    st.session_state[_TRIAL] = name
+    st.switch_page(screens.path(screen), query_params={_TRIAL: name})

@@ -1,0 +1,39 @@
+"""The screens and their menu. Each is the file in pages/ that has its name."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from trialapp.resources import PAGES
+
+
+class Screen(NamedTuple):
+    section: str
+    title: str
+    icon: str
+    for_statisticians: bool = False
+
+
+SCREENS = {
+    "trials": Screen("", "Trials", "folder_open"),
+    "overview": Screen("This trial", "Overview", "dashboard"),
+    "arms": Screen("This trial", "Arms and outcomes", "edit_note", for_statisticians=True),
+    "decide": Screen("This trial", "Decide", "gavel", for_statisticians=True),
+    "reports": Screen("This trial", "Reports", "description"),
+    "audit": Screen("This trial", "Audit", "history"),
+    "people": Screen("This trial", "People", "group", for_statisticians=True),
+    "compare": Screen("What if", "Compare", "compare_arrows"),
+    "plan": Screen("What if", "Plan", "straighten"),
+    "simulate": Screen("What if", "Simulate", "casino"),
+    "stream": Screen("Beyond trials", "Stream", "water"),
+}
+
+
+def path(name: str) -> Path:
+    return PAGES / f"{name}.py"
+
+
+def link(name: str, label: str) -> None:
+    """A link to a screen; ``label`` is Markdown."""
+    st.page_link(path(name), label=label, icon=f":material/{SCREENS[name].icon}:")

@@ -1,0 +1,95 @@
+"""Plain text on screen. Streamlit reads labels and alerts as Markdown; here it is escaped."""
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+
+from trialapp.charts.palette import LOOKS
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji codes, icons and arrows in text that is already unescaped. A word
+# joiner, which has no width, breaks each of them up.
+_ACTIVE = re.compile(r"(?<=:)(?=\S)|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[=>-])", re.IGNORECASE)
+
+
+def md(text: str) -> str:
+    """Markdown that shows exactly this text."""
+    escaped = _PUNCTUATION.sub(r"\\\g<0>", _ACTIVE.sub("\u2060", text))
+    return "  \n".join(line.strip() for line in escaped.split("\n"))
+
+
+def title(screen: str, trial: str | None = None) -> None:
+    """A screen's heading, with the trial's name beneath it."""
+    st.title(md(screen), anchor=False)
+    if trial:
+        st.caption(md(trial))
+
+
+def heading(text: str, help: str | None = None) -> None:
+    st.header(md(text), anchor=False, help=help and md(help))
+
+
+def paragraph(text: str) -> None:
+    st.html(f'<div class="ta-text">{html.escape(text)}</div>')
+
+
+def caption(text: str) -> None:
+    st.caption(md(text))
+
+
+def error(text: str) -> None:
+    st.error(md(text), icon=":material/error:")
+
+
+def warning(text: str) -> None:
+    st.warning(md(text), icon=":material/warning:")
+
+
+def info(text: str) -> None:
+    st.info(md(text), icon=":material/info:")
+
+
+def success(text: str) -> None:
+    st.success(md(text), icon=":material/check_circle:")
+
+
+class Html(str):
+    """Markup made here from escaped text, which `table` takes as it is."""
+
+
+def status(name: str) -> Html:
+    """A recommendation or a status, with its sign."""
+    look = LOOKS[name]
+    sign = f'<span style="color:{look.colour}" aria-hidden="true">{look.sign}</span>'
+    return Html(f'<span class="ta-status">{sign} {html.escape(name.capitalize())}</span>')
+
+
+def strong(text: str) -> Html:
+    return Html(f"<strong>{html.escape(text)}</strong>")
+
+
+def with_asides(text: str, asides: Iterable[str]) -> Html:
+    """Text with smaller lines beneath it."""
+    lines = (f'<span class="ta-aside">{html.escape(aside)}</span>' for aside in asides if aside)
+    return Html(html.escape(text) + "".join(lines))
+
+
+def table_html(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def cell(value: object) -> str:
+        return (
+            value if isinstance(value, Html) else html.escape("" if value is None else str(value))
+        )
+
+    head = "".join(f'<th scope="col">{cell(name)}</th>' for name in header)
+    body = "".join("<tr><td>" + "</td><td>".join(map(cell, row)) + "</td></tr>" for row in rows)
+    return (
+        f'<div class="ta-scroll"><table class="ta-table"><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A table whose cells wrap, and which can be searched, copied and read aloud."""
+    st.html(table_html(header, rows))
