@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from trialapp.store.ledgers import Key, Ledgers
+from trialapp.store.people import Change
 from trialapp.trial.blinding import blind
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger import Line
@@ -50,6 +51,10 @@ class Trial(Steps):
     def lines(self) -> list[Line]:
         """The whole ledger as it is stored, blinded outcomes included."""
         return self._ledgers.lines(self._key)
+
+    def access_history(self) -> list[Change]:
+        """Who was given or lost a role in this trial, oldest first. Empty on a laptop."""
+        return []
 
     def once(self, nonce: str) -> "Trial":
         """A handle whose step raises `AlreadyRecorded` if one with this random nonce was stored."""

@@ -58,7 +58,7 @@ class Store:
         self._ledgers.database.close()
 
 
-def open_store(location: str | os.PathLike[str] | None = None) -> Store:
+def open_store(location: str | os.PathLike[str] | None = None, *, create: bool = True) -> Store:
     """Open a store, creating or migrating it if need be.
 
     ``location`` is a SQLite file's path or a SQLAlchemy URL. Without one it is TRIALAPP_DB, or
