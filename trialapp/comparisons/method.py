@@ -24,6 +24,7 @@ DIRECTIONS = ("higher", "lower")
 
 # Boschloo's test weighs every possible table, so its cost grows with the product of the sizes.
 BOSCHLOO_LIMIT = 1000
+_SMALL_ARM = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,3 +91,16 @@ def check_size(test: str, n: int, control_n: int) -> None:
             f"together; here they are {n:,} and {control_n:,}. Choose Fisher's test, which at "
             "this size has nearly the same power."
         )
+
+
+def advise_test(arm_size: int | None, control_size: int | None) -> tuple[str, str]:
+    """The test to suggest for a binary outcome and groups of these sizes, and why."""
+    gain = "keeps the error rate as Fisher's does, and finds more effective arms"
+    if arm_size is None:
+        return "fisher", (
+            f"For arms of up to {_SMALL_ARM} patients choose Boschloo's test: it {gain}. "
+            "For larger arms keep Fisher's."
+        )
+    if arm_size <= _SMALL_ARM and arm_size + (control_size or 1) <= BOSCHLOO_LIMIT:
+        return "boschloo", f"With arms this small choose Boschloo's test: it {gain}."
+    return "fisher", "With groups this large Fisher's test loses little, so it is the one to use."

@@ -18,6 +18,11 @@ from trialapp.trial.evidence import Evidence, gather, lag
 from trialapp.trial.state import Arm, State
 from trialapp.version import __version__
 
+STALE = (
+    "The trial has changed since this screen was drawn, so your decision was not recorded. Check "
+    "what is shown now, and confirm again."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Preview:
@@ -71,10 +76,7 @@ def decide(
     """Test these arms as one step. ``seen`` is the token of the preview that was confirmed."""
     shown = preview(state, names)
     if seen is not None and seen != shown.token:
-        raise TrialError(
-            "The trial's data have changed since this screen was drawn, so nothing was recorded. "
-            "Check the data shown now, and confirm again."
-        )
+        raise TrialError(STALE)
     why = checks.optional_text("The reason", reason)
     if shown.passed_over and not why:
         raise TrialError(

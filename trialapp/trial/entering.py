@@ -30,7 +30,7 @@ def record(
     comparator: bool = False,
 ) -> ev.OutcomesRecorded:
     found = state.arm(name).name if comparator else state.find(name)
-    if not _takes_new_patients(state, found, comparator):
+    if not takes_new_patients(state, found, comparator):
         status = state.arms[found].status
         remedy = " To mend its data, correct an entry." if status == "decided" else ""
         raise TrialError(f"{found!r} is {status} and takes no further outcomes.{remedy}")
@@ -95,7 +95,7 @@ def replace(
         entry = owner.get(cohort.enrolled) or next(covering, None)
         (shares[entry.id] if entry else later).append(cohort)
     last = entries[-1]
-    if not _takes_new_patients(state, found, comparator):
+    if not takes_new_patients(state, found, comparator):
         shares[last.id] += later
         later = []
     # Earlier entries keep their counts of missing outcomes, as far as the new total allows.
@@ -138,7 +138,7 @@ def supply_p_value(
     )
 
 
-def _takes_new_patients(state: State, name: str, comparator: bool) -> bool:
+def takes_new_patients(state: State, name: str, comparator: bool = False) -> bool:
     """A graduated arm goes on enrolling, since it may become the control."""
     arm = state.arms.get(name)
     return arm is None or arm.status == "running" or (arm.graduated and not comparator)

@@ -1,10 +1,11 @@
 """Numbers as readers see them, the same on screen and on paper."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from trialapp.comparisons.groups import Group
 from trialapp.online.kernels import at_most
-from trialapp.trial.events import Decision
+from trialapp.trial.events import Decision, PValueSupplied
 
 
 def probability(x: float, digits: int = 3) -> str:
@@ -24,6 +25,17 @@ def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, st
 def decision_figures(decision: Decision) -> tuple[str, str]:
     """A decision's p-value and level."""
     return p_and_level(decision.p_value, decision.level, below=decision.p_below)
+
+
+def supplied(given: PValueSupplied) -> str:
+    """A supplied p-value as it was given."""
+    return ("<" if given.below else "") + f"{given.p_value:.12g}"
+
+
+def names(arms: Sequence[str], most: int = 12) -> str:
+    """A list of arms, cut short if long."""
+    more = f" and {len(arms) - most:,} more" if len(arms) > most else ""
+    return ", ".join(arms[:most]) + more
 
 
 def measure(x: float) -> str:

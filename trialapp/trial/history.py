@@ -75,7 +75,7 @@ def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str
         case ev.OutcomesCorrected():
             return _correction(state.entries[event.supersedes], state.entries[record.position])
         case ev.PValueSupplied():
-            p = ("<" if event.below else "") + f"{event.p_value:.12g}"
+            p = figures.supplied(event)
             what = f"Supplied the p-value {p} for {event.arm}. Source: {event.source}"
             if event.reason:
                 return f"{what} (replaces an earlier p-value)", "P-value corrected"

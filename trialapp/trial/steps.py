@@ -121,9 +121,10 @@ class Steps(ABC):
         events: int | None = None,
         mean: float | None = None,
         sd: float | None = None,
+        enrolled: date | None = None,
     ) -> Entry:
         """Add patients to an arm's own comparator, which its test uses in place of the control."""
-        values = {"n": n, "events": events, "mean": mean, "sd": sd}
+        values = {"n": n, "events": events, "mean": mean, "sd": sd, "enrolled": enrolled}
         return self._record(arm, values, 0, comparator=True)
 
     def correct_outcomes(

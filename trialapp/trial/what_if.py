@@ -15,6 +15,17 @@ from trialapp.trial.state import State
 
 _HINDSIGHT_NOTE = "Hindsight: it needs every p-value at once, so it cannot run a trial."
 
+KEYS = {
+    "own": "This trial",
+    **{
+        name + suffix: entry.title + words
+        for name, entry in PROCEDURES.items()
+        for suffix, words in ((":bounded", ", bounded"), ("", ", unbounded"))
+        if not (name == "uncorrected" and suffix)
+    },
+    **{name: f"{title} (hindsight)" for name, title in HINDSIGHT.items()},
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
@@ -36,8 +47,23 @@ class Alternative:
     def label(self) -> str:
         if self.guarantee is None:
             return f"{self.title} (hindsight)"
+        if self.procedure == "uncorrected" and not self.is_trials_own:
+            return self.title
         limit = "unbounded" if self.bound is None else f"N = {self.bound:,}"
         return f"{self.title}, {limit}" + (" (this trial)" if self.is_trials_own else "")
+
+    @property
+    def key(self) -> str:
+        """One of `KEYS`: what this is, whatever its N."""
+        if self.is_trials_own:
+            return "own"
+        return self.procedure + ("" if self.bound is None else ":bounded")
+
+    @property
+    def all_levels(self) -> list[float]:
+        """Each test's level, and the next one's if there can be one."""
+        following = self.result.next_level
+        return [*self.result.levels.tolist(), *([] if following is None else [following])]
 
     @property
     def guarantee_label(self) -> str:

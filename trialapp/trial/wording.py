@@ -68,7 +68,10 @@ def decision_hypothesis(design: Design, decision: Decision) -> str:
 def controls_used(used: Decision | Evidence) -> str:
     """How many control patients a comparison used and left out."""
     if used.control_group is None:
-        return ""
+        left_out = used.control_left_out
+        return (
+            f"No patient of {used.control} can be used; {left_out:,} left out." if left_out else ""
+        )
     patients = figures.count(used.control_group.n, "patient")
     if used.own_comparator:
         return f"{patients} of the arm's own comparator."

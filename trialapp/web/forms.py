@@ -28,6 +28,15 @@ class Form:
     def key(self, field: str = "form") -> str:
         return f"{self._nonce}:{field}"
 
+    @property
+    def was_recorded(self) -> bool:
+        """Whether this filling-in is stored already, by a run that a second click cut short."""
+        try:
+            self._trial.once(self._nonce).atomically(lambda draft: None)
+        except AlreadyRecorded:
+            return True
+        return False
+
     def submit(self, step: Callable[[Trial], object], done: str) -> None:
         """Take one step and redraw with the message ``done``, or show why it was refused."""
         try:
@@ -37,6 +46,10 @@ class Form:
         except TrialError as error:
             text.error(str(error))
             return
+        self.finish(done)
+
+    def finish(self, done: str) -> None:
+        """Empty the form, and redraw with the message ``done``."""
         st.session_state[self._slot] = new_nonce()
         announce(done)
         st.rerun()
@@ -60,7 +73,11 @@ def number(label: str, key: str, *, value: float | None = None, **options: Any) 
     Streamlit's own field rounds or drops what it dislikes. Here the step refuses it by name.
     """
     shown = "" if value is None else f"{value!r}".removesuffix(".0")
-    typed = (st.text_input(label, shown, key=key, autocomplete="off", **options) or "").strip()
+    return parse_number(st.text_input(label, shown, key=key, autocomplete="off", **options) or "")
+
+
+def parse_number(typed: str) -> float | str | None:
+    typed = typed.strip()
     try:
         return float(typed.replace("−", "-").replace("_", "?"))
     except ValueError:

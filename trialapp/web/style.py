@@ -8,6 +8,7 @@ ICON = Path(__file__).with_name("icon.svg")
 
 _CSS = """<style>
 [data-testid="stMainBlockContainer"] { padding-top: 2.5rem; max-width: 76rem; }
+[data-testid="stCaptionContainer"] { opacity: 1; color: #52606d; }
 .ta-scroll { overflow-x: auto; }
 .ta-table { border-collapse: collapse; width: 100%; font-size: 0.95rem; }
 .ta-table th { text-align: left; font-weight: 600; color: #52606d; font-size: 0.85rem; }
@@ -16,6 +17,8 @@ _CSS = """<style>
 }
 .ta-table td { overflow-wrap: break-word; max-width: 46rem; white-space: pre-line; }
 .ta-status { white-space: nowrap; font-weight: 600; }
+.ta-table td strong { display: inline-block; min-width: 4.5rem; }
+.ta-unbroken { white-space: nowrap; }
 .ta-aside { display: block; color: #52606d; font-size: 0.88rem; margin-top: 0.15rem; }
 .ta-text { white-space: pre-line; overflow-wrap: anywhere; }
 </style>"""

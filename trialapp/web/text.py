@@ -70,6 +70,11 @@ def strong(text: str) -> Html:
     return Html(f"<strong>{html.escape(text)}</strong>")
 
 
+def unbroken(text: str) -> Html:
+    """A number or a date, kept on one line."""
+    return Html(f'<span class="ta-unbroken">{html.escape(text)}</span>')
+
+
 def with_asides(text: str, asides: Iterable[str]) -> Html:
     """Text with smaller lines beneath it."""
     lines = (f'<span class="ta-aside">{html.escape(aside)}</span>' for aside in asides if aside)

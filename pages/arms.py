@@ -1,0 +1,34 @@
+"""Register arms, and enter, import and correct their outcomes."""
+
+import streamlit as st
+
+from trialapp.web import arm_forms, context, importing, outcome_forms, screens, text
+
+trial = context.editable_trial()
+state = trial.state
+
+text.title("Arms and outcomes", trial.name)
+panels = {
+    "Register an arm": arm_forms.register,
+    "Enter outcomes": outcome_forms.enter,
+    "Supply a p-value": outcome_forms.supply,
+    "Import a file": importing.import_panel,
+    "Correct": outcome_forms.correct,
+    "Change an arm": arm_forms.change,
+    "Control": arm_forms.control,
+    "Design": arm_forms.design,
+}
+if not state.design.has_outcomes:
+    del panels["Enter outcomes"], panels["Correct"]
+tabs = st.tabs(list(panels), key="arms:tab", on_change="rerun")
+for tab, panel in zip(tabs, panels.values(), strict=True):
+    if tab.open:
+        with tab:
+            panel(trial)
+
+text.heading("Entered so far")
+arm_forms.arms_table(state)
+if any(arm.has_data for arm in state.queue):
+    screens.link("decide", "Next: decide an arm whose data are complete")
+elif state.queue:
+    text.caption("Next: enter the outcomes of the control and of each arm, or import a file.")

@@ -1,0 +1,75 @@
+"""Every event in plain words, and the check of the ledger."""
+
+import streamlit as st
+
+from trialapp.errors import TrialError
+from trialapp.trial import figures
+from trialapp.trial.history import history
+from trialapp.web import context, text
+
+PAGE = 200
+
+trial = context.trial()
+text.title("Audit", trial.name)
+
+verdict = st.container()
+with st.expander("Check a filed report against this ledger"):
+    filed = st.text_input(
+        "The report's fingerprint",
+        help="Shows that nothing recorded before the report has since been changed or removed.",
+    ).strip()
+with verdict, st.spinner("Checking the ledger"):
+    try:
+        result = trial.verify(filed or None)
+    except TrialError as error:
+        text.error(str(error))
+    else:
+        for problem in result.problems:
+            text.error(problem)
+        if result.ok:
+            text.success(
+                f"Verified: the chain of {figures.count(result.events, 'event')} is whole, and "
+                f"recomputing the {figures.count(result.decisions, 'decision')} gives what was "
+                "recorded." + (" The report's fingerprint matches." if filed else "")
+            )
+            text.caption(f"Fingerprint: {result.fingerprint}")
+
+text.heading("Events, newest first")
+happenings = history(trial.state)[::-1]
+if st.toggle("Only departures from the plan"):
+    happenings = [happening for happening in happenings if happening.departure]
+first = 0
+if len(happenings) > PAGE:
+    first = st.selectbox(
+        "Page",
+        range(0, len(happenings), PAGE),
+        format_func=lambda i: f"From event {happenings[i].record.position:,} back",
+    )
+if happenings:
+    text.table(
+        ("", "When", "Who", "What", "Why"),
+        (
+            (
+                happening.record.position,
+                text.unbroken(figures.moment(happening.record.at)),
+                happening.record.actor,
+                happening.what,
+                happening.why,
+            )
+            for happening in happenings[first : first + PAGE]
+        ),
+    )
+else:
+    text.paragraph("Nothing has departed from the plan.")
+if trial.can_edit:
+    text.caption("Statisticians see every outcome here. Committee members see no blinded ones.")
+
+if changes := trial.access_history():
+    text.heading("Access")
+    text.table(
+        ("When", "Who", "What"),
+        (
+            (text.unbroken(figures.moment(change.at)), change.actor, change.what)
+            for change in reversed(changes)
+        ),
+    )

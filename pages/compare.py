@@ -1,0 +1,88 @@
+"""Every procedure on this trial's p-values, as a what-if."""
+
+import streamlit as st
+
+from trialapp.charts import model, screen
+from trialapp.online.advice import storey_share
+from trialapp.trial import figures, levels, what_if
+from trialapp.web import context, plots, screens, text
+from trialapp.web.advice_panel import advice_panel
+
+trial = context.trial()
+state = trial.open_state
+done, own_bound = len(state.decisions), state.rule.current_bound
+
+text.title("Compare procedures", trial.name)
+text.info(
+    "A what-if, not the trial's analysis. Choosing a procedure after seeing the results would "
+    "void its guarantee, so nothing here changes a decision."
+)
+if not done:
+    text.paragraph("No arm is decided yet, so only the first levels can be compared.")
+    if trial.can_edit:
+        screens.link("decide", "Go to Decide")
+
+start = own_bound or max(2 * done, 10)
+bound = st.slider(
+    "Bound N for the other procedures",
+    max(done, 1),
+    max(100, 3 * start),
+    start,
+    key=f"compare:bound:{trial.name}:{done}:{start}",
+    help="At the trial's own N they follow its amendments too.",
+)
+found = {
+    option.label: option
+    for option in what_if.alternatives(state, None if bound == own_bound else bound)
+}
+
+# The choice is kept by procedure and boundedness, so that it survives a move of the slider.
+choices = {option.key: option for option in found.values()}
+usual = ("own", "bonferroni:bounded", "lord++:bounded", "saffron:bounded")
+drawn = st.multiselect(
+    "Procedures to draw",
+    what_if.KEYS,
+    usual,
+    format_func=what_if.KEYS.__getitem__,
+    key=f"compare:drawn:{trial.name}",
+)
+# A choice that is missing is the trial's own analysis under another name.
+options = [choices.get(key, choices["own"]) for key in drawn]
+series = {option.label: option.all_levels for option in options}
+if any(series.values()):
+    figure = screen.procedures(model.trajectory(state).points, series)
+    plots.show(figure, "procedures", "The chosen procedures' levels against the same p-values")
+    text.caption("Markers are the p-values, shaped by the trial's own decisions.")
+
+text.heading("What each would have found")
+text.table(
+    ("Procedure", "Discoveries", "Arms", "Next level", "Guarantee in this trial"),
+    (
+        (
+            text.strong(label) if option.is_trials_own else label,
+            len(option.discoveries),
+            text.with_asides(
+                figures.names(option.discoveries),
+                [f"unsettled without its exact p-value: {arm}" for arm in option.unsettled],
+            ),
+            "" if (level := option.result.next_level) is None else figures.probability(level),
+            option.guarantee_label,
+        )
+        for label, option in found.items()
+    ),
+)
+text.caption(
+    "All have this trial's alpha, and the others their default settings. FDR is the expected share "
+    "of discoveries that are false; FWER is the chance of even one false discovery."
+)
+with st.expander("Each guarantee in full"):
+    guarantees = {option.title: option.guarantee_text for option in reversed(found.values())}
+    text.table(("Procedure", "Guarantee"), reversed(guarantees.items()))
+
+with st.expander("Which procedure would suit a trial like this?"):
+    assumed = advice_panel(f"compare:{trial.name}", bound)
+    if (share := storey_share(levels.p_values(state))) is not None:
+        text.paragraph(
+            f"You assume {assumed}%. Storey's estimate from this trial's p-values is {share:.0%}, "
+            f"and it rests on only {figures.count(done, 'test')}. It never switches anything."
+        )

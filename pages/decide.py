@@ -1,0 +1,30 @@
+"""Decide the next arm, amend N, and note what the committee resolved."""
+
+import streamlit as st
+
+from trialapp.trial import levels
+from trialapp.web import amending, context, deciding, text
+
+trial = context.editable_trial()
+state = trial.state
+
+text.title("Decide", trial.name)
+deciding.last_step(state)
+with st.container():
+    if warning := levels.budget_warning(state):
+        text.warning(warning)
+
+panels = {
+    "Next decision": deciding.next_step,
+    "Amend N": amending.amend,
+    "Committee's note": deciding.note,
+}
+tabs = st.tabs(list(panels), key="decide:tab", on_change="rerun")
+for tab, panel in zip(tabs, panels.values(), strict=True):
+    if tab.open:
+        with tab:
+            panel(trial)
+
+if state.decisions:
+    text.heading("Decisions so far")
+    deciding.decisions_table(state)
