@@ -68,7 +68,7 @@ PAPER = (
 )
 BATCH_CITATION = (
     "Fisher A (2022). Online control of the false discovery rate under decision deadlines. "
-    "AISTATS, PMLR 151."
+    "arXiv:2110.01583."
 )
 _JM_2015 = (
     "Javanmard A, Montanari A (2015). On online control of false discovery rate. arXiv:1502.06197."
@@ -119,7 +119,7 @@ _ENTRIES = (
         summary="As LOND, but levels rise only from the second discovery.",
         citation=(
             "Zrnic T, Ramdas A, Jordan MI (2021). Asynchronous online testing of multiple "
-            "hypotheses. Journal of Machine Learning Research 22."
+            "hypotheses. Journal of Machine Learning Research 22, 1-39."
         ),
         kernel=kernels.COUNTING,
         constants=lambda s: (s.alpha, 0, 1, False),
@@ -216,7 +216,7 @@ _ENTRIES = (
         summary="As LORD++, but only an arm that misses its level costs wealth.",
         citation=(
             "Foster DP, Stine RA (2008). Alpha-investing: a procedure for sequential control of "
-            "expected false discoveries. Journal of the Royal Statistical Society B 70(2), 429-444."
+            "expected false discoveries. Journal of the Royal Statistical Society B, 429-444."
         ),
         kernel=kernels.SHARED_SUM,
         constants=lambda s: _shared_sum(s.w0, s.alpha - s.w0, s.alpha, investing=True),

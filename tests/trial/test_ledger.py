@@ -1,0 +1,154 @@
+"""The hash chain, verification, replay and blinding."""
+
+from contextlib import suppress
+from datetime import date, timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from trialapp import TrialError, online_test
+from trialapp.online.catalogue import PROCEDURES
+from trialapp.trial import deciding, ledger
+from trialapp.trial.blinding import blind
+from trialapp.trial.draft import Draft
+from trialapp.trial.history import history
+from trialapp.trial.state import fold
+from trialapp.trial.verify import verify
+
+
+def sealed(events):
+    return ledger.seal(events, after=None, actor="statistician")
+
+
+def test_an_altered_or_missing_event_is_named(trial):
+    lines = sealed(trial.events)
+    altered = lines[4]._replace(payload=lines[4].payload.replace("19", "18"))
+    rehashed = altered._replace(hash=ledger.digest(altered))
+    for middle in ([altered], [rehashed]):
+        assert "Event 5 was altered" in verify([*lines[:4], *middle, *lines[5:]]).problems[0]
+    assert "Event 5 is missing" in verify(lines[:4] + lines[5:]).problems[0]
+
+
+def test_a_wrong_decision_in_a_whole_chain_is_found_by_recomputing_it(trial):
+    trial.decide("A")
+    *earlier, step = trial.events
+    wrong = step.decisions[0].model_copy(update={"level": 0.011})
+    result = verify(sealed([*earlier, step.model_copy(update={"decisions": (wrong,)})]))
+    assert result.problems == (
+        "Event 8: decision 1 (A) does not follow from the events before it; it differs in level.",
+    )
+
+
+def test_a_fingerprint_shows_a_ledger_cut_short_or_rewritten_and_allows_later_events(trial):
+    lines = sealed(trial.events)
+    filed = verify(lines[:6]).fingerprint
+    assert verify(lines, filed).ok
+    assert "cut short" in verify(lines[:5], filed).problems[0]
+    assert "not those" in verify(sealed(trial.events), filed).problems[0]
+    with pytest.raises(TrialError, match="The fingerprint is 'abc'"):
+        verify(lines, "abc")
+
+
+def test_an_event_of_a_newer_format_is_refused_by_name(trial):
+    newer = sealed(trial.events)[0]._replace(format=ledger.FORMAT + 1)
+    with pytest.raises(TrialError, match="newer trialapp"):
+        ledger.unseal([newer._replace(hash=ledger.digest(newer))])
+
+
+arms = st.sampled_from("ABCDE")
+days = st.none() | st.integers(0, 5).map(lambda i: date(2025, 1, 1) + timedelta(i))
+counts = st.integers(0, 20)
+
+
+def step(name, /, *arguments, **keywords):
+    return st.tuples(st.just(name), st.tuples(*arguments), st.fixed_dictionaries(keywords))
+
+
+why = st.just("Because")
+any_step = st.one_of(
+    step("register_arm", arms, opened=days, closed=days, analysis=days),
+    step("record_outcomes", arms, n=st.just(20), events=counts, enrolled=days),
+    step("record_outcomes", st.just("Control"), n=st.just(30), events=counts, enrolled=days),
+    step("record_comparator", arms, n=st.just(20), events=counts),
+    step("correct_outcomes", st.integers(2, 20), n=st.just(21), events=counts, reason=why),
+    step("strike_outcomes", st.integers(2, 20), reason=why),
+    step("supply_p_value", arms, st.floats(0, 1), source=why, reason=why),
+    step("decide", arms, reason=why),
+    step("decide", arms),
+    step("decide_batch", st.lists(arms, max_size=3), reason=why, name=why),
+    step("amend_bound", st.integers(1, 9), reason=why),
+    step("reschedule_arm", arms, analysis=days, reason=why),
+    step("withdraw_arm", arms, reason=why),
+    step("change_control", arms, reason=why),
+    step("revise_design", procedure=st.sampled_from(list(PROCEDURES)), reason=why),
+    step("add_note", st.text(max_size=5)),
+)
+
+
+def summary(state):
+    arms = {name: vars(arm) | {"decided": None} for name, arm in state.arms.items()}
+    return state.design, state.rule, state.controls, state.entries, state.decisions, arms
+
+
+@given(st.sampled_from(list(PROCEDURES)), st.lists(any_step, min_size=15, max_size=50))
+def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
+    trial = Draft.create("T", endpoint="binomial", better="higher", procedure=procedure, bound=4)
+    trial.record_outcomes("Control", n=30, events=3)
+    for arm in "ABC":
+        trial.register_arm(arm)
+        trial.record_outcomes(arm, n=20, events=12)
+    for name, arguments, keywords in steps:
+        with suppress(TrialError):
+            getattr(trial, name)(*arguments, **keywords)
+    lines = sealed(trial.events)
+    state = fold(ledger.unseal(lines))
+    assert summary(state) == summary(trial.state)
+    assert verify(lines).ok
+
+    rule, decisions = state.rule, state.decisions
+    groups = {"batches": state.batches, "lags": [decision.lag for decision in decisions]}
+    expected = online_test(
+        [decision.p_value for decision in decisions],
+        rule.procedure,
+        bound=rule.bound,
+        amendments=[(step.after, step.bound) for step in rule.amendments],
+        **{name: groups[name] for name in groups if name == rule.entry.groups},
+    )
+    assert [decision.level for decision in decisions] == list(expected.levels)
+
+    view = blind(state)
+    assert view.decisions == decisions
+    assert len(history(view)) == len(lines)
+    assert all(not arm.supplied and not view.current_entries(arm.name) for arm in view.queue)
+
+
+PLANTED = 7919
+
+
+def test_the_open_view_holds_no_running_outcome_and_no_new_control_data(trial):
+    control = trial.state.current_entries("Control")[0]
+    trial.decide("A")
+    trial.record_outcomes("B", n=PLANTED, events=1)
+    trial.record_comparator("B", n=PLANTED, events=1)
+    trial.supply_p_value("C", PLANTED / 10_000, source=f"{PLANTED} patients")
+    trial.record_outcomes("A", n=PLANTED, events=1)
+    later = trial.record_outcomes("Control", n=PLANTED, events=1)
+    trial.correct_outcomes(later, n=PLANTED, events=0, reason=f"Not {PLANTED}")
+    grown = trial.correct_outcomes(control, n=PLANTED, events=19, reason="Cumulative")
+    trial.correct_outcomes(grown, n=PLANTED, events=20, reason="Late scan")
+
+    def everything(state):
+        return repr(([record.event for record in state.records], state.entries)) + repr(
+            [(item.what, item.why) for item in history(state)]
+        )
+
+    assert everything(trial.state).count(str(PLANTED)) > 8
+    assert str(PLANTED) not in everything(blind(trial.state))
+    assert blind(trial.state).arms["B"].has_data
+
+
+def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):
+    decision = trial.decide("A")
+    trial.correct_outcomes(trial.state.current_entries("Control")[0], n=62, events=20, reason="x")
+    assert deciding.recheck(blind(trial.state), decision).evidence.control_group.events == 20
