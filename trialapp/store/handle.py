@@ -1,12 +1,16 @@
 """The handle on a stored trial: it loads the state, takes a step and appends its events."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
+from trialapp import checks
+from trialapp.errors import TrialError
+from trialapp.store import people
 from trialapp.store.ledgers import Key, Ledgers
-from trialapp.store.people import Change
-from trialapp.trial.blinding import blind
+from trialapp.store.people import Change, Person
 from trialapp.trial.draft import Draft
+from trialapp.trial.events import Event, ScenarioSaved
 from trialapp.trial.ledger import Line
 from trialapp.trial.state import State
 from trialapp.trial.steps import Command, Steps
@@ -14,15 +18,20 @@ from trialapp.trial.verify import Verification, verify
 
 T = TypeVar("T")
 
+_STATISTICIANS_ONLY = "Only the trial's statisticians can do that."
+
 
 class Trial(Steps):
     """A stored trial. It holds no data itself, so it always shows what other writers have added.
 
+    It holds no role either: each use looks the person's up, and a committee member is blinded.
     The members that docs/python.md lists are public; the others serve the app.
     """
 
-    def __init__(self, ledgers: Ledgers, key: Key, actor: str, nonce: str | None = None) -> None:
-        self._ledgers, self._key, self._actor, self._nonce = ledgers, key, actor, nonce
+    def __init__(
+        self, ledgers: Ledgers, key: Key, person: Person, nonce: str | None = None
+    ) -> None:
+        self._ledgers, self._key, self._person, self._nonce = ledgers, key, person, nonce
 
     def __repr__(self) -> str:
         return f"<Trial {self.name!r}>"
@@ -33,36 +42,86 @@ class Trial(Steps):
 
     @property
     def state(self) -> State:
-        return self._ledgers.state(self._key)
+        return self._state(blinded=not self.can_edit)
 
     @property
     def open_state(self) -> State:
         """The state that a committee member gets, whoever asks."""
-        return blind(self.state)
+        self._role()
+        return self._state(blinded=True)
 
     @property
     def can_edit(self) -> bool:
-        return True
+        return self._role() == "statistician"
 
     def verify(self, fingerprint: str | None = None) -> Verification:
         """Check the hash chain, recompute every decision, and match a report's fingerprint."""
-        return verify(self._ledgers.lines(self._key), fingerprint)
+        unblinded = self.can_edit
+        result = verify(self._ledgers.lines(self._key), fingerprint)
+        if unblinded:
+            return result
+        # A problem's first sentence says where it is. The rest may quote a refused step's data.
+        places = (problem.partition(". ")[0].rstrip(".") + "." for problem in result.problems)
+        return replace(result, problems=tuple(places))
 
     def lines(self) -> list[Line]:
         """The whole ledger as it is stored, blinded outcomes included."""
+        self._require_statistician()
         return self._ledgers.lines(self._key)
 
     def access_history(self) -> list[Change]:
         """Who was given or lost a role in this trial, oldest first. Empty on a laptop."""
-        return []
+        self._role()
+        return people.history(self._ledgers.database, self._key.id)
 
     def once(self, nonce: str) -> "Trial":
         """A handle whose step raises `AlreadyRecorded` if one with this random nonce was stored."""
-        return Trial(self._ledgers, self._key, self._actor, nonce)
+        return Trial(self._ledgers, self._key, self._person, nonce)
 
     def atomically(self, steps: Callable[[Draft], T]) -> T:
-        """Store all the steps taken on the draft, or none. They may be run more than once."""
-        return self._ledgers.append(self._key, steps, actor=self._actor, nonce=self._nonce)
+        """Store all the steps taken on the draft, or none. They may be run more than once.
+
+        A committee member's draft is blinded, and may only save an open what-if.
+        """
+
+        def attempt(state: State) -> tuple[Draft, T]:
+            unblinded = self.can_edit
+            draft = Draft(state if unblinded else self._ledgers.blinded(state))
+            result = steps(draft)
+            if not (unblinded and self.can_edit):  # the role may have ended while they ran
+                for event in draft.events:
+                    _check_open_to_members(state, event)
+            return draft, result
+
+        self._role()
+        return self._ledgers.append(self._key, attempt, actor=self._person.name, nonce=self._nonce)
 
     def _run(self, command: Command) -> State:
+        self._require_statistician()
         return self.atomically(lambda draft: draft._run(command))
+
+    def _state(self, *, blinded: bool) -> State:
+        state = self._ledgers.state(self._key)
+        return self._ledgers.blinded(state) if blinded else state
+
+    def _role(self) -> people.Role:
+        if self._person.owner:
+            return "statistician"
+        role = people.roles(self._ledgers.database, self._person).get(self._key.id)
+        if role is None:
+            raise TrialError(f"You no longer have a role in {self.name!r}.")
+        return role
+
+    def _require_statistician(self) -> None:
+        if not self.can_edit:
+            raise TrialError(_STATISTICIANS_ONLY)
+
+
+def _check_open_to_members(state: State, event: Event) -> None:
+    if not isinstance(event, ScenarioSaved) or event.closed:
+        raise TrialError(_STATISTICIANS_ONLY)
+    saved = (record.event for record in state.records)
+    latest = {checks.name_key(e.name): e for e in saved if isinstance(e, ScenarioSaved)}
+    other = latest.get(checks.name_key(event.name))
+    if other and other.closed and other.content is not None:
+        raise TrialError(f"The name {event.name!r} is not free. Choose another.")

@@ -1,20 +1,32 @@
 """Every trial's ledger in one database: reading, appending, and a cache of their states."""
 
+import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, bindparam, cast, insert, select
 
 from trialapp import checks
 from trialapp.errors import AlreadyRecorded, TrialError
 from trialapp.store.database import Database
-from trialapp.store.schema import events, trials
+from trialapp.store.schema import add_row, events, trials
 from trialapp.trial import ledger
+from trialapp.trial.blinding import blind
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger import Line
 from trialapp.trial.state import State, fold
 
 T = TypeVar("T")
+
+_KEYS = select(trials.c.id, trials.c.name)
+_KEY = _KEYS.where(trials.c.name_key == bindparam("name_key"))
+# SQLite lets someone who alters a row put a value of any type in it.
+_LINES = (
+    select(*(cast(events.c[name], events.c[name].type).label(f"_{name}") for name in Line._fields))
+    .where(events.c.trial_id == bindparam("trial"), events.c.position >= bindparam("first"))
+    .order_by(events.c.position)
+)
 
 
 class Key(NamedTuple):
@@ -30,94 +42,101 @@ class Ledgers:
     def __init__(self, database: Database) -> None:
         self.database = database
         self._states: dict[Key, State] = {}
+        self._blinded: WeakKeyDictionary[State, State] = WeakKeyDictionary()
+        self._blinding = threading.Lock()
 
-    def keys(self) -> list[Key]:
+    def every(self) -> list[Key]:
+        """All the trials, in alphabetical order."""
         with self.database.transaction() as connection:
-            rows = connection.execute(
-                select(trials.c.id, trials.c.name).order_by(trials.c.name_key)
-            )
-            return [Key(*row) for row in rows]
+            keys = [Key(*row) for row in connection.execute(_KEYS)]
+        return sorted(keys, key=lambda key: checks.name_key(key.name))
 
     def find(self, name: str) -> Key | None:
         with self.database.transaction() as connection:
             return _find(connection, name)
 
-    def lines(self, key: Key) -> list[Line]:
+    def lines(self, key: Key, first: int = 1) -> list[Line]:
         with self.database.transaction() as connection:
-            return _lines(connection, key)
+            return _lines(connection, key, first)
 
     def state(self, key: Key) -> State:
-        with self.database.transaction() as connection:
-            return self._state(connection, key)
-
-    def create(self, name: str, lines: Sequence[Line]) -> Key:
-        """Store a new trial with its first lines."""
-        with self.database.transaction(write=True) as connection:
-            if taken := _find(connection, name):
-                raise TrialError(f"There is already a trial called {taken.name!r}.")
-            row = insert(trials).values(name=name, name_key=checks.name_key(name))
-            key = Key(connection.execute(row.returning(trials.c.id)).scalar_one(), name)
-            _insert(connection, key, lines)
-        return key
-
-    def append(
-        self, key: Key, steps: Callable[[Draft], T], *, actor: str, nonce: str | None = None
-    ) -> T:
-        """Take steps on the newest state, and store all their events or none.
-
-        The steps run outside any transaction. If another writer gets in first, they run again.
-        """
-        while True:
-            with self.database.transaction() as connection:
-                _check_unused(connection, key, nonce)
-                state = self._state(connection, key)
-            draft = Draft(state)
-            result = steps(draft)
-            lines = ledger.seal(draft.events, after=state.records[-1], actor=actor, nonce=nonce)
-            with self.database.transaction(write=True) as connection:
-                if self._state(connection, key).fingerprint == state.fingerprint:
-                    _insert(connection, key, lines)
-                    return result
-
-    def _state(self, connection: Connection, key: Key) -> State:
         """Reads only the lines that are new since the state in the cache."""
-        state = self._states.get(key)
-        last = state.records[-1] if state else None
-        lines = _lines(connection, key, first=last.position if last else 1)
+        cached = self._states.get(key)
+        lines = self.lines(key, cached.records[-1].position if cached else 1)
+        if cached and not (lines and lines[0].hash == cached.records[-1].hash):  # restored
+            cached, lines = None, self.lines(key)
+        if cached and len(lines) == 1:
+            return cached
         try:
-            if state and last and lines and lines[0].hash == last.hash:
-                if len(lines) == 1:
-                    return state
-                state = state.after(ledger.unseal(lines[1:], after=last))
+            if cached:
+                state = cached.after(ledger.unseal(lines[1:], after=cached.records[-1]))
             else:
-                state = fold(ledger.unseal(_lines(connection, key) if last else lines), key.name)
+                state = fold(ledger.unseal(lines), key.name)
         except TrialError as error:
             raise TrialError(f"The trial {key.name!r} cannot be opened. {error}") from None
         self._states[key] = state
         return state
 
+    def blinded(self, state: State) -> State:
+        """`blind`, worked out once for each state however many people ask."""
+        with self._blinding:
+            if state not in self._blinded:
+                self._blinded[state] = blind(state)
+            return self._blinded[state]
+
+    def create(
+        self, name: str, lines: Sequence[Line], also: Callable[[Connection, Key], object]
+    ) -> Key:
+        """Store a new trial with its first lines, and in the same transaction run ``also``."""
+        with self.database.transaction("write") as connection:
+            if taken := _find(connection, name):
+                raise TrialError(f"There is already a trial called {taken.name!r}.")
+            key = Key(add_row(connection, trials, name=name, name_key=checks.name_key(name)), name)
+            _insert(connection, key, lines)
+            also(connection, key)
+        return key
+
+    def append(
+        self,
+        key: Key,
+        steps: Callable[[State], tuple[Draft, T]],
+        *,
+        actor: str,
+        nonce: str | None = None,
+    ) -> T:
+        """Take steps on the newest state, and store all the events of their draft or none.
+
+        The steps run outside any transaction. If another writer gets in first, they run again.
+        """
+        while True:
+            state = self.state(key)
+            self._check_unused(key, nonce)
+            draft, result = steps(state)
+            last = state.records[-1]
+            lines = ledger.seal(draft.events, after=last, actor=actor, nonce=nonce)
+            with self.database.transaction("write") as connection:
+                if [line.hash for line in _lines(connection, key, last.position)] == [last.hash]:
+                    _insert(connection, key, lines)
+                    return result
+
+    def _check_unused(self, key: Key, nonce: str | None) -> None:
+        if nonce is None:
+            return
+        query = select(events.c.hash).where(events.c.trial_id == key.id, events.c.nonce == nonce)
+        with self.database.transaction() as connection:
+            if connection.scalar(query):
+                raise AlreadyRecorded("That step is recorded already.")
+
 
 def _find(connection: Connection, name: str) -> Key | None:
-    query = select(trials.c.id, trials.c.name).where(trials.c.name_key == checks.name_key(name))
-    row = connection.execute(query).first()
+    row = connection.execute(_KEY, {"name_key": checks.name_key(name)}).first()
     return Key(*row) if row else None
 
 
-def _lines(connection: Connection, key: Key, first: int = 1) -> list[Line]:
-    query = (
-        select(*(events.c[name] for name in Line._fields))
-        .where(events.c.trial_id == key.id, events.c.position >= first)
-        .order_by(events.c.position)
-    )
-    return [Line(*row) for row in connection.execute(query)]
+def _lines(connection: Connection, key: Key, first: int) -> list[Line]:
+    return [Line(*row) for row in connection.execute(_LINES, {"trial": key.id, "first": first})]
 
 
 def _insert(connection: Connection, key: Key, lines: Sequence[Line]) -> None:
     if lines:
         connection.execute(insert(events), [{"trial_id": key.id, **ln._asdict()} for ln in lines])
-
-
-def _check_unused(connection: Connection, key: Key, nonce: str | None) -> None:
-    query = select(events.c.position).where(events.c.trial_id == key.id, events.c.nonce == nonce)
-    if nonce and connection.execute(query).first():
-        raise AlreadyRecorded("That step is recorded already.")

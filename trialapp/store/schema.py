@@ -1,13 +1,28 @@
-"""The tables, as the newest migration leaves them."""
+"""The tables, as the newest migration leaves them. Times are ISO text in UTC."""
 
-from sqlalchemy import Column, ForeignKey, Integer, MetaData, Table, Text, UniqueConstraint
+from datetime import UTC, datetime, timedelta
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Connection,
+    ForeignKey,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    func,
+    insert,
+    select,
+)
 
 metadata = MetaData()
 
 trials = Table(
     "trials",
     metadata,
-    Column("id", Integer, primary_key=True),
+    Column("id", Integer, primary_key=True, autoincrement=False),
     Column("name", Text, nullable=False),
     Column("name_key", Text, nullable=False, unique=True),
 )
@@ -27,3 +42,55 @@ events = Table(
     Column("hash", Text, nullable=False),
     UniqueConstraint("trial_id", "nonce"),
 )
+
+# A personal link. Once used it holds the hash of a browser's cookie, and expires with the sign-in.
+links = Table(
+    "links",
+    metadata,
+    Column("hash", Text, primary_key=True),
+    Column("expires", Text, nullable=False),
+    Column("browser", Text, index=True),
+)
+
+# A role, held through a link or through the address that an identity provider vouches for.
+# Administrators' grants have no trial.
+grants = Table(
+    "grants",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("trial_id", Integer, ForeignKey("trials.id")),
+    Column("role", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("link", Text, ForeignKey("links.hash"), index=True),
+    Column("email", Text, index=True),
+    Column("revoked", Boolean, nullable=False),
+)
+
+access_log = Table(
+    "access_log",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("trial_id", Integer, ForeignKey("trials.id")),
+    Column("at", Text, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("what", Text, nullable=False),
+)
+
+settings = Table(
+    "settings",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+
+
+def add_row(connection: Connection, table: Table, **values: object) -> int:
+    """Insert under the write lock. No sequence gives the id, so a backup need copy only rows."""
+    number = (connection.scalar(select(func.max(table.c.id))) or 0) + 1
+    connection.execute(insert(table).values(id=number, **values))
+    return number
+
+
+def moment(days: float = 0) -> str:
+    """The time this many days from now, as the tables hold it."""
+    return (datetime.now(UTC) + timedelta(days)).isoformat(timespec="microseconds")

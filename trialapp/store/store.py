@@ -1,32 +1,48 @@
 """A store of trials, as one person sees it."""
 
 import getpass
-import os
 from collections.abc import Sequence
 from typing import Any
 
+from sqlalchemy import Connection
+
 from trialapp import checks
 from trialapp.errors import TrialError
+from trialapp.store import people
 from trialapp.store.database import Database
 from trialapp.store.handle import Trial
-from trialapp.store.ledgers import Ledgers
+from trialapp.store.ledgers import Key, Ledgers
+from trialapp.store.location import Location
+from trialapp.store.people import Person, Role
+from trialapp.store.sign_in import SignIns
+from trialapp.store.team import Team
 from trialapp.trial import ledger
 from trialapp.trial.draft import Draft
 
 
 class Store:
-    """The members that docs/python.md lists are public; the others serve the app."""
+    """It answers for a trial in which the person has no role as for one that does not exist.
 
-    def __init__(self, ledgers: Ledgers, actor: str) -> None:
-        self._ledgers, self.actor = ledgers, actor
+    Only administrators, who may know every trial's name, create trials: to anyone else, a name
+    that is taken would give a trial away.
+    The members that docs/python.md lists are public; the others serve the app.
+    """
+
+    def __init__(self, ledgers: Ledgers, person: Person) -> None:
+        self._ledgers, self._database, self.person = ledgers, ledgers.database, person
+
+    @property
+    def actor(self) -> str:
+        return self.person.name
 
     @property
     def can_create(self) -> bool:
-        return True
+        return self.person.owner or None in self.roles()
 
     def names(self) -> list[str]:
         """The trials' names, in alphabetical order."""
-        return [key.name for key in self._ledgers.keys()]  # noqa: SIM118
+        roles = self.roles()
+        return [key.name for key in self._ledgers.every() if self.person.owner or key.id in roles]
 
     def create(self, name: str, **design: Any) -> Trial:
         """Start a trial. It needs ``endpoint`` and ``better``; docs/python.md lists the rest."""
@@ -34,15 +50,19 @@ class Store:
 
     def get(self, name: str) -> Trial:
         """The trial with this name, in any letter case."""
-        key = self._ledgers.find(checks.name("The trial's name", name))
+        roles = self.roles()
+        key = self._find(name, roles)
         if key is None:
-            names = self.names()
-            known = f"The trials are {', '.join(names[:12])}." if names else "There are none yet."
-            raise TrialError(f"There is no trial called {name!r}. {known}")
-        return Trial(self._ledgers, key, self.actor)
+            raise self._unknown(name)
+        if not (self.person.owner or key.id in roles):
+            raise TrialError(
+                f"You have no role in {key.name!r}. As an administrator you can take one on the "
+                "People screen."
+            )
+        return Trial(self._ledgers, key, self.person)
 
     def has(self, name: str) -> bool:
-        return self._ledgers.find(checks.name("The trial's name", name)) is not None
+        return self._find(name, self.roles()) is not None
 
     def add(self, draft: Draft) -> Trial:
         """Store a new trial with all the steps taken on it."""
@@ -50,21 +70,69 @@ class Store:
 
     def restore(self, name: str, lines: Sequence[ledger.Line]) -> Trial:
         """Store a new trial from lines that have been verified."""
-        key = self._ledgers.create(checks.name("The trial's name", name), lines)
-        return Trial(self._ledgers, key, self.actor)
+
+        def become_statistician(connection: Connection, key: Key) -> None:
+            if not self.person.owner:
+                Team(self._database, self.person, key).join_within(connection, "statistician")
+
+        if not self.can_create:
+            raise TrialError("Only an administrator can create a trial on this server.")
+        name = checks.name("The trial's name", name)
+        key = self._ledgers.create(name, lines, become_statistician)
+        return Trial(self._ledgers, key, self.person)
 
     def close(self) -> None:
         """Release the database's connections."""
-        self._ledgers.database.close()
+        self._database.close()
+
+    def seen_by(self, person: Person) -> "Store":
+        """The same trials for someone who has signed in, or for nobody."""
+        self._require_owner()
+        return Store(self._ledgers, person)
+
+    def sign_ins(self) -> SignIns:
+        self._require_owner()
+        return SignIns(self._database)
+
+    def roles(self) -> dict[int | None, Role]:
+        return people.roles(self._database, self.person)
+
+    def team(self, name: str | None) -> Team:
+        """A trial's people, or with None the administrators."""
+        key = None if name is None else self._find(name, self.roles())
+        if name is not None and key is None:
+            raise self._unknown(name)
+        return Team(self._database, self.person, key)
+
+    def managed(self) -> list[str]:
+        """The names of the trials whose people this person manages."""
+        roles, every = self.roles(), self.can_create
+        return [k.name for k in self._ledgers.every() if every or roles.get(k.id) == "statistician"]
+
+    def _find(self, name: str, roles: dict[int | None, Role]) -> Key | None:
+        key = self._ledgers.find(checks.name("The trial's name", name))
+        return key if key and (self.person.owner or key.id in roles or None in roles) else None
+
+    def _unknown(self, name: str) -> TrialError:
+        names = ", ".join(self.names()[:12])
+        if self.person.owner:
+            known = f"The trials are {names}." if names else "There are none yet."
+            return TrialError(f"There is no trial called {name!r}. {known}")
+        known = f" Your trials are {names}." if names else ""
+        return TrialError(f"There is no trial called {name!r} in which you have a role.{known}")
+
+    def _require_owner(self) -> None:
+        if not self.person.owner:
+            raise TrialError("That needs direct access to the database.")
 
 
-def open_store(location: str | os.PathLike[str] | None = None, *, create: bool = True) -> Store:
-    """Open a store, creating or migrating it if need be.
+def open_store(location: Location = None, *, create: bool = True) -> Store:
+    """Open a store, migrating it if need be. One that is missing is made, if ``create`` is true.
 
     ``location`` is a SQLite file's path or a SQLAlchemy URL. Without one it is TRIALAPP_DB, or
     else a file in the user's data folder. Changes are recorded under the system's user name.
     """
-    return Store(Ledgers(Database(location)), system_user())
+    return Store(Ledgers(Database(location, create=create)), Person(system_user(), owner=True))
 
 
 def system_user() -> str:
