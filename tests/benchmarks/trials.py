@@ -1,8 +1,9 @@
-"""A large simulated trial for benchmarks and tests."""
+"""A large simulated trial and a long simulated stream, for benchmarks and tests."""
 
 from datetime import date, timedelta
 
 import numpy as np
+from scipy.special import ndtr
 
 from trialapp.trial.draft import Draft
 
@@ -21,3 +22,9 @@ def large_trial(arms=100, name="Large (simulated)", label="Arm {}", running=3):
         if i > running:
             draft.decide(label.format(i - running))
     return draft
+
+
+def simulated_stream(tests):
+    """P-values of one-sided z-tests, a tenth of them shifted by 3.5."""
+    rng = np.random.default_rng(1)
+    return ndtr(-rng.normal(3.5 * (rng.random(tests) < 0.1)))

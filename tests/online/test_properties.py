@@ -168,7 +168,7 @@ def test_a_long_stream_equals_the_direct_sum_and_extends_its_own_start(procedure
     p = random_stream(1, 12_000, 0.2)
     whole = online_test(p, procedure, **settings).levels
     np.testing.assert_allclose(whole, direct_sum(make_rule(procedure, **settings), p), rtol=1e-9)
-    for cut in (400, 1023, 1024, 4097):
+    for cut in (400, 2047, 2048, 4097):
         np.testing.assert_array_equal(
             online_test(p[:cut], procedure, **settings).levels, whole[:cut]
         )

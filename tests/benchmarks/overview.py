@@ -1,0 +1,105 @@
+"""The Overview of a 100-arm trial beside a bare Streamlit page with one Plotly chart."""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import trialapp
+from tests.benchmarks.trials import large_trial
+from tests.browser.driver import Server, chromium, new_page, settle
+
+ROUNDS = 15
+BARE_PAGE = """
+import plotly.graph_objects as go
+import streamlit as st
+
+st.plotly_chart(go.Figure(go.Scatter(x=list(range(100)), y=[i % 7 for i in range(100)])))
+"""
+
+# From Streamlit's own key for a rerun until the run has ended and the next frame is painted.
+REDRAW = """() => new Promise(done => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    const start = performance.now();
+    let began = false;
+    const watch = new MutationObserver(() => {
+        if (app.dataset.testScriptState !== 'notRunning') began = true;
+        else if (began) {
+            watch.disconnect();
+            requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
+        }
+    });
+    watch.observe(app, {attributeFilter: ['data-test-script-state']});
+    for (const type of ['keydown', 'keyup'])
+        document.dispatchEvent(new KeyboardEvent(type, {key: 'r', keyCode: 82, bubbles: true}));
+})"""
+
+
+class BareServer(Server):
+    def __init__(self, folder):
+        super().__init__("", folder)
+        (folder / "bare.py").write_text(BARE_PAGE)
+        self._command = [sys.executable, "-m", "streamlit", "run", "bare.py"]
+        self._command += [
+            f"--server.port={self.port}",
+            "--server.address=127.0.0.1",
+            "--browser.serverAddress=127.0.0.1",
+            "--server.headless=true",
+            "--server.fileWatcherType=none",
+            "--browser.gatherUsageStats=false",
+        ]
+
+
+def load(page, url, charts):
+    """Seconds until every chart is drawn."""
+    start = time.perf_counter()
+    page.goto(url)
+    page.wait_for_function(
+        f"document.querySelectorAll('.cartesianlayer .xtick').length > 0 && "
+        f"document.querySelectorAll('.cartesianlayer').length >= {charts}"
+    )
+    seconds = time.perf_counter() - start
+    settle(page)
+    return seconds
+
+
+def report(what, ours, bare):
+    ours, bare = statistics.median(ours), statistics.median(bare)
+    print(f"{what}: {1000 * ours:.0f} ms, bare page {1000 * bare:.0f} ms, ratio {ours / bare:.2f}")
+
+
+def main(folder):
+    store = trialapp.open_store(folder / "trials.db")
+    trial = store.add(large_trial())
+    # With an empty cache, any compiling would have to happen in this run, and would leave files.
+    cache = folder / "numba"
+    os.environ["NUMBA_CACHE_DIR"] = str(cache)
+    with Server(folder / "trials.db", folder) as app, BareServer(folder) as bare, chromium() as web:
+        pages = (new_page(web), new_page(web))
+        loads = [(pages[0], app.url("overview", trial.name), 3), (pages[1], bare.url(), 1)]
+        report("First screen of a cold server", *([load(*arguments)] for arguments in loads))
+        print("Kernels compiled for it:", len(list(cache.rglob("*.nbc"))))
+
+        def redraws(before):
+            times = ([], [])
+            for _ in range(ROUNDS):
+                for page, seconds in zip(pages, times, strict=True):
+                    before(page)
+                    seconds.append(page.evaluate(REDRAW))
+                    settle(page)
+            return times
+
+        report("Redraw", *redraws(lambda page: None))
+        report(
+            "Redraw after a new event",
+            *redraws(lambda page: page is pages[0] and trial.add_note("Seen")),
+        )
+        reloads = [[load(*arguments) for arguments in loads] for _ in range(5)]
+        report("Reloading the whole page", *zip(*reloads, strict=True))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
