@@ -123,7 +123,7 @@ def _sqlite(file: Path | None) -> Engine:
         connection.text_factory = lambda data: data.decode(errors="replace")
         return connection
 
-    url = URL.create("sqlite", database=file and str(file))
+    url = URL.create("sqlite", database=str(file) if file else None)
     return create_engine(url, creator=connect, poolclass=NullPool if file else StaticPool)
 
 
@@ -132,7 +132,7 @@ def _postgresql(url: URL) -> Engine:
     defaults = {"connect_timeout": "10", "tcp_user_timeout": "30000", "client_encoding": "utf8"}
     try:
         return create_engine(
-            url.update_query_dict({**defaults, **url.query}),  # type: ignore[arg-type]
+            url.update_query_dict({**defaults, **url.query}),
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
             hide_parameters=True,

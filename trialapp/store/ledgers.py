@@ -112,6 +112,8 @@ class Ledgers:
             state = self.state(key)
             self._check_unused(key, nonce)
             draft, result = steps(state)
+            if not draft.events:
+                return result
             last = state.records[-1]
             lines = ledger.seal(draft.events, after=last, actor=actor, nonce=nonce)
             with self.database.transaction("write") as connection:

@@ -105,7 +105,8 @@ class SignIns:
     def address(self) -> str | None:
         """Where the shared server was last started, for links made on the command line."""
         with self._database.transaction() as connection:
-            return connection.scalar(select(settings.c.value).where(settings.c.name == _ADDRESS))
+            found = connection.scalar(select(settings.c.value).where(settings.c.name == _ADDRESS))
+        return str(found) if found else None
 
     def remember_address(self, address: str) -> None:
         with self._database.transaction("write") as connection:

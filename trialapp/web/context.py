@@ -4,24 +4,31 @@ import streamlit as st
 
 from trialapp.store.handle import Trial
 from trialapp.store.store import Store, open_store
-from trialapp.web import screens, text
+from trialapp.web import screens, text, visitor
+from trialapp.web.offers import Offers
+from trialapp.web.site import Site
 
 _TRIAL = "trial"
 _store: Store | None = None
+_site = Site()
+offers = Offers()
 
 
-def connect(location: str | None) -> None:
-    """Open the database that this process serves."""
-    global _store
-    _store = open_store(location)
+def connect(location: str | None, site: Site | None = None) -> Store:
+    """Open the database that this process serves. The store returned is its owner's."""
+    global _store, _site
+    _store, _site = open_store(location), site or Site()
+    return _store
+
+
+def site() -> Site:
+    return _site
 
 
 def store() -> Store:
     """The store, as the person in this tab may see it."""
-    if _store is None:
-        connect(None)
-    assert _store is not None
-    return _store
+    whole = _store or connect(None)
+    return whole.seen_by(visitor.person(_site, whole.sign_ins())) if _site.shared else whole
 
 
 def trial_name() -> str | None:

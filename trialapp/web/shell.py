@@ -1,33 +1,89 @@
-"""What surrounds every screen: the menu, the open trial's name, and the report of a refusal."""
+"""What surrounds every screen: signing in, the menu, the open trial, and reports of failure."""
 
-from contextlib import suppress
+from collections.abc import Collection
 
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.web import context, forms, screens, style, text
+from trialapp.store.failures import StorageError
+from trialapp.store.handle import Trial
+from trialapp.store.people import TITLES, Role
+from trialapp.store.store import Store
+from trialapp.web import context, forms, screens, style, text, visitor
+
+_RETRY_SECONDS = 3
+_DRAWN_FOR = "drawn for"
+_TYPED = "typed before a failure"
 
 
 def run() -> None:
     st.set_page_config(page_icon=str(style.ICON), layout="wide", initial_sidebar_state="auto")
-    trial = None
-    with suppress(TrialError):  # a screen that needs the trial reports this itself
-        trial = context.optional_trial()
-    page = _menu(can_edit=trial is None or trial.can_edit)
+    try:
+        store = context.store()
+        roles = store.roles()
+        trial = _open_trial()
+    except StorageError as error:
+        _menu(shown=())
+        _wait_for_database(error)
+        return
+    if context.site().shared:
+        _forget_if_changed(store, roles)
+        if not roles:
+            _menu(shown=())
+            style.apply()
+            visitor.door(context.site(), store.person)
+            return
+        context.offers.drawing(st.context.cookies, store, roles)
+    page = _menu(shown=_screens_for(store, trial, roles))
     style.apply()
-    if trial:
-        with st.sidebar:
-            st.caption("Open trial")
-            st.markdown(f"**{text.md(trial.name)}**")
+    _sidebar(store, trial)
+    st.session_state.update(st.session_state.pop(_TYPED, {}))
     try:
         forms.show_outcome()
         page.run()
+        if page.title == screens.SCREENS["trials"].title and None in roles:
+            _point_to_people(store)
+    except StorageError as error:
+        _wait_for_database(error)
     except TrialError as error:
         text.error(str(error))
         screens.link("trials", "Go to Trials")
 
 
-def _menu(*, can_edit: bool) -> st.Page:
+def report(error: Exception) -> bool:
+    """Show a refusal from a callback or a fragment, which run outside `run`. True if it was one."""
+    if isinstance(error, TrialError):
+        text.error(str(error))
+    return isinstance(error, TrialError)
+
+
+def _open_trial() -> Trial | None:
+    try:
+        return context.optional_trial()
+    except StorageError:
+        raise
+    except TrialError:  # a screen that needs the trial reports this itself
+        return None
+
+
+def _forget_if_changed(store: Store, roles: dict[int | None, Role]) -> None:
+    """What a tab remembers must not pass to another person, or outlive the role that it needed."""
+    person, before = st.session_state.get(_DRAWN_FOR, (store.person, roles))
+    if person != store.person or not before.items() <= roles.items():
+        st.session_state.clear()
+    st.session_state[_DRAWN_FOR] = (store.person, roles)
+
+
+def _screens_for(store: Store, trial: Trial | None, roles: dict[int | None, Role]) -> set[str]:
+    """The screens in the menu. The store, and not the menu, keeps people out of the others."""
+    if store.person.owner:
+        return set(screens.SCREENS) - {"people"}
+    edits = trial.can_edit if trial else "statistician" in roles.values()
+    shown = {name for name, one in screens.SCREENS.items() if edits or not one.for_statisticians}
+    return shown | {"people"} if None in roles else shown
+
+
+def _menu(shown: Collection[str]) -> st.Page:
     sections: dict[str, list[st.Page]] = {}
     for name, screen in screens.SCREENS.items():
         if not screens.path(name).exists():
@@ -38,7 +94,49 @@ def _menu(*, can_edit: bool) -> st.Page:
             icon=f":material/{screen.icon}:",
             url_path=name,
             default=name == "trials",
-            visibility="hidden" if screen.for_statisticians and not can_edit else "visible",
+            visibility="visible" if name in shown else "hidden",
         )
         sections.setdefault(screen.section, []).append(page)
-    return st.navigation(sections, expanded=True)
+    return st.navigation(sections, position="sidebar" if shown else "hidden", expanded=True)
+
+
+def _sidebar(store: Store, trial: Trial | None) -> None:
+    shared = not store.person.owner
+    with st.sidebar:
+        if trial:
+            role = TITLES["statistician" if trial.can_edit else "member"]
+            st.caption(f"Open trial, as {role}" if shared else "Open trial")
+            st.markdown(f"**{text.md(trial.name)}**")
+        if shared:
+            visitor.badge(store.person)
+
+
+def _point_to_people(store: Store) -> None:
+    if others := len(store.managed()) - len(store.names()):
+        text.info(
+            f"Trials on this server in which you have no role: {others:,}. An administrator sees "
+            "a trial only after taking a role in it."
+        )
+        screens.link("people", "Go to People")
+
+
+def _wait_for_database(error: StorageError) -> None:
+    """Say what failed, and redraw with the forms as they were once the database answers."""
+    state = st.session_state
+    typed = {key: value for key, value in state.items() if isinstance(value, str)}
+    state[_TYPED] = {**state.get(_TYPED, {}), **typed}
+    text.error(str(error))
+    text.caption("This screen comes back by itself when the database does.")
+    first = [True]
+
+    @st.fragment(run_every=_RETRY_SECONDS)
+    def retry() -> None:
+        if first and first.pop():
+            return
+        try:
+            context.store().names()
+        except StorageError:
+            return
+        st.rerun()
+
+    retry()

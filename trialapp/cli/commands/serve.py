@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
+from trialapp import checks
 from trialapp.cli.options import Db
 from trialapp.web import launcher
+from trialapp.web.site import LOOPBACK, Site, public_url
 
 
 def command(
@@ -13,8 +15,23 @@ def command(
         int | None,
         typer.Option(min=1, max=65535, help="Default: the first free port from 8501."),
     ] = None,
+    host: Annotated[
+        str, typer.Option(help="Where to listen. Any address but loopback implies --shared.")
+    ] = LOOPBACK,
+    shared: Annotated[
+        bool, typer.Option("--shared", help="Serve several people, who sign in and have roles.")
+    ] = False,
+    url: Annotated[
+        str | None,
+        typer.Option(help="The address that people use, behind a proxy. Implies --shared."),
+    ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
     db: Db = None,
 ) -> None:
     """Start the app."""
-    launcher.serve(db=db, host=launcher.LOOPBACK, port=port, open_browser=not no_browser)
+    site = Site(
+        host=checks.name("--host", host).strip("[]"),
+        url=None if url is None else public_url(url),
+        share=shared,
+    )
+    launcher.serve(site, db=db, port=port, open_browser=not no_browser)

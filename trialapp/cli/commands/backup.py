@@ -1,0 +1,26 @@
+"""``trialapp backup``"""
+
+from typing import Annotated
+
+import typer
+
+from trialapp.cli.options import Db
+
+
+def command(
+    output: Annotated[
+        str,
+        typer.Option(
+            metavar="PATH_OR_URL", help="A new SQLite file, or an empty PostgreSQL database."
+        ),
+    ],
+    db: Db = None,
+) -> None:
+    """Copy the whole database, safely while the app runs. To restore, copy the backup back."""
+    from trialapp.store.backup import back_up
+    from trialapp.store.location import describe, locate
+    from trialapp.trial.figures import count
+
+    copied = back_up(db, output)
+    held = f"{count(copied.trials, 'trial')} and {count(copied.events, 'event')}"
+    print(f"{describe(locate(output))} holds a copy of {held}.")
