@@ -1,0 +1,49 @@
+"""How large a file may be. Each limit is checked before the cells are loaded."""
+
+from pathlib import Path
+
+from trialapp.errors import TrialError
+
+MEGABYTE = 2**20
+MAX_BYTES = 250 * MEGABYTE
+MAX_UNPACKED = 1000 * MEGABYTE
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 5_000
+# A cell of a workbook or a data set takes ten times the memory of one in a text file.
+MAX_TEXT_CELLS = 125_000_000
+MAX_STORED_CELLS = 40_000_000
+# The header, and the start of the footnotes, are looked for within this many rows of either end.
+MARGIN = 100
+
+
+def load(path: Path) -> bytes:
+    """A file's bytes, unless there are too many."""
+    try:
+        check_size(path.name, path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)  # a pipe does not tell its size
+    except OSError as error:
+        raise TrialError(f"The file {path} cannot be read: {error.strerror}.") from None
+    check_size(path.name, len(data))
+    return data
+
+
+def check_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise TrialError(
+            f"{name} is larger than the limit of {MAX_BYTES // MEGABYTE} MB. Export only the "
+            "columns that the analysis needs."
+        )
+
+
+def check_extent(name: str, rows: int, columns: int, most_cells: int) -> None:
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, most_cells, "cells, counting the empty ones"),
+    ):
+        if count > limit:
+            raise TrialError(
+                f"{name} has more than the limit of {limit:,} {what}. Export only the rows and "
+                "columns that the analysis needs."
+            )

@@ -1,0 +1,63 @@
+"""The user's choices on how to read a file, and the questions that ask for one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from trialapp.errors import TrialError
+
+_LISTED = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What is not chosen here is found from the file, or asked as a `Question`.
+
+    ``columns`` maps a role to a column's name, or to "" for no column. ``control`` is the file's
+    label for the control, or "" if it has none. Filters in ``where`` on one column are
+    alternatives; those on different columns must all hold.
+    """
+
+    sheet: str | None = None
+    encoding: str | None = None
+    shape: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    where: tuple[tuple[str, str], ...] = ()
+    endpoint: str | None = None
+    event: tuple[str, ...] = ()
+    no_event: tuple[str, ...] = ()
+    dates: str | None = None
+    decimal: str | None = None
+    control: str | None = None
+    order: tuple[str, ...] = ()
+
+
+class Question(TrialError):
+    """The file can be read in more than one way.
+
+    ``choice`` is the field of `Reading` that settles it, with ``role`` for ``columns``, and
+    ``options`` maps each answer to its words. ``text`` asks without naming the command's flags.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        flags: str,
+        choice: str,
+        options: Mapping[str, str] | Iterable[str],
+        role: str | None = None,
+    ) -> None:
+        super().__init__(f"{text} {flags}")
+        self.text, self.choice, self.role = text, choice, role
+        self.options = dict(options) if isinstance(options, Mapping) else {o: o for o in options}
+
+
+def quoted(value: str) -> str:
+    """A user's text as a message shows it."""
+    return repr(value if len(value) <= 80 else value[:77] + "...")
+
+
+def listed(values: Iterable[str]) -> str:
+    """The first few values, quoted."""
+    items = list(values)
+    more = f" and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
+    return ", ".join(map(quoted, items[:_LISTED])) + more

@@ -1,0 +1,148 @@
+"""A file of p-values, of any length, read without a ledger."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trialapp.errors import TrialError
+from trialapp.online.kernels import Flags, Floats, Ints
+from trialapp.online.result import OnlineResult, apply_rule, below_warning
+from trialapp.online.rule import Rule
+from trialapp.tables import dates, numbers, ordering
+from trialapp.tables.fields import Fields
+from trialapp.tables.opening import open_table
+from trialapp.tables.problems import Problems
+from trialapp.tables.reading import Reading, quoted
+from trialapp.tables.roles import P_VALUES
+from trialapp.tables.table import Table
+
+_LIMITS_NAMED = 5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stream:
+    """The tests in their order. ``below`` marks the p-values given as "<p".
+
+    ``labels`` are "Test 1" and so on unless ``named``; ``rows`` are the file's row numbers, and
+    ``days`` the dates' ordinals. ``headings`` are all the file's columns, and ``reading.columns``
+    those that were used. ``lag_problem`` says why the lags, if needed, cannot be.
+    """
+
+    p_values: Floats
+    below: Flags
+    labels: list[str]
+    named: bool
+    rows: Ints
+    days: Ints
+    batches: list[str | None] | None
+    lags: Ints | None
+    lag_problem: str | None
+    headings: list[str]
+    sheets: tuple[str, ...]
+    reading: Reading
+    warnings: list[str]
+    notes: list[str]
+
+    def groups(self, rule: Rule) -> Ints | None:
+        """The batch numbers or the lags, as `apply_rule` takes them for this rule."""
+        if rule.entry.groups == "batches" and self.batches:
+            return ordering.batch_numbers(self.batches)
+        if rule.entry.groups == "lags" and self.lag_problem:
+            raise TrialError(self.lag_problem)
+        return self.lags if rule.entry.groups == "lags" else None
+
+    def test(self, rule: Rule) -> tuple[OnlineResult, list[str]]:
+        """The decisions, and the warnings on them. Refuses a "<p" that settles nothing."""
+        result = apply_rule(rule, self.p_values, self.groups(rule))
+        has = self.reading.columns.get
+        warnings = ordering.ignored_columns(
+            rule, batches=bool(has("batch")), lags=bool(has("lags"))
+        )
+        limits = np.flatnonzero(self.below)
+        unsettled = limits[~result.rejected[limits]]
+        named: Iterable[int] = unsettled[:1] if len(unsettled) else limits[:_LIMITS_NAMED]
+        for at in named:
+            test = f"{quoted(self.labels[at])} (row {self.rows[at]})"
+            p, level = self.p_values[at], result.levels[at]
+            warnings.append(below_warning(test, p, level, result.rejected[at]))
+        if len(limits) > _LIMITS_NAMED:
+            more = len(limits) - _LIMITS_NAMED
+            warnings.append(f"{more:,} more p-values are given as limits, and count as those.")
+        return result, warnings
+
+
+def read_stream(data: bytes, name: str, reading: Reading | None = None) -> Stream:
+    """Read a file's p-values, whatever else it holds. Raises `Question` where it is unclear."""
+    reading = replace(reading or Reading(), shape=P_VALUES)
+    return stream_of(Fields(open_table(data, name, reading), reading))
+
+
+def stream_of(fields: Fields) -> Stream:
+    table = fields.table
+    with fields.checking():
+        fields.refuse_total()
+        _refuse_gaps(table, fields.problems)
+        p, below = numbers.p_values(fields, required=True)
+        labels = _labels(fields)
+        batches = fields.batches() if "batch" in fields else None
+        days = dates.days(fields, "date")
+    lags, lag_problem = _lags(fields)
+    places = ordering.by_date(fields, labels, days, np.arange(len(p)))
+    places = ordering.as_asked(fields, labels, places)
+    order = places.tolist()
+    return Stream(
+        p_values=p[places],
+        below=below[places],
+        labels=[labels[at] or f"Test {number}" for number, at in enumerate(order, 1)],
+        named=any(labels),
+        rows=fields["p_value"].rows[places],
+        days=days[places],
+        batches=batches and [batches[at] for at in order],
+        lags=None if lags is None else lags[places],
+        lag_problem=lag_problem,
+        headings=list(table.columns),
+        sheets=table.sheets,
+        reading=fields.reading,
+        warnings=fields.warnings,
+        notes=fields.notes,
+    )
+
+
+def _refuse_gaps(table: Table, problems: Problems) -> None:
+    if len(table.columns) == 1:
+        why = "is empty: a missing p-value, and skipping it would move every later level"
+        problems.add_rows(table.gaps, why)
+
+
+def _labels(fields: Fields) -> list[str]:
+    role = next((role for role in ("arm", "id") if role in fields), None)
+    if role is None:
+        return [""] * len(fields)
+    names, codes = fields.names(role)
+    repeats = codes >= 0
+    repeats[np.unique(codes, return_index=True)[1]] = False
+    if role == "arm":
+        fields.problems.add(fields[role], repeats, "is a duplicate: an arm is tested once")
+    elif repeats.any():
+        fields.warnings.append(
+            f"{repeats.sum():,} rows repeat an earlier {quoted(fields[role].name)}, first row "
+            f"{fields[role].rows[repeats][0]}. Each counts as a test."
+        )
+    names.append("")
+    return [names[code] for code in codes.tolist()]
+
+
+def _lags(fields: Fields) -> tuple[Ints | None, str | None]:
+    """The lags, or what is wrong with them, which matters only to a procedure that uses lags."""
+    if "lags" not in fields:
+        return None, None
+    try:
+        with fields.checking():
+            lags = numbers.counts(fields, fields["lags"])
+            blank = np.isnan(lags) & ~np.isin(fields["lags"].rows, list(fields.problems.rows))
+            fields.problems.add(fields["lags"], blank, "is a missing lag; 0 means none")
+    except TrialError as error:
+        fields.problems = Problems(fields.table.name)
+        return None, str(error)
+    return lags.astype(np.int64), None
