@@ -3,7 +3,8 @@
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.reports import export
+from trialapp.reports import export, files
+from trialapp.store.handle import Trial
 from trialapp.store.store import Store
 from trialapp.web import context, forms, text
 
@@ -31,3 +32,22 @@ def restore_panel(store: Store) -> None:
         return
     forms.announce(f"Restored {trial.name}. Its history and every decision were checked.")
     context.open_trial(trial.name)
+
+
+def export_panel(trial: Trial) -> None:
+    """The whole ledger's download, for the trial's statisticians."""
+    if not trial.can_edit:
+        return
+    text.heading("Move or back up this trial")
+    text.caption(
+        "The export is the whole ledger as it stands now, blinded outcomes included, so keep it "
+        "from the committee. Restore it on the Trials screen, or with trialapp import."
+    )
+    st.download_button(
+        "Download the export",
+        lambda: export.export_bytes(trial),
+        file_name=files.file_name(trial.name, "export", extension="json"),
+        mime="application/json",
+        on_click="ignore",
+        icon=":material/archive:",
+    )

@@ -1,0 +1,39 @@
+"""Reports for the committee's files, the independent check, and the export."""
+
+import streamlit as st
+
+from trialapp.reports.formats import FORMATS
+from trialapp.reports.writers import pdf
+from trialapp.web import context, moving, report_downloads, text
+
+trial = context.trial()
+text.title("Reports", trial.name)
+report, as_of = report_downloads.choose(trial)
+
+text.heading("The report")
+text.paragraph(
+    f"{report.subtitle} It opens with a summary for the committee. The design, the decisions, "
+    "charts, departures from the plan and a methods paragraph follow."
+)
+if report.closed:
+    text.warning(f"{report.mark} Every page says so.")
+else:
+    text.caption(
+        "This is an open report: it leaves out the outcomes of running arms, and control data "
+        "entered since the last decision."
+    )
+report_downloads.buttons(report, as_of, (entry for entry in FORMATS.values() if entry.whole), 4)
+for warning in pdf.warnings(report):
+    text.warning(warning)
+
+text.heading("For a second statistician")
+if report.state.decisions:
+    text.paragraph("These hold the data that each decision used, and nothing blinded.")
+    others = (entry for entry in FORMATS.values() if not entry.whole)
+    report_downloads.buttons(report, as_of, others, 4)
+else:
+    text.paragraph("Once an arm is decided, an R script that recomputes the decisions is here.")
+text.paragraph("The report prints this fingerprint, which the Audit screen can check later:")
+st.code(report.state.fingerprint, language=None, wrap_lines=True)
+
+moving.export_panel(trial)

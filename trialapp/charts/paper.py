@@ -1,0 +1,229 @@
+"""A trial's charts in Matplotlib, as pictures that fit the width of a page."""
+
+import io
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Literal, TypeVar
+
+import matplotlib as mpl
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from trialapp.charts import fonts, model
+from trialapp.charts.palette import BLUE, GREY, GRID, INK, LOOKS, ORANGE
+from trialapp.charts.plotly_base import log_axis
+
+WIDTH = 6.85  # inches: A4 less its margins
+
+_DPI = 200
+_SIZE = 8
+_ROW = 0.19
+_ROWS_A_PAGE = 40
+_LABEL_WIDTH = 2.3
+_NAMED_POINTS = 14
+_STYLE = {
+    "text.parse_math": False,
+    "font.size": _SIZE,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": GRID,
+    "grid.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+    "svg.hashsalt": "trialapp",  # else each drawing gets random ids
+}
+# Matplotlib's settings and fonts belong to the process, and the server draws in many threads.
+_LOCK = threading.Lock()
+
+Chart = model.Trajectory | model.Timeline | model.Forest
+Item = TypeVar("Item")
+
+
+def pictures(chart: Chart, format: Literal["svg", "png"]) -> list[bytes]:
+    """The chart as one picture, or as several where its rows would not fit on one page."""
+    metadata = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
+    drawn = []
+    with _LOCK, mpl.rc_context():
+        mpl.rcdefaults()  # so that a user's own settings change no report
+        mpl.rcParams.update(_STYLE)
+        for figure in figures(chart):
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=format, dpi=_DPI, metadata=metadata)
+            drawn.append(buffer.getvalue())
+    return drawn
+
+
+def height(png: bytes) -> float:
+    """A picture's height in inches, from the size in its header."""
+    return int.from_bytes(png[20:24]) / _DPI
+
+
+def figures(chart: Chart) -> Iterator[Figure]:
+    """The figures that `pictures` saves."""
+    if isinstance(chart, model.Trajectory):
+        return iter([_trajectory(chart)])
+    return _timeline(chart) if isinstance(chart, model.Timeline) else _forest(chart)
+
+
+def _trajectory(chart: model.Trajectory) -> Figure:
+    points, ahead = chart.points, chart.outlook
+    orders, levels = [point.order for point in points], [point.level for point in points]
+    last = (orders + ahead.orders)[-1]
+    figure = Figure((WIDTH, 3.5), layout="constrained")
+    axes = figure.add_subplot(xlim=(0.5, last + 0.5), xlabel="Order of testing")
+    _probability_axis(axes, chart.floor)
+    dots = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
+    if points:
+        axes.plot(orders, levels, color=BLUE, label="Level", **dots)
+    if ahead.orders:
+        lines = [("If no more discoveries", ahead.if_none, BLUE, "--")]
+        lines.append(("If all are discoveries", ahead.if_all, ORANGE, ":"))
+        if ahead.if_all == ahead.if_none:
+            lines = [("Coming levels", ahead.if_none, BLUE, "--")]
+        for label, coming, colour, dash in lines:
+            x, y = orders[-1:] + ahead.orders, levels[-1:] + coming
+            axes.plot(x, y, color=colour, linestyle=dash, label=label, **dots)
+    _markers(axes, [(p.status, p.order, p.shown) for p in points], 6 if last <= 60 else 3.5)
+    for point in points:
+        if point.off_scale:
+            at = (point.order, point.shown)
+            axes.annotate("↓", at, (0, -3), textcoords="offset points", ha="center", va="top")
+    for i, (after, label) in enumerate(chart.amendments):
+        axes.axvline(after + 0.5, color=INK, linewidth=0.7, linestyle="-.")
+        side = "left" if after < 0.8 * last else "right"
+        up, edge = 0.03 + 0.07 * (i % 3), axes.get_xaxis_transform()
+        axes.text(after + 0.5, up, f" {label} ", transform=edge, ha=side)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(min(last, 15), integer=True, min_n_ticks=1))
+    if 0 < len(points) <= _NAMED_POINTS and last <= 30:
+        names, font = _labels([point.arm for point in points], 1.4)
+        names = [f"{order}  {name}" for order, name in zip(orders, names, strict=True)]
+        axes.set_xticks(orders + ahead.orders, names + list(map(str, ahead.orders)))
+        for tick in axes.get_xticklabels()[: len(names)]:
+            tick.set(fontproperties=font, rotation=35, ha="right", rotation_mode="anchor")
+    figure.legend(loc="outside upper center", ncols=4 if len(axes.lines) > 5 else 5)
+    return figure
+
+
+def _probability_axis(axes: Axes, floor: float) -> None:
+    """The axis that the screen has."""
+    spec = log_axis("", floor)
+    axes.set_yscale("log", nonpositive="mask")
+    axes.set_yticks(spec["tickvals"], spec["ticktext"])
+    axes.minorticks_off()
+    low, high = spec["range"]
+    axes.set(ylim=(10 ** (low - 0.05 * (high - low)), 10**high))
+    axes.set_ylabel("P-value and level (log scale)")
+    axes.grid(axis="y")
+
+
+def _timeline(chart: model.Timeline) -> Iterator[Figure]:
+    days = [_day(day) for bar in chart.bars for day in (bar.start, bar.end, bar.analysis) if day]
+    margin = max(15, 0.03 * (max(days) - min(days)))
+    for axes, bars in _pages(chart.bars, [bar.label for bar in chart.bars], below=0.3):
+        axes.set_xlim(min(days) - margin, max(days) + margin)
+        locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
+        marks = []
+        for row, bar in enumerate(bars):
+            if bar.start and bar.end:
+                ends = (_day(bar.start), _day(bar.end) + 1)
+                look = {"color": LOOKS[bar.status].colour, "alpha": 0.55}
+                axes.plot(ends, (row, row), linewidth=7, solid_capstyle="butt", **look)
+            if day := bar.analysis or bar.end:
+                marks.append((bar.status, _day(day), row))
+        yield _with_markers(axes, marks)
+
+
+def _day(day: date) -> float:
+    return float(dates.date2num(day))
+
+
+def _forest(chart: model.Forest) -> Iterator[Figure]:
+    effects = chart.effects
+    low, high = min(0, *(e.low for e in effects)), max(0, *(e.high for e in effects))
+    margin = 0.04 * (high - low) or 1
+    beside = _widest([effect.detail for effect in effects], FontProperties()) + 0.15
+    title, font = _labels([chart.axis], WIDTH - 0.2)
+    for axes, page in _pages(effects, [e.arm for e in effects], below=0.65, beside=beside):
+        axes.set_xlim(low - margin, high + margin)
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axes.axvline(0, color=INK, linewidth=0.8)
+        axes.set_xlabel(chart.direction)
+        axes.figure.supxlabel(title[0], fontproperties=font, y=0.05 / axes.figure.bbox.height * 100)
+        edge = axes.get_yaxis_transform()
+        for row, effect in enumerate(page):
+            colour = LOOKS[effect.status].colour
+            axes.plot((effect.low, effect.high), (row, row), color=colour, linewidth=1.2)
+            axes.text(1.02, row, effect.detail, transform=edge, va="center_baseline")
+        yield _with_markers(axes, [(e.status, e.estimate, row) for row, e in enumerate(page)])
+
+
+def _pages(
+    items: Sequence[Item], names: Sequence[str], *, below: float, beside: float = 0.3
+) -> Iterator[tuple[Axes, Sequence[Item]]]:
+    """Axes with a named row for each item, a page at a time. The margins are in inches."""
+    labels, font = _labels(names, _LABEL_WIDTH)
+    left, above = _widest(labels, font) + 0.15, 0.3
+    size = math.ceil(len(items) / math.ceil(len(items) / _ROWS_A_PAGE))
+    for start in range(0, len(items), size):
+        page = labels[start : start + size]
+        inner = _ROW * (len(page) + 0.4)
+        total = above + inner + below
+        box = (left / WIDTH, below / total, 1 - (left + beside) / WIDTH, inner / total)
+        axes = Figure((WIDTH, total)).add_axes(box, ylim=(len(page) - 0.3, -0.7), yticks=[])
+        axes.spines["left"].set_visible(False)
+        axes.grid(axis="x")
+        axes.hlines(
+            range(len(page)), 0, 1, GRID, linewidth=0.4, transform=axes.get_yaxis_transform()
+        )
+        place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "center_baseline"}
+        for row, label in enumerate(page):  # as ticks they would take many times as long
+            axes.text(-0.015, row, label, fontproperties=font, **place)
+        yield axes, items[start : start + size]
+
+
+def _markers(axes: Axes, marks: Sequence[tuple[str, float, float]], size: float) -> None:
+    for status, look in LOOKS.items():
+        if places := [(x, y) for name, x, y in marks if name == status]:
+            style = {"color": look.colour, "markersize": size, "zorder": 3}
+            axes.plot(*zip(*places, strict=True), look.marker, label=status.capitalize(), **style)
+
+
+def _with_markers(axes: Axes, marks: Sequence[tuple[str, float, float]]) -> Figure:
+    _markers(axes, marks, 5.5)
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    figure.legend(loc="upper center", ncols=len(LOOKS), handletextpad=0.1, columnspacing=0.8)
+    return figure
+
+
+def _labels(names: Sequence[str], inches: float) -> tuple[list[str], FontProperties]:
+    """Users' text as it can be drawn, each name shortened to fit, and the font to draw it in."""
+    font = FontProperties(family=fonts.families(names), size=_SIZE)
+    labels = []
+    for name in names:
+        whole = label = fonts.legible(" ".join(name.split()))
+        while (width := _widest([label], font)) > inches:
+            label = model.shortened(whole, int(len(label) * inches / width))
+        labels.append(label)
+    return labels, font
+
+
+def _widest(texts: Sequence[str], font: FontProperties) -> float:
+    """In inches."""
+    widths = (text_to_path.get_text_width_height_descent(text, font, False)[0] for text in texts)
+    return max(widths) / 72

@@ -1,0 +1,66 @@
+"""A report from a ledger: which part of it may be shown, and the sections in their order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from trialapp.errors import TrialError
+from trialapp.reports.model import Report
+from trialapp.reports.sections import (
+    alternatives,
+    appendix,
+    charts,
+    decisions,
+    departures,
+    design,
+    methods,
+    record,
+    summary,
+)
+from trialapp.store.handle import Trial
+from trialapp.trial import figures
+from trialapp.trial.blinding import blind
+from trialapp.trial.state import State, fold
+
+
+def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False) -> State:
+    """What a report may hold: the trial now, or just after decision number ``as_of``."""
+    if closed and not trial.can_edit:
+        raise TrialError("A closed report holds blinded outcomes. Only a statistician can make it.")
+    state = trial.state if closed else trial.open_state
+    if as_of is None:
+        return state
+    earlier = state.as_of(as_of)
+    # What is blinded now was blinded then, but arms decided since were running then. So the open
+    # state is blinded afresh once cut, which gives every reader the report made on that day.
+    return earlier if closed else blind(fold(earlier.records, earlier.name))
+
+
+def build(state: State, what_ifs: Sequence[str] = ()) -> Report:
+    """The report on a state, closed unless the state is blinded, with these saved what-ifs."""
+    review = departures.review(state)
+    sections = [
+        summary.section(state, review),
+        design.section(state),
+        decisions.section(state),
+        charts.section(state),
+        alternatives.section(state),
+        departures.section(state, review),
+        methods.section(state),
+        record.section(state),
+    ]
+    numbered = [replace(part, title=f"{i}. {part.title}") for i, part in enumerate(sections, 1)]
+    return Report(
+        state=state,
+        subtitle=_subtitle(state),
+        sections=numbered + appendix.sections(state, what_ifs),
+    )
+
+
+def _subtitle(state: State) -> str:
+    when = figures.moment(state.records[-1].at)
+    if not state.decisions:
+        return f"Design report, before any decision. The ledger as it stood at {when}."
+    return (
+        f"Decision report, up to decision {len(state.decisions):,}. "
+        f"The ledger as it stood at {when}."
+    )

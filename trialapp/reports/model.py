@@ -1,0 +1,123 @@
+"""A report as blocks of plain text and numbers. Each writer escapes the text for its format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+from trialapp.charts.model import Forest, Timeline, Trajectory
+from trialapp.trial.state import State
+
+CLOSED_MARK = "CLOSED REPORT: holds blinded outcomes. Not for the steering committee."
+OPEN_MARK = "Open report"
+
+Value = str | int | float | date | datetime | None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Data for a spreadsheet: one value a cell, and numbers at full precision."""
+
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading within a section."""
+
+    text: str
+    kind: Literal["heading"] = "heading"
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. A "notice" is boxed, and "code" is to be copied exactly."""
+
+    text: str
+    style: Literal["body", "lead", "small", "notice", "code"] = "body"
+    kind: Literal["text"] = "text"
+
+
+@dataclass(frozen=True)
+class Column:
+    """``width`` is relative to the other columns'. A "status" cell is a key of the palette."""
+
+    title: str
+    width: float
+    style: Literal["text", "strong", "number", "figure", "status"] = "text"
+
+
+@dataclass(frozen=True)
+class Row:
+    """``details`` are smaller lines beneath the cells, across all columns but the first."""
+
+    cells: Sequence[str]
+    details: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table for reading, and the ``sheets`` that stand for it in a spreadsheet."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    sheets: Sequence[Sheet]
+    kind: Literal["table"] = "table"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """``alt`` tells someone who cannot see the chart what it shows."""
+
+    data: Trajectory | Timeline | Forest
+    alt: str
+    sheets: Sequence[Sheet] = ()
+    kind: Literal["chart"] = "chart"
+
+
+Block = Heading | Text | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+    new_page: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """``state`` is all that the report was made from; for an open report it is blinded."""
+
+    state: State = field(repr=False)
+    subtitle: str
+    sections: Sequence[Section]
+
+    @property
+    def title(self) -> str:
+        return self.state.name
+
+    @property
+    def closed(self) -> bool:
+        return not self.state.blinded
+
+    @property
+    def mark(self) -> str:
+        """What stands at the head of every page."""
+        return CLOSED_MARK if self.closed else OPEN_MARK
+
+    @property
+    def at(self) -> datetime:
+        """The time of the last event. It dates the file, so that no clock is read."""
+        return self.state.records[-1].at.replace(microsecond=0)
+
+
+def plain_table(
+    name: str, columns: Sequence[Column], rows: Sequence[Sequence[str]], caption: str = ""
+) -> Table:
+    """A table of text, which is the same in a spreadsheet."""
+    sheet = Sheet(name, [column.title for column in columns], rows, caption)
+    return Table(columns, [Row(cells) for cells in rows], [sheet])

@@ -1,0 +1,48 @@
+"""Saved what-ifs, appended at the user's choice."""
+
+from collections.abc import Sequence
+
+from trialapp import checks
+from trialapp.errors import TrialError
+from trialapp.planning.appendix import PlanTable, SavedPlan, saved_plans
+from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
+from trialapp.trial import figures
+from trialapp.trial.state import State
+
+_MARK = "What-if: a plan that rests on assumptions. It is not a result of the trial."
+
+
+def sections(state: State, names: Sequence[str]) -> list[Section]:
+    if not names:
+        return []
+    plans = {checks.name_key(plan.name): plan for plan in saved_plans(state)}
+    for name in names:
+        if checks.name_key(name) not in plans:
+            known = figures.names([plan.name for plan in plans.values()]) or "none"
+            raise TrialError(
+                f"This report can take no what-if called {name!r}; it can take: {known}. A what-if "
+                "must have been saved by the report's date, and a closed one needs a closed report."
+            )
+    chosen = dict.fromkeys(map(checks.name_key, names))
+    return [_section(number, plans[key]) for number, key in enumerate(chosen, 1)]
+
+
+def _section(number: int, plan: SavedPlan) -> Section:
+    blocks: list[Block] = [Text(_MARK, "notice"), *map(Text, plan.sentences)]
+    for i, table in enumerate(plan.tables, 1):
+        blocks += [Heading(table.title), _table(f"What-if {number}.{i}", plan, table)]
+    return Section(f"Appendix {number}. What-if: {plan.name}", blocks, new_page=number == 1)
+
+
+def _table(name: str, plan: SavedPlan, table: PlanTable) -> Table:
+    return Table(
+        [Column(title, 1) for title in table.header],
+        [Row([_shown(value) for value in row]) for row in table.rows],
+        [Sheet(name, table.header, table.rows, f"{plan.name}: {table.title}. {_MARK}")],
+    )
+
+
+def _shown(value: str | int | float | None) -> str:
+    if isinstance(value, float):
+        return figures.probability(value) if abs(value) < 1 else figures.measure(value)
+    return f"{value:,}" if isinstance(value, int) else value or ""

@@ -1,0 +1,71 @@
+"""What only a closed report shows: the running arms' outcomes and the newest control data."""
+
+from trialapp.comparisons.groups import Group, pool
+from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
+from trialapp.trial import figures, wording
+from trialapp.trial.evidence import cohorts_of, control_entries, gather
+from trialapp.trial.state import State
+
+_FIELDS = ("n", "events", "mean", "sd")
+
+
+def blocks(state: State) -> list[Block]:
+    found: list[Block] = [Heading("Closed: arms still running")]
+    if state.queue:
+        untested = "No test is run here: a p-value is computed only when its decision is recorded."
+        found += [_running(state), Text(untested, "small")]
+    else:
+        found.append(Text("No arm is running."))
+    if state.design.has_outcomes:
+        found += [Heading("Closed: control data"), _controls(state)]
+    return found
+
+
+def _running(state: State) -> Table:
+    rows, values = [], []
+    for item in (gather(state, arm) for arm in state.queue):
+        given = item.supplied
+        supplied = given and f"P-value supplied: {figures.supplied(given)} ({given.source})"
+        details = (wording.controls_used(item), supplied, *item.warnings)
+        cells = [item.arm, _shown(item.group), _shown(item.control_group)]
+        rows.append(Row(cells, [line for line in details if line]))
+        data = (*_values(item.group), *_values(item.control_group))
+        p = (given.p_value, given.below) if given else (None, None)
+        values.append([item.arm, item.control, *data, *p])
+    header = ["arm", "control", *_FIELDS, *_prefixed("control_"), "supplied_p_value", "p_below"]
+    columns = [Column("Arm", 1, "strong"), Column("Arm's data", 1), Column("Control's data", 1)]
+    return Table(columns, rows, [Sheet("Running arms", header, values)])
+
+
+def _controls(state: State) -> Table:
+    """A graduated arm that goes on enrolling is listed too, since it may become the control."""
+    last = state.batches[-1] if state.batches else 0
+    graduated = (arm.name for arm in state.arms.values() if arm.graduated)
+    rows, values = [], []
+    for name in dict.fromkeys([*state.controls, *graduated]):
+        entries = control_entries(state, name)
+        if entries or name in state.controls:
+            every = pool(cohorts_of(entries))
+            new = pool(cohorts_of(entry for entry in entries if entry.root > last))
+            label = f"{name}, after its own test" if name in state.arms else name
+            rows.append(Row([label, _shown(every), _shown(new)]))
+            values.append([name, *_values(every), *_values(new)])
+    columns = [
+        Column("Control", 1, "strong"),
+        Column("All patients so far", 1),
+        Column("Entered since the last decision", 1),
+    ]
+    header = ["control", *_FIELDS, *_prefixed("new_")]
+    return Table(columns, rows, [Sheet("Control data", header, values)])
+
+
+def _shown(group: Group | None) -> str:
+    return figures.group(group) or "none"
+
+
+def _values(group: Group | None) -> list[Value]:
+    return [getattr(group, name, None) for name in _FIELDS]
+
+
+def _prefixed(prefix: str) -> list[str]:
+    return [prefix + name for name in _FIELDS]

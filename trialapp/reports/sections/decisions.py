@@ -1,0 +1,126 @@
+"""The decisions as they were recorded, with the committee's notes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
+from trialapp.reports.sections import closed
+from trialapp.trial import figures, results, wording
+from trialapp.trial.events import ArmsDecided, Decision, NoteAdded, Record
+from trialapp.trial.state import State
+
+_FURTHER = (
+    "p_below",
+    "test",
+    "p_source",
+    "control",
+    "own_comparator",
+    "control_left_out",
+    "missing",
+    "lag",
+)
+
+
+def section(state: State) -> Section:
+    design, notes = state.design, _notes(state)
+    blocks: list[Block] = [Text("No decision has been recorded.")]
+    if state.decisions:
+        rows = [_row(state, decision, notes[decision.arm]) for decision in state.decisions]
+        blocks = [Table(_columns(state), rows, [sheet(state)])]
+        if design.has_outcomes:
+            blocks.append(Text(f"{wording.difference_title(design)}. {wording.INTERVALS}", "small"))
+    others = [
+        Text(f"On {arm or 'the trial'}. {note}")
+        for arm, texts in notes.items()
+        if arm is None or state.arms[arm].decision is None
+        for note in texts
+    ]
+    if others:
+        blocks += [Heading("Other notes"), *others]
+    return Section("Decisions", blocks if state.blinded else blocks + closed.blocks(state))
+
+
+def sheet(state: State) -> Sheet:
+    """The columns of `Trial.decisions`, then all else that the section says of each decision."""
+    fields, notes = [*results.columns(state.design), *_FURTHER], _notes(state)
+    header = [*fields, "controls_from", "controls_until", "opened", "closed", "analysis", "batch"]
+    header += ["recorded_utc", "recorded_by", "warnings", "notes"]
+    rows: list[list[Value]] = []
+    for decision in state.decisions:
+        record, step = _step(state, decision)
+        schedule = state.arms[decision.arm].schedule
+        rows.append(
+            [
+                *(getattr(decision, name) for name in fields),
+                *decision.window,
+                *(schedule.opened, schedule.closed, schedule.analysis),
+                *(step.batch, record.at, record.actor),
+                *("\n".join(lines) or None for lines in (decision.warnings, notes[decision.arm])),
+            ]
+        )
+    return Sheet("Decisions", header, rows, wording.INTERVALS if state.design.has_outcomes else "")
+
+
+def _notes(state: State) -> dict[str | None, list[str]]:
+    notes = defaultdict(list)
+    for record in state.records:
+        if isinstance(note := record.event, NoteAdded):
+            notes[note.arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
+    return notes
+
+
+def _step(state: State, decision: Decision) -> tuple[Record, ArmsDecided]:
+    record = state.arms[decision.arm].decided
+    assert record is not None
+    assert isinstance(record.event, ArmsDecided)
+    return record, record.event
+
+
+def _columns(state: State) -> list[Column]:
+    longest = max(len(decision.arm) for decision in state.decisions)
+    data = [Column("Arm's data", 15), Column("Control's data", 15), Column("Difference", 15)]
+    outcomes = state.design.has_outcomes
+    return [
+        Column("No.", 5.5),
+        Column("Arm", (11 if longest <= 8 else 20) + (0 if outcomes else 35), "strong"),
+        *(data if outcomes else ()),
+        Column("P-value", 10, "number"),
+        Column("Level", 10, "number"),
+        Column("Result", 18.5, "status"),
+    ]
+
+
+def _row(state: State, decision: Decision, notes: Sequence[str]) -> Row:
+    data = [figures.group(decision.group), figures.group(decision.control_group)]
+    data = [_two_lines(text) for text in (*data, figures.difference(decision))]
+    cells = [
+        str(decision.order),
+        decision.arm,
+        *(data if state.design.has_outcomes else ()),
+        *figures.decision_figures(decision),
+        decision.recommendation,
+    ]
+    return Row(cells, [_circumstances(state, decision), *decision.warnings, *notes])
+
+
+def _two_lines(figure: str) -> str:
+    """Breaks a figure where its parts meet, so that a narrow column does not break it elsewhere."""
+    if ", n = " in figure:
+        return figure.replace(", n = ", "\nn = ").replace(" (", "\n(")
+    return figure.replace(" (", "\n(")
+
+
+def _circumstances(state: State, decision: Decision) -> str:
+    schedule = state.arms[decision.arm].schedule
+    record, step = _step(state, decision)
+    enrolment = figures.span(schedule.opened, schedule.closed)
+    sentences = (
+        enrolment and f"Enrolment {enrolment}.",
+        schedule.analysis and f"Analysis date {schedule.analysis}.",
+        f"Recorded {figures.moment(record.at)} by {record.actor}.",
+        step.batch and f"Tested in the batch {step.batch}.",
+        state.rule.entry.groups == "lags" and f"Lag {decision.lag}.",
+        wording.controls_used(decision),
+        decision.p_source and f"P-value supplied: {decision.p_source}",
+    )
+    return " ".join(sentence for sentence in sentences if sentence)

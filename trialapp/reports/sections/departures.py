@@ -1,0 +1,119 @@
+"""All that departed from the plan, and what the corrections would have changed."""
+
+from dataclasses import dataclass, replace
+
+from trialapp.online import engine
+from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
+from trialapp.trial import deciding, figures, levels, wording
+from trialapp.trial.events import Decision, Withheld
+from trialapp.trial.history import Happening, history
+from trialapp.trial.state import State
+
+_CORRECTIONS = ("Correction", "P-value corrected")
+
+
+@dataclass(frozen=True)
+class Review:
+    """``rechecks`` are of the decisions whose data were corrected afterwards.
+
+    ``changed`` names the arms that would have another result with all the corrections together.
+    Their own data may stand: an earlier arm's result moves their level.
+    """
+
+    departures: list[Happening]
+    rechecks: list[tuple[Decision, deciding.Recheck]]
+    changed: list[str]
+
+
+def review(state: State) -> Review:
+    departures = [item for item in map(_with_blinded, history(state)) if item.departure]
+    corrected = (item.record.position for item in departures if item.departure in _CORRECTIONS)
+    latest = max(corrected, default=0)
+    rechecks = [
+        (decision, check)
+        for decision, position in zip(state.decisions, state.batches, strict=True)
+        if position < latest and (check := deciding.recheck(state, decision))
+    ]
+    return Review(departures, rechecks, _changed(state, rechecks) if rechecks else [])
+
+
+def section(state: State, review: Review) -> Section:
+    title = "Departures from the plan"
+    if not review.departures:
+        return Section(title, [Text("The ledger records no departure from the plan.")])
+    blocks: list[Block] = [_departures(review.departures)]
+    if any(item.departure in _CORRECTIONS for item in review.departures):
+        blocks.append(Heading("What the corrections would have changed"))
+        if review.rechecks:
+            blocks += [_rechecks(review), Text(_together(review))]
+        else:
+            blocks.append(Text("No correction shown here changes the data that a decision used."))
+    return Section(title, blocks)
+
+
+def _with_blinded(item: Happening) -> Happening:
+    """That a correction was made is open, even where its figures are not."""
+    event = item.record.event
+    blinded = isinstance(event, Withheld) and event.kind == "outcomes_corrected"
+    return replace(item, departure="Correction") if blinded else item
+
+
+def _changed(state: State, rechecks: list[tuple[Decision, deciding.Recheck]]) -> list[str]:
+    p = levels.p_values(state)
+    for decision, check in rechecks:
+        if check.p_value is not None:
+            p[decision.order - 1] = check.p_value
+    _, rejected = engine.run(state.rule, p, levels.groups(state, state.rule))
+    alone = {d.arm for d, check in rechecks if check.recommendation not in (None, d.recommendation)}
+    return [
+        decision.arm
+        for decision, hit in zip(state.decisions, rejected, strict=True)
+        if hit != decision.rejected or decision.arm in alone
+    ]
+
+
+def _departures(items: list[Happening]) -> Table:
+    rows, values = [], []
+    for item in items:
+        record, kind = item.record, item.departure or ""
+        who = f"{record.actor}\n{figures.moment(record.at)}"
+        rows.append(Row([kind, item.what, item.why or "", who]))
+        values.append([record.position, kind, item.what, item.why, record.actor, record.at])
+    columns = [
+        Column("Departure", 14, "strong"),
+        Column("What", 38),
+        Column("Why", 27),
+        Column("Who and when", 21),
+    ]
+    header = ["Event", "Departure", "What", "Why", "Who", "When (UTC)"]
+    return Table(columns, rows, [Sheet("Departures", header, values)])
+
+
+def _rechecks(review: Review) -> Table:
+    rows = []
+    values: list[list[Value]] = []
+    for decision, check in review.rechecks:
+        sentence = wording.recheck_sentence(decision, check)
+        rows.append(Row([str(decision.order), decision.arm, decision.recommendation, sentence]))
+        recorded = (decision.p_value, decision.level, decision.recommendation)
+        corrected = (check.p_value, check.level, check.recommendation)
+        values.append([decision.order, decision.arm, *recorded, *corrected, sentence])
+    columns = [
+        Column("No.", 6),
+        Column("Arm", 22, "strong"),
+        Column("As recorded", 19, "status"),
+        Column("On the corrected data", 53),
+    ]
+    fields = ("p_value", "level", "recommendation")
+    header = ["order", "arm", *fields, *(f"corrected_{name}" for name in fields), "explanation"]
+    return Table(columns, rows, [Sheet("Corrections", header, values)])
+
+
+def _together(review: Review) -> str:
+    if not review.changed:
+        return "Taken together, the corrections that can be tested change no recommendation."
+    return (
+        "A different result also moves the levels of later arms. Allowing for that, the "
+        f"corrections would give another result for: {', '.join(review.changed)}. "
+        "The recorded decisions stand."
+    )

@@ -1,0 +1,65 @@
+"""The design and its guarantee."""
+
+from trialapp.online.catalogue import PARAMETER_HELP
+from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
+from trialapp.trial import figures, levels, wording
+from trialapp.trial.design import SETTINGS
+from trialapp.trial.state import State
+
+_AHEAD = 10
+_ASSUMED = (
+    "Any guarantee also assumes that each p-value is valid, and that the order of testing did not "
+    "depend on the results."
+)
+
+
+def section(state: State) -> Section:
+    design, entry = state.design, state.rule.entry
+    guarantee = levels.trial_guarantee(state)
+    blocks: list[Block] = [Text(design.description)] if design.description else []
+    blocks += [
+        Text(f"Hypothesis. {wording.hypothesis(design)}"),
+        Text(f"Procedure. {entry.title} sets each arm's level. {entry.summary}"),
+        _settings(state),
+        *(Text(f"{name}. {PARAMETER_HELP[name]}", "small") for name in entry.parameters),
+        *(Text(warning, "small") for warning in design.warnings),
+        Heading(f"Guarantee ({guarantee.label})" if entry.error_rate else guarantee.label),
+        Text(f"{guarantee.text} {_ASSUMED}" if entry.error_rate else guarantee.text),
+    ]
+    if not state.decisions:
+        blocks += [Heading("The first levels"), _first_levels(state)]
+    return Section("Design", blocks, new_page=True)
+
+
+def outlook_sheet(ahead: levels.Outlook, name: str) -> Sheet:
+    header = ["Test", "Level if no arm before it is a discovery", "Level if all are"]
+    return Sheet(name, header, list(zip(ahead.orders, ahead.if_none, ahead.if_all, strict=True)))
+
+
+def _settings(state: State) -> Table:
+    design, rule = state.design, state.rule
+    rows: list[list[Value]] = []
+    for name in SETTINGS:
+        if (value := getattr(design, name)) is not None:
+            shown = wording.sequence_name(value) if name == "sequence" else value
+            rows.append([name, shown, "chosen" if name in design.chosen else "default"])
+    rows += [[f"bound after {step.after} tests", step.bound, "amended"] for step in rule.amendments]
+    sheets = [Sheet("Design", ["Setting", "Value", "Source"], rows)]
+    if rule.shape is None:
+        terms = rule.terms(rule.current_bound or 0).tolist()
+        sheets.append(Sheet("Sequence", ["Test", "Term"], list(enumerate(terms, 1))))
+    columns = [Column("Setting", 28, "strong"), Column("Value", 58), Column("Source", 14)]
+    return Table(columns, [Row(cells) for cells in wording.design_rows(state)], sheets)
+
+
+def _first_levels(state: State) -> Table:
+    ahead = levels.outlook(state, _AHEAD)
+    sheet = outlook_sheet(ahead, "First levels")
+    columns = [
+        Column(title, width) for title, width in zip(sheet.header, (28, 42, 30), strict=True)
+    ]
+    rows = [
+        Row([str(order), figures.probability(none), figures.probability(every)])
+        for order, none, every in zip(ahead.orders, ahead.if_none, ahead.if_all, strict=True)
+    ]
+    return Table(columns, rows, [sheet])

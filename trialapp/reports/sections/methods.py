@@ -1,0 +1,142 @@
+"""A methods paragraph with its references, for a paper or an analysis plan."""
+
+from trialapp.comparisons.method import BOSCHLOO_LIMIT, SUPPLIED
+from trialapp.online.catalogue import BATCH_CITATION, PAPER
+from trialapp.online.rule import Rule
+from trialapp.reports.model import Heading, Section, Text
+from trialapp.trial import figures, levels, wording
+from trialapp.trial.design import Design
+from trialapp.trial.state import State
+from trialapp.version import __version__
+
+_LISTED_TERMS = 20
+_SHAPES = {
+    "uniform": "constant",
+    "log": "proportional to log(max(j, 2)) / (j exp(sqrt(log j)))",
+    "log-cubed": "proportional to 1 / (j log(max(j, 2))^3)",
+}
+
+
+def section(state: State) -> Section:
+    entry = state.rule.entry
+    references = list(dict.fromkeys([entry.citation, PAPER]))
+    sentences = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
+    if len(set(state.batches)) < len(state.batches):
+        references.append(BATCH_CITATION)
+        sentences.append(
+            "Arms named as a batch are tested together, so that their order within it does not "
+            f"matter [{len(references)}]."
+        )
+    if entry.groups == "lags":
+        sentences.append(
+            "An arm's lag counts the tests back to the earliest that may share its control "
+            "patients; their p-values are not used in setting its level."
+        )
+    sentences += [
+        _decision_rule(state.design),
+        levels.trial_guarantee(state).text,
+        f"Decisions are computed and recorded with trialapp {__version__}.",
+    ]
+    cited = [Text(f"[{i}] {citation}", "small") for i, citation in enumerate(references, 1)]
+    return Section("Methods", [Text(" ".join(sentences)), Heading("References"), *cited])
+
+
+def _comparison(state: State) -> list[str]:
+    design, sentences = state.design, []
+    sided = "two-sided" if design.sided == 2 else "one-sided"
+    if design.test == SUPPLIED:
+        how = f"a {sided} p-value from a separate analysis, whose source is recorded"
+    else:
+        how = f"{_named(design.method.title)} ({sided})"
+    if not design.has_outcomes:
+        return [f"Each arm is compared with its control by {how}."]
+    sentences.append(
+        f"Each arm is compared with its control on the {wording.measured(design)}, "
+        f"{design.better} being better, by {how}."
+    )
+    if design.test == "z" and design.sigma is None:
+        sentences.append(
+            "It uses the pooled rate, without a continuity correction."
+            if design.endpoint == "binomial"
+            else "It uses the two sample standard deviations."
+        )
+    if design.test == "boschloo":
+        sentences.append(
+            f"Fisher's exact test takes its place in a comparison of more than "
+            f"{BOSCHLOO_LIMIT:,} patients."
+        )
+    supplied = sum(decision.test == SUPPLIED for decision in state.decisions)
+    if supplied and design.test != SUPPLIED:
+        sentences.append(
+            f"For {figures.count(supplied, 'arm')}, a p-value from a separate analysis takes its "
+            "place."
+        )
+    method = " (Newcombe's method)" if design.endpoint == "binomial" else ""
+    return [
+        *sentences,
+        _controls(state),
+        f"Differences are given with 95% confidence intervals{method}, not adjusted for "
+        "multiplicity.",
+    ]
+
+
+def _named(test: str) -> str:
+    return f"a {test}" if test.startswith("z-test") else test
+
+
+def _controls(state: State) -> str:
+    own = sum(decision.own_comparator for decision in state.decisions)
+    if own and own == len(state.decisions):
+        return f"Each arm has its own comparator group on {' or '.join(state.controls)}."
+    when = "while it is open" if state.design.controls == "concurrent" else "up to its closing"
+    sentence = (
+        f"An arm's controls are the patients enrolled on {' or '.join(state.controls)}"
+        + (", whichever was the control when it was registered," if len(state.controls) > 1 else "")
+        + f" {when}"
+    )
+    if any(decision.control_undated for decision in state.decisions):
+        sentence += "; those without an enrolment date serve every arm"
+    if own:
+        sentence += f"; {figures.count(own, 'arm has its', 'arms have their')} own comparator"
+    return sentence + "."
+
+
+def _procedure(rule: Rule, paper: int) -> list[str]:
+    entry = rule.entry
+    values = [f"{name} = {getattr(rule, name):.12g}" for name in ("alpha", *entry.parameters)]
+    order = "Arms are tested one after another, in an order planned by analysis date"
+    if entry.error_rate is None:
+        return [f"{order}, each at {values[0]} without correction for multiplicity [1]."]
+    sentences = [
+        f"{order}. Each arm's significance level is set from the earlier tests alone by the "
+        f"online procedure {entry.title} [1], with {', '.join(values)}.",
+        _sequence(rule, paper),
+    ]
+    bound = rule.bound
+    for step in rule.amendments:
+        rest = "new terms were given" if step.tail else "the unspent budget was spread"
+        sentences.append(
+            f"After {figures.count(step.after, 'test')}, N was amended from {bound:,} to "
+            f"{step.bound:,}, and {rest} for the remaining tests; no earlier level changed."
+        )
+        bound = step.bound
+    return sentences
+
+
+def _sequence(rule: Rule, paper: int) -> str:
+    opening = "The sequence that shares the error budget among the tests j = 1, 2, ..."
+    if not isinstance(rule.sequence, str):
+        terms = figures.names([f"{term:.6g}" for term in rule.sequence], _LISTED_TERMS)
+        return f"{opening} is given term by term for N = {rule.bound:,} tests [{paper}]: {terms}."
+    shape = _SHAPES.get(rule.sequence, f"proportional to j^-{rule.sequence.partition(':')[2]}")
+    if rule.bound is None:
+        return f"{opening} is {shape}, with no bound on the number of tests [{paper}]."
+    return f"{opening} is {shape}, scaled to an upper bound of N = {rule.bound:,} tests [{paper}]."
+
+
+def _decision_rule(design: Design) -> str:
+    harm = ", or stopped for harm if it did worse than its control" if design.sided == 2 else ""
+    return (
+        f"An arm whose p-value is at or below its level is recommended to graduate{harm}; any "
+        "other is recommended to stop for futility."
+    )

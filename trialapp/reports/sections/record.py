@@ -1,0 +1,37 @@
+"""The software's version and the ledger's fingerprint."""
+
+import re
+import shlex
+
+from trialapp.reports.model import Section, Text
+from trialapp.trial import figures
+from trialapp.trial.state import State
+from trialapp.version import __version__
+
+
+def section(state: State) -> Section:
+    versions = ", ".join(dict.fromkeys(decision.software for decision in state.decisions))
+    recorded = f" Its decisions were recorded by trialapp {versions}." if versions else ""
+    events = figures.count(len(state.records), "event")
+    return Section(
+        "Software and fingerprint",
+        [
+            Text(
+                f"trialapp {__version__} made this report from the trial's ledger alone, up to "
+                f"and including event {len(state.records):,}.{recorded} The fingerprint of these "
+                f"{events} is:"
+            ),
+            Text(state.fingerprint, "code"),
+            Text(
+                "This command recomputes every decision, and checks that the ledger still begins "
+                "with exactly these events. It fails if one was altered or the ledger was cut "
+                "short. In place of FINGERPRINT, put the line above."
+            ),
+            Text(f"trialapp verify {_argument(state.name)} --fingerprint FINGERPRINT", "code"),
+        ],
+    )
+
+
+def _argument(name: str) -> str:
+    """The name as a shell takes it. Double quotes, where they suffice, work on Windows too."""
+    return f'"{name}"' if re.fullmatch(r"[\w ().,:+/-]+", name) else shlex.quote(name)

@@ -1,0 +1,111 @@
+"""The committee's page."""
+
+from collections import Counter, defaultdict
+
+from trialapp.reports.model import Block, Column, Row, Section, Sheet, Table, Text, plain_table
+from trialapp.reports.sections.departures import Review
+from trialapp.trial import figures, levels, wording
+from trialapp.trial.events import DesignRevised
+from trialapp.trial.state import State
+
+_COUNTED = {
+    "graduate": ("graduates", "graduate"),
+    "stop for harm": ("stops for harm", "stop for harm"),
+    "significant": ("differs from its control", "differ from their controls"),
+    "stop for futility": ("stops for futility", "stop for futility"),
+}
+
+
+def section(state: State, review: Review) -> Section:
+    blocks: list[Block] = [Text(_headline(state), "lead"), _figures(state)]
+    blocks += [Text(f"Warning: {warning}", "notice") for warning in _warnings(state, review)]
+    if state.arms:
+        blocks.append(_arms(state))
+    blocks += [Text(caution, "small") for caution in _cautions(state)]
+    terms = "A level is the threshold that an arm's p-value must meet. Each decision uses a slot."
+    notes = [terms]
+    if any(not decision.rejected for decision in state.decisions):
+        notes.append(wording.FUTILITY)
+    if review.departures:
+        count = figures.count(len(review.departures), "departure")
+        notes.append(f"Section 6 lists {count} from the plan.")
+    if state.blinded:
+        notes.append(
+            "This open report leaves out the outcomes of running arms, and control data entered "
+            "since the last decision."
+        )
+    else:
+        notes.append("This closed report shows the outcomes of running arms in section 3.")
+    return Section("Summary for the committee", [*blocks, Text(" ".join(notes), "small")])
+
+
+def _headline(state: State) -> str:
+    running = len(state.queue)
+    still = f" {figures.count(running, 'arm is', 'arms are')} still running." if running else ""
+    if not state.decisions:
+        return f"No arm has been decided yet.{still}"
+    counts = Counter(decision.recommendation for decision in state.decisions)
+    parts = [
+        figures.count(counts[name], *words)  # type: ignore[index]
+        for name, words in _COUNTED.items()
+        if name in counts
+    ]
+    listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+    size = state.batches.count(state.batches[-1])
+    latest = [f"{last.arm} ({last.recommendation})" for last in state.decisions[-size:]]
+    decided = figures.count(len(state.decisions), "arm")
+    return f"Of {decided} decided, {listed}.{still} Last decided: {figures.names(latest, 4)}."
+
+
+def _figures(state: State) -> Table:
+    done, left, level = len(state.decisions), state.slots_left, levels.next_level(state)
+    bound, budget = state.rule.current_bound, state.rule.budget_left(done)
+    facts = {
+        "Slots used": (f"{done:,} of {bound:,}" if bound else f"{done:,}", done),
+        "Slots left": ("No bound" if left is None else f"{left:,}", left),
+        "Next level": ("None" if level is None else figures.probability(level), level),
+        "Budget left": (f"{budget:.0%}", budget),
+    }
+    return Table(
+        [Column(title, 1, "figure") for title in facts],
+        [Row([shown for shown, _ in facts.values()])],
+        [Sheet("Slots", ["N", *facts], [[bound, *(value for _, value in facts.values())]])],
+    )
+
+
+def _warnings(state: State, review: Review) -> list[str]:
+    warnings = [levels.budget_warning(state)]
+    if levels.trial_guarantee(state).standing == "none":
+        warnings.append("No error rate is guaranteed in this trial. Section 2 says why.")
+    events = (record.event for record in state.records)
+    if any(isinstance(event, DesignRevised) and event.outcomes_visible for event in events):
+        warnings.append("The design was revised with outcomes visible. Section 6 says how and why.")
+    if review.changed:
+        warnings.append(
+            f"Data were corrected after a decision, and would give another result for "
+            f"{figures.names(review.changed, 4)}. The decisions stand; see section 6."
+        )
+    return [warning for warning in warnings if warning]
+
+
+def _arms(state: State) -> Table:
+    decided = [state.arms[decision.arm] for decision in state.decisions]
+    arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
+    longest = max(len(arm.name) for arm in arms)
+    width = 14 if longest <= 12 else 22 if longest <= 40 else 36
+    columns = [
+        Column("Arm", width, "strong"),
+        Column("Recommendation", 19, "status"),
+        Column("Why", 81 - width),
+    ]
+    rows = [(arm.name, *wording.standing(state.design, arm)) for arm in arms]
+    return plain_table("Recommendations", columns, rows)
+
+
+def _cautions(state: State) -> list[str]:
+    """Each warning that was recorded with a decision, once for all the arms that it concerns."""
+    arms = defaultdict(list)
+    for decision in state.decisions:
+        for warning in decision.warnings:
+            arms[warning].append(decision.arm)
+    return [f"Warning on {figures.names(names)}: {warning}" for warning, names in arms.items()]

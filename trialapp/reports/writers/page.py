@@ -1,0 +1,32 @@
+"""The report as one HTML file that needs no network."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from trialapp.charts import model, screen
+from trialapp.charts.palette import LOOKS
+from trialapp.charts.plotly_base import CONFIG
+from trialapp.reports.model import Chart, Report
+
+_TEMPLATE = Path(__file__).with_name("report.html.jinja")
+
+
+def write(report: Report) -> bytes:
+    template = jinja2.Template(
+        _TEMPLATE.read_text("utf-8"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    return template.render(report=report, looks=LOOKS, plot=_plot, plotly=get_plotlyjs()).encode()
+
+
+def _plot(chart: Chart) -> dict[str, Any]:
+    match data := chart.data:
+        case model.Trajectory():
+            figure = screen.trajectory(data)
+        case model.Timeline():
+            figure = screen.timeline(data)
+        case model.Forest():
+            figure = screen.forest(data)
+    return {**figure.to_dict(), "config": CONFIG | {"responsive": True}}

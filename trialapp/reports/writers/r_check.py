@@ -1,0 +1,82 @@
+"""A script in base R that recomputes a trial's decisions, with only the formulas that it needs.
+
+The template states each formula afresh. Sharing code with the kernels would make it no check.
+"""
+
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+
+import jinja2
+
+from trialapp.reports.model import Report
+from trialapp.trial import results
+from trialapp.trial.state import State
+from trialapp.version import __version__
+
+_TEMPLATE = Path(__file__).with_name("check.R.jinja")
+_UNCHECKED = ("arm", "estimate", "ci_low", "ci_high")
+
+
+def write(report: Report) -> bytes:
+    state = report.state
+    environment = jinja2.Environment(
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {"r": _literal, "vector": _vector}
+    batched = len(set(state.batches)) < len(state.batches)
+    script = environment.from_string(_TEMPLATE.read_text("utf-8")).render(
+        state=state,
+        design=state.design,
+        rule=state.rule,
+        tests={decision.test for decision in state.decisions},
+        batched=batched,
+        table=_table(state, batched),
+        version=__version__,
+    )
+    return script.encode("ascii")
+
+
+def _literal(value: object) -> str:
+    """A value as R reads it. Text is escaped to ASCII, which every locale reads alike."""
+    if isinstance(value, str):
+        return '"' + "".join(map(_escaped, value)) + '"'
+    if isinstance(value, bool):
+        return str(value).upper()
+    return "NA" if value is None else repr(value)
+
+
+def _escaped(char: str) -> str:
+    if char in '"\\':
+        return "\\" + char
+    return char if " " <= char <= "~" else f"\\U{{{ord(char):04X}}}"
+
+
+def _vector(values: Iterable[object]) -> str:
+    """As c(...), broken into lines between its items."""
+    # The stand-in for a space keeps a name on one line.
+    items = ", ".join(_literal(value).replace(" ", "\0") for value in values)
+    lines = textwrap.wrap(items, 90, break_long_words=False, break_on_hyphens=False)
+    text = "".join(lines) if len(items) < 60 else "\n  " + "\n  ".join(lines) + "\n"
+    return f"c({text})".replace("\0", " ")
+
+
+def _table(state: State, batched: bool) -> str:
+    """The decisions in aligned columns. It holds numbers and fixed words, and no user's text."""
+    names = [name for name in results.columns(state.design) if name not in _UNCHECKED]
+    names[1:1] = ["test", *(["lag"] if state.rule.entry.groups == "lags" else [])]
+    columns = [[name, *(_word(getattr(d, name)) for d in state.decisions)] for name in names]
+    if batched:
+        numbers = {step: i for i, step in enumerate(dict.fromkeys(state.batches), 1)}
+        columns.insert(1, ["batch", *(str(numbers[step]) for step in state.batches)])
+    widths = [max(map(len, column)) for column in columns]
+    return "\n".join(
+        " ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)
+    )
+
+
+def _word(value: object) -> str:
+    return value.removeprefix("stop for ") if isinstance(value, str) else _literal(value)
