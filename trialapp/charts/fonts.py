@@ -29,25 +29,23 @@ def families(texts: Iterable[str]) -> list[str]:
 def _family(char: str) -> str | None:
     if char.isascii():
         return _OWN
-    for name in _installed():
-        if (font := _font(name)) and font.get_char_index(ord(char)):
-            return name
-    return None
+    return next((entry.name for entry in _installed() if _has(entry, char)), None)
 
 
 @cache
-def _installed() -> list[str]:
-    """Sans-serif families first. A "last resort" font has a box for every character."""
-    names = {entry.name for entry in font_manager.fontManager.ttflist}
-    usable = (name for name in names if "lastresort" not in name.replace(" ", "").lower())
-    return sorted(usable, key=lambda name: (name != _OWN, "Sans" not in name, name))
+def _installed() -> list[font_manager.FontEntry]:
+    """Regular faces, sans-serif first. A "last resort" font has a box for every character."""
+    usable = (
+        entry
+        for entry in font_manager.fontManager.ttflist
+        if (entry.style, entry.weight, entry.stretch) == ("normal", 400, "normal")
+        and "lastresort" not in entry.name.replace(" ", "").lower()
+    )
+    return sorted(usable, key=lambda e: (e.name != _OWN, "Sans" not in e.name, e.name))
 
 
-@cache
-def _font(family: str) -> FT2Font | None:
+def _has(entry: font_manager.FontEntry, char: str) -> bool:
     try:
-        wanted = font_manager.FontProperties(family=[family])
-        path = font_manager.findfont(wanted, fallback_to_default=False)
-        return FT2Font(path.path, face_index=path.face_index)
-    except (OSError, RuntimeError, ValueError):  # removed since it was listed, or only bitmaps
-        return None
+        return bool(FT2Font(entry.fname, face_index=entry.index).get_char_index(ord(char)))
+    except (OSError, RuntimeError):  # removed since it was listed, or it has only bitmaps
+        return False

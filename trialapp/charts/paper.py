@@ -106,14 +106,19 @@ def _trajectory(chart: model.Trajectory) -> Figure:
         side = "left" if after < 0.8 * last else "right"
         up, edge = 0.03 + 0.07 * (i % 3), axes.get_xaxis_transform()
         axes.text(after + 0.5, up, f" {label} ", transform=edge, ha=side)
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(min(last, 15), integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(
+        ticker.MaxNLocator(15, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
     if 0 < len(points) <= _NAMED_POINTS and last <= 30:
         names, font = _labels([point.arm for point in points], 1.4)
         names = [f"{order}  {name}" for order, name in zip(orders, names, strict=True)]
         axes.set_xticks(orders + ahead.orders, names + list(map(str, ahead.orders)))
+        slanted = {"rotation": 35 if last <= 20 else 55, "ha": "right", "rotation_mode": "anchor"}
+        crowded = _widest(names, font) > 0.75 * WIDTH / last
         for tick in axes.get_xticklabels()[: len(names)]:
-            tick.set(fontproperties=font, rotation=35, ha="right", rotation_mode="anchor")
-    figure.legend(loc="outside upper center", ncols=4 if len(axes.lines) > 5 else 5)
+            tick.set(fontproperties=font, **(slanted if crowded else {}))
+    entries = len(axes.get_legend_handles_labels()[1])
+    figure.legend(loc="outside upper center", ncols=4 if entries > 5 else 5, columnspacing=1.2)
     return figure
 
 
@@ -163,7 +168,7 @@ def _forest(chart: model.Forest) -> Iterator[Figure]:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.axvline(0, color=INK, linewidth=0.8)
         axes.set_xlabel(chart.direction)
-        axes.figure.supxlabel(title[0], fontproperties=font, y=0.05 / axes.figure.bbox.height * 100)
+        axes.figure.supxlabel(title[0], fontproperties=font, y=0.06 / axes.figure.get_figheight())
         edge = axes.get_yaxis_transform()
         for row, effect in enumerate(page):
             colour = LOOKS[effect.status].colour

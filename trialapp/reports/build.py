@@ -45,7 +45,7 @@ def build(state: State, what_ifs: Sequence[str] = ()) -> Report:
         charts.section(state),
         alternatives.section(state),
         departures.section(state, review),
-        methods.section(state),
+        methods.section(state, review),
         record.section(state),
     ]
     numbered = [replace(part, title=f"{i}. {part.title}") for i, part in enumerate(sections, 1)]

@@ -47,15 +47,22 @@ class Column:
 
     title: str
     width: float
-    style: Literal["text", "strong", "number", "figure", "status"] = "text"
+    style: Literal["text", "strong", "figure", "status"] = "text"
 
 
 @dataclass(frozen=True)
 class Row:
-    """``details`` are smaller lines beneath the cells, across all columns but the first."""
+    """A ``title`` above the cells and smaller ``details`` beneath span all but the first column."""
 
     cells: Sequence[str]
     details: Sequence[str] = ()
+    title: str = ""
+
+    @property
+    def breakable(self) -> bool:
+        """Whether it might not fit on one page, so that it cannot be kept together."""
+        text = "".join((*self.cells, *self.details))
+        return len(text) > 1000 or text.count("\n") > 25
 
 
 @dataclass(frozen=True)

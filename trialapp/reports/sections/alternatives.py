@@ -1,6 +1,7 @@
 """What the other procedures would have said."""
 
 from collections.abc import Iterable
+from itertools import groupby
 
 from trialapp.reports.model import Column, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import what_if
@@ -14,64 +15,67 @@ _SHORT_NAME = 30
 def section(state: State) -> Section:
     if not state.decisions:
         return Section(_TITLE, [Text("There is nothing to compare until an arm is decided.")])
-    found = what_if.alternatives(state)
     named = all(len(decision.arm) <= _SHORT_NAME for decision in state.decisions)
-    labels = {d.arm: d.arm if named else f"no. {d.order}" for d in state.decisions}
-    rows = [
-        [
-            other.label,
-            other.guarantee_label,
-            len(other.discoveries),
-            _changes(labels, other, found[0]),
-        ]
-        for other in found
-    ]
-    columns = [
-        Column("Procedure", 29),
-        Column("Guarantee here", 22),
-        Column("Discoveries", 12, "number"),
-        Column("Against the trial's decisions", 37),
-    ]
-    totals = Sheet("Other procedures", [column.title for column in columns], rows, _MARK)
-    return Section(
-        _TITLE,
-        [
-            Text(
-                f"{_MARK} The decisions are those of {state.rule.entry.title}. Choosing a "
-                "procedure after seeing its results would void every guarantee.",
-                "notice",
-            ),
-            Table(
-                columns,
-                [Row([str(value) for value in row]) for row in rows],
-                [totals, _levels(state, found)],
-            ),
-            Text(
-                "Each procedure takes the recorded p-values in the recorded order, with the "
-                "trial's alpha and its own default settings. A hindsight procedure needs every "
-                "p-value at once, so it cannot run a trial."
-                + ("" if named else " Arms are numbered as in section 3."),
-                "small",
-            ),
-        ],
+    notice = (
+        f"{_MARK} The decisions are those of {state.rule.entry.title}. Choosing a procedure "
+        "after seeing its results would void every guarantee."
     )
+    explanation = (
+        "Each procedure takes the recorded p-values in the recorded order, with the trial's alpha "
+        "and its own default settings. FDR is the false discovery rate, and FWER the chance of "
+        "any false discovery. A hindsight procedure needs every p-value at once, so it cannot "
+        "run a trial."
+    )
+    if any(decision.p_below for decision in state.decisions):
+        explanation += " An arm whose exact p-value is needed counts here as missed."
+    if not named:
+        explanation += " Arms are numbered as in section 3."
+    return Section(
+        _TITLE, [Text(notice, "notice"), _table(state, named), Text(explanation, "small")]
+    )
+
+
+def _table(state: State, named: bool) -> Table:
+    """The trial's own analysis, then a row for each procedure, with a bound and without."""
+    found = what_if.alternatives(state)
+    own, *others = found
+    labels = {d.arm: d.arm if named else f"no. {d.order}" for d in state.decisions}
+    changes = {other.key: _changes(labels, other, own) for other in found}
+    bounds = list(dict.fromkeys([state.rule.current_bound, None]))
+
+    def row(title: str, variants: list[what_if.Alternative]) -> Row:
+        results = {v.bound: f"{len(v.discoveries):,}: {changes[v.key]}" for v in variants}
+        if variants[0].guarantee is None or variants[0].key == "uncorrected":  # these take no N
+            results = dict.fromkeys(bounds, results[None])
+        guarantees = " / ".join(dict.fromkeys(variant.guarantee_label for variant in variants))
+        return Row([title, guarantees, *(results.get(bound, "") for bound in bounds)])
+
+    rows = [row(f"{own.title} (this trial)", [own])]
+    rows += [row(title, list(group)) for title, group in groupby(others, lambda other: other.title)]
+    limits = ["without a bound" if bound is None else f"with N = {bound:,}" for bound in bounds]
+    columns = [Column("What-if procedure", 21, "strong"), Column("Guarantee here", 21)]
+    columns += [Column(f"Discoveries {limit}", 58 / len(limits)) for limit in limits]
+    header = ["Procedure", "Guarantee here", "Discoveries", "Against the trial's decisions"]
+    totals = [(v.label, v.guarantee_label, len(v.discoveries), changes[v.key]) for v in found]
+    sheets = [Sheet("Other procedures", header, totals, _MARK), _levels(state, found)]
+    return Table(columns, rows, sheets)
 
 
 def _changes(labels: dict[str, str], other: what_if.Alternative, own: what_if.Alternative) -> str:
     if other.is_trials_own:
-        return "The trial's analysis."
+        return "the trial's analysis"
 
     def listed(words: str, arms: Iterable[str], but: Iterable[str] = ()) -> str:
         left_out = set(but)
         shown = ", ".join(labels[arm] for arm in arms if arm not in left_out)
         return shown and words.format(shown.replace(", no. ", ", "))
 
-    sentences = (
-        listed("Also finds {}.", other.discoveries, but=own.discoveries),
-        listed("Misses {}.", own.discoveries, but=other.discoveries + other.unsettled),
-        listed("Needs the exact p-value of {}, counted here as missed.", other.unsettled),
+    parts = (
+        listed("also finds {}", other.discoveries, but=own.discoveries),
+        listed("misses {}", own.discoveries, but=other.discoveries + other.unsettled),
+        listed("needs the exact p-value of {}", other.unsettled),
     )
-    return " ".join(filter(None, sentences)) or "The same."
+    return "; ".join(filter(None, parts)) or "the same"
 
 
 def _levels(state: State, found: list[what_if.Alternative]) -> Sheet:

@@ -1,7 +1,6 @@
 """The decisions as they were recorded, with the committee's notes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.reports.sections import closed
@@ -9,6 +8,7 @@ from trialapp.trial import figures, results, wording
 from trialapp.trial.events import ArmsDecided, Decision, NoteAdded, Record
 from trialapp.trial.state import State
 
+_BESIDE = 30
 _FURTHER = (
     "p_below",
     "test",
@@ -25,8 +25,7 @@ def section(state: State) -> Section:
     design, notes = state.design, _notes(state)
     blocks: list[Block] = [Text("No decision has been recorded.")]
     if state.decisions:
-        rows = [_row(state, decision, notes[decision.arm]) for decision in state.decisions]
-        blocks = [Table(_columns(state), rows, [sheet(state)])]
+        blocks = [_table(state, notes)]
         if design.has_outcomes:
             blocks.append(Text(f"{wording.difference_title(design)}. {wording.INTERVALS}", "small"))
     others = [
@@ -76,38 +75,44 @@ def _step(state: State, decision: Decision) -> tuple[Record, ArmsDecided]:
     return record, record.event
 
 
-def _columns(state: State) -> list[Column]:
+def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
+    """Where names are too long for a column beside the data, each has a line of its own."""
     longest = max(len(decision.arm) for decision in state.decisions)
-    data = [Column("Arm's data", 15), Column("Control's data", 15), Column("Difference", 15)]
     outcomes = state.design.has_outcomes
-    return [
-        Column("No.", 5.5),
-        Column("Arm", (11 if longest <= 8 else 20) + (0 if outcomes else 35), "strong"),
-        *(data if outcomes else ()),
-        Column("P-value", 10, "number"),
-        Column("Level", 10, "number"),
-        Column("Result", 18.5, "status"),
+    titled = outcomes and longest > _BESIDE
+    name = 0 if titled else 100 if not outcomes else 26 if longest <= 10 else 35
+    columns = [  # those of no width are left out
+        Column("No.", 9),
+        Column("Arm", name, "strong"),
+        Column("Arm's data", (30 if titled else 23) * outcomes),
+        Column("Control's data", (30 if titled else 24) * outcomes),
+        Column("Difference (95%\u00a0interval)", (42 if titled else 27) * outcomes),
+        Column("P-value", 16),
+        Column("Level", 17),
+        Column("Result", 23 if name == 35 else 32, "status"),
     ]
+    rows = []
+    for decision in state.decisions:
+        data = figures.group(decision.group), figures.group(decision.control_group)
+        cells = (
+            str(decision.order),
+            decision.arm,
+            *(
+                text if titled else _in_lines(text)
+                for text in (*data, figures.difference(decision))
+            ),
+            *figures.decision_figures(decision),
+            decision.recommendation,
+        )
+        details = [_circumstances(state, decision), *decision.warnings, *notes[decision.arm]]
+        kept = [cell for cell, column in zip(cells, columns, strict=True) if column.width]
+        rows.append(Row(kept, details, decision.arm if titled else ""))
+    return Table([column for column in columns if column.width], rows, [sheet(state)])
 
 
-def _row(state: State, decision: Decision, notes: Sequence[str]) -> Row:
-    data = [figures.group(decision.group), figures.group(decision.control_group)]
-    data = [_two_lines(text) for text in (*data, figures.difference(decision))]
-    cells = [
-        str(decision.order),
-        decision.arm,
-        *(data if state.design.has_outcomes else ()),
-        *figures.decision_figures(decision),
-        decision.recommendation,
-    ]
-    return Row(cells, [_circumstances(state, decision), *decision.warnings, *notes])
-
-
-def _two_lines(figure: str) -> str:
+def _in_lines(figure: str) -> str:
     """Breaks a figure where its parts meet, so that a narrow column does not break it elsewhere."""
-    if ", n = " in figure:
-        return figure.replace(", n = ", "\nn = ").replace(" (", "\n(")
-    return figure.replace(" (", "\n(")
+    return figure.replace(", n = ", "\nn = ").replace(" (", "\n(")
 
 
 def _circumstances(state: State, decision: Decision) -> str:

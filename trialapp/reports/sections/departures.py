@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from trialapp.online import engine
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import deciding, figures, levels, wording
-from trialapp.trial.events import Decision, Withheld
+from trialapp.trial.events import Decision, DesignRevised, Withheld
 from trialapp.trial.history import Happening, history
 from trialapp.trial.state import State
 
@@ -23,6 +23,11 @@ class Review:
     departures: list[Happening]
     rechecks: list[tuple[Decision, deciding.Recheck]]
     changed: list[str]
+
+    @property
+    def revised_with_outcomes(self) -> bool:
+        events = (item.record.event for item in self.departures)
+        return any(isinstance(event, DesignRevised) and event.outcomes_visible for event in events)
 
 
 def review(state: State) -> Review:

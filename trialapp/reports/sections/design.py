@@ -18,17 +18,18 @@ def section(state: State) -> Section:
     guarantee = levels.trial_guarantee(state)
     blocks: list[Block] = [Text(design.description)] if design.description else []
     blocks += [
-        Text(f"Hypothesis. {wording.hypothesis(design)}"),
-        Text(f"Procedure. {entry.title} sets each arm's level. {entry.summary}"),
+        Text(f"The hypothesis for each arm. {wording.hypothesis(design)}"),
+        Text(f"Levels are set by {entry.title}. {entry.summary}"),
         _settings(state),
-        *(Text(f"{name}. {PARAMETER_HELP[name]}", "small") for name in entry.parameters),
+        *(Text(f"{name}: {PARAMETER_HELP[name]}", "small") for name in entry.parameters),
         *(Text(warning, "small") for warning in design.warnings),
-        Heading(f"Guarantee ({guarantee.label})" if entry.error_rate else guarantee.label),
-        Text(f"{guarantee.text} {_ASSUMED}" if entry.error_rate else guarantee.text),
+        Heading("Guarantee"),
+        Text(f"{guarantee.label}. {guarantee.text}"),
+        *([Text(_ASSUMED)] if entry.error_rate else []),
     ]
     if not state.decisions:
         blocks += [Heading("The first levels"), _first_levels(state)]
-    return Section("Design", blocks, new_page=True)
+    return Section("Design", blocks, new_page=bool(state.decisions))
 
 
 def outlook_sheet(ahead: levels.Outlook, name: str) -> Sheet:

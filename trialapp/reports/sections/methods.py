@@ -4,6 +4,7 @@ from trialapp.comparisons.method import BOSCHLOO_LIMIT, SUPPLIED
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.online.rule import Rule
 from trialapp.reports.model import Heading, Section, Text
+from trialapp.reports.sections.departures import Review
 from trialapp.trial import figures, levels, wording
 from trialapp.trial.design import Design
 from trialapp.trial.state import State
@@ -17,7 +18,7 @@ _SHAPES = {
 }
 
 
-def section(state: State) -> Section:
+def section(state: State, review: Review) -> Section:
     entry = state.rule.entry
     references = list(dict.fromkeys([entry.citation, PAPER]))
     sentences = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
@@ -34,6 +35,7 @@ def section(state: State) -> Section:
         )
     sentences += [
         _decision_rule(state.design),
+        *_departures(review),
         levels.trial_guarantee(state).text,
         f"Decisions are computed and recorded with trialapp {__version__}.",
     ]
@@ -89,11 +91,10 @@ def _controls(state: State) -> str:
     if own and own == len(state.decisions):
         return f"Each arm has its own comparator group on {' or '.join(state.controls)}."
     when = "while it is open" if state.design.controls == "concurrent" else "up to its closing"
-    sentence = (
-        f"An arm's controls are the patients enrolled on {' or '.join(state.controls)}"
-        + (", whichever was the control when it was registered," if len(state.controls) > 1 else "")
-        + f" {when}"
-    )
+    control = ", then ".join(state.controls)
+    if len(state.controls) > 1:
+        control = f"the control named at its registration ({control})"
+    sentence = f"An arm's controls are the patients enrolled on {control} {when}"
     if any(decision.control_undated for decision in state.decisions):
         sentence += "; those without an enrolment date serve every arm"
     if own:
@@ -104,7 +105,7 @@ def _controls(state: State) -> str:
 def _procedure(rule: Rule, paper: int) -> list[str]:
     entry = rule.entry
     values = [f"{name} = {getattr(rule, name):.12g}" for name in ("alpha", *entry.parameters)]
-    order = "Arms are tested one after another, in an order planned by analysis date"
+    order = "Arms are tested one after another, in a planned order"
     if entry.error_rate is None:
         return [f"{order}, each at {values[0]} without correction for multiplicity [1]."]
     sentences = [
@@ -114,10 +115,10 @@ def _procedure(rule: Rule, paper: int) -> list[str]:
     ]
     bound = rule.bound
     for step in rule.amendments:
-        rest = "new terms were given" if step.tail else "the unspent budget was spread"
+        rest = "new terms were given for" if step.tail else "the unspent budget was spread over"
         sentences.append(
             f"After {figures.count(step.after, 'test')}, N was amended from {bound:,} to "
-            f"{step.bound:,}, and {rest} for the remaining tests; no earlier level changed."
+            f"{step.bound:,}, and {rest} the remaining tests; no earlier level changed."
         )
         bound = step.bound
     return sentences
@@ -132,6 +133,16 @@ def _sequence(rule: Rule, paper: int) -> str:
     if rule.bound is None:
         return f"{opening} is {shape}, with no bound on the number of tests [{paper}]."
     return f"{opening} is {shape}, scaled to an upper bound of N = {rule.bound:,} tests [{paper}]."
+
+
+def _departures(review: Review) -> list[str]:
+    """Those that bear on the guarantee, which a paper must therefore report."""
+    sentences = []
+    if review.revised_with_outcomes:
+        sentences.append("The design was revised after outcomes had been entered.")
+    if early := sum(item.departure == "Out of order" for item in review.departures):
+        sentences.append(f"Testing left the planned order on {figures.count(early, 'occasion')}.")
+    return sentences
 
 
 def _decision_rule(design: Design) -> str:

@@ -4,7 +4,6 @@ import re
 import shlex
 
 from trialapp.reports.model import Section, Text
-from trialapp.trial import figures
 from trialapp.trial.state import State
 from trialapp.version import __version__
 
@@ -12,26 +11,28 @@ from trialapp.version import __version__
 def section(state: State) -> Section:
     versions = ", ".join(dict.fromkeys(decision.software for decision in state.decisions))
     recorded = f" Its decisions were recorded by trialapp {versions}." if versions else ""
-    events = figures.count(len(state.records), "event")
+    name = _argument(state.name)
     return Section(
         "Software and fingerprint",
         [
             Text(
                 f"trialapp {__version__} made this report from the trial's ledger alone, up to "
-                f"and including event {len(state.records):,}.{recorded} The fingerprint of these "
-                f"{events} is:"
+                f"and including event {len(state.records):,}.{recorded} The ledger's "
+                "fingerprint at that event is:"
             ),
             Text(state.fingerprint, "code"),
             Text(
-                "This command recomputes every decision, and checks that the ledger still begins "
-                "with exactly these events. It fails if one was altered or the ledger was cut "
-                "short. In place of FINGERPRINT, put the line above."
+                "This command, on one line, recomputes every decision and checks that the ledger "
+                "still begins with exactly these events. It fails if one was altered or the "
+                "ledger was cut short. The Audit screen makes the same check."
             ),
-            Text(f"trialapp verify {_argument(state.name)} --fingerprint FINGERPRINT", "code"),
+            Text(f"trialapp verify {name} --fingerprint {state.fingerprint}", "code"),
         ],
     )
 
 
 def _argument(name: str) -> str:
     """The name as a shell takes it. Double quotes, where they suffice, work on Windows too."""
+    if name.startswith("-"):
+        name = f" {name}"  # else it is read as an option; spaces around a name are ignored
     return f'"{name}"' if re.fullmatch(r"[\w ().,:+/-]+", name) else shlex.quote(name)

@@ -2,13 +2,25 @@
 
 from collections import Counter, defaultdict
 
-from trialapp.reports.model import Block, Column, Row, Section, Sheet, Table, Text, plain_table
+from trialapp.reports.model import (
+    Block,
+    Column,
+    Heading,
+    Row,
+    Section,
+    Sheet,
+    Table,
+    Text,
+    plain_table,
+)
 from trialapp.reports.sections.departures import Review
 from trialapp.trial import figures, levels, wording
-from trialapp.trial.events import DesignRevised
-from trialapp.trial.state import State
+from trialapp.trial.events import Recommendation
+from trialapp.trial.state import Arm, State
 
-_COUNTED = {
+_LINES = 32  # of the table of arms, that fit on the first page
+_LATEST = 6
+_COUNTED: dict[Recommendation, tuple[str, str]] = {
     "graduate": ("graduates", "graduate"),
     "stop for harm": ("stops for harm", "stop for harm"),
     "significant": ("differs from its control", "differ from their controls"),
@@ -17,13 +29,28 @@ _COUNTED = {
 
 
 def section(state: State, review: Review) -> Section:
+    """Where the arms would not fit on the page, it has the latest, and the full list follows."""
+    decided = [state.arms[decision.arm] for decision in state.decisions]
+    arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
     blocks: list[Block] = [Text(_headline(state), "lead"), _figures(state)]
     blocks += [Text(f"Warning: {warning}", "notice") for warning in _warnings(state, review)]
-    if state.arms:
-        blocks.append(_arms(state))
-    blocks += [Text(caution, "small") for caution in _cautions(state)]
-    terms = "A level is the threshold that an arm's p-value must meet. Each decision uses a slot."
-    notes = [terms]
+    blocks.append(Text(f"The question for each arm. {wording.hypothesis(state.design)}"))
+    explanation = Text(_explanation(state, review), "small")
+    if sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
+        blocks += [*_arms(state, arms), explanation]
+    else:
+        if decided:
+            latest = _arms(state, decided[-_LATEST:], "Latest decisions")
+            blocks += [Heading("The latest decisions"), *latest]
+        blocks += [explanation, Heading("Every arm"), *_arms(state, arms)]
+    return Section("Summary for the committee", blocks)
+
+
+def _explanation(state: State, review: Review) -> str:
+    notes = [
+        "A level is the threshold that an arm's p-value must meet. Each decision uses a slot, and "
+        "the budget left is the share of the allowed error that is kept for the arms to come."
+    ]
     if any(not decision.rejected for decision in state.decisions):
         notes.append(wording.FUTILITY)
     if review.departures:
@@ -36,7 +63,7 @@ def section(state: State, review: Review) -> Section:
         )
     else:
         notes.append("This closed report shows the outcomes of running arms in section 3.")
-    return Section("Summary for the committee", [*blocks, Text(" ".join(notes), "small")])
+    return " ".join(notes)
 
 
 def _headline(state: State) -> str:
@@ -46,9 +73,7 @@ def _headline(state: State) -> str:
         return f"No arm has been decided yet.{still}"
     counts = Counter(decision.recommendation for decision in state.decisions)
     parts = [
-        figures.count(counts[name], *words)  # type: ignore[index]
-        for name, words in _COUNTED.items()
-        if name in counts
+        figures.count(counts[name], *words) for name, words in _COUNTED.items() if name in counts
     ]
     listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
     size = state.batches.count(state.batches[-1])
@@ -77,8 +102,7 @@ def _warnings(state: State, review: Review) -> list[str]:
     warnings = [levels.budget_warning(state)]
     if levels.trial_guarantee(state).standing == "none":
         warnings.append("No error rate is guaranteed in this trial. Section 2 says why.")
-    events = (record.event for record in state.records)
-    if any(isinstance(event, DesignRevised) and event.outcomes_visible for event in events):
+    if review.revised_with_outcomes:
         warnings.append("The design was revised with outcomes visible. Section 6 says how and why.")
     if review.changed:
         warnings.append(
@@ -88,9 +112,9 @@ def _warnings(state: State, review: Review) -> list[str]:
     return [warning for warning in warnings if warning]
 
 
-def _arms(state: State) -> Table:
-    decided = [state.arms[decision.arm] for decision in state.decisions]
-    arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
+def _arms(state: State, arms: list[Arm], name: str = "Recommendations") -> list[Block]:
+    if not arms:
+        return []
     longest = max(len(arm.name) for arm in arms)
     width = 14 if longest <= 12 else 22 if longest <= 40 else 36
     columns = [
@@ -99,13 +123,16 @@ def _arms(state: State) -> Table:
         Column("Why", 81 - width),
     ]
     rows = [(arm.name, *wording.standing(state.design, arm)) for arm in arms]
-    return plain_table("Recommendations", columns, rows)
+    return [plain_table(name, columns, rows), *_cautions(arms)]
 
 
-def _cautions(state: State) -> list[str]:
+def _cautions(arms: list[Arm]) -> list[Text]:
     """Each warning that was recorded with a decision, once for all the arms that it concerns."""
-    arms = defaultdict(list)
-    for decision in state.decisions:
-        for warning in decision.warnings:
-            arms[warning].append(decision.arm)
-    return [f"Warning on {figures.names(names)}: {warning}" for warning, names in arms.items()]
+    warned = defaultdict(list)
+    for arm in arms:
+        for warning in arm.decision.warnings if arm.decision else ():
+            warned[warning].append(arm.name)
+    return [
+        Text(f"Warning on {figures.names(names)}: {warning}", "small")
+        for warning, names in warned.items()
+    ]

@@ -3,7 +3,7 @@
 import json
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -49,7 +49,10 @@ def _content(report: Report, draw: Callable[[paper.Chart], list[str]]) -> dict[s
     def block(item: Block) -> dict[str, Any]:
         if isinstance(item, Chart):
             return {"kind": item.kind, "alt": item.alt, "pictures": draw(item.data)}
-        return asdict(replace(item, sheets=()) if isinstance(item, Table) else item)
+        if isinstance(item, Table):
+            rows = [asdict(row) | {"breakable": row.breakable} for row in item.rows]
+            return {"kind": item.kind, "columns": [*map(asdict, item.columns)], "rows": rows}
+        return asdict(item)
 
     return {
         "title": report.title,

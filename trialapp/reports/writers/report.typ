@@ -24,16 +24,20 @@
 #show heading.where(level: 2): set text(size: 11.5pt)
 #show heading.where(level: 2): set block(above: 1.3em, below: 0.7em)
 
-// A word too long for its column may break between any two letters.
-#let wrapped(words, longest: 60) = {
-  let pattern = "[!-~\\p{Latin}\\p{Greek}\\p{Cyrillic}]{" + str(longest) + ",}"
-  if words.len() < longest { return words }
-  show regex(pattern): word => word.text.clusters().map(box).join()
+// A word that is wider than its place may break between any two letters.
+#let wrapped(words, width: 168mm) = context {
+  let shortest = int(width / text.size)
+  if words.len() < shortest { return words }
+  let letter = "[[!-~\\p{Latin}\\p{Greek}\\p{Cyrillic}]--\\-]"
+  show regex(letter + "{" + str(calc.max(shortest, 2)) + ",}"): word => context {
+    if measure(word).width > width { word.text.clusters().map(box).join() } else { word }
+  }
   words
 }
 
 #let paragraph(item) = if item.style == "code" {
-  block(width: 100%, inset: 5pt, fill: rgb("#f3f5f7"), text(font: mono, size: 8.5pt, wrapped(item.text, longest: 85)))
+  show regex("\\d+-[0-9a-f]{64}"): box // a fingerprint does not break at its hyphen
+  block(width: 100%, inset: 5pt, fill: rgb("#f3f5f7"), text(font: mono, size: 8.5pt, wrapped(item.text)))
 } else if item.style == "notice" {
   block(width: 100%, inset: 6pt, spacing: 0.7em, sticky: true, fill: rgb("#fdf3dc"), stroke: (left: 2.5pt + rgb("#E69F00")), wrapped(item.text))
 } else {
@@ -41,26 +45,24 @@
   par(text(size: size, fill: if item.style == "small" { grey } else { ink }, wrapped(item.text)))
 }
 
-#let cell(column, value, letters) = if column.style == "status" {
+#let cell(column, value, width) = if column.style == "status" {
   let look = report.looks.at(value)
   [#text(font: mono, fill: rgb(look.colour), look.sign)~#upper(value.first())#value.slice(1)]
 } else if column.style == "figure" {
   text(size: 15pt, weight: "bold", value)
 } else {
   set text(weight: "bold") if column.style == "strong"
-  if column.style == "number" { box(value) } else { wrapped(value, longest: letters) }
+  wrapped(value, width: width)
 }
 
 #let tabulated(item) = {
   let count = item.columns.len()
   let total = item.columns.map(column => column.width).sum()
-  // About as many letters as fit in each column.
-  let letters = item.columns.map(column => calc.max(10, int(85 * column.width / total)))
+  let widths = item.columns.map(column => 174mm * column.width / total - 7pt)
   let line = table.hline(stroke: 0.4pt + rule)
   set text(size: 9.5pt)
   table(
     columns: item.columns.map(column => column.width * 1fr),
-    align: item.columns.map(column => if column.style == "number" { right } else { left }),
     stroke: none,
     inset: (x: 3.5pt, y: 4pt),
     table.header(
@@ -68,23 +70,27 @@
       table.hline(stroke: 0.7pt + grey),
     ),
     ..for row in item.rows {
-      // A row stays on one page with its details, unless it could be longer than a page.
-      let whole = (..row.cells, ..row.details).map(str.len).sum() < 1200
-      let rows = if row.details.len() > 0 { 2 } else { 1 }
-      for (i, value) in row.cells.enumerate() {
-        let shown = cell(item.columns.at(i), value, letters.at(i))
-        (table.cell(rowspan: if i == 0 { rows } else { 1 }, breakable: not whole, shown),)
+      // The first cell spans the row's title and details, which keeps them all on one page.
+      let lines = 1 + int(row.title != "") + int(row.details.len() > 0)
+      let part = table.cell.with(breakable: row.breakable)
+      let across = 168mm - widths.first()
+      let (first, ..others) = item.columns.zip(row.cells, widths).map(parts => cell(..parts))
+      (part(rowspan: lines, first),)
+      if row.title != "" {
+        let name = text(weight: "bold", wrapped(row.title, width: across))
+        (part(colspan: count - 1, inset: (bottom: 1pt), name),)
       }
-      if rows == 2 {
-        let details = text(size: 8.5pt, fill: grey, wrapped(row.details.join("\n")))
-        (table.cell(colspan: count - 1, align: left, inset: (top: 1pt), breakable: not whole, details),)
+      others.map(part)
+      if row.details.len() > 0 {
+        let details = text(size: 8.5pt, fill: grey, wrapped(row.details.join("\n"), width: across))
+        (part(colspan: count - 1, inset: (top: 2pt), details),)
       }
       (line,)
     },
   )
 }
 
-#title(text(size: 20pt, wrapped(report.title, longest: 36)))
+#title(text(size: 20pt, wrapped(report.title)))
 #text(fill: grey, report.subtitle)
 
 #for section in report.sections {
@@ -92,7 +98,7 @@
   heading(level: 1, wrapped(section.title))
   for item in section.blocks {
     if item.kind == "heading" {
-      heading(level: 2, item.text)
+      heading(level: 2, wrapped(item.text))
     } else if item.kind == "text" {
       paragraph(item)
     } else if item.kind == "table" {

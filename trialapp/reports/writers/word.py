@@ -3,23 +3,21 @@
 import io
 import zipfile
 from collections.abc import Sequence
+from itertools import pairwise
 
 import docx
 from docx.document import Document
-from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.shared import Inches, RGBColor
-from docx.table import _Cell, _Row
+from docx.shared import Emu, Inches, RGBColor
+from docx.table import Table as WordTable
+from docx.table import _Row
 from docx.text.paragraph import Paragraph
 
 from trialapp.charts import paper
 from trialapp.charts.model import shortened
 from trialapp.charts.palette import LOOKS
-from trialapp.reports.model import Chart, Column, Heading, Report, Table, Text
+from trialapp.reports.model import Chart, Column, Heading, Report, Row, Table, Text
 from trialapp.reports.writers.word_styles import STYLES, TABLE_STYLE, element, prepare
 from trialapp.trial import figures
-
-# A longer row may need more than a page, so it is allowed to break.
-_UNBROKEN = 1200
 
 
 def write(report: Report) -> bytes:
@@ -74,63 +72,64 @@ def _table(document: Document, block: Table) -> None:
     for drawn, column in zip(table.columns, block.columns, strict=True):
         drawn.width = Inches(paper.WIDTH * column.width / total)
     head = table.add_row()
-    _flag(head, "cantSplit", "tblHeader")
+    head._tr.get_or_add_trPr().extend([element("cantSplit"), element("tblHeader")])
     for cell, column in zip(head.cells, block.columns, strict=True):
-        _paragraph(cell, column, "head").add_run(column.title)
+        _styled(cell.paragraphs[0], "head").add_run(column.title)
     for row in block.rows:
-        whole = sum(map(len, (*row.cells, *row.details))) < _UNBROKEN
-        line = table.add_row()
-        _flag(line, *["cantSplit"] * whole)
-        for cell, column, value in zip(line.cells, block.columns, row.cells, strict=True):
-            paragraph = _paragraph(cell, column, "figure" if column.style == "figure" else "cell")
-            _fill(paragraph, column, value)
-            if row.details:
-                paragraph.paragraph_format.keep_with_next = True
-                _unruled(cell, "bottom")
-        if row.details:
-            _details(table.add_row(), row.details, whole)
+        _row(table, block.columns, row)
     _styled(document.add_paragraph(), "gap")
 
 
-def _flag(row: _Row, *names: str) -> None:
-    row._tr.get_or_add_trPr().extend(element(name) for name in names)
-
-
-def _unruled(cell: _Cell, side: str) -> None:
-    borders = element("tcBorders")
-    borders.append(element(side, val="nil"))
-    cell._tc.get_or_add_tcPr().append(borders)
-
-
-def _paragraph(cell: _Cell, column: Column, style: str) -> Paragraph:
-    paragraph = _styled(cell.paragraphs[0], style)
-    if column.style == "number":
-        paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    return paragraph
+def _row(table: WordTable, columns: Sequence[Column], row: Row) -> None:
+    """One of Word's rows each for the title, the cells and the details, with no rule between."""
+    cells, lines = list(row.cells), []
+    if row.title:
+        lines.append(_across(table, cells[0], row.title, "name"))
+        cells[0] = ""
+    lines.append(table.add_row())
+    for cell, column, value in zip(lines[-1].cells, columns, cells, strict=True):
+        _fill(cell.paragraphs[0], column, value)
+    if row.details:
+        lines.append(_across(table, "", "\n".join(row.details), "detail"))
+    for line in lines:
+        if not row.breakable:
+            line._tr.get_or_add_trPr().append(element("cantSplit"))
+    for upper, lower in pairwise(lines):
+        _unruled(upper, "bottom")
+        _unruled(lower, "top")
+        for cell in upper._tr.tc_lst:
+            cell.p_lst[0].get_or_add_pPr().keepNext_val = True
 
 
 def _fill(paragraph: Paragraph, column: Column, value: str) -> None:
+    _styled(paragraph, {"figure": "figure", "strong": "name"}.get(column.style, "cell"))
     if column.style == "status":
         look = LOOKS[value]
         sign = paragraph.add_run(f"{look.sign}\u00a0")
         sign.font.color.rgb = RGBColor.from_string(look.colour[1:])
         value = value.capitalize()
-    run = paragraph.add_run(value)
-    if column.style == "strong":
-        run.bold = True
+    paragraph.add_run(value)
 
 
-def _details(row: _Row, lines: Sequence[str], whole: bool) -> None:
-    """One cell across all the columns but the first. `merge` would search the whole table."""
-    _flag(row, *["cantSplit"] * whole)
-    first, *rest = row.cells
-    rest[0].width = sum(cell.width or 0 for cell in rest)  # type: ignore[assignment]
-    rest[0]._tc.grid_span = len(rest)
-    for cell in rest[1:]:
+def _across(table: WordTable, first: str, text: str, style: str) -> _Row:
+    """A row whose second cell spans the rest. `merge` would search the whole table each time."""
+    row = table.add_row()
+    opening, wide, *others = row.cells
+    wide.width = Emu(sum(cell.width or 0 for cell in (wide, *others)))
+    wide._tc.grid_span = 1 + len(others)
+    for cell in others:
         row._tr.remove(cell._tc)
-    for cell, text in ((first, ""), (rest[0], "\n".join(lines))):
-        _styled(cell.paragraphs[0], "detail").add_run(text)
-        _unruled(cell, "top")
+    _styled(opening.paragraphs[0], "cell" if first else style).add_run(first)
+    _styled(wide.paragraphs[0], style).add_run(text)
+    return row
+
+
+def _unruled(row: _Row, side: str) -> None:
+    for cell in row._tr.tc_lst:
+        properties = cell.get_or_add_tcPr()
+        if not properties.xpath("w:tcBorders"):
+            properties.append(element("tcBorders"))
+        properties[-1].append(element(side, val="nil"))
 
 
 def _chart(document: Document, chart: Chart) -> None:

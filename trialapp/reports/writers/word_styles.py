@@ -43,6 +43,7 @@ STYLES = {
     "code": Style("Report Code", 9, after=6, font="Courier New", fill="F3F5F7"),
     "head": Style("Report Table Head", 9, before=2, after=2, colour=_GREY, bold=True),
     "cell": Style("Report Table Text", 9.5, before=2, after=2),
+    "name": Style("Report Table Name", 9.5, before=2, after=2, bold=True),
     "figure": Style("Report Table Figure", 15, before=1, after=1, bold=True),
     "detail": Style("Report Table Detail", 8.5, after=2, colour=_GREY),
     "gap": Style("Report Gap", 5),
