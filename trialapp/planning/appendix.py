@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
+from trialapp.errors import TrialError
+from trialapp.planning import sentences, tables
+from trialapp.planning.plan import Plan
+from trialapp.planning.saved import Saved, saved_scenarios
+from trialapp.planning.tables import PlanTable
+from trialapp.trial import figures
+from trialapp.trial.blinding import blind
 from trialapp.trial.state import State
 
-
-@dataclass(frozen=True)
-class PlanTable:
-    title: str
-    header: list[str]
-    rows: list[list[str | int | float | None]]
+__all__ = ["PlanTable", "SavedPlan", "saved_plans"]
 
 
 @dataclass(frozen=True)
@@ -20,5 +22,42 @@ class SavedPlan:
 
 
 def saved_plans(state: State) -> list[SavedPlan]:
-    """The open scenarios that were saved for reports. All of it is plain text."""
-    return []
+    """The trial's open scenarios. All of it is plain text.
+
+    Each is worked out on the open view of the trial as it stood when the scenario was saved, so
+    that a report shows what its readers were looking at, whoever asks and whenever.
+    """
+    state = blind(state)
+    return [_saved_plan(state, saved) for saved in saved_scenarios(state)]
+
+
+def _saved_plan(state: State, saved: Saved) -> SavedPlan:
+    record = saved.record
+    origin = f"Saved by {record.actor} on {figures.moment(record.at)}."
+    try:
+        plan = Plan(state.until(record.position), saved.scenario())
+        plan.check()
+    except TrialError as error:
+        return SavedPlan(saved.name, [f"{origin} It cannot be shown. {error}"], [])
+    level = figures.probability(plan.next_arm().level)
+    said = [
+        f"{origin} {sentences.basis(plan)} {_since(state, plan)}".strip(),
+        f"The next arm faces a level of {level} with {sentences.test(plan.given)}.",
+        *sentences.next_arm(plan),
+        *sentences.cautions(plan),
+        *sentences.table_warnings(plan),
+        sentences.graduates(plan.current),
+    ]
+    found = [tables.future_arms(plan)]
+    if proposed := plan.proposed:
+        said += [sentences.price(plan, proposed.rule), sentences.graduates(proposed)]
+        found.append(tables.price(plan, proposed))
+    return SavedPlan(saved.name, [*said, sentences.CHANCES], found)
+
+
+def _since(state: State, plan: Plan) -> str:
+    then = plan.state
+    same = (then.design, then.rule, then.decisions) == (state.design, state.rule, state.decisions)
+    if same or plan.scenario.blank is not None:
+        return ""
+    return "The trial has moved on since, so these are the figures of that time, not today's."

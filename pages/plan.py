@@ -1,0 +1,60 @@
+"""What the next arms will face and need, and what a larger N would cost. Only ever a what-if."""
+
+import streamlit as st
+
+from trialapp.planning import sentences
+from trialapp.planning.plan import Plan
+from trialapp.web import context, plan_results, plan_saved, text
+from trialapp.web.plan_results import answering
+from trialapp.web.plan_session import Session
+
+trial = context.optional_trial()
+state = trial.open_state if trial else None
+session = Session(state)
+
+text.title("Plan", trial.name if trial else None)
+text.info(sentences.WHAT_IF)
+blank = session.choose_source()
+fields = session.fields(blank=blank)
+with st.container(border=True):
+    fields.draw_design()
+    fields.draw_assumptions()
+    st.button("Start again", on_click=session.load, args=(None, blank), type="tertiary")
+
+text.heading("The next arm")
+next_place = st.container()
+
+text.heading("Future arms")
+text.caption(
+    "In the order of testing. Click the empty last row to add an arm, and a cell to change it. "
+    "A blank cell takes the value from above."
+)
+fields.draw_arms()
+future_place = st.container()
+
+text.heading("The price of a larger N")
+fields.draw_bound()
+price_place = st.container()
+
+# Each answer builds on the one before, so an error in one leaves those above it standing.
+first = second = whole = None
+with answering(next_place):
+    if fields.needs_direction:
+        text.info("Choose whether a higher or a lower outcome is better for the patient.")
+    else:
+        first = Plan(state, fields.scenario())
+        plan_results.next_arm(first)
+if first:
+    with answering(future_place):
+        plan = Plan(state, first.scenario.model_copy(update={"arms": fields.arms()}))
+        plan_results.future_arms(plan)
+        second = plan
+if second:
+    with answering(price_place):
+        plan = Plan(state, second.scenario.model_copy(update={"new_bound": fields.new_bound()}))
+        plan_results.price(plan)
+        session.remember(plan.scenario)
+        whole = plan
+
+text.heading("Scenarios")
+plan_saved.scenarios(trial, state, session, whole)

@@ -1,0 +1,99 @@
+"""``trialapp plan``"""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from trialapp import checks
+from trialapp.cli import output
+from trialapp.cli.options import Format
+from trialapp.comparisons.method import check_size
+from trialapp.errors import TrialError
+from trialapp.spreadsheet import csv_text
+
+if TYPE_CHECKING:
+    from trialapp.planning.assumptions import Assumptions
+
+_OUTCOMES = (
+    "Give --rate and --control-rate for a binary outcome, or --effect and --sigma for a normal one."
+)
+
+
+def command(
+    level: Annotated[float, typer.Option(help="The level that the arm will face.")],
+    control_n: Annotated[int, typer.Option(help="Patients in the control.")],
+    n: Annotated[int | None, typer.Option(help="Patients in the arm: gives its power.")] = None,
+    power: Annotated[
+        float | None, typer.Option(help="A target, as 0.8: gives the smallest arm that reaches it.")
+    ] = None,
+    rate: Annotated[float | None, typer.Option(help="The arm's true rate, as 0.6.")] = None,
+    control_rate: Annotated[float | None, typer.Option(help="The control's true rate.")] = None,
+    effect: Annotated[float | None, typer.Option(help="The true difference in means.")] = None,
+    sigma: Annotated[float | None, typer.Option(help="The SD in both groups.")] = None,
+    test: Annotated[
+        str | None,
+        typer.Option(help="For rates fisher (default), boschloo or z; for means z (default) or t."),
+    ] = None,
+    sided: Annotated[int, typer.Option(help="1, toward the assumed effect, or 2.")] = 1,
+    style: Format = "table",
+) -> None:
+    """Exact power, or the smallest arm that reaches a target. Stores nothing."""
+    from trialapp.planning import sentences
+    from trialapp.planning.power import power as power_of
+
+    checks.number("--level", level, above=0, below=1)
+    checks.whole("--control-n", control_n, least=1)
+    if (n is None) == (power is None):
+        raise TrialError("Give one of --n, for an arm's power, and --power, for the smallest arm.")
+    given = _assumptions(control_n, rate, control_rate, effect, sigma, test, sided)
+    size = given.checked_size("--n", n) if power is None else _smallest(given, level, power)
+    check_size(given.method.test, size, control_n)
+    output.warn(given.cautions(size))
+    found = power_of(given, size, level)
+    if style == "json":
+        print(json.dumps({"n": size, "power": found.total}))
+    elif style == "csv":
+        print(csv_text(("n", "power"), [(size, found.total)]), end="")
+    else:
+        output.table(("n", "power"), [(str(size), f"{found.total:.4f}")])
+        print(f"\n{sentences.test(given)}, at a level of {level:g}.")
+        print(sentences.needs(given, size, level))
+
+
+def _assumptions(
+    control_n: int,
+    rate: float | None,
+    control_rate: float | None,
+    effect: float | None,
+    sigma: float | None,
+    test: str | None,
+    sided: int,
+) -> "Assumptions":
+    from trialapp.planning.assumptions import assume, planning_method
+
+    if rate is not None and control_rate is not None and effect is None and sigma is None:
+        for flag, value in (("--rate", rate), ("--control-rate", control_rate)):
+            checks.number(flag, value, least=0, most=1)
+        endpoint, usual, arm, higher = "binomial", "fisher", rate, rate >= control_rate
+    elif effect is not None and sigma is not None and rate is None and control_rate is None:
+        checks.number("--effect", effect)
+        checks.number("--sigma", sigma, above=0)
+        endpoint, usual, arm, higher = "normal", "z", effect, effect >= 0
+    else:
+        raise TrialError(_OUTCOMES)
+    name = usual if test is None else test.strip().lower()
+    method = planning_method(endpoint, "higher" if higher else "lower", name, sided, sigma)
+    check_size(name, 1, control_n)
+    return assume(method, control_n=control_n, arm=arm, control_rate=control_rate, sd=sigma)
+
+
+def _smallest(given: "Assumptions", level: float, target: float) -> int:
+    from trialapp.planning import sentences
+    from trialapp.planning.power import size_needed
+
+    size = size_needed(given, level, checks.number("--power", target, above=0, below=1))
+    if size.smallest is None:
+        raise TrialError(sentences.size_of(given, level, target, size))
+    output.warn(filter(None, [sentences.dips(size)]))
+    return size.smallest

@@ -1,0 +1,174 @@
+"""A scenario set against a trial: checked, and worked out as far as it is asked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from trialapp import checks
+from trialapp.comparisons.compare import compare
+from trialapp.comparisons.method import SUPPLIED, Method
+from trialapp.errors import TrialError
+from trialapp.online.rule import Rule
+from trialapp.planning import future
+from trialapp.planning.assumptions import Assumptions, Power, assume, planning_method
+from trialapp.planning.future import Coming, Projection
+from trialapp.planning.power import Size, power, size_needed
+from trialapp.planning.scenario import FutureArm, Scenario
+from trialapp.trial import levels
+from trialapp.trial.design import Design, make_design
+from trialapp.trial.draft import Draft
+from trialapp.trial.state import State
+
+MAX_BOUND = 100_000
+
+
+@dataclass(frozen=True)
+class NextArm:
+    """The scenario's own arm, if it is the next to be tested."""
+
+    level: float
+    power: Power
+    size: Size
+
+
+class Plan:
+    """Making one checks the scenario's own arm; the table and the proposed N are checked when
+    first used. It only ever reads the trial."""
+
+    def __init__(self, state: State | None, scenario: Scenario) -> None:
+        if scenario.blank is not None:
+            state = Draft.create("Blank design", **scenario.blank).state
+            _check_bound(state.rule.bound)
+        if state is None:
+            raise TrialError("The scenario starts from a trial, and none is open.")
+        if state.slots_left == 0:
+            raise TrialError(
+                f"All {state.rule.current_bound:,} slots are used, so no further arm can be "
+                "tested, and it is too late to raise N."
+            )
+        self.state, self.scenario = state, scenario
+        self.given = self._assume(scenario.effect)
+        self.n = self.given.checked_size("The arm's size", scenario.n)
+        self.target = checks.number("The target power", scenario.target, above=0, below=1)
+
+    def next_arm(self, rule: Rule | None = None) -> NextArm:
+        """Under the trial's rule, or a proposed one."""
+        level = float(levels.continued(self.state, [1.0], rule=rule)[0][0])
+        found = power(self.given, self.n, level)
+        return NextArm(level, found, size_needed(self.given, level, self.target))
+
+    @cached_property
+    def departed(self) -> list[str]:
+        """The rows that name an arm which has been decided or withdrawn. They are left out."""
+        named = ((row.name, self.state.spelling(row.name)) for row in self.scenario.arms)
+        arms = self.state.arms
+        return [name for name, arm in named if arm in arms and arms[arm].status != "running"]
+
+    @cached_property
+    def unlisted(self) -> list[str]:
+        """The running arms that the table does not name."""
+        named = {self.state.spelling(row.name) for row in self.scenario.arms}
+        return [arm.name for arm in self.state.queue if arm.name not in named]
+
+    @cached_property
+    def arms(self) -> list[Coming]:
+        """The table's arms; for an empty table, the scenario's own arm."""
+        rows = [row for row in self.scenario.arms if row.name not in self.departed]
+        _check_batches(self.state.rule, rows)
+        return [self._coming(row) for row in rows or [FutureArm(name="Next arm")]]
+
+    @cached_property
+    def current(self) -> Projection:
+        return future.project(self.state, self.state.rule, self.arms, self.target)
+
+    @cached_property
+    def proposed(self) -> Projection | None:
+        """The same arms under the proposed N, if there is one."""
+        rule = self.proposed_rule
+        return future.project(self.state, rule, self.arms, self.target) if rule else None
+
+    @cached_property
+    def proposed_rule(self) -> Rule | None:
+        change = self.scenario.new_bound
+        return None if change is None else _with_bound(self.state, change)
+
+    def check(self) -> None:
+        """Refuse a table or a proposed N that does not fit, without working anything out."""
+        _ = self.arms, self.proposed_rule
+
+    def _assume(self, effect: float) -> Assumptions:
+        scenario = self.scenario
+        return assume(
+            _method(self.state.design, scenario),
+            control_n=scenario.control_n,
+            control_rate=scenario.control_rate,
+            sd=scenario.sd,
+            arm=effect,
+        )
+
+    def _coming(self, row: FutureArm) -> Coming:
+        name = checks.name("A future arm's name", row.name)
+        try:
+            n = self.n if row.n is None else self.given.checked_size("Its size", row.n)
+            arm = Coming(name=name, assume=row.assume, n=n, given=self.given, batch=row.batch)
+            match row.assume:
+                case "graduates":
+                    return replace(arm, p=0.0)
+                case "futility":
+                    return replace(arm, p=self.state.rule.tau or 1.0)
+                case "p-value":
+                    return replace(arm, p=checks.number("Its p-value", row.value, least=0, most=1))
+            given = self.given if row.value is None else self._assume(row.value)
+            if row.assume == "effect":
+                return replace(arm, given=given)
+            result = compare(given.method, *given.expected(n))
+            better = (result.estimate > 0) == (given.method.better == "higher")
+            return replace(arm, given=given, p=result.p_value, better=better)
+        except TrialError as error:
+            raise TrialError(f"Future arm {name!r}: {error}") from None
+
+
+def _method(design: Design, scenario: Scenario) -> Method:
+    endpoint, better = scenario.endpoint, scenario.better
+    if design.has_outcomes and (endpoint, better) != (design.endpoint, design.better):
+        raise TrialError(
+            f"The scenario is for a {endpoint} outcome where {better} is better, but the trial "
+            f"now has a {design.endpoint} one where {design.better} is better."
+        )
+    if design.test != SUPPLIED:
+        return design.method
+    return planning_method(endpoint, better, scenario.test, design.sided, scenario.sd)
+
+
+def _check_batches(rule: Rule, rows: Sequence[FutureArm]) -> None:
+    runs = [label for label, _ in groupby(row.batch for row in rows) if label]
+    if runs and rule.entry.groups != "batches":
+        raise TrialError(f"{rule.entry.title} tests one arm at a time, so it takes no batch.")
+    for label in runs:
+        if runs.count(label) > 1:
+            raise TrialError(f"The arms of batch {label!r} must follow one another in the table.")
+
+
+def _check_bound(bound: int | None) -> None:
+    if bound is not None and bound > MAX_BOUND:
+        raise checks.refusal("N", bound, f"at most {MAX_BOUND:,} in a plan")
+
+
+def _with_bound(state: State, change: int | tuple[float, ...]) -> Rule:
+    """The rule after amending N, or before the first decision after revising the design."""
+    rule, done = state.rule, len(state.decisions)
+    if isinstance(change, tuple):
+        if rule.shape is not None:
+            raise TrialError("The scenario gives a sequence's new tail, but the trial's is named.")
+        return rule.amended(done, change)
+    _check_bound(change)
+    bound = checks.whole("The proposed N", change, least=done + 1)
+    if rule.shape is None:  # a user's own numbers have no shape to carry on, so share out evenly
+        each = rule.budget_left(done) / rule.budget.spent(np.ones(bound - done), done)
+        return rule.amended(done, [each] * (bound - done))
+    if done:
+        return rule.amended(done, bound)
+    return make_design(**{**state.design.settings, "bound": bound}).rule

@@ -1,0 +1,123 @@
+"""An arm's power, and the smallest arm that reaches a target."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from trialapp.comparisons.method import BOSCHLOO_LIMIT
+from trialapp.planning import means, rates
+from trialapp.planning.assumptions import MAX_PATIENTS, Assumptions, Power
+
+LARGEST_BINARY_ARM = 100_000
+_EVERY_SIZE_UP_TO = 240
+_CURVE_POINTS = 60
+
+
+# The caches here are keyed on everything that goes into a result, and hold no trial's data.
+@lru_cache(maxsize=50_000)
+def power(given: Assumptions, n: int, level: float) -> Power:
+    """The exact power of an arm of ``n`` patients at this level."""
+    return (rates.power if given.binary else means.power)(given, n, level)
+
+
+@dataclass(frozen=True)
+class Size:
+    """The ``smallest`` arm that reaches a target, and the size from which every arm does, up to the
+    ``largest`` searched. Either is None if there is none."""
+
+    smallest: int | None
+    holds_from: int | None
+    largest: int
+
+
+@lru_cache(maxsize=1024)
+def size_needed(given: Assumptions, level: float, target: float) -> Size:
+    """The sizes that reach the target against this control. An arm that is no better has none."""
+    sizes = _first_sizes(given, BOSCHLOO_LIMIT - given.control_n)
+
+    def at(n: int) -> Power:
+        return power(given, n, level)
+
+    smallest = _first(at, sizes, target, reaching=True) if given.benefit > 0 else None
+    if smallest is None:
+        return Size(None, None, sizes[-1])
+    downwards = [*(n for n in reversed(sizes) if n > smallest), smallest]
+    short = _first(at, downwards, target, reaching=False)
+    holds_from = smallest if short is None else None if short == sizes[-1] else short + 1
+    return Size(smallest, holds_from, sizes[-1])
+
+
+@lru_cache(maxsize=1024)
+def equal_groups_needed(given: Assumptions, level: float, target: float) -> int | None:
+    """The smallest size that reaches the target if the control is as large as the arm."""
+
+    def at(n: int) -> Power:
+        return power(replace(given, control_n=n), n, level)
+
+    sizes = _first_sizes(given, BOSCHLOO_LIMIT // 2)
+    return _first(at, sizes, target, reaching=True) if given.benefit > 0 else None
+
+
+def _first_sizes(given: Assumptions, last_for_boschloo: int) -> list[int]:
+    """Where a search begins: sizes a third apart, and both sides of a change of test."""
+    largest = LARGEST_BINARY_ARM if given.binary else MAX_PATIENTS
+    sizes = set(np.geomspace(given.fewest, largest, 45).round().astype(int).tolist())
+    if given.method.test == "boschloo" and last_for_boschloo > 0:
+        sizes |= {last_for_boschloo, last_for_boschloo + 1}
+    return sorted(sizes)
+
+
+def _first(
+    at: Callable[[int], Power], sizes: Sequence[int], target: float, *, reaching: bool
+) -> int | None:
+    """The first size, going along ``sizes``, that reaches the target; or that misses it.
+
+    Power is a smooth trend less at most one tooth. So the sizes between two are passed over only
+    if both lie further than a tooth from the target, on the wrong side; otherwise each is tried.
+    """
+
+    def ruled_out(n: int) -> bool:
+        found = at(n)
+        if reaching:
+            return found.total + found.tooth < target
+        return found.total - found.tooth >= target
+
+    ahead = list(reversed(sizes))
+    here = ahead.pop()
+    while (at(here).total >= target) != reaching:
+        if not ahead:
+            return None
+        while abs(ahead[-1] - here) > 1 and not (ruled_out(here) and ruled_out(ahead[-1])):
+            ahead.append((here + ahead[-1]) // 2)
+        here = ahead.pop()
+    return here
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Power against the arm's size."""
+
+    sizes: list[int]
+    powers: list[float]
+
+
+def curves(given: Assumptions, level: float, n: int, size: Size) -> tuple[Curve, Curve | None]:
+    """The power curve past ``n`` and the size needed. If it has too many sizes to show each, a
+    binary outcome also gets a close-up that does, to show the saw-tooth."""
+
+    def curve(sizes: Sequence[int]) -> Curve:
+        return Curve(list(sizes), [power(given, size, level).total for size in sizes])
+
+    needed = size.holds_from or size.smallest or min(4 * given.control_n, size.largest)
+    last = max(20, round(1.3 * max(n, needed)))
+    if last <= _EVERY_SIZE_UP_TO:
+        return curve(range(given.fewest, last + 1)), None
+    spread = np.linspace(given.fewest, last, _CURVE_POINTS).round().astype(int).tolist()
+    whole = curve(sorted({*spread, n, size.smallest or n, size.holds_from or n}))
+    if not given.binary:
+        return whole, None
+    centre = size.smallest or n
+    stop = min(size.holds_from or centre, centre + _EVERY_SIZE_UP_TO) + 15
+    return whole, curve(range(max(1, centre - 15), stop + 1))
