@@ -19,6 +19,7 @@ JOIN_PATH = "/join/"
 
 _ADDRESS = "address"
 _FIRST_LINK_DAYS = 1
+_SECRET_LENGTH = 64
 
 
 class Invitation(NamedTuple):
@@ -44,9 +45,13 @@ def link_url(address: str, secret: str) -> str:
     return f"{address}{JOIN_PATH}{secret}"
 
 
+def new_secret() -> str:
+    return secrets.token_hex(_SECRET_LENGTH // 2)
+
+
 def new_link(connection: Connection, days: float) -> tuple[str, str]:
     """The secret of a new link, and its hash."""
-    secret = secrets.token_hex(32)
+    secret = new_secret()
     connection.execute(insert(links).values(hash=_hash(secret), expires=moment(days)))
     return secret, _hash(secret)
 
@@ -70,13 +75,20 @@ class SignIns:
         with self._database.transaction("snapshot") as connection:
             return _invitation(connection, secret, cookie)[0]
 
-    def accept(self, secret: str, cookie: str | None = None, *, name: object = None) -> str:
+    def accept(
+        self, secret: str, cookie: str | None = None, *, name: object = None, attempt: str = ""
+    ) -> str:
         """Use a link up, and return the browser's new cookie.
 
         The roles behind its old ``cookie`` stay if they are the same person's, and else end.
+        Repeating a random ``attempt`` gives the same cookie: a double click drops the first answer.
         """
-        fresh = secrets.token_hex(32)
+        fresh = _hash(secret + attempt) if len(attempt) >= _SECRET_LENGTH else new_secret()
         with self._database.transaction("write") as connection:
+            user = connection.scalar(select(links.c.browser).where(links.c.hash == _hash(secret)))
+            for known in (cookie, fresh):
+                if known and user == _hash(known):
+                    return known
             invitation, trial_id = _invitation(connection, secret, None)
             who = invitation.name or _appoint_first(connection, secret, name)
             before = _person(connection, cookie)

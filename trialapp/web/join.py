@@ -5,7 +5,7 @@ fetches a link leaves it as it was.
 """
 
 from html import escape
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
@@ -16,7 +16,14 @@ from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.store.failures import StorageError
 from trialapp.store.people import TITLES
-from trialapp.store.sign_in import JOIN_PATH, SIGNED_IN_DAYS, DeadLink, Invitation, SignIns
+from trialapp.store.sign_in import (
+    JOIN_PATH,
+    SIGNED_IN_DAYS,
+    DeadLink,
+    Invitation,
+    SignIns,
+    new_secret,
+)
 
 COOKIE = "trialapp_sign_in"
 SIGN_OUT_PATH = "/sign-out"
@@ -61,22 +68,22 @@ def routes(sign_ins: SignIns) -> list[Route]:
 
 
 def _join(
-    sign_ins: SignIns, secret: str, cookie: str | None, form: dict[str, list[str]] | None
+    sign_ins: SignIns, secret: str, cookie: str | None, form: dict[str, str] | None
 ) -> Response:
+    if form is not None:
+        try:
+            name, attempt = form.get("name"), form.get("attempt", "")
+            cookie = sign_ins.accept(secret, cookie, name=name, attempt=attempt)
+        except (DeadLink, StorageError):
+            raise
+        except TrialError as error:
+            return _page("Sign in", [str(error)], _sign_in_form(ask_name=True), 400)
     invitation = sign_ins.invitation(secret, cookie)
+    if not (cookie and invitation.used):
+        return _offer(invitation, sign_ins.person(cookie).name)
     trial = invitation.trial
     onward = RedirectResponse(f"/overview?{urlencode({'trial': trial})}" if trial else "/", 303)
-    if invitation.used:
-        return onward
-    if form is None:
-        return _offer(invitation, sign_ins.person(cookie).name)
-    try:
-        fresh = sign_ins.accept(secret, cookie, name=form.get("name", [""])[0])
-    except (DeadLink, StorageError):
-        raise
-    except TrialError as error:
-        return _page("Sign in", [str(error)], _button("Sign in", _NAME_FIELD), 400)
-    onward.set_cookie(COOKIE, fresh, SIGNED_IN_DAYS * 86_400, httponly=True, samesite="lax")
+    onward.set_cookie(COOKIE, cookie, SIGNED_IN_DAYS * 86_400, httponly=True, samesite="lax")
     return onward
 
 
@@ -92,7 +99,7 @@ def _offer(invitation: Invitation, present: str) -> Response:
     )
     if present and checks.name_key(present) != checks.name_key(invitation.name or ""):
         lines.append(f"This browser is signed in as {present}, who will be signed out.")
-    return _page("Sign in", lines, _button("Sign in", "" if invitation.name else _NAME_FIELD))
+    return _page("Sign in", lines, _sign_in_form(ask_name=invitation.name is None))
 
 
 def _sign_out(sign_ins: SignIns, cookie: str | None, confirmed: bool) -> Response:
@@ -106,13 +113,18 @@ def _sign_out(sign_ins: SignIns, cookie: str | None, confirmed: bool) -> Respons
     return home
 
 
-async def _form(request: Request) -> dict[str, list[str]]:
+async def _form(request: Request) -> dict[str, str]:
     body = b""
     async for chunk in request.stream():
         body += chunk
         if len(body) > _LONGEST_FORM:
             return {}
-    return parse_qs(body.decode(errors="replace"))
+    return dict(parse_qsl(body.decode(errors="replace")))
+
+
+def _sign_in_form(*, ask_name: bool) -> str:
+    attempt = f'<input type="hidden" name="attempt" value="{new_secret()}">'
+    return _button("Sign in", attempt + (_NAME_FIELD if ask_name else ""))
 
 
 def _button(label: str, fields: str = "") -> str:

@@ -1,6 +1,8 @@
 """The People screen's widgets for one team."""
 
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from urllib.parse import urlsplit
 
@@ -22,6 +24,15 @@ _ROLES: dict[Role, tuple[str, str]] = {
     "statistician": ("Statistician", "Sees all outcomes, records decisions and manages people."),
     "administrator": ("Administrator", "Creates trials and manages everyone's roles."),
 }
+
+
+@dataclass
+class _Filling:
+    """A new nonce empties the form. The two runs of a double click overlap, and make one link."""
+
+    nonce: str = field(default_factory=new_nonce)
+    link: tuple[str, int, str] | None = None  # whose, its days and its address
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 def manage(team: Team) -> None:
@@ -60,9 +71,8 @@ def _row(team: Team, mate: Teammate) -> None:
 
 
 def _invitation(team: Team) -> None:
-    slot = f"invitation:{team.trial or ''}"
-    # A new nonce empties the form, and a second click on the old one then does nothing.
-    nonce, made = st.session_state.setdefault(slot, (new_nonce(), None))
+    filling: _Filling = st.session_state.setdefault(f"invitation:{team.trial or ''}", _Filling())
+    nonce = filling.nonce
     with st.form(f"{nonce}:form"):
         name = st.text_input("Name", key=f"{nonce}:name", autocomplete="off")
         role: Role = team.roles[0]
@@ -85,22 +95,28 @@ def _invitation(team: Team) -> None:
         submitted = st.form_submit_button("Invite", type="primary")
 
     def invite() -> None:
-        link = None
-        if email:
-            team.admit(name, role, email)
-        else:
-            link = (name.strip(), days, link_url(_address(), team.invite(name, role, days=days)))
-        st.session_state[slot] = (new_nonce(), link)
+        address = _address()
+        with filling.lock:
+            if filling.nonce != nonce:
+                return
+            if email:
+                team.admit(name, role, email)
+                filling.link = None
+            else:
+                secret = team.invite(name, role, days=days)
+                filling.link = (name.strip(), days, link_url(address, secret))
+            filling.nonce = new_nonce()
 
     if submitted:
         _attempt(invite, f"{name.strip()} has the role.")
-    elif made:
+    elif filling.link:
+        invited, lasts, url = filling.link
         text.success(
-            f"Send this link to {made[0]}, and to nobody else. It works once, within "
-            f"{count(made[1], 'day')}. Copy it now: only its hash is stored. For a second device, "
+            f"Send this link to {invited}, and to nobody else. It works once, within "
+            f"{count(lasts, 'day')}. Copy it now: only its hash is stored. For a second device, "
             "invite the same name again."
         )
-        st.code(made[2], language=None, wrap_lines=True)
+        st.code(url, language=None, wrap_lines=True)
 
 
 def _address() -> str:

@@ -40,9 +40,9 @@ def run() -> None:
     st.session_state.update(st.session_state.pop(_TYPED, {}))
     try:
         forms.show_outcome()
-        page.run()
-        if page.title == screens.SCREENS["trials"].title and None in roles:
+        if None in roles and page.title == screens.SCREENS["trials"].title:
             _point_to_people(store)
+        page.run()
     except StorageError as error:
         _wait_for_database(error)
     except TrialError as error:

@@ -54,7 +54,9 @@ def badge(who: Person) -> None:
     """The name that changes are recorded under, and the way out."""
     st.caption(f"Signed in as {text.md(who.name)}")
     if who.browser:
-        st.html(f'<a href="{SIGN_OUT_PATH}" style="font-size: 0.875rem">Sign out</a>')
+        st.html(
+            f'<a href="{SIGN_OUT_PATH}" style="font-size: 0.875rem; color: inherit">Sign out</a>'
+        )
     else:
         _sign_out_of_provider()
 
