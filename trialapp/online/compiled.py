@@ -8,9 +8,12 @@ from numba.extending import register_jitable
 
 from trialapp.online import kernels
 
+# No divisor can be 0, and checking each one would slow every kernel.
+_OPTIONS = {"error_model": "numpy"}
+
 for _, _function in getmembers(kernels, isfunction):
     if _function.__module__ == kernels.__name__:
-        register_jitable(forceinline=True)(_function)
+        register_jitable(forceinline=True, **_OPTIONS)(_function)
 
-run_rows = njit(cache=True, nogil=True)(kernels.run_rows)
-shared_sum_steps = njit(cache=True, nogil=True)(kernels.shared_sum_steps)
+run_rows = njit(cache=True, nogil=True, **_OPTIONS)(kernels.run_rows)
+shared_sum_steps = njit(cache=True, nogil=True, **_OPTIONS)(kernels.shared_sum_steps)

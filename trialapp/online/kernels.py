@@ -7,6 +7,9 @@ function that it was asked to compile.
 A kernel reads p-values ``p``, the sequence ``g`` (``g[0]`` is the paper's first term), its
 constants ``c`` from the catalogue and, where it says so, ``groups``. It fills ``levels`` and
 ``rejected``, and may scribble on ``work``, which has room for ``len(p) + 1`` numbers.
+
+``rejected`` arrives all False. Where a level depends on the last decision, a kernel sets it inside
+an ``if``: that keeps the branch, so the processor runs ahead instead of waiting for each decision.
 """
 
 from typing import TypeAlias
@@ -50,9 +53,10 @@ def counting(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -
         if dependent:
             harmonic += 1 / (i + 1)
             level /= harmonic
-        hit = rejects(p[i], level)
-        levels[i], rejected[i] = level, hit
-        count += step * hit
+        levels[i] = level
+        if rejects(p[i], level):
+            rejected[i] = True
+            count += step
 
 
 def batched(p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags) -> None:
@@ -82,9 +86,10 @@ def fallback(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -
     carried = 0.0
     for i in range(len(p)):
         level = c[0] * g[i] + carried
-        hit = rejects(p[i], level)
-        levels[i], rejected[i] = level, hit
-        carried = level * hit
+        levels[i], carried = level, 0.0
+        if rejects(p[i], level):
+            rejected[i] = True
+            carried = level
 
 
 def wealth(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
@@ -93,10 +98,10 @@ def wealth(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> 
     held, origin = now, 0
     for i in range(len(p)):
         level = max(0.0, g[i - origin] * held)
-        hit = rejects(p[i], level)
-        levels[i], rejected[i] = level, hit
+        levels[i] = level
         now -= level
-        if hit:
+        if rejects(p[i], level):
+            rejected[i] = True
             now += reward
             held = now
             if restarts:
@@ -178,6 +183,7 @@ def run_rows(
 ) -> None:
     """Run one kernel on each row of ``p``. ``levels`` has a row for each, or one to reuse."""
     work = np.empty(p.shape[1] + 1)
+    rejected[:] = False
     for row in range(p.shape[0]):
         tests, out, hits = p[row], levels[min(row, len(levels) - 1)], rejected[row]
         if kernel == COUNTING:
