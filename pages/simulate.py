@@ -1,0 +1,78 @@
+"""What-if: the error rates and power of a whole design, and the best way to run it."""
+
+from functools import partial
+
+import streamlit as st
+
+from trialapp.errors import TrialError
+from trialapp.planning.simulation import choose, runner
+from trialapp.planning.simulation.scenario import Scenario, parse
+from trialapp.web import context, simulate_form, simulate_jobs, simulate_results, text
+from trialapp.web.simulate_words import DESIGNS, FILE, TRIAL
+
+trial = context.optional_trial()
+state = trial.open_state if trial else None
+text.title("Simulate", trial.name if trial else None)
+text.info(
+    "This is a what-if. It runs a design many times on simulated patients, to see how many "
+    "effective arms each procedure finds and how often it errs. It changes no trial's decisions."
+)
+
+designs = [name for name in DESIGNS if name != TRIAL or (state and state.slots_left != 0)]
+design = st.radio(
+    "What to simulate",
+    designs,
+    format_func=lambda name: DESIGNS[name][0],
+    horizontal=True,
+    key=f"simulate:design:{state.name if state else ''}",
+    persist_state="session",
+)
+text.caption(DESIGNS[design][1])
+if state and state.slots_left == 0:
+    text.caption("The open trial has used all its slots, so there is no more of it to simulate.")
+
+scenario: Scenario | None = None
+try:
+    if design == FILE:
+        if file := st.file_uploader("Scenario file", type="toml", max_upload_size=1):
+            scenario = parse(file.getvalue(), file.name)
+    elif design == TRIAL and state:
+        scenario = simulate_form.checked(simulate_form.this_trial(state))
+    else:
+        scenario = simulate_form.checked(simulate_form.blank_design(design))
+except TrialError as error:
+    text.error(str(error))
+for warning in scenario.warnings if scenario else ():
+    text.warning(warning)
+
+decided = bool(scenario and scenario.model.recorded)
+with st.container(horizontal=True, vertical_alignment="center"):
+    simulating = st.button("Run simulation", type="primary", disabled=scenario is None)
+    choosing = st.button(
+        "Choose for my design",
+        disabled=scenario is None or decided,
+        help="A trial cannot change its procedure after its first decision."
+        if decided
+        else "Ranks every test, procedure and sequence by its power under these assumptions.",
+    )
+    familywise = st.checkbox(
+        "Confirmatory trial",
+        disabled=decided,
+        help="Choose only among the procedures that limit the chance of even one false discovery.",
+    )
+    if scenario:
+        simulate_results.scenario_download("Download the scenario", scenario)
+
+slot = f"simulate:job:{state.name if state else ''}"
+if scenario and (simulating or choosing):
+    try:
+        planned = choose.candidates(scenario, familywise=familywise) if choosing else scenario
+        planned.check_size(simulate_jobs.MAX_DECISIONS, ", or download it for trialapp simulate")
+        job = simulate_jobs.start(partial(choose.rank if choosing else runner.run, planned))
+        st.session_state[slot] = job, scenario.keys
+    except TrialError as error:
+        text.error(str(error))
+
+if slot in st.session_state:
+    job, keys = st.session_state[slot]
+    simulate_results.show_job(job, outdated=scenario is None or scenario.keys != keys)

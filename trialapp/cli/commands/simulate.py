@@ -1,0 +1,51 @@
+"""``trialapp simulate``"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from trialapp.cli import output
+from trialapp.cli.options import Format
+from trialapp.cli.simulating import Scheduler, Threads, progress_bar
+
+
+def command(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml", help="A scenario file.")],
+    scheduler: Scheduler = None,
+    threads: Threads = None,
+    format: Format = "table",
+) -> None:
+    """Simulate a design's error rates and power under each of several procedures."""
+    from trialapp.planning.simulation import runner
+    from trialapp.planning.simulation.results import COLUMNS, MEASURES
+    from trialapp.planning.simulation.scenario import load
+    from trialapp.planning.simulation.verdict import verdict
+
+    checked = load(scenario)
+    output.warn(checked.warnings)
+    with (
+        runner.workers(threads=threads, scheduler=scheduler) as on,
+        progress_bar("Simulating") as progress,
+    ):
+        results = runner.run(checked, on, progress)
+    found = verdict(results)
+    if format == "csv":
+        print(results.to_csv(), end="")
+    elif format == "json":
+        rows = [dict(zip(COLUMNS, row.cells(), strict=True)) for row in results.rows]
+        print(json.dumps(rows, indent=2))
+    else:
+        lines = (
+            [
+                "-" if row.share is None else f"{row.share:g}",
+                row.contender.label,
+                *(row.shown(name).replace("±", "+-") for name in MEASURES),
+            ]
+            for row in results.rows
+        )
+        output.table([*COLUMNS[:2], *MEASURES], lines)
+        print(f"\nSimulated {checked.replicates:,} times; +- is the Monte Carlo standard error.")
+        print(found.sentence)
+    output.warn(found.flags)

@@ -1,0 +1,1 @@
+"""Error rates and power of whole designs. docs/simulation.md describes the scenario file."""
