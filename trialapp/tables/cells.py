@@ -78,6 +78,10 @@ class Column:
     def head(self, count: int) -> list[str]:
         return list(map(clean, self.cells[:count].to_pylist()))
 
+    def is_alone(self, position: int) -> bool:
+        """Whether no other cell equals this one."""
+        return bool(pc.sum(pc.equal(self.cells, self.cells[position])).as_py() == 1)
+
     def label(self, value: str) -> str:
         return self.labels.get(value, value)
 

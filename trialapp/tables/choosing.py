@@ -42,8 +42,11 @@ def suggest(table: Table, reading: Reading) -> Layout:
     wanted, other = ("events", "outcome") if shape == ARMS else ("outcome", "events")
     if other in fits and not {wanted, "mean"} & {*fits, *chosen} and other not in chosen:
         fits[wanted] = fits[other]
-    for rival, roles in (("events", ("mean", "sd")), ("mean", ("events",))):
-        if chosen.get(rival) or reading.endpoint == ("binomial" if rival == "events" else "normal"):
+    for rival, endpoint, roles in (
+        ("events", "binomial", ("mean", "sd")),
+        ("mean", "normal", ("events",)),
+    ):
+        if chosen.get(rival) or (rival in fits and reading.endpoint == endpoint):
             dropped = {*roles, *(f"control_{role}" for role in roles)} - set(chosen)
             fits = {role: names for role, names in fits.items() if role not in dropped}
     fits = {role: fits[role] for role in SHAPES[shape] if role in fits}

@@ -3,6 +3,9 @@
 import codecs
 import re
 from contextlib import suppress
+from itertools import islice
+
+from charset_normalizer import from_bytes
 
 from trialapp.errors import TrialError
 from trialapp.tables.reading import Question, quoted
@@ -35,6 +38,7 @@ _CODE_PAGES = {
 _FOREIGN = re.compile(
     r"[^\0-\x7fÀ-ÏÑ-Üß-ïñ-üœ‘’“”–—µ®™°±½²·]|[^\0-\x7f]{3}|[ÂÃ][^A-Za-z]|\b[À-ÿ]{2}\b"
 )
+_NOT_ASCII = re.compile(rb"[\x80-\xff][^,;\t\r\n\"\0]{0,200}")
 
 
 def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, bool]:
@@ -69,32 +73,30 @@ def check_names(data: bytes, file: str, names: list[str]) -> list[str]:
     if not affected:
         return []
     if any(map(_FOREIGN.search, affected)):
-        raise encoding_question(data, file)
+        options = code_pages(data)
+        choices = "".join(f"\n  {codec}  {words}" for codec, words in options.items())
+        raise Question(
+            f"{file} is not in UTF-8, and does not say which encoding its names are in.",
+            f"Save it as CSV UTF-8, or give --encoding with the one that reads right:{choices}",
+            "encoding",
+            options,
+        )
     return [
         f"{file} is not in UTF-8, and was read in the Western European encoding, {WESTERN}. If "
         f"{quoted(affected[0])} is misspelt, name its encoding (--encoding)."
     ]
 
 
-def encoding_question(data: bytes, file: str) -> Question:
-    """Offers each code page that fits, the likeliest first, with a sample of how it reads."""
-    from charset_normalizer import from_bytes
-
-    words = re.findall(rb"[^,;\t\r\n\"\x80-\xff]{0,40}[\x80-\xff][^,;\t\r\n\"]*", data[:1_000_000])
-    words = list(dict.fromkeys(words))[:200] or [b""]
+def code_pages(data: bytes) -> dict[str, str]:
+    """Each code page that fits, the likeliest first, with a sample of how it reads."""
+    words = list(dict.fromkeys(match[0] for match in islice(_NOT_ASCII.finditer(data), 1000)))
     likely = [codecs.lookup(match.encoding).name for match in from_bytes(b" ".join(words))]
     options = {}
     for codec in dict.fromkeys([*(name for name in likely if name in _CODE_PAGES), *_CODE_PAGES]):
         with suppress(UnicodeError):
-            sample = b"\n".join(words).decode(codec).split("\n")[0]
+            sample = b"\n".join(words).decode(codec).split("\n")[0].strip()
             options[codec] = f"{_CODE_PAGES[codec]}: {quoted(sample)}"
-    choices = "".join(f"\n  {codec}  {words}" for codec, words in options.items())
-    return Question(
-        f"{file} is not in UTF-8, and does not say which encoding its names are in.",
-        f"Save it as CSV UTF-8, or give --encoding with the one that reads right:{choices}",
-        "encoding",
-        options,
-    )
+    return options
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -18,7 +18,9 @@ from trialapp.tables.problems import Problems, row_list
 from trialapp.tables.reading import Question, Reading, listed, quoted
 from trialapp.tables.table import Table
 
-TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?\b.*|sum|overall|all (arms|patients)", re.IGNORECASE)
+TOTAL = re.compile(
+    r"(((grand|sub)[ -]?)?totals?|sum|overall|all arms|all patients)( ?\(.*\)|:)?", re.IGNORECASE
+)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -42,7 +44,10 @@ class Fields:
         )
         self.problems = Problems(table.name)
         self.warnings: list[str] = []
-        roles = ", ".join(f"{role} from {quoted(name)}" for role, name in columns.items())
+        roles = ", ".join(
+            role if name == role else f"{role} from {quoted(name)}"
+            for role, name in columns.items()
+        )
         self.notes = [*table.notes, f"Read as a file of {self.layout.shape}: {roles}."]
         self._columns = {role: table.columns[name] for role, name in columns.items()}
         self._check_row_lengths()
@@ -116,9 +121,8 @@ class Fields:
         last = np.array([len(self.table) - 1])
         for column in self.table.columns.values():
             if text := column.take(last).head(1)[0]:
-                if TOTAL.fullmatch(text) and column.distinct[0].count(text) == 1:
-                    alone = (column.distinct[1] == column.distinct[1][-1]).sum() == 1
-                    self.problems.add(column, last[: int(alone)], "is a row of totals; delete it")
+                if TOTAL.fullmatch(text) and column.is_alone(-1):
+                    self.problems.add(column, last, "is a row of totals; delete it")
                 return
 
     def _check_row_lengths(self) -> None:

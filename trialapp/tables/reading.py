@@ -1,5 +1,6 @@
 """The user's choices on how to read a file, and the questions that ask for one."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -49,6 +50,11 @@ class Question(TrialError):
         super().__init__(f"{text} {flags}")
         self.text, self.choice, self.role = text, choice, role
         self.options = dict(options) if isinstance(options, Mapping) else {o: o for o in options}
+
+
+def without_flags(message: str) -> str:
+    """A message for the app, without the command's flags that it names in brackets."""
+    return re.sub(r" \(--[^()']*\)", "", message)
 
 
 def quoted(value: str) -> str:

@@ -78,13 +78,14 @@ def read_stream(data: bytes, name: str, reading: Reading | None = None) -> Strea
     return stream_of(Fields(open_table(data, name, reading), reading))
 
 
-def stream_of(fields: Fields) -> Stream:
+def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
+    """``distinct`` refuses a repeated id, as a repeated arm always is."""
     table = fields.table
     with fields.checking():
         fields.refuse_total()
         _refuse_gaps(table, fields.problems)
         p, below = numbers.p_values(fields, required=True)
-        labels = _labels(fields)
+        labels = _labels(fields, distinct)
         batches = fields.batches() if "batch" in fields else None
         days = dates.days(fields, "date")
     lags, lag_problem = _lags(fields)
@@ -115,14 +116,14 @@ def _refuse_gaps(table: Table, problems: Problems) -> None:
         problems.add_rows(table.gaps, why)
 
 
-def _labels(fields: Fields) -> list[str]:
+def _labels(fields: Fields, distinct: bool) -> list[str]:
     role = next((role for role in ("arm", "id") if role in fields), None)
     if role is None:
         return [""] * len(fields)
     names, codes = fields.names(role)
     repeats = codes >= 0
     repeats[np.unique(codes, return_index=True)[1]] = False
-    if role == "arm":
+    if role == "arm" or distinct:
         fields.problems.add(fields[role], repeats, "is a duplicate: an arm is tested once")
     elif repeats.any():
         fields.warnings.append(

@@ -165,12 +165,13 @@ def _footnotes(columns: list[Column], kept: Ints) -> int:
         column, text = filled[0]
         if len(filled) > 1 and not _NOTE.match(text):
             break
-        if pc.sum(pc.equal(column.cells, column.cells[last[at]])).as_py() > 1:
+        if not column.is_alone(last[at]):
             break
         tail.insert(0, (int(last[at]), [text for _, text in filled]))
     first_row = len(kept) - len(tail)
     previous = int(kept[first_row - 1]) if first_row else -1
-    apart, verdicts = False, []
+    apart = False
+    verdicts: list[bool] = []
     for position, texts in tail:
         apart, previous = apart or position > previous + 1, position
         prose = bool(_NOTE.match(texts[0])) and (apart or len(texts) < max(len(columns), 2))

@@ -1,0 +1,153 @@
+"""A file's decisions, and how ``analyse`` and ``import`` print them."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from trialapp import spreadsheet
+from trialapp.cli import output
+from trialapp.cli.design_flags import DesignFlags
+from trialapp.comparisons.groups import Group
+from trialapp.comparisons.method import SUPPLIED
+from trialapp.errors import TrialError
+from trialapp.online.rule import Rule
+from trialapp.tables import testing
+from trialapp.tables.fields import Fields
+from trialapp.tables.files import contents_of
+from trialapp.tables.importing import enter, new_trial
+from trialapp.tables.roles import P_VALUES
+from trialapp.tables.stream import stream_of
+from trialapp.trial import deciding, figures, levels, results, wording
+from trialapp.trial.design import Design, make_design
+from trialapp.trial.events import Decision
+from trialapp.trial.state import State
+
+_VERDICT = ("P-value", "Level", "Recommendation")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """``rows`` have the columns of `results.columns`; ``lines`` are the same for a reader."""
+
+    design: Design
+    rule: Rule
+    rows: Iterable[Sequence[Any]]
+    header: Sequence[str]
+    lines: Iterable[Sequence[str]]
+    next_level: float | None
+    warnings: list[str]
+
+
+def analyse(fields: Fields, flags: DesignFlags) -> Analysis:
+    """Outcomes are decided on a draft, by a trial's rules; p-values alone need no ledger."""
+    if fields.layout.shape == P_VALUES:
+        return _of_stream(fields, flags)
+    contents = contents_of(fields)
+    flags.require_direction()
+    if not contents.arms:
+        raise TrialError(f"{contents.name} has only the control, and no arm to test.")
+    draft = new_trial("Analysis", contents, flags.settings(outcomes=True)[0])
+    entered = enter(draft, contents)
+    decisions = testing.decide_all(
+        draft, entered.arms, amendments=flags.amendments(), reason="Given with --amend."
+    )
+    warnings = [*contents.warnings, *draft.state.design.warnings, *entered.warnings]
+    return of_trial(draft.state, decisions, warnings)
+
+
+def of_trial(state: State, decisions: Sequence[Decision], warnings: list[str]) -> Analysis:
+    design = state.design
+    data = ("Its patients", "Its controls", "Difference (95% CI)") if design.has_outcomes else ()
+
+    def line(decision: Decision) -> list[str]:
+        groups: tuple[Group | None, ...] = (decision.group, decision.control_group)
+        shown = [*map(figures.group, groups), figures.difference(decision)][: len(data)]
+        verdict = (*figures.decision_figures(decision), decision.recommendation)
+        return [str(decision.order), decision.arm, *shown, *verdict]
+
+    names = results.columns(design)
+    return Analysis(
+        design=design,
+        rule=state.rule,
+        rows=([getattr(decision, name) for name in names] for decision in decisions),
+        header=("Order", "Arm", *data, *_VERDICT),
+        lines=map(line, decisions),
+        next_level=levels.next_level(state),
+        warnings=[*warnings, *testing.decision_warnings(decisions)],
+    )
+
+
+def _of_stream(fields: Fields, flags: DesignFlags) -> Analysis:
+    stream = stream_of(fields)
+    settings, idle = flags.settings(outcomes=False)
+    design = make_design(**settings, endpoint=SUPPLIED)
+    steps = stream.groups(design.rule) if design.rule.entry.groups == "batches" else None
+    rule = testing.amended(design.rule, flags.amendments(), len(stream.labels), steps)
+    result, warnings = stream.test(rule)
+    verdicts = [deciding.recommend(design, rejected, None) for rejected in (False, True)]
+    columns = (result.p_values, result.levels, result.rejected)
+    tests = enumerate(zip(stream.labels, *(column.tolist() for column in columns), strict=True), 1)
+    rows = [(i, arm, p, level, met, verdicts[met]) for i, (arm, p, level, met) in tests]
+    return Analysis(
+        design=design,
+        rule=rule,
+        rows=rows,
+        header=("Order", "Arm", *_VERDICT),
+        lines=(
+            (str(i), arm, *figures.p_and_level(p, level, below=stream.below[i - 1]), verdict)
+            for i, arm, p, level, _, verdict in rows
+        ),
+        next_level=result.next_level,
+        warnings=[*stream.warnings, *design.warnings, *idle, *warnings],
+    )
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        output.tell(f"Note: {note}")
+
+
+def show(analysis: Analysis, form: str) -> None:
+    """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
+    output.warn(analysis.warnings)
+    names = results.columns(analysis.design)
+    # A terminal that lacks a name's letters gets their codes, and no traceback.
+    getattr(sys.stdout, "reconfigure", dict)(errors="backslashreplace")
+    if form == "json":
+        print(json.dumps(_document(analysis, names), allow_nan=False))
+    elif form == "csv":
+        print(spreadsheet.csv_text(names, analysis.rows), end="")
+    else:
+        _print_table(analysis)
+
+
+def _document(analysis: Analysis, names: list[str]) -> dict[str, Any]:
+    rule = analysis.rule
+    design: dict[str, Any] = {"procedure": rule.procedure, "alpha": rule.alpha, "bound": rule.bound}
+    if rule.amendments:
+        design["amendments"] = [[step.after, step.bound] for step in rule.amendments]
+    return {
+        "design": design,
+        "decisions": [dict(zip(names, row, strict=True)) for row in analysis.rows],
+        "next_level": analysis.next_level,
+        "warnings": analysis.warnings,
+    }
+
+
+def _print_table(analysis: Analysis) -> None:
+    design, rule = analysis.design, analysis.rule
+    bound = "unbounded" if rule.bound is None else f"N = {rule.bound:,}"
+    steps = "".join(f", then {step.bound:,} after test {step.after:,}" for step in rule.amendments)
+    print(f"{rule.entry.title}, alpha = {rule.alpha:g}, {bound}{steps}.")
+    test = f" Test: {design.method.title}." if design.has_outcomes else ""
+    print(f"{wording.hypothesis(design)}{test}\n")
+    output.table(analysis.header, analysis.lines)
+    if analysis.next_level is None:
+        print("\nAll the slots are used, so there is no next level.")
+    else:
+        print(f"\nThe next level is {figures.probability(analysis.next_level)}.")
+    if design.has_outcomes:
+        print(f"{wording.difference_title(design)}. {wording.INTERVALS}")
+    print(wording.FUTILITY)

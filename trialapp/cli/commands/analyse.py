@@ -1,0 +1,21 @@
+"""``trialapp analyse``"""
+
+from trialapp.cli.design_flags import DesignFlags
+from trialapp.cli.flag_groups import with_groups
+from trialapp.cli.options import Format
+from trialapp.cli.reading_flags import File, ReadingFlags
+
+
+@with_groups
+def command(file: File, *, design: DesignFlags, read: ReadingFlags, form: Format = "table") -> None:
+    """Test a file's arms in order and print the decisions. Stores nothing."""
+    from trialapp.cli import analysis
+    from trialapp.tables.fields import Fields
+    from trialapp.tables.limits import load
+    from trialapp.tables.opening import open_table
+
+    reading = read.reading(design.endpoint)
+    fields = Fields(open_table(load(file), file.name, reading), reading)
+    result = analysis.analyse(fields, design)
+    analysis.tell_notes(fields.notes)
+    analysis.show(result, form)

@@ -1,0 +1,64 @@
+"""``trialapp import``"""
+
+from typing import Annotated
+
+import typer
+
+from trialapp.cli.design_flags import DesignFlags
+from trialapp.cli.flag_groups import flag, with_groups
+from trialapp.cli.options import Db
+from trialapp.cli.reading_flags import File, ReadingFlags
+from trialapp.errors import TrialError
+
+
+def _switch(name: str, text: str) -> object:
+    return typer.Option(name, help=text)
+
+
+@with_groups
+def command(
+    file: File,
+    *,
+    trial: Annotated[str | None, flag("NAME", "The trial to create, or to add to.")] = None,
+    decide: Annotated[bool, _switch("--decide", "Also record the decisions, for good.")] = False,
+    replace: Annotated[
+        bool, _switch("--replace", "The file is cumulative: it replaces its arms' outcomes.")
+    ] = False,
+    add: Annotated[bool, _switch("--add", "The file has only new patients.")] = False,
+    afresh: Annotated[
+        bool, _switch("--afresh", "Ignore the columns and filters of the trial's last file.")
+    ] = False,
+    reason: Annotated[
+        str | None, flag("TEXT", "Why N, dates, outcomes or the order of testing change.")
+    ] = None,
+    design: DesignFlags,
+    read: ReadingFlags,
+    db: Db = None,
+) -> None:
+    """Store a file as a trial, or add it to one. Also takes an export."""
+    from trialapp.cli.importing import Import
+    from trialapp.reports import export
+    from trialapp.store.store import open_store
+    from trialapp.tables.limits import load
+
+    if replace and add:
+        raise TrialError("Give --replace or --add, not both.")
+    data = load(file)
+    if export.is_export(data, file.name):
+        if decide or replace or add or (design, read) != (DesignFlags(), ReadingFlags()):
+            raise TrialError(f"{file.name} is an export, which takes only --trial and --db.")
+        print(f"Restored {export.restore(open_store(db), data, file.name, trial).name}.")
+        return
+    if trial is None:
+        raise TrialError("Name the trial to create or to add to: --trial NAME.")
+    if design.amend and not (reason or "").strip():
+        raise TrialError("--amend needs --reason, which the reports print.")
+    request = Import(
+        flags=design,
+        reading=read.reading(design.endpoint),
+        mode="replace" if replace else "add" if add else None,
+        afresh=afresh,
+        decide=decide,
+        reason=reason,
+    )
+    request.run(open_store(db), trial, data, file.name)

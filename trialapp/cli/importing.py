@@ -1,0 +1,109 @@
+"""What ``trialapp import`` does with a table."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from trialapp.cli import analysis, output
+from trialapp.cli.design_flags import DesignFlags
+from trialapp.comparisons.method import SUPPLIED
+from trialapp.errors import TrialError
+from trialapp.store.store import Store
+from trialapp.tables import changes, memory, testing
+from trialapp.tables.contents import Contents
+from trialapp.tables.files import read_contents
+from trialapp.tables.importing import Entered, Mode, enter, new_trial
+from trialapp.tables.opening import open_table
+from trialapp.tables.reading import Reading
+from trialapp.trial import wording
+from trialapp.trial.design import make_design
+from trialapp.trial.draft import Draft
+from trialapp.trial.state import State
+
+
+@dataclass(frozen=True, kw_only=True)
+class Import:
+    flags: DesignFlags
+    reading: Reading
+    mode: Mode | None
+    afresh: bool
+    decide: bool
+    reason: str | None
+
+    def run(self, store: Store, name: str, data: bytes, file: str) -> None:
+        table = open_table(data, file, self.reading)
+        trial = store.get(name) if store.has(name) else None
+        state = trial.state if trial else None
+        reading = self.reading
+        if state and not self.afresh:
+            reading = memory.carry_over(state, table, reading)
+        contents = read_contents(table, reading, state)
+        outcomes = state.design.has_outcomes if state else contents.endpoint != SUPPLIED
+        settings, idle = self.flags.settings(outcomes=outcomes)
+
+        def steps(draft: Draft) -> tuple[State, Entered, State]:
+            before = draft.state
+            _check_design(before, settings)
+            return before, self._take_steps(draft, contents), draft.state
+
+        if trial:
+            before, entered, after = trial.atomically(steps)
+        else:
+            if outcomes:
+                self.flags.require_direction()
+            draft = new_trial(name, contents, settings)
+            before, entered, after = steps(draft)
+            store.add(draft)
+            idle += after.design.warnings
+            print(f"Created the trial {after.name}.")
+        analysis.tell_notes(contents.notes)
+        carried = memory.carried_filters(self.reading, reading)
+        output.warn([*contents.warnings, *carried, *idle, *entered.warnings])
+        self._report(contents, before, entered, after)
+
+    def _take_steps(self, draft: Draft, contents: Contents) -> Entered:
+        entered = enter(draft, contents, self.mode, self.reason)
+        testing.decide_all(
+            draft,
+            entered.arms if self.decide else [],
+            keep_order=bool(self.reading.order),
+            amendments=self.flags.amendments(),
+            reason=self.reason,
+        )
+        return entered
+
+    def _report(self, contents: Contents, before: State, entered: Entered, after: State) -> None:
+        if entered.unchanged:
+            print(entered.unchanged)
+        else:
+            print(f"Imported {contents.name} into {after.name}.\n")
+            output.table(
+                changes.HEADER, changes.rows(before, after, contents.controls, entered.arms)
+            )
+        if after.rule != before.rule:
+            print(f"N is now {after.rule.current_bound:,}.")
+        if decisions := after.decisions[len(before.decisions) :]:
+            print()
+            analysis.show(analysis.of_trial(after, decisions, []), "table")
+        elif not self.decide:
+            output.warn(changes.unrecorded(after, contents))
+
+
+def _check_design(state: State, settings: dict[str, Any]) -> None:
+    """Refuse flags that contradict a stored design."""
+    design = state.design
+    for name, value in settings.items():
+        held = getattr(design, name)
+        if value == held or (name == "bound" and value == state.rule.current_bound):
+            continue
+        try:
+            if getattr(make_design(**design.settings | {name: value}), name) == held:
+                continue  # another spelling, or a setting that this design does not use
+        except TrialError:
+            pass
+        if name == "sequence":
+            value, held = wording.sequence_name(value), wording.sequence_name(held)
+        remedy = "Amend N with --amend" if name == "bound" and held else "Leave the flag out"
+        raise TrialError(
+            f"--{name} is {value}, but the trial {state.name!r} has {name} "
+            f"{'unset' if held is None else held}. An import does not change a design. {remedy}."
+        )

@@ -1,0 +1,84 @@
+"""The flags that say how to read a file, for ``analyse`` and ``import``."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from trialapp import checks
+from trialapp.cli.flag_groups import flag
+from trialapp.tables.reading import Reading
+
+File = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE", help="Arms, patients or p-values: CSV, TSV, Excel, SAS, Stata or SPSS."
+    ),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingFlags:
+    control: Annotated[str | None, flag("LABEL", "The control's label in the file.")] = None
+    column: Annotated[
+        list[str] | None,
+        flag("ROLE=NAME", "The column for a role, as arm=TRT01P; ROLE= for none. Repeatable."),
+    ] = None
+    event: Annotated[
+        list[str] | None, flag("VALUE", "The outcome that is an event. Repeatable.")
+    ] = None
+    no_event: Annotated[
+        list[str] | None, flag("VALUE", "An outcome that is none, if several are. Repeatable.")
+    ] = None
+    endpoint: Annotated[
+        Literal["binomial", "normal"] | None,
+        typer.Option(help="Events or measurements, where the file leaves it unclear."),
+    ] = None
+    where: Annotated[list[str] | None, flag("COLUMN=VALUE", "Keep only such rows. Repeatable.")] = (
+        None
+    )
+    sheet: Annotated[str | None, flag("NAME", "The workbook's sheet.")] = None
+    dates: Annotated[
+        Literal["dmy", "mdy"] | None,
+        typer.Option(case_sensitive=False, help="Whether the day or the month is first."),
+    ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        typer.Option(help="The decimal mark, where 1,234 could be read either way."),
+    ] = None
+    encoding: Annotated[
+        str | None, flag("NAME", "The code page of a file that is not Unicode, as cp1251.")
+    ] = None
+    order: Annotated[
+        list[str] | None, flag("ARM", "The arms in the order of testing. Repeatable.")
+    ] = None
+
+    def reading(self, endpoint: str | None) -> Reading:
+        """``endpoint`` is the one that the design's test implies, if any."""
+        columns: dict[str, str] = {}
+        for text in self.column or ():
+            role, name = _pair("--column", text, "ROLE=NAME, as arm=TRT01P")
+            if columns.setdefault(role.lower().replace("-", "_"), name) != name:
+                raise checks.refusal("--column", text, f"given once for {role}")
+        form = "COLUMN=VALUE, as AVISITN=24"
+        return Reading(
+            sheet=self.sheet,
+            encoding=self.encoding,
+            columns=columns,
+            where=tuple(_pair("--where", text, form) for text in self.where or ()),
+            endpoint=self.endpoint or endpoint,
+            event=tuple(self.event or ()),
+            no_event=tuple(self.no_event or ()),
+            dates=self.dates,
+            decimal=self.decimal,
+            control=None if self.control is None else self.control.strip(),
+            order=tuple(self.order or ()),
+        )
+
+
+def _pair(option: str, text: str, form: str) -> tuple[str, str]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals) or key.endswith(("!", "<", ">")):
+        raise checks.refusal(option, text, form)
+    return key, value

@@ -1,0 +1,155 @@
+"""What a file holds, arm by arm, and which of its labels are controls."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from trialapp import checks
+from trialapp.comparisons.groups import Cohort
+from trialapp.errors import TrialError
+from trialapp.tables import memory
+from trialapp.tables.fields import Fields
+from trialapp.tables.reading import Question, Reading, listed, quoted
+from trialapp.tables.roles import heading_key
+from trialapp.trial.design import DEFAULT_CONTROL
+from trialapp.trial.events import Schedule
+from trialapp.trial.state import State
+
+_CONTROL_NAMES = {"control", "controls", "placebo", "usualcare", "standardofcare", "soc"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArmData:
+    """One arm's or control's part of a file. ``p_value`` is text for one given as "<p"."""
+
+    name: str
+    cohorts: tuple[Cohort, ...] = ()
+    missing: int = 0
+    comparator: tuple[Cohort, ...] = ()
+    schedule: Schedule = field(default_factory=Schedule)
+    p_value: float | str | None = None
+    batch: str | None = None
+    lag: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """``arms`` are in the order of testing. ``named`` is false for a bare list of p-values."""
+
+    name: str
+    sha256: str
+    endpoint: str
+    controls: list[ArmData]
+    arms: list[ArmData]
+    named: bool
+    reading: Reading
+    remembered: memory.Stored
+    warnings: list[str]
+    notes: list[str]
+    lag_problem: str | None = None
+
+
+def make_contents(
+    fields: Fields, endpoint: str, controls: list[ArmData], arms: list[ArmData], named: bool = True
+) -> Contents:
+    days = [arm.schedule.analysis for arm in arms]
+    dated = [day for day in days if day]
+    if days[: len(dated)] != sorted(dated):  # a trial offers its arms by their dates
+        arms = [_without_analysis_date(arm) for arm in arms]
+        fields.warnings.append("The order given overrides the dates of analysis, which are unused.")
+    return Contents(
+        name=fields.table.name,
+        sha256=fields.table.sha256,
+        endpoint=endpoint,
+        controls=controls,
+        arms=arms,
+        named=named,
+        reading=fields.reading,
+        remembered=memory.to_store(fields),
+        warnings=fields.warnings,
+        notes=fields.notes,
+    )
+
+
+def given_p(p: float, below: bool) -> float | str:
+    """A p-value as a trial takes it."""
+    return f"<{p!r}" if below else p
+
+
+def set_controls_apart(
+    fields: Fields, groups: Sequence[ArmData], state: State | None
+) -> tuple[list[ArmData], list[int]]:
+    """The controls, under their names in the trial, and the places of the arms under test."""
+    label = _control_label(fields, groups, state)
+    if label is not None:
+        fields.reading = replace(fields.reading, control=label)
+    controls, places = [], []
+    for place, group in enumerate(groups):
+        known = state.spelling(group.name) if state else None
+        if state and known:
+            if known in state.arms:
+                places.append(place)
+            else:
+                controls.append(replace(group, name=known))
+        elif group.name == label:
+            controls.append(replace(group, name=state.control if state else label))
+            if state:
+                fields.warnings.append(
+                    f"The file's {quoted(label)} is taken as the trial's control, "
+                    f"{quoted(state.control)}."
+                )
+        else:
+            places.append(place)
+    if len({control.name for control in controls}) < len(controls):
+        raise TrialError(
+            f"{fields.table.name} has the trial's control under its own name, so "
+            f"{quoted(label or '')} cannot be that control too."
+        )
+    return controls, places
+
+
+def _control_label(fields: Fields, groups: Sequence[ArmData], state: State | None) -> str | None:
+    names = {checks.name_key(group.name): group.name for group in groups}
+    unknown = [name for name in names.values() if not (state and state.spelling(name))]
+    needed = any(group.cohorts and not group.comparator for group in groups)
+
+    def ask(text: str) -> Question:
+        none = ", or as '' if it has none" if state else ""
+        options = {name: name for name in unknown} | ({"": "None of them"} if state else {})
+        flags = f"Give --control with one of {listed(unknown)}{none}."
+        return Question(f"{text} Which label is the control?", flags, "control", options)
+
+    if (asked := fields.reading.control) is not None:
+        labels = fields["arm"].labels
+        found = names.get(checks.name_key(asked)) or names.get(labels.get(asked, "").casefold())
+        known = state.spelling(found or asked) if state else None
+        if state and known and known not in state.controls:
+            raise TrialError(
+                f"{quoted(known)} is an arm under test in this trial, whose control is "
+                f"{quoted(state.control)}."
+            )
+        if asked and not found and not known and (needed or state):
+            raise ask(f"{fields.table.name} has no arm {quoted(asked)}.")
+        return found or asked
+    usual = [name for name in unknown if heading_key(name) in _CONTROL_NAMES]
+    if state:
+        present = {state.spelling(name) for name in names.values()}
+        if state.control in present:
+            return None
+        earlier = names.get(checks.name_key(memory.recall(state).control or ""))
+        if earlier in unknown and len(state.controls) == 1:
+            return earlier
+        generic = DEFAULT_CONTROL.casefold() in map(str.casefold, (state.control, *usual))
+        if len(usual) == 1 and generic and len(state.controls) == 1:
+            return usual[0]
+        if usual or (needed and len(unknown) > 1 and not state.current_entries(state.control)):
+            raise ask(f"No label in the file is the trial's control, {quoted(state.control)}.")
+        return None
+    if len(usual) > 1:
+        raise ask(f"{fields.table.name} has several names for a control: {listed(usual)}.")
+    if needed and not usual:
+        raise ask(f"No arm in {fields.table.name} is called control, placebo or usual care.")
+    return usual[0] if usual else None
+
+
+def _without_analysis_date(arm: ArmData) -> ArmData:
+    return replace(arm, schedule=arm.schedule.model_copy(update={"analysis": None}))

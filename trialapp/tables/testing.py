@@ -1,0 +1,92 @@
+"""Deciding a file's arms one after another, with amendments of N between them."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from trialapp import checks
+from trialapp.errors import TrialError
+from trialapp.online.kernels import Ints
+from trialapp.online.rule import Rule
+from trialapp.tables.contents import ArmData
+from trialapp.tables.ordering import batch_numbers
+from trialapp.tables.reading import listed
+from trialapp.trial.draft import Draft
+from trialapp.trial.events import Decision
+
+# The number of tests done, and the new N or the new tail of a user's own sequence.
+Amendments = Sequence[tuple[int, int | Sequence[float]]]
+
+
+def amended(rule: Rule, amendments: Amendments, tests: int, steps: Ints | None = None) -> Rule:
+    """The rule with these amendments, if a trial that ends at ``tests`` could record them.
+
+    ``steps`` numbers the last tests by their batches.
+    """
+    for after, change in amendments:
+        rule = rule.amended(after, change)
+        if after > tests:
+            raise TrialError(
+                f"N cannot be amended after test {after:,}: there are {tests:,} decisions."
+            )
+        at = after - tests
+        if steps is not None and -len(steps) < at < 0 and steps[at - 1] == steps[at]:
+            raise TrialError(f"N cannot be amended after test {after:,}, in the midst of a batch.")
+    return rule
+
+
+def decide_all(
+    draft: Draft,
+    arms: Sequence[ArmData],
+    *,
+    keep_order: bool = False,
+    amendments: Amendments = (),
+    reason: str | None = None,
+) -> list[Decision]:
+    """Decide those of the arms that are running: in the trial's order unless ``keep_order``."""
+    state = draft.state
+    start = len(state.decisions)
+    planned = {checks.name_key(arm.name): place for place, arm in enumerate(state.queue)}
+    running = [arm for arm in arms if checks.name_key(arm.name) in planned]
+    if not keep_order:
+        running.sort(key=lambda arm: planned[checks.name_key(arm.name)])
+    batched = state.rule.entry.groups == "batches"
+    steps = batch_numbers([arm.batch for arm in running]) if batched else np.arange(len(running))
+    recorded = [(step.after, step.tail or step.bound) for step in state.rule.amendments]
+    due = [amendment for amendment in amendments if amendment not in recorded]
+    if due and due[0][0] < start:
+        raise TrialError(
+            f"N cannot be amended after test {due[0][0]:,}: the trial has {start:,} decisions, "
+            "and no past level may move."
+        )
+    amended(state.rule, due, start + len(running), steps)
+
+    def amend() -> None:
+        while due and due[0][0] == len(draft.state.decisions):
+            draft.amend_bound(due.pop(0)[1], reason=reason)
+
+    amend()
+    for _, step in groupby(zip(steps, running, strict=True), key=lambda pair: pair[0]):
+        members = [arm for _, arm in step]
+        names = [arm.name for arm in members]
+        passes_over = draft.state.queue[: len(names)] != [draft.state.arm(name) for name in names]
+        draft.decide_batch(
+            names,
+            name=members[0].batch if batched else None,
+            reason=reason if passes_over else None,
+        )
+        amend()
+    return draft.state.decisions[start:]
+
+
+def decision_warnings(decisions: Sequence[Decision]) -> list[str]:
+    """The decisions' warnings, each once, with the arms that it is about."""
+    arms: dict[str, list[str]] = {}
+    for decision in decisions:
+        for warning in decision.warnings:
+            arms.setdefault(warning, []).append(decision.arm)
+    return [
+        warning if names[1:] == [] and repr(names[0]) in warning else f"{listed(names)}: {warning}"
+        for warning, names in arms.items()
+    ]
