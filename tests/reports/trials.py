@@ -5,11 +5,19 @@ from datetime import date
 from tests.support import AWKWARD_NAMES
 from trialapp.trial.draft import Draft
 
-LONG_NAME = "Pembrolizumab 200 mg with lenvatinib 20 mg daily, after platinum chemotherapy, cohort {}"
+LONG_NAME = (
+    "Pembrolizumab 200 mg with lenvatinib 20 mg daily, after platinum chemotherapy, cohort {}"
+)
+NAMES = (*AWKWARD_NAMES, "<r>x</r>", "</script>{{ 1 }}")
+
+# The eventful trial's p-values, from R 4.2.2's fisher.test(alternative = "greater").
+P_VALUES = [1.7634009265378e-07, 0.0258580940745154, 0.285378566246019]
+# Patterns for what is blinded in it.
+BLINDED = (r"\b7,?919\b", r"\b6,?007\b", "Blinded reason")
 
 
 def eventful(name="Eventful (simulated)"):
-    """Every kind of departure, and blinded figures that appear nowhere else: 7919 and 6007.
+    """Every kind of departure. By hand, LOND's levels are 0.02, 0.04 and 0.03.
 
     Corrected, A has 9/40 against 12/60 and would not graduate. That would halve the level of C,
     whose p-value lies between the two levels.
@@ -36,7 +44,7 @@ def eventful(name="Eventful (simulated)"):
     return trial
 
 
-def awkward(names=(*AWKWARD_NAMES, "<r>x</r>", "</script>{{ 1 }}"), name='</title>"#x $y$ \\'):
+def awkward(names=NAMES, name='</title>"#x $y$ \\'):
     """Users' text wherever it can go."""
     trial = Draft.create(
         name, endpoint="binomial", better="higher", control="@SUM(1)", outcome="$x_$ <i>", bound=20
@@ -44,7 +52,7 @@ def awkward(names=(*AWKWARD_NAMES, "<r>x</r>", "</script>{{ 1 }}"), name='</titl
     trial.record_outcomes("@SUM(1)", n=60, events=12)
     for i, arm in enumerate(names, 1):
         trial.register_arm(arm, opened=date(2025, 1, i), closed=date(2025, 6, i))
-        trial.record_outcomes(arm, n=30, events=3 * i)
+        trial.record_outcomes(arm, n=30, events=min(3 * i, 30))
         trial.decide(arm)
         trial.add_note(f"{arm}\nsecond line", arm=arm)
     trial.amend_bound(30, reason=names[0])

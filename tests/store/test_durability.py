@@ -52,7 +52,9 @@ def test_a_writer_killed_fifty_times_loses_nothing_acknowledged(trial, location,
 def test_eight_racing_processes_all_get_through_and_one_decides(location, processes):
     barrier, results = processes.Barrier(8), processes.Queue()
     racers = [
-        processes.Process(target=writers.race, args=(location, i, 10, barrier, results), daemon=True)
+        processes.Process(
+            target=writers.race, args=(location, i, 10, barrier, results), daemon=True
+        )
         for i in range(8)
     ]
     for racer in racers:

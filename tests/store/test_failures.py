@@ -84,7 +84,11 @@ def test_a_read_only_database_can_be_read_and_says_why_it_cannot_be_written(tria
 @sqlite_only
 def test_a_damaged_file_is_left_alone_and_a_restored_one_is_seen_at_once(trial, db):
     before, sound = trial.lines(), db.read_bytes()
-    for damaged in (sound[: len(sound) // 2], sound[:4096] + b"\xff" * (len(sound) - 4096), b"Hi" * 99):
+    for damaged in (
+        sound[: len(sound) // 2],
+        sound[:4096] + b"\xff" * (len(sound) - 4096),
+        b"Hi" * 99,
+    ):
         db.write_bytes(damaged)
         assert "is damaged" in refused(trial.add_note, "Lost?")
         assert "is damaged" in refused(trialapp.open_store, db)

@@ -160,7 +160,9 @@ def test_an_administrator_sees_a_trial_only_by_taking_a_recorded_role(store, tri
     ]
 
 
-def test_only_statisticians_manage_a_trials_people_and_only_administrators_the_servers(store, trial):
+def test_only_statisticians_manage_a_trials_people_and_only_administrators_the_servers(
+    store, trial
+):
     team = signed_in(store, "Member", "member").team(TRIAL)
     statistician = signed_in(store, "Statistician", "statistician")
     for message in (

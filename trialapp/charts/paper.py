@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import matplotlib as mpl
 from matplotlib import dates, ticker
@@ -16,7 +16,7 @@ from matplotlib.textpath import text_to_path
 
 from trialapp.charts import fonts, model
 from trialapp.charts.palette import BLUE, GREY, GRID, INK, LOOKS, ORANGE
-from trialapp.charts.plotly_base import log_axis
+from trialapp.charts.plotly_base import Spec, log_axis
 
 WIDTH = 6.85  # inches: A4 less its margins
 
@@ -26,7 +26,7 @@ _ROW = 0.19
 _ROWS_A_PAGE = 40
 _LABEL_WIDTH = 2.3
 _NAMED_POINTS = 14
-_STYLE = {
+_STYLE: dict[Any, object] = {
     "text.parse_math": False,
     "font.size": _SIZE,
     "text.color": INK,
@@ -85,7 +85,7 @@ def _trajectory(chart: model.Trajectory) -> Figure:
     figure = Figure((WIDTH, 3.5), layout="constrained")
     axes = figure.add_subplot(xlim=(0.5, last + 0.5), xlabel="Order of testing")
     _probability_axis(axes, chart.floor)
-    dots = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
+    dots: Spec = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
     if points:
         axes.plot(orders, levels, color=BLUE, label="Level", **dots)
     if ahead.orders:
@@ -139,14 +139,14 @@ def _timeline(chart: model.Timeline) -> Iterator[Figure]:
     margin = max(15, 0.03 * (max(days) - min(days)))
     for axes, bars in _pages(chart.bars, [bar.label for bar in chart.bars], below=0.3):
         axes.set_xlim(min(days) - margin, max(days) + margin)
-        locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        locator = dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
+        axes.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))  # type: ignore[no-untyped-call]
         marks = []
         for row, bar in enumerate(bars):
             if bar.start and bar.end:
                 ends = (_day(bar.start), _day(bar.end) + 1)
-                look = {"color": LOOKS[bar.status].colour, "alpha": 0.55}
+                look: Spec = {"color": LOOKS[bar.status].colour, "alpha": 0.55}
                 axes.plot(ends, (row, row), linewidth=7, solid_capstyle="butt", **look)
             if day := bar.analysis or bar.end:
                 marks.append((bar.status, _day(day), row))
@@ -154,7 +154,7 @@ def _timeline(chart: model.Timeline) -> Iterator[Figure]:
 
 
 def _day(day: date) -> float:
-    return float(dates.date2num(day))
+    return float(dates.date2num(day))  # type: ignore[no-untyped-call]
 
 
 def _forest(chart: model.Forest) -> Iterator[Figure]:
@@ -168,7 +168,9 @@ def _forest(chart: model.Forest) -> Iterator[Figure]:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.axvline(0, color=INK, linewidth=0.8)
         axes.set_xlabel(chart.direction)
-        axes.figure.supxlabel(title[0], fontproperties=font, y=0.06 / axes.figure.get_figheight())
+        axes.figure.supxlabel(
+            title[0], fontproperties=font, y=0.06 * axes.figure.dpi / axes.figure.bbox.height
+        )
         edge = axes.get_yaxis_transform()
         for row, effect in enumerate(page):
             colour = LOOKS[effect.status].colour
@@ -195,7 +197,11 @@ def _pages(
         axes.hlines(
             range(len(page)), 0, 1, GRID, linewidth=0.4, transform=axes.get_yaxis_transform()
         )
-        place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "center_baseline"}
+        place: Spec = {
+            "transform": axes.get_yaxis_transform(),
+            "ha": "right",
+            "va": "center_baseline",
+        }
         for row, label in enumerate(page):  # as ticks they would take many times as long
             axes.text(-0.015, row, label, fontproperties=font, **place)
         yield axes, items[start : start + size]
@@ -204,7 +210,7 @@ def _pages(
 def _markers(axes: Axes, marks: Sequence[tuple[str, float, float]], size: float) -> None:
     for status, look in LOOKS.items():
         if places := [(x, y) for name, x, y in marks if name == status]:
-            style = {"color": look.colour, "markersize": size, "zorder": 3}
+            style: Spec = {"color": look.colour, "markersize": size, "zorder": 3}
             axes.plot(*zip(*places, strict=True), look.marker, label=status.capitalize(), **style)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from trialapp.planning.appendix import saved_plans
+from trialapp.planning.saved import saved_scenarios
 from trialapp.reports import build, files
 from trialapp.reports.formats import Format
 from trialapp.reports.model import Report
@@ -30,9 +30,8 @@ def choose(trial: Trial) -> tuple[Report, int | None]:
         key=f"closed:{trial.name}",
     )
     state = build.report_state(trial, as_of=as_of or None, closed=closed)
-    key = (state.fingerprint, state.blinded, state.name)
     what_ifs = []
-    if names := _saved(key, state):
+    if names := [saved.name for saved in saved_scenarios(state)]:
         what_ifs = right.multiselect(
             "What-ifs to append",
             names,
@@ -40,6 +39,7 @@ def choose(trial: Trial) -> tuple[Report, int | None]:
             placeholder="None",
             help="These were saved on the Plan screen. The report marks each as a what-if.",
         )
+    key = (state.fingerprint, state.blinded, state.name)
     return _build(key, tuple(what_ifs), state), as_of or None
 
 
@@ -78,11 +78,6 @@ def _steps(state: State) -> dict[int, str]:
 
 # A key is the hash of the whole ledger, whether it is blinded, and the name that a restored copy
 # may have changed. So an entry is found only by someone who has just been given that very state.
-@st.cache_resource(max_entries=16, show_spinner=False)
-def _saved(key: tuple[str, bool, str], _state: State) -> list[str]:
-    return [plan.name for plan in saved_plans(_state)]
-
-
 @st.cache_resource(max_entries=16, show_spinner="Preparing the report")
 def _build(key: tuple[str, bool, str], what_ifs: tuple[str, ...], _state: State) -> Report:
     return build.build(_state, what_ifs)

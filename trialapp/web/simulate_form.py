@@ -165,16 +165,15 @@ def _with_controls(fields: Fields, items: list[Keys]) -> list[Keys]:
     if fields.keys["model"] != "staggered-platform":
         return items
     policies = fields.several("controls", CONTROLS, list(CONTROLS))
-    if len(policies) < 2:
-        fields.keys["controls"] = policies[0] if policies else ""
-        return items
+    usual = fields.keys.get("controls", "concurrent")
+    policies = policies or [usual]
+    fields.keys["controls"] = usual if usual in policies else policies[0]
     found = []
     for item, policy in product(items, policies):
         found.append(item | {"controls": policy})
-        if "label" in item:
-            found[-1]["label"] = f"{title(item['procedure'])} ({policy} controls)"
-            if policy == fields.keys["controls"]:
-                found[-1]["label"] += ", as in this trial"
+        if "label" in item:  # the trial's own procedure
+            mark = ", as in this trial" if policy == usual else ""
+            found[-1]["label"] = f"{item['label']} ({policy} controls){mark}"
     return found
 
 

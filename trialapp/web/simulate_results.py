@@ -71,7 +71,8 @@ def _show_results(results: Results) -> None:
     if scenario.model.recorded:
         note += (
             " Power and discoveries count the arms to come. Error rates are the whole trial's, "
-            "with its recorded discoveries taken to be true."
+            "with its recorded discoveries taken to be true. After its first decision a trial can "
+            "change N, but not its procedure or which controls it uses."
         )
     text.caption(note)
     if any("power" in row.estimates for row in results.rows):
@@ -92,7 +93,7 @@ def _show_results(results: Results) -> None:
                 (
                     "As set" if row.share is None else percent(row.share),
                     row.contender.title,
-                    *map(row.shown, MEASURES),
+                    *(text.unbroken(row.shown(name)) for name in MEASURES),
                 )
                 for row in results.rows[:_MOST_ROWS]
             ),
@@ -125,8 +126,8 @@ def _summary(record: Record) -> tuple[str, ...]:
     contender = record.contender
     return (
         contender.title,
-        record.power.percent if record.power else "-",
-        f"{contender.error_rate} {record.worst.error.percent}",
+        text.unbroken(record.power.percent) if record.power else "-",
+        text.unbroken(f"{contender.error_rate} {record.worst.error.percent}"),
         _STANDINGS[record.standing],
         contender.guarantee.label if contender.guarantee else _HINDSIGHT,
     )
@@ -147,10 +148,12 @@ def _show_ranking(ranking: Ranking) -> None:
             f"{proved.title}: {proved.power.value:.1%}."
         )
     text.success(sentence)
+    if caution := scenario.model.caution(best.contender.analysis):
+        text.warning(caution)
     text.caption(
-        f"Of {tried} of test, procedure and sequence, {len(choices):,} keep their error rate at "
-        f"{percent(scenario.alpha)}, both as assumed and with no effective arm; the other "
-        f"{ranking.dropped:,} are left out. From {count(scenario.replicates, 'simulated trial')}; "
+        f"Listed are the {len(choices):,} of {tried} of test, procedure and sequence whose error "
+        f"rate stays within {percent(scenario.alpha)}, both as assumed and with no effective arm. "
+        f"From {count(scenario.replicates, 'simulated trial')}; "
         "± is the standard error. A sequence that falls favours the first arms, so the ranking can "
         "change with the order in which effective arms come."
     )
@@ -181,7 +184,7 @@ def _estimates(choice: Choice) -> tuple[Estimate, ...]:
 
 def _ranked(place: int, choice: Choice) -> tuple[object, ...]:
     *names, guarantee = _names(choice)
-    return place, *names, *(each.percent for each in _estimates(choice)), guarantee
+    return place, *names, *(text.unbroken(each.percent) for each in _estimates(choice)), guarantee
 
 
 def _csv(choices: list[Choice]) -> str:

@@ -32,7 +32,7 @@ class Choice:
     def title(self) -> str:
         rule = self.contender.rule
         assert rule is not None
-        return f"{rule.entry.title} with {self.test_title} and the {rule.sequence} sequence"
+        return f"{rule.entry.title} ({self.test_title}, {rule.sequence} sequence)"
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,6 @@ class Ranking:
 
     scenario: Scenario
     choices: list[Choice]
-
-    @property
-    def dropped(self) -> int:
-        return len(self.scenario.contenders) - len(self.choices)
 
 
 def candidates(design: Scenario, *, familywise: bool) -> Scenario:

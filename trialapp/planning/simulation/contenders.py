@@ -114,8 +114,10 @@ def _rule(name: str, keys: Keys, alpha: float, tests: int) -> Rule:
             checks.whole("bound", bound, least=1, most=MAX_BOUND)
         last = rule.current_bound or 0
         if last < tests:
-            label = "The bound after its amendments" if rule.amendments else "bound"
-            raise checks.refusal(label, last, f"at least {tests:,}, the number of tests")
+            amended = " as amended" if rule.amendments else ""
+            raise TrialError(
+                f"bound is {last:,}{amended}; it must be at least {tests:,}, the number of tests."
+            )
     return rule
 
 

@@ -66,6 +66,10 @@ class Model(ABC):
         """Why the p-values themselves may be too small, which every proof rules out."""
         return None
 
+    def caution(self, analysis: Analysis) -> str | None:
+        """An assumption that flatters this analysis."""
+        return None
+
 
 def read_shares(keys: Keys) -> tuple[float, ...]:
     label = "effective_share"

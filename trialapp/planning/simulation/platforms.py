@@ -204,12 +204,23 @@ class StaggeredPlatform(Platform):
         return Setting(dependence, lags_cover=True, selected_control=self.selected_control)
 
     def doubt(self, analysis: Analysis) -> str | None:
-        if self.drift and max(self.control_sizes(analysis.controls)) > self.control_size:
+        if self.drift and self._uses_earlier(analysis):
             return (
                 "Outcomes drift, so controls enrolled before an arm opened bias its p-value, and "
                 "no proof covers that."
             )
         return super().doubt(analysis)
+
+    def caution(self, analysis: Analysis) -> str | None:
+        if self.drift or not self._uses_earlier(analysis):
+            return None
+        return (
+            "Using all controls looks safe here only because outcomes are assumed not to change "
+            "over time. Set a drift to see what earlier controls then do to the error rate."
+        )
+
+    def _uses_earlier(self, analysis: Analysis) -> bool:
+        return max(self.control_sizes(analysis.controls)) > self.control_size
 
 
 class BinomialPlatform(StaggeredPlatform):

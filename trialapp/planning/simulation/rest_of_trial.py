@@ -48,7 +48,7 @@ def facts(state: State) -> dict[str, Any]:
 def own_procedure(state: State) -> dict[str, Any]:
     """The trial's procedure with every setting, as an item of ``procedures``."""
     rule = state.rule
-    item = {"procedure": rule.procedure, "label": f"{rule.entry.title}, as in this trial"}
+    item = {"procedure": rule.procedure, "label": rule.entry.title}
     if rule.procedure == "uncorrected":
         return item
     used = {name: value for name in PARAMETER_HELP if (value := getattr(rule, name)) is not None}

@@ -40,7 +40,7 @@ class Record:
 
 @dataclass(frozen=True)
 class Verdict:
-    """One sentence, and one more for each procedure that may not keep its error rate."""
+    """One sentence, and ``flags`` for the procedures that may not keep their error rate."""
 
     sentence: str
     flags: list[str]
@@ -57,7 +57,12 @@ def percent(x: float) -> str:
 
 def verdict(results: Results) -> Verdict:
     every = records(results)
-    return Verdict(_winner(every), [_flag(each) for each in every if each.standing != "keeps"])
+    caution = results.scenario.model.caution
+    flags = (
+        caution(each.contender.analysis) if each.standing == "keeps" else _flag(each)
+        for each in every
+    )
+    return Verdict(_winner(every), list(dict.fromkeys(filter(None, flags))))
 
 
 def _winner(every: list[Record]) -> str:
@@ -88,7 +93,9 @@ def _winner(every: list[Record]) -> str:
 
 def _flag(record: Record) -> str:
     contender, worst = record.contender, record.worst
-    where = "" if worst.share is None else f" when {percent(worst.share)} of arms are effective"
+    where = ""
+    if worst.share is not None:
+        where = f" when {percent(worst.share) + ' of' if worst.share else 'no'} arms are effective"
     found = (
         f"its {contender.error_rate} is {worst.error.value:.2%}{where}, against the "
         f"{percent(contender.alpha)} allowed"

@@ -48,7 +48,8 @@ def _table(state: State, named: bool) -> Table:
         if variants[0].guarantee is None or variants[0].key == "uncorrected":  # these take no N
             results = dict.fromkeys(bounds, results[None])
         guarantees = " / ".join(dict.fromkeys(variant.guarantee_label for variant in variants))
-        return Row([title, guarantees, *(results.get(bound, "") for bound in bounds)])
+        absent = "" if variants[0] is own else "the trial's analysis, above"
+        return Row([title, guarantees, *(results.get(bound, absent) for bound in bounds)])
 
     rows = [row(f"{own.title} (this trial)", [own])]
     rows += [row(title, list(group)) for title, group in groupby(others, lambda other: other.title)]

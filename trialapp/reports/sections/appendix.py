@@ -20,8 +20,8 @@ def sections(state: State, names: Sequence[str]) -> list[Section]:
         if checks.name_key(name) not in plans:
             known = figures.names([plan.name for plan in plans.values()]) or "none"
             raise TrialError(
-                f"This report can take no what-if called {name!r}; it can take: {known}. A what-if "
-                "must have been saved by the report's date, and a closed one needs a closed report."
+                f"No what-if called {name!r} had been saved by the time that the report is as of. "
+                f"Saved by then: {known}."
             )
     chosen = dict.fromkeys(map(checks.name_key, names))
     return [_section(number, plans[key]) for number, key in enumerate(chosen, 1)]

@@ -83,7 +83,7 @@ def _departures(items: list[Happening]) -> Table:
         record, kind = item.record, item.departure or ""
         who = f"{record.actor}\n{figures.moment(record.at)}"
         rows.append(Row([kind, item.what, item.why or "", who]))
-        values.append([record.position, kind, item.what, item.why, record.actor, record.at])
+        values.append((record.position, kind, item.what, item.why, record.actor, record.at))
     columns = [
         Column("Departure", 14, "strong"),
         Column("What", 38),

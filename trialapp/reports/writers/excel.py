@@ -105,8 +105,8 @@ class _Writer:
             )
             sheet.set_column(column, column, min(widest + 2, _WIDEST))
             self._put(sheet, _HEADER_ROW, column, values[0], "head")
-        for row, values in enumerate(table.rows, _HEADER_ROW + 1):
-            for column, value in enumerate(values):
+        for row, cells in enumerate(table.rows, _HEADER_ROW + 1):
+            for column, value in enumerate(cells):
                 self._put(sheet, row, column, value, "body")
         sheet.freeze_panes(_HEADER_ROW + 1, 0)
         sheet.repeat_rows(_HEADER_ROW)

@@ -18,7 +18,8 @@ def write(report: Report) -> bytes:
     template = jinja2.Template(
         _TEMPLATE.read_text("utf-8"), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    return template.render(report=report, looks=LOOKS, plot=_plot, plotly=get_plotlyjs()).encode()
+    page: str = template.render(report=report, looks=LOOKS, plot=_plot, plotly=get_plotlyjs())
+    return page.encode()
 
 
 def _plot(chart: Chart) -> dict[str, Any]:

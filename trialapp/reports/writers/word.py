@@ -71,7 +71,7 @@ def _table(document: Document, block: Table) -> None:
     total = sum(column.width for column in block.columns)
     for drawn, column in zip(table.columns, block.columns, strict=True):
         drawn.width = Inches(paper.WIDTH * column.width / total)
-    head = table.add_row()
+    head = _new_row(table)
     head._tr.get_or_add_trPr().extend([element("cantSplit"), element("tblHeader")])
     for cell, column in zip(head.cells, block.columns, strict=True):
         _styled(cell.paragraphs[0], "head").add_run(column.title)
@@ -86,7 +86,7 @@ def _row(table: WordTable, columns: Sequence[Column], row: Row) -> None:
     if row.title:
         lines.append(_across(table, cells[0], row.title, "name"))
         cells[0] = ""
-    lines.append(table.add_row())
+    lines.append(_new_row(table))
     for cell, column, value in zip(lines[-1].cells, columns, cells, strict=True):
         _fill(cell.paragraphs[0], column, value)
     if row.details:
@@ -101,6 +101,11 @@ def _row(table: WordTable, columns: Sequence[Column], row: Row) -> None:
             cell.p_lst[0].get_or_add_pPr().keepNext_val = True
 
 
+def _new_row(table: WordTable) -> _Row:
+    row: _Row = table.add_row()  # type: ignore[no-untyped-call]
+    return row
+
+
 def _fill(paragraph: Paragraph, column: Column, value: str) -> None:
     _styled(paragraph, {"figure": "figure", "strong": "name"}.get(column.style, "cell"))
     if column.style == "status":
@@ -113,7 +118,7 @@ def _fill(paragraph: Paragraph, column: Column, value: str) -> None:
 
 def _across(table: WordTable, first: str, text: str, style: str) -> _Row:
     """A row whose second cell spans the rest. `merge` would search the whole table each time."""
-    row = table.add_row()
+    row = _new_row(table)
     opening, wide, *others = row.cells
     wide.width = Emu(sum(cell.width or 0 for cell in (wide, *others)))
     wide._tc.grid_span = 1 + len(others)
@@ -137,6 +142,9 @@ def _chart(document: Document, chart: Chart) -> None:
         paragraph = document.add_paragraph()
         picture = paragraph.add_run().add_picture(io.BytesIO(png), Inches(paper.WIDTH))
         picture._inline.docPr.set("descr", chart.alt)
+        picture._inline.attrib.update(
+            {"distL": "0", "distR": "0"}
+        )  # LibreOffice's default is not 0
     paragraph.paragraph_format.keep_with_next = True
 
 

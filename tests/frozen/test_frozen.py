@@ -1,0 +1,57 @@
+"""Files that earlier releases wrote must open for ever. write.py makes them."""
+
+import shutil
+from typing import get_args
+
+import pytest
+
+import trialapp
+from tests.frozen.write import DATABASE, EXPORT, FOLDER, NAME
+from trialapp.reports import build, export
+from trialapp.trial.events import Event
+
+FILES = sorted([*FOLDER.glob("export-*.json"), *FOLDER.glob("database-*.sqlite")])
+
+
+@pytest.fixture
+def opened(request, db):
+    path = request.param
+    if path.suffix == ".sqlite":
+        shutil.copy(path, db)
+    store = trialapp.open_store(db)
+    if path.suffix == ".json":
+        export.restore(store, path.read_bytes(), path.name)
+    yield store.get(NAME)
+    store.close()
+
+
+def each(paths):
+    return pytest.mark.parametrize("opened", paths, indirect=True, ids=lambda path: path.name)
+
+
+@each(FILES)
+def test_a_frozen_file_verifies_and_has_its_known_numbers(opened):
+    assert opened.verify().problems == ()
+    decisions = opened.decisions()
+    assert list(decisions.arm) == ["A", "Δόση B", "C", "E"]
+    # R 4.2.2's fisher.test(alternative = "greater"), but for the supplied 0.001.
+    expected = [0.00054855764202863, 0.001, 0.5, 0.425989817267479]
+    assert list(decisions.p_value) == pytest.approx(expected, rel=1e-12)
+    # LOND by hand: 0.1 / 5, and after the amendment 0.1 * 0.8 / 8 * (discoveries + 1).
+    assert list(decisions.level) == pytest.approx([0.02, 0.02, 0.02, 0.03], rel=1e-12)
+    assert list(decisions.rejected) == [True, True, False, False]
+    assert {record.actor for record in opened.state.records} == {"statistician"}
+
+
+@each(FILES)
+def test_a_frozen_trial_can_be_reported_on_and_carried_on(opened):
+    appendix = build.build(opened.open_state, ["Three more arms"]).sections[-1]
+    assert any("faces a level of 0.03" in getattr(block, "text", "") for block in appendix.blocks)
+    assert opened.decide("F").level == pytest.approx(0.03)
+    assert opened.verify().ok
+
+
+@each([EXPORT, DATABASE])
+def test_the_current_formats_are_frozen_with_every_kind_of_event(opened):
+    kinds = set(get_args(get_args(Event)[0]))
+    assert {type(record.event) for record in opened.state.records} == kinds
