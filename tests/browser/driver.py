@@ -135,6 +135,28 @@ def tick(page, label):
     settle(page)
 
 
+def main(page):
+    return page.get_by_test_id("stMain")
+
+
+def upload(page, name, data):
+    """Give a file to the screen's one uploader, and wait until it has been sent."""
+    with page.expect_response(
+        lambda r: "upload_file" in r.url and r.request.method == "PUT"
+    ) as sent:
+        file = {"name": name, "mimeType": "", "buffer": data}
+        main(page).locator("input[type=file]").set_input_files(file)
+    assert sent.value.ok
+    settle(page)
+
+
+def downloaded(page, label):
+    """The path of the file that this button gives."""
+    with page.expect_download() as download:
+        page.get_by_test_id("stDownloadButton").filter(has_text=label).get_by_role("button").click()
+    return download.value.path()
+
+
 def screenshot(page, path):
     """The whole screen. Streamlit scrolls inside the page, so the window is stretched to fit."""
     size = page.viewport_size

@@ -27,9 +27,5 @@ def give_cookie(page, store, trial, name, role):
     page.context.add_cookies([{"name": COOKIE, "value": cookie, "url": "http://127.0.0.1"}])
 
 
-def main(page):
-    return page.get_by_test_id("stMain")
-
-
 def menu(page):
     return page.get_by_test_id("stSidebarNav")

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, fill, go, press, settle, tick, visit
+from tests.browser.driver import choose, fill, go, press, settle, tick, upload, visit
 from tests.support import AWKWARD_NAMES
 from tests.tables.saving import workbook
 
@@ -21,14 +21,6 @@ def panel(page, server, store):
     visit(page, server.url("arms", "Kidney"))
     press(page, "Import a file", role="tab")
     return page.get_by_test_id("stMain")
-
-
-def upload(page, name, data):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "", "buffer": data})
-    page.get_by_role("heading", name="How it is read").or_(
-        page.get_by_role("alert")
-    ).first.wait_for()
-    settle(page)
 
 
 def pick(page, label, option):

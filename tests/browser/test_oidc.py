@@ -7,8 +7,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, fill, go, press, settle, visit
-from tests.browser.sharing import main
+from tests.browser.driver import Server, fill, go, main, press, settle, visit
 from tests.store.helpers import TRIAL, small_trial
 
 pytestmark = pytest.mark.browser

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 import trialapp
-from tests.browser.driver import Server, fill, go, new_page, press, settle, tick, visit
-from tests.browser.sharing import give_cookie, main, menu, printed
+from tests.browser.driver import Server, fill, go, main, new_page, press, settle, tick, visit
+from tests.browser.sharing import give_cookie, menu, printed
 from tests.postgres import PASSWORD, postgres  # noqa: F401
 from tests.store.helpers import TRIAL, small_trial
 from trialapp.web.join import COOKIE

@@ -5,8 +5,8 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, free_port, go, press, settle
-from tests.browser.sharing import main, sign_in
+from tests.browser.driver import Server, free_port, go, press, upload
+from tests.browser.sharing import sign_in
 from tests.store.helpers import TRIAL, small_trial
 from tests.support import ROOT, program
 
@@ -66,11 +66,7 @@ def test_behind_nginx_a_link_signs_in_with_secure_cookies_and_files_pass_both_wa
         press(page, "Import a file", "tab")
         # Past nginx's default limit of a megabyte.
         rows = b"arm,n,events,remark\n" + (b"Uploaded,1,0," + b"x" * 20_000 + b"\n") * 60
-        file = {"name": "arms.csv", "mimeType": "text/csv", "buffer": rows}
-        with page.expect_response(lambda response: "upload_file" in response.url) as upload:
-            main(page).locator("input[type=file]").set_input_files(file)
-        assert upload.value.ok
-        settle(page)
+        upload(page, "arms.csv", rows)
     logged = (tmp_path / "access.log").read_text()
     assert "/_stcore/" in logged
     assert link.rpartition("/")[2] not in logged

@@ -43,7 +43,7 @@ def test_names_stay_text_and_come_in_alphabetical_order_whatever_their_case(stor
 def test_a_name_that_is_taken_or_unknown_is_refused(store, trial):
     with pytest.raises(TrialError, match="already a trial called 'Quokka"):
         store.create(TRIAL.lower(), **DESIGN)
-    with pytest.raises(TrialError, match="no trial called 'Other'. The trials are Quokka"):
+    with pytest.raises(TrialError, match=r"no trial called 'Other'\. The trials are Quokka"):
         store.get("Other")
 
 

@@ -31,6 +31,8 @@ def workbook(sheets, edit=None):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+            cell.data_type = "s"  # text that begins with =
     if edit:
         edit(sheet)
     book.save(file := io.BytesIO())

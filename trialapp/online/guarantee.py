@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from trialapp.online.catalogue import Procedure
 from trialapp.online.rule import Rule
 
 Dependence = Literal["independent", "positive", "unknown"]
@@ -91,6 +92,11 @@ def guarantee(rule: Rule, setting: Setting) -> Guarantee:
             "because of earlier results."
         )
     return Guarantee(standing, entry.error_rate, statement, tuple(caveats))
+
+
+def what_is_proved(entry: Procedure) -> str:
+    """In a few words, where nothing is known of how the tests depend on each other."""
+    return f"{entry.error_rate}, {_COVERS[entry.proved]}" if entry.proved else "Nothing"
 
 
 def _coverage(proved: str, setting: Setting) -> tuple[bool, str]:

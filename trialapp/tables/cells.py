@@ -12,9 +12,14 @@ import pyarrow.compute as pc
 
 from trialapp.online.kernels import Flags, Ints
 
+# Stands for a workbook's formula whose result the file does not hold.
+UNCALCULATED = "#FORMULA!"
+
 _INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _MISSING = {"", ".", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing"}
-_NUMBER = re.compile(r"[<>≤=+\-−\s]*[.,]?\d[\d.,\s]*(e[+-]?\d+)?[%*\s]*", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"([pn] ?[<>≤=])?[<>≤=+\-−\s]*[.,]?\d[\d.,\s]*(e[+-]?\d+)?[%*\s]*", re.IGNORECASE
+)
 
 
 def clean(text: str) -> str:

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.online.kernels import Flags, Ints
-from trialapp.tables.cells import Column, is_missing, value_key
+from trialapp.tables.cells import UNCALCULATED, Column, flags, is_missing, value_key
 from trialapp.tables.choosing import choose
 from trialapp.tables.decoding import check_names
 from trialapp.tables.problems import Problems, row_list
@@ -51,6 +52,8 @@ class Fields:
         self.notes = [*table.notes, f"Read as a file of {self.layout.shape}: {roles}."]
         self._columns = {role: table.columns[name] for role, name in columns.items()}
         self._check_row_lengths()
+        if table.sheet is not None:
+            self._check_formulas([*columns.values(), *dict(where)])
         if where:
             kept = _matching(table, where)
             self.keep(kept)
@@ -124,6 +127,12 @@ class Fields:
                 if TOTAL.fullmatch(text) and column.is_alone(-1):
                     self.problems.add(column, last, "is a row of totals; delete it")
                 return
+
+    def _check_formulas(self, names: list[str]) -> None:
+        why = "is a formula with no result. Open the workbook in a spreadsheet, and save it again"
+        for column in map(self.table.columns.__getitem__, dict.fromkeys(names)):
+            self.problems.add(column, flags(pc.equal(column.cells, UNCALCULATED)), why)
+        self.problems.raise_any()
 
     def _check_row_lengths(self) -> None:
         table = self.table

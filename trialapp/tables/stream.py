@@ -1,7 +1,7 @@
 """A file of p-values, of any length, read without a ledger."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,10 +11,8 @@ from trialapp.online.result import OnlineResult, apply_rule, below_warning
 from trialapp.online.rule import Rule
 from trialapp.tables import dates, numbers, ordering
 from trialapp.tables.fields import Fields
-from trialapp.tables.opening import open_table
 from trialapp.tables.problems import Problems
 from trialapp.tables.reading import Reading, quoted
-from trialapp.tables.roles import P_VALUES
 from trialapp.tables.table import Table
 
 _LIMITS_NAMED = 5
@@ -25,8 +23,7 @@ class Stream:
     """The tests in their order. ``below`` marks the p-values given as "<p".
 
     ``labels`` are "Test 1" and so on unless ``named``; ``rows`` are the file's row numbers, and
-    ``days`` the dates' ordinals. ``headings`` are all the file's columns, and ``reading.columns``
-    those that were used. ``lag_problem`` says why the lags, if needed, cannot be.
+    ``days`` the dates' ordinals. ``lag_problem`` says why the lags, if needed, cannot be used.
     """
 
     p_values: Floats
@@ -38,11 +35,14 @@ class Stream:
     batches: list[str | None] | None
     lags: Ints | None
     lag_problem: str | None
-    headings: list[str]
-    sheets: tuple[str, ...]
     reading: Reading
     warnings: list[str]
     notes: list[str]
+
+    @property
+    def in_file_order(self) -> bool:
+        """False if dates, or an order given, have moved some rows."""
+        return bool((np.diff(self.rows) > 0).all())
 
     def groups(self, rule: Rule) -> Ints | None:
         """The batch numbers or the lags, as `apply_rule` takes them for this rule."""
@@ -72,12 +72,6 @@ class Stream:
         return result, warnings
 
 
-def read_stream(data: bytes, name: str, reading: Reading | None = None) -> Stream:
-    """Read a file's p-values, whatever else it holds. Raises `Question` where it is unclear."""
-    reading = replace(reading or Reading(), shape=P_VALUES)
-    return stream_of(Fields(open_table(data, name, reading), reading))
-
-
 def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
     """``distinct`` refuses a repeated id, as a repeated arm always is."""
     table = fields.table
@@ -102,8 +96,6 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         batches=batches and [batches[at] for at in order],
         lags=None if lags is None else lags[places],
         lag_problem=lag_problem,
-        headings=list(table.columns),
-        sheets=table.sheets,
         reading=fields.reading,
         warnings=fields.warnings,
         notes=fields.notes,

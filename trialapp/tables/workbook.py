@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -14,13 +15,14 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from trialapp.errors import TrialError
 from trialapp.tables import limits
-from trialapp.tables.cells import Column, clean, strings
+from trialapp.tables.cells import UNCALCULATED, Column, clean, strings
 from trialapp.tables.choosing import suggest
 from trialapp.tables.reading import Question, Reading, listed, quoted
 from trialapp.tables.table import Table, find_header, make_table, no_header
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s(?:[^<>]*?\s)?r=[\"']([A-Z]+)(\d+)[^<>]*(?<!/)>")
 _ERROR = re.compile(rb"\st=[\"']e[\"'][^<>]*>.{0,9000}?v>(#[^<]*)<", re.DOTALL)
+_FORMULA = re.compile(rb"<(?:\w+:)?f\b[^<>]*>(?:[^<>]*</[\w:]+>)?\s*(?:<(?:\w+:)?v>([^<]*))?")
 _CHUNK = 4 * limits.MEGABYTE
 
 
@@ -95,13 +97,15 @@ def _sheet_parts(data: bytes, name: str) -> dict[str, str]:
 
 
 def _scan(data: bytes, part: str, name: str) -> dict[tuple[int, int], str]:
-    """Check a sheet's extent, and find its errors, such as #DIV/0!, by row and column.
+    """Check a sheet's extent, and find its errors and uncalculated formulas by row and column.
 
-    Calamine would fill memory up to one far cell, and would read an error as a blank.
+    Calamine would fill memory up to one far cell, and would read those cells as blanks.
     """
     height = width = 0
     errors, rest = {}, b""
     with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(part) as sheet:
+        # A library that cannot calculate leaves out a formula's result, or writes 0 and this mark.
+        stale = re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
         while chunk := sheet.read(_CHUNK):
             text = rest + chunk
             rest = text[-10_000:]
@@ -110,10 +114,26 @@ def _scan(data: bytes, part: str, name: str) -> dict[tuple[int, int], str]:
                 height = max(height, *map(int, set(rows)))
                 width = max(width, *map(_column_number, set(letters)))
             limits.check_extent(name, height, width, limits.MAX_STORED_CELLS)
-            for error in _ERROR.finditer(text):
-                if cell := _CELL.match(text, max(text.rfind(b"<", 0, error.start()), 0)):
-                    errors[int(cell[2]) - 1, _column_number(cell[1]) - 1] = error[1].decode()
+            errors.update(_faults(text, stale=bool(stale)))
     return errors
+
+
+def _faults(text: bytes, *, stale: bool) -> Iterator[tuple[tuple[int, int], str]]:
+    def cell_before(found: re.Match[bytes]) -> re.Match[bytes] | None:
+        return _CELL.match(text, max(text.rfind(b"<", 0, found.start()), 0))
+
+    def place(cell: re.Match[bytes]) -> tuple[int, int]:
+        return int(cell[2]) - 1, _column_number(cell[1]) - 1
+
+    for error in _ERROR.finditer(text):
+        if cell := cell_before(error):
+            yield place(cell), error[1].decode()
+    for formula in _FORMULA.finditer(text):
+        cut = text.find(b"c>", formula.end()) < 0  # the next chunk has it whole
+        if not cut and (not formula[1] or stale) and (cell := cell_before(formula)):
+            empty_text = not formula[1] and re.search(rb"\st=.str", cell[0])
+            if not empty_text and formula[1] in (None, b"", b"0"):
+                yield place(cell), UNCALCULATED
 
 
 def _column_number(letters: bytes) -> int:

@@ -23,6 +23,10 @@ _ENDPOINTS = {
 }
 _POLICIES = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
 _SIZES = {"arm_size": "Most patients in an arm", "control_size": "Most in the control"}
+_BOUND_HELP = {
+    "arms": f"{wording.TERMS['slot']} It can be raised until the last slot is used.",
+    "tests": "Fixed in advance. It is never taken from the file's length, which is hindsight.",
+}
 _DEFAULT, _OWN, _POWER = "The procedure's default", "My own numbers", "power:S"
 
 
@@ -107,7 +111,7 @@ def _test_fields(key: str, endpoint: str, start: Mapping[str, Any]) -> Settings:
     return settings
 
 
-def rule_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
+def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "arms") -> Settings:
     """The procedure, alpha, the bound N and the procedure's own settings."""
     given: Mapping[str, Any] = {"bound": _USUAL_BOUND} if start is None else start
     left, middle, right = st.columns(3)
@@ -131,11 +135,11 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
         )
     with right:
         settings["bound"] = forms.number(
-            "Most arms there will be (N)",
+            f"Most {unit} there will be (N)",
             f"{key}:bound",
             value=given.get("bound"),
             placeholder="no bound",
-            help=f"{wording.TERMS['slot']} It can be raised until the last slot is used.",
+            help=_BOUND_HELP[unit],
         )
     text.caption(f"{entry.title}: {entry.summary}")
     with st.expander("Sequence and parameters"):

@@ -46,16 +46,16 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
         )
     fitting = {role: name for role, name in base.columns.items() if role in SHAPES[shape]}
     base = replace(base, shape=shape, columns=fitting)
-    columns = _columns(source, table, base)
-    chosen = replace(base, columns=columns)
+    taken = columns(source, table, base)
+    chosen = replace(base, columns=taken)
     with st.container(horizontal=True):
-        if shape == PATIENTS and design.endpoint == "binomial" and columns.get("outcome"):
-            outcome = table.columns[columns["outcome"]]
+        if shape == PATIENTS and design.endpoint == "binomial" and taken.get("outcome"):
+            outcome = table.columns[taken["outcome"]]
             event = _pick(source, outcome, "An event is", base.event, "Yes, Y, true or 1")
             no_event = _pick(source, outcome, "No event is", base.no_event, "The other value")
             chosen = replace(chosen, event=event, no_event=no_event if event else ())
-        if shape != P_VALUES and columns.get("arm"):
-            chosen = replace(chosen, control=_control(source, table.columns[columns["arm"]], state))
+        if shape != P_VALUES and taken.get("arm"):
+            chosen = replace(chosen, control=_control(source, table.columns[taken["arm"]], state))
     return replace(chosen, where=_filters(source, table, base))
 
 
@@ -75,13 +75,14 @@ def ask_order(source: Source, contents: Contents, state: State) -> tuple[str, ..
     return (*known, *chosen) if chosen else ()
 
 
-def _columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
+def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
+    """A field for each role of the shape, with a sample of the column chosen."""
     layout = suggest(table, base)
     hidden = _OTHER_ENDPOINT.get(base.endpoint or "", ())
     roles = [role for role in SHAPES[layout.shape] if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
     main = [role for role in roles if layout.shape != ARMS or role in found | _ALWAYS_SHOWN]
-    columns = {}
+    taken = {}
 
     def fields(shown: list[str]) -> None:
         for start in range(0, len(shown), _ACROSS):
@@ -95,18 +96,18 @@ def _columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
                     key=source.key(layout.shape, role),
                 )
                 if name in table.columns:
-                    columns[role] = name
+                    taken[role] = name
                     column = table.columns[name]
                     sample = dict.fromkeys(column.label(v)[:24] for v in column.head(50) if v)
                     place.caption(text.md(", ".join(list(sample)[:3]) or "Blank at the top"))
                 elif name and role in found:
-                    columns[role] = ""
+                    taken[role] = ""
 
     fields(main)
     if rest := [role for role in roles if role not in main]:
         with st.expander("More columns: dates, batch, p-value, own comparator"):
             fields(rest)
-    return columns
+    return taken
 
 
 def _values(column: Column) -> list[str]:

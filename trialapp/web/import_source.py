@@ -7,11 +7,14 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from trialapp.errors import TrialError
+from trialapp.resources import DATA
+from trialapp.tables import limits
 from trialapp.tables.decoding import code_pages
-from trialapp.tables.opening import open_table
+from trialapp.tables.opening import EXTENSIONS, open_table
 from trialapp.tables.reading import Question, Reading, without_flags
 from trialapp.tables.table import Table
 from trialapp.web import text
+from trialapp.web.downloads import download
 
 T = TypeVar("T")
 
@@ -59,7 +62,7 @@ class Source:
         """
         while True:
             try:
-                return self._remembered((basis, reading), read, reading), reading
+                return self.remembered((basis, reading), read, reading), reading
             except Question as question:
                 if question.choice in _HAS_FIELD:
                     text.warning(f"{question.text} Choose above.")
@@ -83,7 +86,7 @@ class Source:
     def _decoded(self, table: Table) -> tuple[Table, Reading]:
         if table.undeclared is None:
             return table, Reading()
-        options = self._remembered("encodings", code_pages, table.undeclared)
+        options = self.remembered("encodings", code_pages, table.undeclared)
         encoding = st.selectbox(
             "Encoding",
             list(options),
@@ -96,9 +99,9 @@ class Source:
         return self._table(reading), reading
 
     def _table(self, reading: Reading) -> Table:
-        return self._remembered(reading, open_table, self.data, self.name, reading)
+        return self.remembered(reading, open_table, self.data, self.name, reading)
 
-    def _remembered(self, basis: object, work: Callable[..., T], *arguments: object) -> T:
+    def remembered(self, basis: object, work: Callable[..., T], *arguments: object) -> T:
         """A large file is not read again at each click. The results stay in this tab's session."""
         identity, results = st.session_state.get(_RESULTS, (None, {}))
         results = results if identity == self.identity else {}
@@ -118,9 +121,30 @@ class Source:
         return found  # type: ignore[no-any-return]
 
 
-def forget() -> None:
-    """Drop what was read, once its file is gone."""
-    st.session_state.pop(_RESULTS, None)
+def pick(label: str, key: Callable[[str], str]) -> Source | None:
+    """The file uploaded or the cells pasted, if any. ``key`` gives each widget's key."""
+    ways = ("Upload a file", "Paste cells")
+    way = st.radio("From", ways, horizontal=True, key=key("way"), label_visibility="collapsed")
+    if way == ways[0]:
+        largest = limits.MAX_BYTES // limits.MEGABYTE
+        if file := st.file_uploader(label, EXTENSIONS, max_upload_size=largest, key=key("file")):
+            return Source(file.getvalue(), file.name, key(file.file_id))
+    else:
+        with st.form(key("pasting"), border=False):
+            label = "Cells copied from a spreadsheet, with their headings"
+            cells = st.text_area(label, key=key("cells"))
+            st.form_submit_button("Read the cells")
+        if cells.strip():
+            return Source(cells.encode(errors="replace"), "Pasted cells", key(f"{hash(cells)}"))
+    st.session_state.pop(_RESULTS, None)  # what was read goes with its file
+    return None
+
+
+def templates(names: dict[str, str]) -> None:
+    """A download for each label and template's file."""
+    with st.container(horizontal=True):
+        for label, name in names.items():
+            download(label, (DATA / "templates" / name).read_text, name)
 
 
 def show_error(error: TrialError) -> None:

@@ -6,18 +6,16 @@ from dataclasses import replace
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.resources import DATA
 from trialapp.store.handle import Trial
-from trialapp.tables import changes, limits
+from trialapp.tables import changes
 from trialapp.tables.contents import Contents
 from trialapp.tables.files import read_contents
 from trialapp.tables.importing import Mode, enter
-from trialapp.tables.opening import EXTENSIONS
 from trialapp.tables.reading import Question, without_flags
 from trialapp.trial.draft import Draft
 from trialapp.trial.state import State
 from trialapp.web import forms, import_choices, text
-from trialapp.web.import_source import Source, forget, show_error
+from trialapp.web.import_source import Source, pick, show_error, templates
 
 _SHOWN = 200
 _DONE = "Imported the file."
@@ -31,9 +29,9 @@ def import_panel(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "import")
     if st.session_state.get(form.key("confirm")) and form.was_recorded:
         form.finish(_DONE)
-    source = _source(state, form)
+    source = pick("A file with a row for each arm, cohort, patient or p-value", form.key)
     if source is None:
-        forget()
+        _templates(state)
         return
     try:
         opened = source.open()
@@ -55,34 +53,6 @@ def import_panel(trial: Trial) -> None:
         show_error(error)
 
 
-def _source(state: State, form: forms.Form) -> Source | None:
-    ways = ("Upload a file", "Paste cells")
-    way = st.radio("From", ways, horizontal=True, key=form.key("way"), label_visibility="collapsed")
-    source = None
-    if way == ways[0]:
-        file = st.file_uploader(
-            "A file with a row for each arm, cohort, patient or p-value",
-            type=EXTENSIONS,
-            max_upload_size=limits.MAX_BYTES // limits.MEGABYTE,
-            key=form.key("file"),
-        )
-        if file:
-            source = Source(file.getvalue(), file.name, form.key(file.file_id))
-    else:
-        with st.form(form.key("pasting"), border=False):
-            cells = st.text_area(
-                "Cells copied from a spreadsheet, with their headings", key=form.key("cells")
-            )
-            st.form_submit_button("Read the cells")
-        if cells.strip():
-            source = Source(
-                cells.encode(errors="replace"), "Pasted cells", form.key(f"{hash(cells)}")
-            )
-    if source is None:
-        _templates(state)
-    return source
-
-
 def _templates(state: State) -> None:
     endpoint = state.design.endpoint
     names = {"P-values": "p-values.csv"}
@@ -93,10 +63,7 @@ def _templates(state: State) -> None:
         "You see how it is read, and what will change, before anything is stored. No patient's "
         "identifier is kept. To start from a template, download one:"
     )
-    with st.container(horizontal=True):
-        for label, name in names.items():
-            data = (DATA / "templates" / name).read_bytes()
-            st.download_button(label, data, name, "text/csv", icon=":material/download:")
+    templates(names)
 
 
 def _confirm(state: State, form: forms.Form, source: Source, contents: Contents) -> None:

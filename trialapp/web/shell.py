@@ -86,8 +86,6 @@ def _screens_for(store: Store, trial: Trial | None, roles: dict[int | None, Role
 def _menu(shown: Collection[str]) -> st.Page:
     sections: dict[str, list[st.Page]] = {}
     for name, screen in screens.SCREENS.items():
-        if not screens.path(name).exists():
-            continue
         page = st.Page(
             screens.path(name),
             title=screen.title,

@@ -1,7 +1,5 @@
 """What the Simulate screen shows of a simulation or a ranking."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from trialapp.charts.simulation import BARS, measure_chart
@@ -13,6 +11,7 @@ from trialapp.planning.simulation.verdict import Record, percent, records, verdi
 from trialapp.spreadsheet import csv_text
 from trialapp.trial.figures import count
 from trialapp.web import context, plots, text
+from trialapp.web.downloads import download
 from trialapp.web.simulate_jobs import Job
 
 _POLL_SECONDS = 0.5
@@ -46,10 +45,6 @@ def _follow(job: Job) -> None:
         st.rerun()
     st.progress(job.progress, f"Simulating: {job.progress:.0%}")
     st.button("Cancel", on_click=job.cancel)
-
-
-def download(label: str, make: Callable[[], str], name: str, mime: str) -> None:
-    st.download_button(label, make, name, mime, on_click="ignore", icon=":material/download:")
 
 
 def scenario_download(label: str, scenario: Scenario) -> None:
@@ -109,7 +104,7 @@ def _show_results(results: Results) -> None:
             ),
         )
     with st.container(horizontal=True):
-        download("Download the results", results.to_csv, "simulation.csv", "text/csv")
+        download("Download the results", results.to_csv, "simulation.csv")
         scenario_download("Download their scenario", scenario)
 
 
@@ -165,7 +160,7 @@ def _show_ranking(ranking: Ranking) -> None:
         with st.expander(f"The other {len(rows) - _BEST:,}"):
             text.table(header, rows[_BEST:])
     with st.container(horizontal=True):
-        download("Download the ranking", lambda: _csv(choices), "ranking.csv", "text/csv")
+        download("Download the ranking", lambda: _csv(choices), "ranking.csv")
         scenario_download("Download its scenario", scenario)
     _start_trial(ranking)
 

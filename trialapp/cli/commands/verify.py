@@ -23,7 +23,7 @@ def command(
 
     if fingerprint is not None and name is None:
         raise TrialError("--fingerprint belongs to one trial: name it.")
-    store = open_store(db)
+    store = open_store(db, create=False)
     names = store.names() if name is None else [name]
     if not names:
         output.tell("The database holds no trials.")

@@ -1,0 +1,39 @@
+"""A long list of p-values under every procedure. Nothing is stored."""
+
+import streamlit as st
+
+from trialapp.errors import TrialError
+from trialapp.online.rule import make_rule
+from trialapp.planning.streams import side_by_side
+from trialapp.web import design_form, import_source, streams, text
+
+text.title("Stream")
+text.paragraph(
+    "For a growing database of tests. Each p-value is tested in turn, at a level set by earlier "
+    "decisions alone, so rows added at the end never change a decision. Nothing is stored."
+)
+with st.container(border=True):
+    settings = design_form.rule_fields("stream", {"procedure": "lord++"}, unit="tests")
+
+source = import_source.pick("A file with a row for each p-value", "stream:{}".format)
+if source is None:
+    text.caption("It needs a column p_value, and may have an id and a date. A template:")
+    import_source.templates({"P-values": "p-values.csv"})
+    st.stop()
+
+try:
+    rule = make_rule(**settings)
+    stream = streams.read(source)
+    if stream is None:
+        st.stop()
+    found = source.remembered((stream.reading, rule), side_by_side, stream, rule)
+except TrialError as error:
+    import_source.show_error(error)
+    st.stop()
+
+text.heading("Your procedure")
+streams.chosen(found)
+text.heading("Every procedure")
+streams.table(found)
+text.heading("Levels and discoveries")
+streams.trajectories(found)

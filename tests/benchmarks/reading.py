@@ -1,0 +1,61 @@
+"""A million patients, from the file to their cohorts, beside pandas.read_csv on the same file."""
+
+import multiprocessing
+import resource
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tests.benchmarks.timing import median_seconds
+from trialapp.tables.files import read_contents
+from trialapp.tables.limits import load
+from trialapp.tables.opening import open_table
+from trialapp.tables.reading import Reading
+
+SIZES = (100_000, 1_000_000)
+
+
+def write(path, rows, endpoint):
+    """Simulated patients in ten arms and a control, enrolled over two years."""
+    rng = np.random.default_rng(1)
+    outcomes = {"binomial": rng.choice(["Y", "N"], rows), "normal": rng.normal(size=rows).round(2)}
+    columns = {
+        "usubjid": [f"TRIAL-{number:07}" for number in rng.permutation(rows)],
+        "arm": rng.choice(["Control", *(f"Arm {i}" for i in range(10))], rows),
+        "enrolled": np.datetime64("2024-01-01") + rng.integers(730, size=rows),
+        "outcome": outcomes[endpoint],
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def read(path):
+    return read_contents(open_table(load(path), path.name, Reading()), Reading())
+
+
+def added_megabytes(path):
+    """The rise in a fresh process's peak. Arrow's memory is hidden from tracemalloc."""
+    read(Path(__file__).parents[2] / "data/templates/patients-normal.csv")
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    read(path)
+    return (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+
+
+def main(folder):
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as fresh:
+        for endpoint in ("binomial", "normal"):
+            for rows in SIZES:
+                write(path := folder / "patients.csv", rows, endpoint)
+                calls = {"ours": partial(read, path), "pandas": partial(pd.read_csv, path)}
+                ours, theirs = median_seconds(calls).values()
+                print(
+                    f"{endpoint}, {rows:>9,} rows: {ours:.2f} s, {ours / theirs:.2f} times "
+                    f"read_csv; {fresh.apply(added_megabytes, [path]):.0f} MB"
+                )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,102 @@
+import csv
+import io
+import json
+
+import pytest
+
+from tests.support import ROOT
+
+KIDNEY = "arm,n,events\nControl,62,19\nA,20,9\nB,20,19\nC,20,7\n"
+
+
+@pytest.fixture
+def analyse(cli, tmp_path):
+    def run(text, flags=""):
+        (tmp_path / "file.csv").write_text(text, "utf-8")
+        return cli("analyse", tmp_path / "file.csv", *flags.split())
+
+    return run
+
+
+def test_json_has_the_documented_fields_and_nothing_is_stored(analyse, db):
+    document = json.loads(
+        analyse(KIDNEY, "--better higher --alpha 0.1 --bound 10 --format json").out
+    )
+    assert document["design"] == {"procedure": "lond", "alpha": 0.1, "bound": 10}
+    # R's fisher.test and Newcombe's interval, to the digits given; LOND's levels by hand.
+    first = {"order": 1, "arm": "A", "n": 20, "events": 9, "control_n": 62, "control_events": 19}
+    first |= {"estimate": 0.14, "ci_low": -0.08, "ci_high": 0.37, "p_value": 0.1818, "level": 0.01}
+    first |= {"rejected": False, "recommendation": "stop for futility"}
+    assert document["decisions"][0] == pytest.approx(first, abs=0.005)
+    assert [row["level"] for row in document["decisions"]] == pytest.approx([0.01, 0.01, 0.02])
+    assert document["next_level"] == pytest.approx(0.02)
+    assert not db.exists()
+
+
+def test_recoverys_crude_counts_graduate_casirivimab_alone(cli):
+    flags = "--better lower --bound 20 --format json"
+    document = json.loads(cli("analyse", ROOT / "data" / "recovery.csv", *flags.split()).out)
+    (graduate,) = (row["arm"] for row in document["decisions"] if row["rejected"])
+    assert graduate.lower().startswith("casirivimab")
+    assert document["next_level"] == pytest.approx(0.05 / 20 * 2)
+
+
+def levels(done):
+    assert done.status == 0, done.err
+    return [float(row["level"]) for row in csv.DictReader(io.StringIO(done.out))]
+
+
+@pytest.mark.parametrize("text", [KIDNEY, "p_value\n0.18\n0.0000003\n0.46\n"])
+def test_an_amendment_spreads_what_is_left(analyse, text):
+    found = levels(analyse(text, "--better higher --alpha 0.1 --bound 2 --amend 1:5 --format csv"))
+    assert found == pytest.approx([0.1 / 2, 0.05 / 4, 0.05 / 4 * 2])
+
+
+def test_without_a_bound_the_rows_do_not_give_one(analyse):
+    # The published constant of the log sequence, times log 2.
+    assert levels(analyse("p\n0.5\n", "--format csv")) == pytest.approx([0.05 * 0.05351677])
+
+
+def test_a_batch_is_tested_as_one_and_ignored_with_a_warning_by_other_procedures(analyse):
+    text = "p_value,batch\n0.04,x\n0.03,x\n"
+    assert levels(analyse(text, "--bound 2 --format csv")) == [0.05, 0.05]  # as Benjamini-Hochberg
+    assert "does not use batches" in analyse(text, "--procedure saffron").err
+
+
+def test_a_limit_counts_only_where_it_settles_the_test(analyse):
+    assert "counts as 0.001" in analyse("p\n<0.001\n", "--bound 10").err
+    done = analyse("p\n<0.001\n", "--bound 100")
+    assert done.status == 2
+    assert "Give the exact p-value" in done.err
+
+
+def test_a_name_is_no_formula_in_csv_and_no_markup_in_the_table(analyse):
+    text = "arm,p\n=1+2,0.5\n[red]x[/red],0.5\n"
+    assert "1,'=1+2," in analyse(text, "--format csv").out
+    assert "[red]x[/red]" in analyse(text).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "--better higher or --better lower"),
+        ("--better higher --bound 2", "N = 2"),
+        ("--better higher --alpha 5", "alpha is 5"),
+        ("--better higher --procedure bh", "cannot run a trial"),
+        ("--better higher --bound 3 --amend 3:9", "the error budget is gone"),
+        ("--better higher --amend soon", "AFTER:N"),
+        ("--better higher --test t", "its endpoint is binomial"),
+        ("--better higher --control Placebo", "has no arm 'Placebo'"),
+        ("--better higher --column arm=Drug", "has no column 'Drug'"),
+        ("--better higher --order Z", "'Z' is no arm under test"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(analyse, flags, message):
+    done = analyse(KIDNEY, flags)
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "data/templates").iterdir()), ids=lambda p: p.name)
+def test_each_template_is_read_as_it_is(cli, path):
+    assert len(levels(cli("analyse", path, "--better", "higher", "--format", "csv"))) >= 1

@@ -1,0 +1,56 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+from statsmodels.stats.multitest import multipletests
+
+from tests.benchmarks.trials import simulated_stream
+from trialapp import TrialError
+from trialapp.online.rule import make_rule
+from trialapp.planning.streams import STRETCHES, side_by_side, thinned
+from trialapp.tables.fields import Fields
+from trialapp.tables.opening import open_table
+from trialapp.tables.reading import Reading
+from trialapp.tables.stream import stream_of
+
+
+def compared(cells, **settings):
+    data = "\n".join(["p_value", *map(str, cells)]).encode()
+    stream = stream_of(Fields(open_table(data, "file", Reading()), Reading()))
+    return side_by_side(stream, make_rule("lord++", **settings))
+
+
+def test_rows_added_at_the_end_change_no_level_and_no_decision():
+    p = simulated_stream(9_000)
+    shorter, longer = (compared(p[:n], bound=20_000) for n in (2_500, 9_000))
+    assert longer.decisions_csv().startswith(shorter.decisions_csv())
+    assert longer.every_decision_csv().startswith(shorter.every_decision_csv())
+
+
+def test_the_counts_are_those_of_statsmodels_and_of_the_download():
+    p = simulated_stream(2_000)
+    found = compared(p, bound=2_000)
+    assert found.hindsight == {
+        name: multipletests(p, 0.05, f"fdr_{name}")[0].sum() for name in ("bh", "by")
+    }
+    rows = list(csv.DictReader(io.StringIO(found.every_decision_csv())))
+    bonferroni = [row["Bonferroni (N = 2000)"] == "1" for row in rows]
+    assert bonferroni == list(multipletests(p, 0.05, "bonferroni")[0])
+
+
+def test_a_limit_that_settles_nothing_leaves_that_procedure_without_a_count():
+    found = compared(["<0.001"])  # LORD++ starts at 0.0013, and dependent LORD far higher
+    assert found.result.rejected[0]
+    assert not found.unsettled
+    assert "exact p-value" in compared([1, "<0.0002"], bound=1000).unsettled.popitem()[1]
+    with pytest.raises(TrialError, match="Give the exact p-value"):
+        compared(["<0.01"])
+
+
+@pytest.mark.parametrize("count", [1, 7, STRETCHES + 1, 172_328])
+def test_thinning_keeps_both_ends_and_the_extremes(count):
+    levels = np.random.default_rng(1).random(count)
+    places = thinned(levels)
+    assert {0, count - 1, levels.argmin(), levels.argmax()} <= set(places)
+    assert len(places) <= 2 * STRETCHES + 2

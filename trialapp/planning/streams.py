@@ -1,0 +1,121 @@
+"""Every procedure on one long stream of p-values, side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from trialapp.errors import TrialError
+from trialapp.online import hindsight
+from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
+from trialapp.online.kernels import Flags, Floats, Ints
+from trialapp.online.result import OnlineResult
+from trialapp.online.rule import Rule, make_rule
+from trialapp.spreadsheet import csv_text
+from trialapp.tables.stream import Stream
+
+STRETCHES = 300
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Run:
+    """One procedure's decisions. Of its levels it keeps only those of the tests at ``orders``."""
+
+    rule: Rule
+    label: str
+    rejected: Flags
+    orders: Ints
+    levels: Floats
+
+    @property
+    def discoveries(self) -> int:
+        return int(self.rejected.sum())
+
+    def discoveries_so_far(self) -> tuple[Ints, Ints]:
+        """Evenly spaced tests, and the number of discoveries up to each."""
+        orders = np.unique(np.linspace(1, len(self.rejected), STRETCHES).round().astype(np.int64))
+        return orders, np.cumsum(self.rejected)[orders - 1]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SideBySide:
+    """``runs`` begins with the ``chosen`` rule's. ``unsettled`` says why a rule has no run."""
+
+    stream: Stream
+    chosen: Rule
+    result: OnlineResult
+    warnings: list[str]
+    runs: dict[Rule, Run]
+    unsettled: dict[Rule, str]
+    hindsight: dict[str, int]
+
+    def decisions_csv(self) -> str:
+        """The chosen procedure's level and decision for each test."""
+        result = self.result
+        return self._csv({"level": result.levels, "rejected": result.rejected})
+
+    def every_decision_csv(self) -> str:
+        """A column of decisions for each online procedure; 1 is a discovery."""
+        return self._csv({run.label: run.rejected.view(np.int8) for run in self.runs.values()})
+
+    def _csv(self, results: dict[str, np.ndarray]) -> str:
+        stream = self.stream
+        columns = (column.tolist() for column in (stream.rows, stream.p_values, *results.values()))
+        rows = zip(range(1, len(stream.labels) + 1), stream.labels, *columns, strict=True)
+        return csv_text(("order", "id", "row", "p_value", *results), rows)
+
+
+def usual_rules(name: str, chosen: Rule) -> Iterator[Rule]:
+    """A procedure at its defaults and the chosen alpha: unbounded, then with the chosen N."""
+    yield make_rule(name, alpha=chosen.alpha)
+    if chosen.bound is not None:
+        yield make_rule(name, alpha=chosen.alpha, bound=chosen.bound)
+
+
+def side_by_side(stream: Stream, chosen: Rule) -> SideBySide:
+    """Refuses what the chosen rule cannot decide. N is never taken from the stream's length."""
+    result, warnings = stream.test(chosen)
+    others = [rule for name in PROCEDURES for rule in usual_rules(name, chosen)]
+    runs, unsettled = {chosen: _run(chosen, result, own_settings=chosen not in others)}, {}
+    for rule in (rule for rule in others if rule != chosen):
+        try:
+            runs[rule] = _run(rule, stream.test(rule)[0])
+        except TrialError as error:
+            unsettled[rule] = str(error)
+    return SideBySide(
+        stream=stream,
+        chosen=chosen,
+        result=result,
+        warnings=warnings,
+        runs=runs,
+        unsettled=unsettled,
+        hindsight={
+            name: int(hindsight.step_up(name, stream.p_values, chosen.alpha)[1].sum())
+            for name in HINDSIGHT
+        },
+    )
+
+
+def thinned(levels: Floats) -> Ints:
+    """The places of the lowest and the highest level in each stretch, and of both ends.
+
+    Taking every k-th level instead would lose the peaks that follow discoveries.
+    """
+    width = -(-len(levels) // STRETCHES)
+    stretches = np.pad(levels, (0, -len(levels) % width), "edge").reshape(-1, width)
+    starts = np.arange(0, len(levels), width)
+    extremes = (starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
+    places: Ints = np.unique(np.concatenate([[0, len(levels) - 1], *extremes]))
+    return places
+
+
+def _run(rule: Rule, result: OnlineResult, *, own_settings: bool = False) -> Run:
+    details = [f"N = {rule.bound}"] * (rule.bound is not None) + ["your settings"] * own_settings
+    places = thinned(result.levels)
+    return Run(
+        rule=rule,
+        label=rule.entry.title + (f" ({', '.join(details)})" if details else ""),
+        rejected=result.rejected,
+        orders=places + 1,
+        levels=result.levels[places],
+    )
