@@ -47,6 +47,7 @@ def test_simulate_prints_a_row_a_procedure_and_says_which_is_best(cli):
     assert [row["effective_share"] for row in rows] == [None] * 8
     done = cli("simulate", KIDNEY)
     assert "LOND has the most power" in done.out  # as in tests/reference/simulation.csv
+    assert "Uncorrected controls no error rate" in done.err
 
 
 def test_a_scenario_that_is_no_toml_is_refused_with_its_line(cli, tmp_path):

@@ -38,7 +38,8 @@ def ask(server, method, path, **options):
 
 def open_socket(server, origin):
     address = server.url("_stcore/stream").replace("http", "ws")
-    connect(address, origin=origin, proxy=None, open_timeout=60).close()
+    with connect(address, origin=origin, proxy=None, open_timeout=60):
+        pass
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "127.0.0.2", "localhost", "::1", "[::1]"])

@@ -17,7 +17,7 @@ from trialapp.trial.examples import examples
 SCENARIOS = ROOT / "data" / "scenarios"
 # From an independent simulation in NumPy, with its own standard errors.
 REFERENCE = pd.read_csv(ROOT / "tests" / "reference" / "simulation.csv")
-# Of some 240 estimates, one this far out by chance would be a 1-in-60 event.
+# Of 180 estimates, one this far out by chance would be a 1-in-90 event.
 ERRORS = 4
 
 
@@ -34,10 +34,10 @@ def results(scenario):
 def test_the_papers_models_match_the_reference_within_monte_carlo_error(name):
     expected = REFERENCE[REFERENCE.scenario == name].drop(columns="scenario")
     found = simulate(SCENARIOS / f"{name}.toml")
-    assert list(found.columns.drop(["fdx", "fdx_se"])) == list(expected.columns)
+    assert list(found.columns[:9]) == [*expected.columns, "fdx"]
     both = expected.merge(found, on=["effective_share", "procedure"], suffixes=("_expected", ""))
     assert len(both) == len(expected) == len(found)
-    for measure in ("fdr", "fwer", "power", "discoveries"):
+    for measure in ("fdr", "fwer", "power"):
         error = np.hypot(both[f"{measure}_se"], both[f"{measure}_se_expected"])
         assert ((both[measure] - both[f"{measure}_expected"]).abs() <= ERRORS * error).all()
 

@@ -212,7 +212,7 @@ def test_a_character_that_no_font_has_is_named_and_never_left_as_a_box():
 def test_an_examples_summary_is_one_page_and_needs_no_system_font(example):
     files = Files(blind(examples()[example].draft().state))
     first, second, *_ = reading.pdf_pages(files["pdf"])
-    assert all(arm in first for arm in files.report.state.arms)
+    assert all(arm in first.replace("- ", "-") for arm in files.report.state.arms)
     assert "This open report leaves out" in first
     assert "2. Design" in second
     fonts_used = set(re.findall(rb"/BaseFont ?/[A-Z]{6}\+([A-Za-z]+)", files["pdf"]))

@@ -118,7 +118,7 @@ def analysis_dates(*days, **choices):
 
 
 def test_dates_that_could_go_either_way_are_a_question():
-    with pytest.raises(Question, match="3 April 2025 or 4 March 2025.*--dates"):
+    with pytest.raises(Question, match=r"3 April 2025 or 4 March 2025.*--dates"):
         analysis_dates("03/04/2025", "04/03/2025")
     assert analysis_dates("03/04/2025", "04/03/2025", dates="dmy") == [
         ("T1", date(2025, 3, 4)),

@@ -79,7 +79,8 @@ def _read(data: bytes) -> tuple[str, list[ledger.Line]]:
     lines = [_line(position, fields) for position, fields in enumerate(export.events, 1)]
     for record in ledger.unseal(lines):
         if design := getattr(record.event, "design", None):
-            make_design(**design.settings)  # names a procedure or a test that is unknown here
+            # This names a procedure or a test that is unknown here.
+            make_design(**design.settings | {"procedure": design.procedure, "test": design.test})
     result = verify(lines, export.fingerprint)
     if result.problems:
         raise TrialError(result.problems[0])

@@ -119,11 +119,12 @@ def _chart(results: Results, measure: str) -> None:
 
 def _summary(record: Record) -> tuple[str, ...]:
     contender = record.contender
+    by_luck = contender.rule and not contender.controls_errors and record.standing == "keeps"
     return (
         contender.title,
         text.unbroken(record.power.percent) if record.power else "-",
         text.unbroken(f"{contender.error_rate} {record.worst.error.percent}"),
-        _STANDINGS[record.standing],
+        "Only as assumed" if by_luck else _STANDINGS[record.standing],
         contender.guarantee.label if contender.guarantee else _HINDSIGHT,
     )
 

@@ -45,6 +45,11 @@ class Contender:
         return (self.rule and self.rule.entry.error_rate) or "FDR"
 
     @property
+    def controls_errors(self) -> bool:
+        """Whether it can run a trial, and aims to keep an error rate whatever the effects."""
+        return self.rule is not None and self.rule.entry.error_rate is not None
+
+    @property
     def proved(self) -> bool:
         return self.guarantee is not None and self.guarantee.standing == "proved"
 

@@ -57,16 +57,22 @@ def percent(x: float) -> str:
 
 def verdict(results: Results) -> Verdict:
     every = records(results)
-    caution = results.scenario.model.caution
-    flags = (
-        caution(each.contender.analysis) if each.standing == "keeps" else _flag(each)
-        for each in every
-    )
-    return Verdict(_winner(every), list(dict.fromkeys(filter(None, flags))))
+    flags = []
+    for each in every:
+        if each.standing != "keeps":
+            flags.append(_flag(each))
+        elif each.contender.rule and not each.contender.controls_errors:
+            flags.append(
+                f"{each.contender.title} controls no error rate. It stays within alpha here only "
+                "because of the effects assumed, so it is not ranked."
+            )
+        elif caution := results.scenario.model.caution(each.contender.analysis):
+            flags.append(caution)
+    return Verdict(_winner(every), list(dict.fromkeys(flags)))
 
 
 def _winner(every: list[Record]) -> str:
-    online = [each for each in every if each.contender.rule and each.standing == "keeps"]
+    online = [one for one in every if one.contender.controls_errors and one.standing == "keeps"]
     if not any(each.contender.rule for each in every):
         return "These procedures need every p-value at once, so none of them can run a trial."
     if not online:

@@ -35,9 +35,14 @@ def _section(number: int, plan: SavedPlan) -> Section:
 
 
 def _table(name: str, plan: SavedPlan, table: PlanTable) -> Table:
+    rows = [Row([_shown(value) for value in row]) for row in table.rows]
+    longest = [max(len(row.cells[i]) for row in rows) for i in range(len(table.header))]
     return Table(
-        [Column(title, 1) for title in table.header],
-        [Row([_shown(value) for value in row]) for row in table.rows],
+        [
+            Column(title.replace(" = ", "\u00a0=\u00a0"), min(max(width, 11), 24))
+            for title, width in zip(table.header, longest, strict=True)
+        ],
+        rows,
         [Sheet(name, table.header, table.rows, f"{plan.name}: {table.title}. {_MARK}")],
     )
 

@@ -62,29 +62,30 @@
   let line = table.hline(stroke: 0.4pt + rule)
   set text(size: 9.5pt)
   table(
-    columns: item.columns.map(column => column.width * 1fr),
+    columns: item.columns.map(column => column.width * 1fr) + (0pt,),
     stroke: none,
     inset: (x: 3.5pt, y: 4pt),
     table.header(
       ..item.columns.map(column => text(size: 9pt, weight: "bold", fill: grey, column.title)),
+      [],
       table.hline(stroke: 0.7pt + grey),
     ),
     ..for row in item.rows {
-      // The first cell spans the row's title and details, which keeps them all on one page.
-      let lines = 1 + int(row.title != "") + int(row.details.len() > 0)
       let part = table.cell.with(breakable: row.breakable)
       let across = 168mm - widths.first()
       let (first, ..others) = item.columns.zip(row.cells, widths).map(parts => cell(..parts))
-      (part(rowspan: lines, first),)
+      let lines = (others.map(part),)
       if row.title != "" {
         let name = text(weight: "bold", wrapped(row.title, width: across))
-        (part(colspan: count - 1, inset: (bottom: 1pt), name),)
+        lines.insert(0, (part(colspan: count - 1, inset: (bottom: 1pt), name),))
       }
-      others.map(part)
       if row.details.len() > 0 {
         let details = text(size: 8.5pt, fill: grey, wrapped(row.details.join("\n"), width: across))
-        (part(colspan: count - 1, inset: (top: 2pt), details),)
+        lines.push((part(colspan: count - 1, inset: (top: 2pt), details),))
       }
+      // An empty last cell spans the row's title and details, which keeps them all on one page.
+      (part(first), ..lines.first(), part(rowspan: lines.len(), inset: 0pt)[])
+      for more in lines.slice(1) { (part[], ..more) }
       (line,)
     },
   )

@@ -142,9 +142,8 @@ def _chart(document: Document, chart: Chart) -> None:
         paragraph = document.add_paragraph()
         picture = paragraph.add_run().add_picture(io.BytesIO(png), Inches(paper.WIDTH))
         picture._inline.docPr.set("descr", chart.alt)
-        picture._inline.attrib.update(
-            {"distL": "0", "distR": "0"}
-        )  # LibreOffice's default is not 0
+        for side in ("distL", "distR"):  # LibreOffice's default is not 0
+            picture._inline.set(side, "0")
     paragraph.paragraph_format.keep_with_next = True
 
 
