@@ -19,7 +19,7 @@ for warning in view.warnings:
 
 text.heading("Recommendations")
 if state.arms:
-    st.html(view.arms)
+    st.html(f'<div class="ta-stacking">{view.arms}</div>')
     text.caption(f"A level is the threshold that an arm's p-value must meet. {wording.FUTILITY}")
 else:
     text.info("No arm is registered yet.")

@@ -27,7 +27,7 @@ next_place = st.container()
 text.heading("Future arms")
 text.caption(
     "In the order of testing. Click the empty last row to add an arm, and a cell to change it. "
-    "A blank cell takes the value from above."
+    "A blank cell takes the assumption at the top of this screen."
 )
 fields.draw_arms()
 future_place = st.container()

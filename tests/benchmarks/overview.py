@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import trialapp
+from tests.benchmarks.redraw import watched
 from tests.benchmarks.trials import large_trial
 from tests.browser.driver import Server, chromium, new_page, settle
 
@@ -18,23 +19,6 @@ import streamlit as st
 
 st.plotly_chart(go.Figure(go.Scatter(x=list(range(100)), y=[i % 7 for i in range(100)])))
 """
-
-# From Streamlit's own key for a rerun until the run has ended and the next frame is painted.
-REDRAW = """() => new Promise(done => {
-    const app = document.querySelector('[data-testid="stApp"]');
-    const start = performance.now();
-    let began = false;
-    const watch = new MutationObserver(() => {
-        if (app.dataset.testScriptState !== 'notRunning') began = true;
-        else if (began) {
-            watch.disconnect();
-            requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
-        }
-    });
-    watch.observe(app, {attributeFilter: ['data-test-script-state']});
-    for (const type of ['keydown', 'keyup'])
-        document.dispatchEvent(new KeyboardEvent(type, {key: 'r', keyCode: 82, bubbles: true}));
-})"""
 
 
 class BareServer(Server):
@@ -77,7 +61,7 @@ def main(folder):
     cache = folder / "numba"
     os.environ["NUMBA_CACHE_DIR"] = str(cache)
     with Server(folder / "trials.db", folder) as app, BareServer(folder) as bare, chromium() as web:
-        pages = (new_page(web), new_page(web))
+        pages = [watched(new_page(web)) for _ in range(2)]
         loads = [(pages[0], app.url("overview", trial.name), 3), (pages[1], bare.url(), 1)]
         report("First screen of a cold server", *([load(*arguments)] for arguments in loads))
         print("Kernels compiled for it:", len(list(cache.rglob("*.nbc"))))
@@ -87,7 +71,7 @@ def main(folder):
             for _ in range(ROUNDS):
                 for page, seconds in zip(pages, times, strict=True):
                     before(page)
-                    seconds.append(page.evaluate(REDRAW))
+                    seconds.append(page.evaluate("redraw()"))
                     settle(page)
             return times
 

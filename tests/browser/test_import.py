@@ -25,6 +25,8 @@ def panel(page, server, store):
 
 def pick(page, label, option):
     """Add an option to a field that takes several."""
+    page.get_by_role("combobox", name=label).scroll_into_view_if_needed()
+    settle(page)  # scrolling closes a list that is open
     page.get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option, exact=True).click()
     page.keyboard.press("Escape")

@@ -34,7 +34,7 @@ def test_planning_and_simulating_leave_the_decisions_unchanged(page, server, sto
     press(page, "Run simulation")
     expect(main(page)).to_contain_text("has the most power")
     settle(page)
-    shown = pd.read_csv(downloaded(page, "Download the results"), float_precision="round_trip")
+    shown = pd.read_csv(downloaded(page, "Download the results"))
     again = trialapp.simulate(downloaded(page, "Download their scenario"))
     pd.testing.assert_frame_equal(shown, again, check_exact=True)
 
@@ -78,7 +78,7 @@ def test_a_stream_the_size_of_a_database_is_uploaded_and_its_decisions_downloade
     drawn = "[...document.querySelectorAll('.js-plotly-plot')].flatMap(c => c.data)"
     assert 0 < max(page.evaluate(f"{drawn}.map(line => line.x.length)")) < 1000
 
-    found = pd.read_csv(downloaded(page, "Download the decisions"), float_precision="round_trip")
+    found = pd.read_csv(downloaded(page, "Download the decisions"))
     expected = trialapp.online_test(p, "lord++", bound=200_000).to_frame()
     pd.testing.assert_frame_equal(found[expected.columns], expected, check_exact=True)
 

@@ -49,8 +49,9 @@ def test_a_limit_that_settles_nothing_leaves_that_procedure_without_a_count():
 
 
 @pytest.mark.parametrize("count", [1, 7, STRETCHES + 1, 172_328])
-def test_thinning_keeps_both_ends_and_the_extremes(count):
-    levels = np.random.default_rng(1).random(count)
-    places = thinned(levels)
-    assert {0, count - 1, levels.argmin(), levels.argmax()} <= set(places)
-    assert len(places) <= 2 * STRETCHES + 2
+def test_thinning_keeps_the_extremes_and_the_middle_of_each_stretch(count):
+    found = thinned(np.arange(1.0, count + 1))  # each level is its test's number
+    assert len(found.orders) == min(count, STRETCHES)
+    assert (found.lowest[0], found.highest[-1]) == (1, count)
+    assert list(found.lowest[1:]) == list(found.highest[:-1] + 1)
+    assert list(found.median) == list(found.orders) == list((found.lowest + found.highest) / 2)

@@ -1,6 +1,6 @@
 """A long stream on screen. Each line is thinned to a few hundred points."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,28 +11,47 @@ from trialapp.charts.plotly_base import Spec
 from trialapp.planning.streams import Run
 
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-_LOWEST = 1e-30
+_FLOOR = 1e-30
 
 
 def levels(runs: Sequence[Run]) -> go.Figure:
-    every = np.concatenate([run.levels for run in runs])
-    shown = every[every > _LOWEST]
+    every = np.concatenate([[run.levels.lowest, run.levels.highest] for run in runs], axis=None)
+    shown = every[every > _FLOOR]
     axis = base.log_axis("Level", shown.min(initial=0.01), shown.max(initial=0.01))
-    return _lines(runs, ((run.orders, run.levels) for run in runs), axis)
+    shades = [_shade(look, run) for look, run in enumerate(runs)]
+    lines = [_line(look, run, *run.levels[:2], ".3g") for look, run in enumerate(runs)]
+    return _figure(runs, shades + lines, axis)
 
 
 def discoveries(runs: Sequence[Run]) -> go.Figure:
     axis = base.title("Discoveries so far") | {"rangemode": "tozero", "tickformat": ",~f"}
-    return _lines(runs, (run.discoveries_so_far() for run in runs), axis)
+    lines = [_line(look, run, *run.discoveries_so_far(), ",") for look, run in enumerate(runs)]
+    return _figure(runs, lines, axis)
 
 
-def _lines(
-    runs: Sequence[Run], points: Iterable[tuple[np.ndarray, np.ndarray]], axis: Spec
-) -> go.Figure:
-    traces = [
-        base.line(run.label, x.tolist(), y.tolist(), SERIES[i % len(SERIES)], _DASHES[i % 5])
-        | {"hovertemplate": "Test %{x:,}: %{y:,.6~g}"}
-        for i, (run, (x, y)) in enumerate(zip(runs, points, strict=True))
-    ]
+def _line(look: int, run: Run, x: np.ndarray, y: np.ndarray, digits: str) -> Spec:
+    colour, dash = SERIES[look % len(SERIES)], _DASHES[look % len(_DASHES)]
+    hover = f"Test %{{x:,.0f}}: %{{y:{digits}}}"
+    line = base.line(run.label, x.tolist(), y.tolist(), colour, dash)
+    return line | {"legendgroup": str(look), "hovertemplate": hover}
+
+
+def _shade(look: int, run: Run) -> Spec:
+    orders, _, lowest, highest = run.levels
+    return {
+        "type": "scatter",
+        "mode": "none",
+        "x": [*orders.tolist(), *orders[::-1].tolist()],
+        "y": np.maximum(np.append(lowest, highest[::-1]), _FLOOR).tolist(),
+        "fill": "toself",
+        "fillcolor": SERIES[look % len(SERIES)],
+        "opacity": 0.12,
+        "legendgroup": str(look),
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _figure(runs: Sequence[Run], traces: list[Spec], axis: Spec) -> go.Figure:
     order = base.order_axis(len(runs[0].rejected)) | {"tickformat": ",d"}
     return base.figure(traces, x=order, y=axis, showlegend=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,18 +15,26 @@ from trialapp.online.rule import Rule, make_rule
 from trialapp.spreadsheet import csv_text
 from trialapp.tables.stream import Stream
 
-STRETCHES = 300
+STRETCHES = 200
+
+
+class Thinned(NamedTuple):
+    """Levels by stretches of the stream: where each is centred, its median and its extremes."""
+
+    orders: Floats
+    median: Floats
+    lowest: Floats
+    highest: Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Run:
-    """One procedure's decisions. Of its levels it keeps only those of the tests at ``orders``."""
+    """One procedure's decisions, and enough of its levels to draw them."""
 
     rule: Rule
     label: str
     rejected: Flags
-    orders: Ints
-    levels: Floats
+    levels: Thinned
 
     @property
     def discoveries(self) -> int:
@@ -96,26 +105,19 @@ def side_by_side(stream: Stream, chosen: Rule) -> SideBySide:
     )
 
 
-def thinned(levels: Floats) -> Ints:
-    """The places of the lowest and the highest level in each stretch, and of both ends.
-
-    Taking every k-th level instead would lose the peaks that follow discoveries.
-    """
-    width = -(-len(levels) // STRETCHES)
-    stretches = np.pad(levels, (0, -len(levels) % width), "edge").reshape(-1, width)
-    starts = np.arange(0, len(levels), width)
-    extremes = (starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
-    places: Ints = np.unique(np.concatenate([[0, len(levels) - 1], *extremes]))
-    return places
+def thinned(levels: Floats) -> Thinned:
+    """Taking every k-th level instead would lose the peaks that follow discoveries."""
+    stretches = np.array_split(levels, min(len(levels), STRETCHES))
+    sizes = np.array(list(map(len, stretches)))
+    summaries = (np.array(list(map(f, stretches))) for f in (np.median, np.min, np.max))
+    return Thinned(np.cumsum(sizes) - (sizes - 1) / 2, *summaries)
 
 
 def _run(rule: Rule, result: OnlineResult, *, own_settings: bool = False) -> Run:
     details = [f"N = {rule.bound}"] * (rule.bound is not None) + ["your settings"] * own_settings
-    places = thinned(result.levels)
     return Run(
         rule=rule,
         label=rule.entry.title + (f" ({', '.join(details)})" if details else ""),
         rejected=result.rejected,
-        orders=places + 1,
-        levels=result.levels[places],
+        levels=thinned(result.levels),
     )

@@ -58,7 +58,7 @@ def entry_owner(entry: Entry) -> str:
 def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str | None]:
     match event := record.event:
         case ev.TrialCreated():
-            return f"Created the trial {event.name}: {_settings(event.design)}.", None
+            return f"Created the trial {event.name}. {_settings(State(record))}.", None
         case ev.DesignRevised():
             visible = " with outcomes visible" if event.outcomes_visible else ""
             changes = _changes(design, event.design)
@@ -130,9 +130,8 @@ def _value(design: Design, name: str) -> str:
     return "none" if value is None else str(value)
 
 
-def _settings(design: Design) -> str:
-    named = (name for name in SETTINGS if getattr(design, name) is not None)
-    return ", ".join(f"{name} {_value(design, name)}" for name in named if name != "description")
+def _settings(state: State) -> str:
+    return ". ".join(f"{label}: {value}" for label, value, _ in wording.design_rows(state))
 
 
 def _changes(old: Design, new: Design) -> str:

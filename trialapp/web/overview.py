@@ -69,9 +69,12 @@ def _build(fingerprint: str, _state: State) -> Overview:
             f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note}"
             for record, note in state.notes(arm_name)
         ]
+    warnings = [levels.budget_warning(state)]
+    if guarantee.standing == "none":
+        warnings.append('No error rate is guaranteed in this trial: see "How sure are we?" below.')
     return Overview(
         metrics=_metrics(state),
-        warnings=[warning for warning in [levels.budget_warning(state)] if warning],
+        warnings=[warning for warning in warnings if warning],
         question=wording.hypothesis(state.design),
         arms=text.table_html(
             ("Arm", "Recommendation", "Why"), (_row(state, arm, notes[arm.name]) for arm in arms)

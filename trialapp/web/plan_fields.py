@@ -77,7 +77,7 @@ class Fields:
     def draw_assumptions(self) -> None:
         start, key, kind = self._start, self.key, f"{self.key}:{self._endpoint}"
         known = self.state.design.sigma if self.state and not self.blank else None
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
             self._n = forms.number("Patients in the arm", f"{key}:n", value=start.n)
             self._control_n = forms.number(
                 "Patients in the control",

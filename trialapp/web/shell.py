@@ -11,13 +11,14 @@ from trialapp.store.people import TITLES, Role
 from trialapp.store.store import Store
 from trialapp.web import context, forms, screens, style, text, visitor
 
+_MENU_WIDTH = 220
 _RETRY_SECONDS = 3
 _DRAWN_FOR = "drawn for"
 _TYPED = "typed before a failure"
 
 
 def run() -> None:
-    st.set_page_config(page_icon=str(style.ICON), layout="wide", initial_sidebar_state="auto")
+    st.set_page_config(page_icon=str(style.ICON), layout="wide", initial_sidebar_state=_MENU_WIDTH)
     try:
         store = context.store()
         roles = store.roles()

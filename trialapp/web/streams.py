@@ -113,9 +113,9 @@ def trajectories(found: SideBySide) -> None:
     if not drawn:
         return
     plots.show(charts.levels(drawn), "levels", "Each procedure's level along the stream")
-    if len(found.stream.labels) > 2 * STRETCHES:
+    if len(found.stream.labels) > STRETCHES:
         text.caption(
-            f"Thinned: each line joins the lowest and the highest level of up to {STRETCHES} "
-            "stretches of the stream. The download has every level."
+            f"Thinned to {STRETCHES} stretches of the stream. A line is the median level in each, "
+            "and its shade runs from the lowest to the highest. The download has every level."
         )
     plots.show(charts.discoveries(drawn), "found", "Each procedure's discoveries along the stream")

@@ -20,6 +20,13 @@ _CSS = """<style>
 .ta-table td strong { display: inline-block; min-width: 4.5rem; }
 .ta-unbroken { white-space: nowrap; }
 .ta-aside { display: block; color: #52606d; font-size: 0.88rem; margin-top: 0.15rem; }
+.ta-stacking { container-type: inline-size; }
+@container (max-width: 40rem) {
+  .ta-stacking thead { display: none; }
+  .ta-stacking tr { display: block; padding: 0.4rem 0; border-bottom: 1px solid #e5e7eb; }
+  .ta-stacking .ta-table td { display: inline-block; border: 0; padding: 0 0.9rem 0 0; }
+  .ta-stacking .ta-table td:last-child { display: block; }
+}
 .ta-text { white-space: pre-line; overflow-wrap: anywhere; }
 </style>"""
 

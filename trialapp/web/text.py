@@ -12,6 +12,7 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji codes, icons and arrows in text that is already unescaped. A word
 # joiner, which has no width, breaks each of them up.
 _ACTIVE = re.compile(r"(?<=:)(?=\S)|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[=>-])", re.IGNORECASE)
+_ONE_LINE = re.compile(r"\bn = [\d,]+|\(SD [\d.,]+\)|\b\d{4}-\d\d-\d\d\b|\b[\d.]+e-\d+")
 
 
 def md(text: str) -> str:
@@ -75,17 +76,20 @@ def unbroken(text: str) -> Html:
     return Html(f'<span class="ta-unbroken">{html.escape(text)}</span>')
 
 
+def _escaped(text: str) -> str:
+    """For a table's cell, where a narrow column must not break a figure or a date."""
+    return _ONE_LINE.sub(r'<span class="ta-unbroken">\g<0></span>', html.escape(text))
+
+
 def with_asides(text: str, asides: Iterable[str]) -> Html:
     """Text with smaller lines beneath it."""
-    lines = (f'<span class="ta-aside">{html.escape(aside)}</span>' for aside in asides if aside)
-    return Html(html.escape(text) + "".join(lines))
+    lines = (f'<span class="ta-aside">{_escaped(aside)}</span>' for aside in asides if aside)
+    return Html(_escaped(text) + "".join(lines))
 
 
 def table_html(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def cell(value: object) -> str:
-        return (
-            value if isinstance(value, Html) else html.escape("" if value is None else str(value))
-        )
+        return value if isinstance(value, Html) else _escaped("" if value is None else str(value))
 
     head = "".join(f'<th scope="col">{cell(name)}</th>' for name in header)
     body = "".join("<tr><td>" + "</td><td>".join(map(cell, row)) + "</td></tr>" for row in rows)

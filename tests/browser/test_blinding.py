@@ -1,0 +1,116 @@
+"""Numbers planted in a running arm reach the statistician's browser, and no other."""
+
+import base64
+import re
+import struct
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, downloaded, fill, go, main, new_page, press, settle, visit
+from tests.browser.sharing import give_cookie
+from tests.reports import reading
+from tests.store.helpers import PLANTED, TRIAL, small_trial
+from trialapp.reports.formats import FORMATS
+from trialapp.web.screens import SCREENS
+
+pytestmark = pytest.mark.browser
+
+N, EVENTS, CONTROL_N, CONTROL_EVENTS = PLANTED
+NUMBERS = [*PLANTED, CONTROL_N + 62, CONTROL_EVENTS + 19]  # the control's totals too
+# As text, and as the integers and doubles of a table's or a chart's binary data.
+FORMS = [
+    *(form.format(x).encode() for x in NUMBERS for form in ("{}", "{:,}")),
+    *(f"{x:,}".replace(",", "\\,").encode() for x in NUMBERS),  # escaped for Markdown
+    *(struct.pack(form, x) for x in NUMBERS for form in ("<i", "<d")),
+    *(form.format(EVENTS / N).encode() for form in ("({:.1%})", "{:.6}")),
+    struct.pack("<d", EVENTS / N),
+]
+
+
+class Listener:
+    """A browser, and all that it receives but for Streamlit's own scripts and fonts."""
+
+    def __init__(self, browser):
+        self.page, self.received, self.finished = new_page(browser), [], []
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self.hear))
+        self.page.on("requestfinished", lambda request: self.finished.append(request))
+
+    def hear(self, data):
+        data = data.encode() if isinstance(data, str) else data
+        arrays = re.findall(rb'"bdata": ?"([^"]*)"', data.replace(b"\\u002f", b"/"))
+        self.received += [data, *map(base64.b64decode, arrays)]
+
+    def settle(self):
+        """Also reads the responses so far, which the next page would discard."""
+        settle(self.page)
+        while self.finished:
+            if "/static/" not in (request := self.finished.pop()).url:
+                self.hear(request.response().body())
+
+    def download(self, label, extension):
+        data = downloaded(self.page, label).read_bytes()
+        self.hear(reading.text_of(extension, data))
+        if extension == "html":  # its charts' data, without the Plotly library
+            for chart in re.findall(rb'type="application/json"[^>]*>(.*?)</script>', data, re.S):
+                self.hear(chart)
+
+    def planted(self):
+        # A hash or an identifier may hold any six digits by chance.
+        everything = re.sub(rb"[0-9a-f]{20,}", b"", b"\n".join(self.received))
+        return [form for form in FORMS if form in everything]
+
+
+def test_the_member_and_the_stranger_receive_nothing_blinded(
+    browser, store, db, tmp_path, wheel_python
+):
+    trial = small_trial(store)
+    store.create("Other", endpoint="supplied")
+    statistician, member, stranger = everyone = [Listener(browser) for _ in range(3)]
+    give_cookie(statistician.page, store, TRIAL, "Statistician", "statistician")
+    give_cookie(member.page, store, TRIAL, "Member", "member")
+    with Server(db, tmp_path, "--shared", python=wheel_python) as server:
+        # The first request that this server ever gets is the stranger's, for the screen with most.
+        for screen in dict.fromkeys(["arms", *SCREENS]):
+            for person in reversed(everyone):
+                person.page.goto(server.url(screen.replace("trials", ""), TRIAL))
+            for person in everyone:
+                person.settle()
+            expect(main(stranger.page).get_by_role("heading")).to_have_text("Sign in")
+            refused = main(member.page).get_by_text("This screen is for the trial's statisticians")
+            expect(refused).to_have_count(int(SCREENS[screen].for_statisticians))
+        assert not any(b"Quokka (" in data for data in stranger.received)
+
+        go(member.page, "Reports")
+        expect(main(member.page)).not_to_contain_text("Closed report")
+        expect(main(member.page)).not_to_contain_text("Download the export")
+        for extension, entry in FORMATS.items():
+            member.download(f"Download {entry.title}", extension)
+        go(member.page, "Plan")
+        fill(member.page, "Proposed N", 1)
+        expect(main(member.page)).to_contain_text("The proposed N is 1")
+        go(member.page, "Simulate")
+        press(member.page, "Run simulation")
+        expect(main(member.page)).to_contain_text("Simulated results")
+        for label in ("Download the results", "Download their scenario"):
+            member.download(label, "csv")
+
+        go(statistician.page, "Reports")
+        with statistician.page.expect_download() as export:
+            statistician.page.get_by_role("button", name="Download the export").click()
+        assert str(N) in export.value.path().read_text()
+        for person in (member, stranger):
+            assert person.page.request.get(export.value.url).status == 404
+
+        # With a role in another trial, this one still looks like one that does not exist.
+        give_cookie(stranger.page, store, "Other", "Outsider", "statistician")
+        answers = []
+        for name in (TRIAL, "Nothing"):
+            visit(stranger.page, server.url("arms", name))
+            answers.append(stranger.page.locator("body").inner_text().replace(name, "NAME"))
+        assert answers[0] == answers[1]
+    assert "Traceback" not in server.log.read_text()
+    assert trial.verify().ok
+    assert f"{N:,}".encode() in statistician.planted()
+    assert any(b"14/20" in data for data in member.received)
+    assert member.planted() == stranger.planted() == []
