@@ -43,7 +43,7 @@ class Run:
     def discoveries_so_far(self) -> tuple[Ints, Ints]:
         """Evenly spaced tests, and the number of discoveries up to each."""
         orders = np.unique(np.linspace(1, len(self.rejected), STRETCHES).round().astype(np.int64))
-        return orders, np.cumsum(self.rejected)[orders - 1]
+        return orders, np.cumsum(self.rejected, dtype=np.int64)[orders - 1]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

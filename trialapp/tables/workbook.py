@@ -102,7 +102,8 @@ def _scan(data: bytes, part: str, name: str) -> dict[tuple[int, int], str]:
     Calamine would fill memory up to one far cell, and would read those cells as blanks.
     """
     height = width = 0
-    errors, rest = {}, b""
+    errors: dict[tuple[int, int], str] = {}
+    rest = b""
     with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(part) as sheet:
         # A library that cannot calculate leaves out a formula's result, or writes 0 and this mark.
         stale = re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
