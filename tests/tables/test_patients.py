@@ -1,8 +1,14 @@
 """Files with a row for each patient. The expected counts are those typed into each file."""
 
+import statistics
+
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from tests.tables.saving import read, refusal, totals
+from trialapp.tables.cells import strings
+from trialapp.tables.repeats import repeats
 
 
 def patients(control, arm):
@@ -74,3 +80,22 @@ def test_arms_go_by_last_enrolment_then_by_name_unless_an_order_is_given():
     assert list(totals(text)) == ["Control", "B", "C", "A"]
     assert "in order of last enrolment" in read(text).warnings[0]
     assert list(totals(text, order=("A", "C", "B"))) == ["Control", "A", "C", "B"]
+
+
+@given(st.lists(st.text("aAb1 -é", max_size=20) | st.text("aA1", min_size=9, max_size=9)))
+@example(["TRIAL-000000001a", "TRIAL-000000001A"])
+@example(["a", "TRIAL-01", "trial-01"])
+def test_the_repeats_are_those_that_a_plain_search_finds(identifiers):
+    keys = [text.strip().lower() for text in identifiers]
+    later = [at for at, key in enumerate(keys) if key and key in keys[:at]]
+    found = repeats(strings(["skipped", *identifiers])[1:])
+    assert [list(part) for part in found] == [later, [keys.index(keys[at]) for at in later]]
+
+
+def test_a_small_spread_keeps_its_digits_beside_huge_values_and_equal_values_have_none():
+    tiny = [1e9 + x for x in (0.25, 0.5, 1.5)]
+    found = totals(patients([1e60, 3e60], tiny) + "9,B,0.1\n10,B,0.1\n11,B,0.1\n")
+    assert found["A"] == pytest.approx(
+        (3, statistics.mean(tiny), statistics.stdev(tiny)), rel=1e-14
+    )
+    assert found["B"] == (3, 0.1, 0)

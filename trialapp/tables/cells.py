@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import ArrayLike
 
 from trialapp.online.kernels import Flags, Ints
 
@@ -16,6 +17,7 @@ from trialapp.online.kernels import Flags, Ints
 UNCALCULATED = "#FORMULA!"
 
 _INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_WHOLE = re.compile(r"(-?\d+)[.,](0|00|0{4,})")  # but 1,000 may be a thousand
 _MISSING = {"", ".", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing"}
 _NUMBER = re.compile(
     r"([pn] ?[<>≤=])?[<>≤=+\-−\s]*[.,]?\d[\d.,\s]*(e[+-]?\d+)?[%*\s]*", re.IGNORECASE
@@ -24,13 +26,15 @@ _NUMBER = re.compile(
 
 def clean(text: str) -> str:
     """The text without stray spaces and invisible marks."""
+    if text.isascii() and "\0" not in text:
+        return " ".join(text.split())
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
 def value_key(text: str) -> str:
     """What two cells share when they hold one value: "Yes " and "yes", or "24" and "24.0"."""
     key = unicodedata.normalize("NFKC", clean(text)).casefold()
-    return re.sub(r"^(-?\d+)[.,](0|00|0{4,})$", r"\1", key)  # 1,000 may be a thousand
+    return whole[1] if (whole := _WHOLE.fullmatch(key)) else key
 
 
 def is_missing(text: str) -> bool:
@@ -46,6 +50,14 @@ def is_number(text: str) -> bool:
 def flags(mask: pa.Array) -> Flags:
     found: Flags = mask.to_numpy(zero_copy_only=False)
     return found
+
+
+def raw(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Where each cell begins, and the last ends, in the bytes of them all; and those bytes."""
+    _, bounds, content = cells.buffers()
+    offsets = np.frombuffer(bounds, np.int32, len(cells) + 1, 4 * cells.offset)
+    text = np.frombuffer(content or b"", np.uint8)[offsets[0] : offsets[-1]]
+    return offsets - offsets[0] if offsets[0] else offsets, text
 
 
 def strings(values: list[str]) -> pa.Array:
@@ -78,7 +90,19 @@ class Column:
     def distinct(self) -> tuple[list[str], Ints]:
         """The values, cleaned, and each cell's place among them. Each is then read only once."""
         encoded = pc.dictionary_encode(self.cells)
-        return list(map(clean, encoded.dictionary.to_pylist())), encoded.indices.to_numpy()
+        codes = encoded.indices.to_numpy().astype(np.int64)  # NumPy would widen them at each use
+        return list(map(clean, encoded.dictionary.to_pylist())), codes
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """How many cells hold each of the `distinct` values."""
+        found: list[int] = np.bincount(self.distinct[1]).tolist()
+        return found
+
+    def having(self, marked: ArrayLike) -> Ints:
+        """The places of the cells whose value, among the `distinct` ones, is marked."""
+        mask = np.asarray(marked, dtype=np.bool_)
+        return np.flatnonzero(mask[self.distinct[1]] if mask.any() else [])
 
     def head(self, count: int) -> list[str]:
         return list(map(clean, self.cells[:count].to_pylist()))

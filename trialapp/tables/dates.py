@@ -51,9 +51,11 @@ def days(fields: Fields, role: str) -> Ints:
     found = np.array([_ordinal(text, order, fields.table.excel_dates) for text in texts])
     bad = (found == NO_DATE) & ~np.array(list(map(is_missing, values)))
     either = np.array([bool(order and _EITHER_WAY.fullmatch(text)) for text in texts])
-    fields.problems.add(column, (bad & ~either)[codes], "is not a whole date, such as 2025-03-01")
+    why = "is not a whole date, such as 2025-03-01"
+    fields.problems.add(column, column.having(bad & ~either), why)
     if order and either.any():
-        fields.problems.add(column, (bad & either)[codes], f"is no date with the {ORDERS[order]}")
+        why = f"is no date with the {ORDERS[order]}"
+        fields.problems.add(column, column.having(bad & either), why)
         _check_half_converted(fields, column, found)
         if len(read := np.flatnonzero(either & ~bad)):
             example = f"{quoted(values[read[0]])} is {date.fromordinal(found[read[0]]):%d %B %Y}"

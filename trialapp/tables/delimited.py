@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from trialapp.errors import TrialError
 from trialapp.tables import limits
-from trialapp.tables.cells import Column, strings
+from trialapp.tables.cells import Column, raw, strings
 from trialapp.tables.decoding import to_utf8
 from trialapp.tables.reading import Reading
 from trialapp.tables.table import Table, find_header, make_table, no_header
@@ -26,7 +27,7 @@ _BLOCK = 4 * limits.MEGABYTE
 
 
 def read_delimited(data: bytes, name: str, reading: Reading) -> Table:
-    line_count = data.count(b"\n") or data.count(b"\r")
+    line_count = _count(data, b"\n") or _count(data, b"\r")
     limits.check_extent(name, line_count - 1, 1, limits.MAX_TEXT_CELLS)
     text, undeclared = to_utf8(data, name, reading.encoding)
     separators: Iterable[str] = _SEPARATORS
@@ -34,13 +35,16 @@ def read_delimited(data: bytes, name: str, reading: Reading) -> Table:
         text, separators = text[hint.end() :], [hint[1].decode()]
     separator, header, header_row, offset = _find_dialect(text, name, separators, reading)
     limits.check_extent(name, line_count - 1, len(header), limits.MAX_TEXT_CELLS)
-    body = text[offset:] if text.endswith((b"\n", b"\r")) else text[offset:] + b"\n"
-    cells, ragged = _read_body(body, name, separator, len(header), header_row)
+    ragged: dict[int, list[str]] = {}
+    cells = _read_plain_body(text, offset, separator, len(header))
+    if cells is None:
+        body = text[offset:] if text.endswith((b"\n", b"\r")) else text[offset:] + b"\n"
+        cells, ragged = _read_body(body, name, separator, len(header), header_row)
     rows = np.arange(len(cells[0])) + header_row + 1
     columns = [Column(heading, column, rows) for heading, column in zip(header, cells, strict=True)]
     table = make_table(name, columns, header_row)
     named = max(place for place, heading in enumerate(header) if heading.strip()) + 1
-    kept = next(iter(table.columns.values())).rows
+    kept = next(iter(table.columns.values())).rows if ragged else rows[:0]
     overlong = [
         at for at, row in ragged.items() if len(row) > len(header) and "".join(row[named:]).strip()
     ]
@@ -52,6 +56,13 @@ def read_delimited(data: bytes, name: str, reading: Reading) -> Table:
         overlong=rows[overlong][np.isin(rows[overlong], kept)],
         short=rows[short][np.isin(rows[short], kept)],
     )
+
+
+def _count(data: bytes, byte: bytes) -> int:
+    """As `bytes.count`, which is four times slower."""
+    every = np.frombuffer(data, np.uint8)
+    blocks = np.array_split(every, len(data) // _HEAD_BYTES + 1)
+    return sum(int(np.count_nonzero(block == ord(byte))) for block in blocks)
 
 
 def _records(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[list[str]]:
@@ -68,6 +79,8 @@ def _find_dialect(
         raise TrialError(f"{name} is empty.")
     candidates = []
     for separator in separators:
+        if separators is _SEPARATORS and separator not in "".join([_ONE_COLUMN, *lines]):
+            continue
         head, ends = [], []
         reader = _records(lines, separator)
         try:
@@ -89,6 +102,30 @@ def _find_dialect(
     return separator, header, at + 1, len("".join(lines[:end]).encode())
 
 
+def _parse(body: Any, separator: str, width: int, *, threads: bool, **options: Any) -> pa.Table:
+    names = [str(place) for place in range(width)]
+    return arrow_csv.read_csv(
+        pa.BufferReader(body),
+        arrow_csv.ReadOptions(column_names=names, use_threads=threads, block_size=_BLOCK),
+        arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, **options),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+    )
+
+
+def _read_plain_body(text: bytes, offset: int, separator: str, width: int) -> list[pa.Array] | None:
+    """The columns, read on every core, if each line is one whole row. Else None."""
+    try:
+        table = _parse(pa.py_buffer(text).slice(offset), separator, width, threads=True)
+    except pa.ArrowInvalid:
+        return None
+    columns = [column.combine_chunks() for column in table.columns]
+    if text.find(b'"', offset) >= 0:  # one that is not closed takes in its line's end
+        held = (raw(column)[1] for column in columns)
+        if not text.endswith(b"\n") or any(ord("\n") in part or ord("\r") in part for part in held):
+            return None
+    return columns
+
+
 def _read_body(
     body: bytes, name: str, separator: str, width: int, header_row: int
 ) -> tuple[list[pa.Array], dict[int, list[str]]]:
@@ -101,21 +138,9 @@ def _read_body(
         odd[row.number - 1] = row.text
         return "skip"
 
-    names = [str(place) for place in range(width)]
     try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK),
-            arrow_csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
-        )
+        options = {"newlines_in_values": True, "invalid_row_handler": set_aside}
+        table = _parse(body, separator, width, threads=False, **options)
         ragged = {at: next(_records([row], separator), []) for at, row in odd.items()}
     except (pa.ArrowInvalid, csv.Error):
         _check_quotes(body, name, separator, header_row)

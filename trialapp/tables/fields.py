@@ -94,7 +94,7 @@ class Fields:
         values, codes = column.distinct
         texts = [column.label(value) for value in values]
         spellings: Counter[str] = Counter()
-        for text, count in zip(texts, np.bincount(codes).tolist(), strict=True):
+        for text, count in zip(texts, column.counts, strict=True):
             spellings[text] += count
         names: dict[str, str] = {}
         for text in sorted(spellings, key=lambda text: (-spellings[text], text)):
@@ -106,9 +106,9 @@ class Fields:
             self.warnings += check_names(self.table.undeclared, self.table.name, texts)
         unfit = [len(t) > checks.MAX_NAME or bool(_CONTROL_CHARACTER.search(t)) for t in texts]
         why = f"is no name: one has at most {checks.MAX_NAME} characters, all printable"
-        self.problems.add(column, np.array(unfit)[codes], why)
+        self.problems.add(column, column.having(unfit), why)
         if required:
-            self.problems.add(column, found < 0, "names no arm")
+            self.problems.add(column, column.having([not text for text in texts]), "names no arm")
         return list(names.values()), found
 
     def batches(self) -> list[str | None]:

@@ -34,15 +34,16 @@ def measurements(
     fields: Fields, column: Column, cells: pa.Array | None = None, *, whole: bool = False
 ) -> Floats:
     """The numbers of a column, or of ``cells`` cut from it; NaN where missing or refused."""
-    cells = pc.utf8_trim_whitespace(column.cells if cells is None else cells)
+    cells = column.cells if cells is None else cells
     values = _cast(cells)
     if values is None or not _point_is_decimal(fields, column, cells):
-        values, bad, cells = _parse(cells)
+        values, bad, cells = _parse(pc.utf8_trim_whitespace(cells))
         fields.problems.add(column, bad, "is not a number")
         _settle_thousands(fields, column, cells, values, whole)
-    huge = np.abs(values) > _LARGEST
+    huge = (values > _LARGEST) | (values < -_LARGEST)
     fields.problems.add(column, huge, f"is larger than {_LARGEST:g}")
-    return np.where(huge, np.nan, values)
+    values[huge] = np.nan
+    return values
 
 
 def counts(fields: Fields, column: Column, cells: pa.Array | None = None, least: int = 0) -> Floats:
@@ -81,11 +82,14 @@ def p_values(fields: Fields, *, required: bool) -> tuple[Floats, Flags]:
 
 def _cast(cells: pa.Array) -> Floats | None:
     """The quick way, for a column of blanks and finite numbers as a program writes them."""
-    blank = pc.is_in(cells, strings(["", "NA", "."]))
     try:
-        values = pc.if_else(blank, None, cells).cast(pa.float64())
+        values = cells.cast(pa.float64())
     except pa.ArrowInvalid:
-        return None
+        try:
+            blank = pc.is_in(cells, strings(["", "NA", "."]))
+            values = pc.if_else(blank, None, cells).cast(pa.float64())
+        except pa.ArrowInvalid:
+            return None
     if pc.all(pc.is_finite(values)).as_py() is False:
         return None
     found: Floats = values.to_numpy(zero_copy_only=False, writable=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from trialapp.errors import TrialError
@@ -38,8 +39,10 @@ def open_table(data: bytes, name: str, reading: Reading) -> Table:
     kind = next((kind for kind, (mark, _) in _FORMATS.items() if re.match(mark, data)), None)
     if reading.sheet is not None and kind != _WORKBOOK:
         raise TrialError(f"A sheet is named (--sheet), but {name} is no workbook.")
-    table = _read_binary(data, name, kind, reading) if kind else _read_text(data, name, reading)
-    return replace(table, sha256=hashlib.sha256(data).hexdigest())
+    with ThreadPoolExecutor(1) as aside:
+        digest = aside.submit(hashlib.sha256, data)
+        table = _read_binary(data, name, kind, reading) if kind else _read_text(data, name, reading)
+    return replace(table, sha256=digest.result().hexdigest())
 
 
 def _read_text(data: bytes, name: str, reading: Reading) -> Table:

@@ -46,9 +46,8 @@ def _meaning(column: Column, value: str) -> str:
 
 def _tally(column: Column) -> Counter[str]:
     """The number of patients with each meaning, but for those with no outcome."""
-    values, codes = column.distinct
     tally: Counter[str] = Counter()
-    for value, count in zip(values, np.bincount(codes).tolist(), strict=True):
+    for value, count in zip(column.distinct[0], column.counts, strict=True):
         tally[_meaning(column, value)] += count
     del tally[""]
     if not tally:
@@ -91,11 +90,10 @@ def _measurements(fields: Fields, column: Column) -> Floats:
                 f"Values of {quoted(column.name)} have the labels {listed(labelled)}. They are "
                 "read as the numbers behind them, unless the label says missing."
             )
-    known = found[~np.isnan(found)]
-    if len(known):
-        low, high = known.min(), known.max()
+    if not np.isnan(found).all():
+        low, high = np.nanmin(found), np.nanmax(found)
         fields.notes.append(f"The outcomes are measurements, from {low:g} to {high:g}.")
-        if ((known == 0) | (known == 1)).all():
+        if low >= 0 and high <= 1 and not (found % 1 > 0).any():
             fields.warnings.append(
                 f"The column {quoted(column.name)} holds only 0 and 1, but is read as "
                 "measurements, since the endpoint is normal."
@@ -171,7 +169,7 @@ def _events(fields: Fields, column: Column, yes: set[str], no: set[str], why: st
     values, codes = column.distinct
     meanings = [_meaning(column, value) for value in values]
     bad = np.array([meaning not in {"", *yes, *no} for meaning in meanings])
-    fields.problems.add(column, bad[codes], why)
+    fields.problems.add(column, column.having(bad), why)
     if bad.any():
         fields.problems.advise(
             "Leave a cell blank for no outcome, or name the values for an event and for none "

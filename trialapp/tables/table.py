@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from trialapp.errors import TrialError
 from trialapp.online.kernels import Ints
-from trialapp.tables.cells import Column, clean, flags, is_missing, is_number
+from trialapp.tables.cells import Column, clean, flags, is_missing, is_number, raw
 from trialapp.tables.limits import MARGIN
 from trialapp.tables.problems import row_list
 from trialapp.tables.reading import Reading, listed, quoted
@@ -110,11 +111,11 @@ def no_header(name: str) -> TrialError:
 def make_table(name: str, columns: list[Column], header_row: int) -> Table:
     """The table of the cells below a header, whose own number is ``header_row``."""
     every = columns[0].rows
-    empty = np.arange(len(every))
+    empty = places = np.arange(len(every))
     for column in columns:
         cells = column.cells if len(empty) == len(every) else column.cells.take(empty)
-        empty = empty[flags(pc.equal(pc.utf8_trim(cells, " \t\r\n\0\x1a\u00a0\u3000"), ""))]
-    kept = np.delete(np.arange(len(every)), empty)
+        empty = empty[_blanks(cells)]
+    kept = np.delete(places, empty) if len(empty) else places
     notes = []
     if header_row > 1:
         notes.append(f"The header is in row {header_row}; the rows above it were skipped.")
@@ -140,6 +141,15 @@ def column_letters(place: int) -> str:
     """A column's name in a spreadsheet, from 0: A, B, ..., AA."""
     before, last = divmod(place, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def _blanks(cells: pa.Array) -> Ints:
+    """Their places. Only a cell that is empty, or begins as a space might, need be trimmed."""
+    offsets, text = raw(cells)
+    first = text.take(offsets[:-1], mode="clip") if len(text) else np.zeros(len(cells))
+    maybe = np.flatnonzero((first <= ord(" ")) | (first > ord("~")) | (offsets[:-1] == offsets[1:]))
+    trimmed = pc.utf8_trim(cells.take(maybe), " \t\r\n\0\x1a\u00a0\u3000")
+    return maybe[flags(pc.equal(trimmed, ""))]
 
 
 def _recurs(below: Rows, place: int, cell: str) -> bool:

@@ -3,12 +3,14 @@
 All of it is plain text, which whoever shows it must escape.
 """
 
+from collections import defaultdict
+
 from trialapp.comparisons.method import SUPPLIED
 from trialapp.online.catalogue import PARAMETER_HELP
 from trialapp.trial import figures
 from trialapp.trial.deciding import Recheck
 from trialapp.trial.design import Design
-from trialapp.trial.events import Decision
+from trialapp.trial.events import Decision, NoteAdded
 from trialapp.trial.evidence import Evidence
 from trialapp.trial.state import Arm, State
 
@@ -137,6 +139,15 @@ def sequence_name(sequence: str | tuple[float, ...]) -> str:
     if isinstance(sequence, str):
         return sequence
     return f"own ({figures.count(len(sequence), 'number')})"
+
+
+def notes_by_arm(state: State) -> dict[str | None, list[str]]:
+    """Each arm's notes with who and when, and under None the trial's."""
+    notes = defaultdict(list)
+    for record in state.records:
+        if isinstance(note := record.event, NoteAdded):
+            notes[note.arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
+    return notes
 
 
 def design_rows(state: State) -> list[tuple[str, str, str]]:

@@ -63,12 +63,7 @@ def _build(fingerprint: str, _state: State) -> Overview:
     guarantee = levels.trial_guarantee(state)
     decided = [state.arms[decision.arm] for decision in state.decisions]
     arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
-    notes: dict[str | None, list[str]] = {}
-    for arm_name in (None, *state.arms):
-        notes[arm_name] = [
-            f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note}"
-            for record, note in state.notes(arm_name)
-        ]
+    notes = wording.notes_by_arm(state)
     warnings = [levels.budget_warning(state)]
     if guarantee.standing == "none":
         warnings.append('No error rate is guaranteed in this trial: see "How sure are we?" below.')

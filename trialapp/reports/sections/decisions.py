@@ -1,11 +1,9 @@
 """The decisions as they were recorded, with the committee's notes."""
 
-from collections import defaultdict
-
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.reports.sections import closed
 from trialapp.trial import figures, results, wording
-from trialapp.trial.events import ArmsDecided, Decision, NoteAdded, Record
+from trialapp.trial.events import ArmsDecided, Decision, Record
 from trialapp.trial.state import State
 
 _BESIDE = 30
@@ -22,7 +20,7 @@ _FURTHER = (
 
 
 def section(state: State) -> Section:
-    design, notes = state.design, _notes(state)
+    design, notes = state.design, wording.notes_by_arm(state)
     blocks: list[Block] = [Text("No decision has been recorded.")]
     if state.decisions:
         blocks = [_table(state, notes)]
@@ -41,7 +39,7 @@ def section(state: State) -> Section:
 
 def sheet(state: State) -> Sheet:
     """The columns of `Trial.decisions`, then all else that the section says of each decision."""
-    fields, notes = [*results.columns(state.design), *_FURTHER], _notes(state)
+    fields, notes = [*results.columns(state.design), *_FURTHER], wording.notes_by_arm(state)
     header = [*fields, "controls_from", "controls_until", "opened", "closed", "analysis", "batch"]
     header += ["recorded_utc", "recorded_by", "warnings", "notes"]
     rows: list[list[Value]] = []
@@ -58,14 +56,6 @@ def sheet(state: State) -> Sheet:
             ]
         )
     return Sheet("Decisions", header, rows, wording.INTERVALS if state.design.has_outcomes else "")
-
-
-def _notes(state: State) -> dict[str | None, list[str]]:
-    notes = defaultdict(list)
-    for record in state.records:
-        if isinstance(note := record.event, NoteAdded):
-            notes[note.arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
-    return notes
 
 
 def _step(state: State, decision: Decision) -> tuple[Record, ArmsDecided]:
