@@ -33,6 +33,7 @@ class BareServer(Server):
             "--server.headless=true",
             "--server.fileWatcherType=none",
             "--browser.gatherUsageStats=false",
+            "--runner.postScriptGC=false",  # as in the app, so that this is no head start
         ]
 
 
