@@ -1,6 +1,9 @@
 import csv
 import io
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -100,3 +103,11 @@ def test_bad_input_exits_with_2_and_names_the_cause(analyse, flags, message):
 @pytest.mark.parametrize("path", sorted((ROOT / "data/templates").iterdir()), ids=lambda p: p.name)
 def test_each_template_is_read_as_it_is(cli, path):
     assert len(levels(cli("analyse", path, "--better", "higher", "--format", "csv"))) >= 1
+
+
+@pytest.mark.parametrize(("form", "name"), [("csv", "β 药".encode()), ("table", rb"\u03b2 \u836f")])
+def test_names_survive_a_code_page_that_lacks_their_letters(tmp_path, form, name):
+    (tmp_path / "file.csv").write_text("arm,p_value\nβ 药,0.2\n", "utf-8")
+    command = [sys.executable, "-m", "trialapp", "analyse", tmp_path / "file.csv", "--format", form]
+    windows = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    assert name in subprocess.run(command, env=windows, capture_output=True, check=True).stdout

@@ -1,7 +1,6 @@
 """A file's decisions, and how ``analyse`` and ``import`` print them."""
 
 import json
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -113,12 +112,10 @@ def show(analysis: Analysis, form: str) -> None:
     """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
     output.warn(analysis.warnings)
     names = results.columns(analysis.design)
-    # A terminal that lacks a name's letters gets their codes, and no traceback.
-    getattr(sys.stdout, "reconfigure", dict)(errors="backslashreplace")
     if form == "json":
         print(json.dumps(_document(analysis, names), allow_nan=False))
     elif form == "csv":
-        print(spreadsheet.csv_text(names, analysis.rows), end="")
+        output.csv(spreadsheet.csv_text(names, analysis.rows))
     else:
         _print_table(analysis)
 

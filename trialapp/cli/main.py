@@ -35,6 +35,7 @@ def _start(
 
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits with status 2 and its message on standard error."""
+    output.prepare()
     try:
         app(arguments, prog_name="trialapp")
     except TrialError as error:

@@ -1,7 +1,20 @@
 """What commands print: results on standard output, and all else on standard error."""
 
+import io
 import sys
 from collections.abc import Iterable, Sequence
+
+
+def prepare(encoding: str | None = None) -> None:
+    """A name that the terminal cannot show is spelled out, and does not stop the command."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def csv(text: str) -> None:
+    """In UTF-8 whatever the system's code page, which may lack the letters of a name."""
+    prepare("utf-8")
+    print(text, end="")
 
 
 def tell(message: str) -> None:

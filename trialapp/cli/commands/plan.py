@@ -54,7 +54,7 @@ def command(
     if style == "json":
         print(json.dumps({"n": size, "power": found.total}))
     elif style == "csv":
-        print(csv_text(("n", "power"), [(size, found.total)]), end="")
+        output.csv(csv_text(("n", "power"), [(size, found.total)]))
     else:
         output.table(("n", "power"), [(str(size), f"{found.total:.4f}")])
         print(f"\n{sentences.test(given)}, at a level of {level:g}.")

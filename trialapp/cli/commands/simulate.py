@@ -32,7 +32,7 @@ def command(
         results = runner.run(checked, on, progress)
     found = verdict(results)
     if format == "csv":
-        print(results.to_csv(), end="")
+        output.csv(results.to_csv())
     elif format == "json":
         rows = [dict(zip(COLUMNS, row.cells(), strict=True)) for row in results.rows]
         print(json.dumps(rows, indent=2))
