@@ -26,6 +26,13 @@ def test_labels_that_differ_in_case_and_spaces_are_one_arm():
     assert totals(text) == {"Placebo": (3, 1), "Drug A": (3, 2)}
 
 
+def test_labels_that_differ_in_punctuation_are_two_arms_with_a_warning():
+    contents = read("arm,outcome\nDrug A,1\nDrug-A,0\n药,1\n酶,1\nPlacebo,0\nPlacebo,1\n")
+    assert len(contents.arms) == 4
+    (warning,) = (text for text in contents.warnings if "punctuation" in text)
+    assert "'Drug A' and 'Drug-A'" in warning
+
+
 def test_patients_with_no_outcome_are_left_out_and_counted():
     contents = read(patients(["Y", "N", "", "NA"], ["Y", "N", ""]))
     assert [group.missing for group in (*contents.controls, *contents.arms)] == [2, 1]

@@ -82,6 +82,7 @@ def set_controls_apart(
     label = _control_label(fields, groups, state)
     if label is not None:
         fields.reading = replace(fields.reading, control=label)
+    _warn_of_lookalikes(fields, groups, state)
     controls, places = [], []
     for place, group in enumerate(groups):
         known = state.spelling(group.name) if state else None
@@ -105,6 +106,17 @@ def set_controls_apart(
             f"{quoted(label or '')} cannot be that control too."
         )
     return controls, places
+
+
+def _warn_of_lookalikes(fields: Fields, groups: Sequence[ArmData], state: State | None) -> None:
+    """A mistyped label would take a slot, and patients from its arm. But A+ and A- can be two."""
+    seen = {heading_key(name): name for name in (*state.controls, *state.arms)} if state else {}
+    for name in (group.name for group in groups if not (state and state.spelling(group.name))):
+        if (other := seen.setdefault(heading_key(name), name)) != name:
+            fields.warnings.append(
+                f"{quoted(other)} and {quoted(name)} differ only in spaces or punctuation, and are "
+                "taken as two arms. If they are one, correct the file."
+            )
 
 
 def _control_label(fields: Fields, groups: Sequence[ArmData], state: State | None) -> str | None:
