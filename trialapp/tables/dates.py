@@ -51,7 +51,7 @@ def days(fields: Fields, role: str) -> Ints:
     found = np.array([_ordinal(text, order, fields.table.excel_dates) for text in texts])
     bad = (found == NO_DATE) & ~np.array(list(map(is_missing, values)))
     either = np.array([bool(order and _EITHER_WAY.fullmatch(text)) for text in texts])
-    why = "is not a whole date, such as 2025-03-01"
+    why = "is not a whole date from 1900 to 2200, such as 2025-03-01"
     fields.problems.add(column, column.having(bad & ~either), why)
     if order and either.any():
         why = f"is no date with the {ORDERS[order]}"
