@@ -79,6 +79,8 @@ def test_a_parameter_that_the_procedure_ignores_draws_a_warning():
         ([0.1], {"sequence": [0.5, 0.5], "amendments": [(1, 5)]}, "Give the new numbers"),
         ([0.1], {"procedure": "lord++", "batches": [1]}, r"LORD\+\+ does not use batches"),
         ([0.1], {"lags": [0]}, "LOND does not use lags"),
+        ([0.1] * 2, {"batches": ["a", float("nan")]}, "The batch of test 2 is missing"),
+        ([0.1] * 2, {"batches": ["", "a"]}, "The batch of test 1 is missing"),
         ([0.1] * 3, {"batches": [1, 2, 1]}, "Test 3 returns to batch 1"),
     ],
 )

@@ -96,6 +96,17 @@ def test_a_cancelled_chunk_stops():
         chunks.run_chunk(load(keys("kidney")), 0, stop.is_set)
 
 
+def test_another_procedure_does_not_turn_a_recorded_futility_into_a_true_discovery():
+    trial = Draft.create("T", endpoint="normal", better="lower", sigma=6, alpha=0.1, bound=10)
+    trial.register_arm("A")
+    trial.supply_p_value("A", 0.05, source="Model")
+    assert not trial.decide("A").rejected
+    design = {"sigma": 6, "effects": [0, 0], "arm_size": 50, "control_size": 100}
+    found = simulate(rest_of_trial.facts(trial.state) | design | {"procedures": ["uncorrected"]})
+    # With no true discovery, past or future, the two rates are equal by their definitions.
+    assert found.fdr[0] == found.fwer[0] > 0.1
+
+
 def test_the_rest_of_a_trial_starts_from_its_recorded_decisions():
     trial = Draft.create("T", endpoint="normal", better="lower", sigma=6, alpha=0.1, bound=10)
     trial.register_arm("A")

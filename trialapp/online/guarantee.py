@@ -1,6 +1,6 @@
 """What is really known of a procedure's error rate, in the setting where it is used."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from trialapp.online.catalogue import Procedure
@@ -53,6 +53,12 @@ class Guarantee:
     @property
     def text(self) -> str:
         return " ".join((self.statement, *self.caveats))
+
+    def doubted(self, why: str | None) -> "Guarantee":
+        """This verdict, given a reason why the p-values themselves may be too small."""
+        if not why or self.standing == "none":
+            return self
+        return replace(self, standing="simulation", caveats=(*self.caveats, why))
 
 
 def guarantee(rule: Rule, setting: Setting) -> Guarantee:

@@ -128,7 +128,7 @@ def checked_p_values(values: Any) -> Floats:
     items = _listed("p_values", values)
     if items.dtype.kind in "fiu" and ((items >= 0) & (items <= 1)).all():
         return items.astype(np.float64)
-    numbered = enumerate(np.asarray(values, dtype=object) if items.dtype.kind == "U" else items, 1)
+    numbered = enumerate(items, 1)
     return np.array([checks.number(f"P-value {i}", p, least=0, most=1) for i, p in numbered])
 
 
@@ -154,11 +154,12 @@ def checked_groups(rule: Rule, tests: int, *, batches: Any = None, lags: Any = N
 def _listed(label: str, values: Any) -> np.ndarray[Any, Any]:
     if isinstance(values, Iterable) and not isinstance(values, str | set | dict):
         try:
-            items = np.asarray(values if hasattr(values, "__len__") else list(values))
+            values = values if hasattr(values, "__len__") else list(values)
+            items = np.asarray(values)
         except ValueError:  # ragged
             items = np.empty(())
-        if items.ndim == 1:
-            return items
+        if items.ndim == 1:  # beside text, NumPy turns NaN and numbers into text too
+            return np.asarray(values, dtype=object) if items.dtype.kind == "U" else items
     raise checks.refusal(label, values, "a flat list, in the order of testing")
 
 
@@ -172,7 +173,7 @@ def _check_grouping(used: str | None, title: str, batches: object, lags: object)
 def _batch_numbers(labels: list[Any]) -> Ints:
     numbers: dict[Any, int] = {}
     for i, label in enumerate(labels):
-        if not isinstance(label, str | int) and (label is None or label != label):
+        if label is None or str(label).strip() in ("", "<NA>") or label != label:
             raise checks.refusal(f"The batch of test {i + 1}", None, "a label")
         if numbers.setdefault(label, len(numbers)) != len(numbers) - 1:
             raise TrialError(

@@ -9,7 +9,7 @@ from trialapp.planning.assumptions import Assumptions, Power
 from trialapp.planning.future import FUTURES, Projection
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import Size, equal_groups_needed, power
-from trialapp.trial import figures
+from trialapp.trial import figures, levels
 
 WHAT_IF = "A what-if, not the trial's analysis. It rests on assumptions, and changes no decision."
 CHANCES = (
@@ -142,6 +142,8 @@ def next_arm(plan: Plan) -> list[str]:
 def cautions(plan: Plan) -> list[str]:
     """What to know before trusting the power."""
     found = plan.given.cautions(plan.n)
+    if lags := levels.lag_warning(plan.state, max(1, len(plan.scenario.arms))):
+        found.append(lags)
     if plan.state.design.test == SUPPLIED:
         found.append(
             f"This trial's p-values are supplied, so {plan.given.method.title} stands in for its "

@@ -1,7 +1,7 @@
 """A trial's levels: those to come, and what its procedure guarantees."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,11 @@ from trialapp.trial.evidence import gather, lag
 from trialapp.trial.state import Arm, State
 
 _FEW_SLOTS = 3
+_APPROXIMATE = (
+    "This z-test is approximate, and no proof covers it. With small groups or rare events the "
+    "error rate can be several times alpha: simulate the design."
+)
+_NO_DRIFT = "Earlier controls are used, which assumes that outcomes do not change over time."
 
 
 def p_values(state: State) -> Floats:
@@ -99,7 +104,30 @@ def setting(state: State) -> Setting:
 
 def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
     """What the trial's procedure, or another ``rule``, guarantees in this trial."""
-    return guarantee(rule or state.rule, setting(state))
+    design, found = state.design, guarantee(rule or state.rule, setting(state))
+    if design.has_outcomes and design.controls == "all" and found.error_rate:
+        found = replace(found, caveats=(*found.caveats, _NO_DRIFT))
+    return found.doubted(_APPROXIMATE if design.test == "z" and design.sigma is None else None)
+
+
+def lag_warning(state: State, count: int = 1) -> str | None:
+    """A warning if one of the coming levels is low only because its arm's dates are not known."""
+    design = state.design
+    if state.rule.entry.groups != "lags" or not (design.has_outcomes and state.decisions):
+        return None
+    if design.controls == "all" or state.slots_left == 0:
+        return None
+    dated = [arm.lag is not None or gather(state, arm).window[0] for arm in state.queue[:count]]
+    if len(dated) == count and all(dated):
+        return None
+    apart, shared = (continued(state, [1.0], lags=[n])[0][0] for n in (0, len(state.decisions)))
+    if apart <= shared:
+        return None
+    return (
+        "An arm with no registered opening date is taken to share controls with the decided arms, "
+        "which gives it the lowest level that it can face. Once its dates are known, its level "
+        "may be far higher."
+    )
 
 
 def budget_warning(state: State) -> str | None:

@@ -37,6 +37,7 @@ class Alternative:
     procedure: str
     title: str
     bound: int | None
+    amended: bool
     is_trials_own: bool
     result: OnlineResult
     discoveries: tuple[str, ...]
@@ -50,6 +51,8 @@ class Alternative:
         if self.procedure == "uncorrected" and not self.is_trials_own:
             return self.title
         limit = "unbounded" if self.bound is None else f"N = {self.bound:,}"
+        if self.amended:
+            limit = limit.replace("=", "amended to")
         return f"{self.title}, {limit}" + (" (this trial)" if self.is_trials_own else "")
 
     @property
@@ -113,6 +116,7 @@ def _alternative(
         procedure=name,
         title=title,
         bound=rule.current_bound if rule else None,
+        amended=bool(rule and rule.amendments),
         is_trials_own=rule == state.rule,
         result=result,
         discoveries=tuple(decision.arm for decision, hit in verdicts if hit),

@@ -24,8 +24,8 @@ TERMS = {
     "earlier decisions alone.",
     "slot": "Each decided arm uses one slot. The bound N is the number of slots.",
     "discovery": "An arm whose p-value met its level.",
-    "budget": "The share of the procedure's sequence that is still unspent. It is gone once the "
-    "last slot is used.",
+    "budget": "The share of the procedure's sequence that belongs to the slots left. Error that "
+    "a procedure earns or saves comes on top, and shows in the next level.",
     "amendment": "A change of the bound N. It shares what is left of the budget among the new "
     "number of slots, and moves no past level.",
 }

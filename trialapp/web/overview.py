@@ -64,7 +64,7 @@ def _build(fingerprint: str, _state: State) -> Overview:
     decided = [state.arms[decision.arm] for decision in state.decisions]
     arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
     notes = wording.notes_by_arm(state)
-    warnings = [levels.budget_warning(state)]
+    warnings = [levels.budget_warning(state), levels.lag_warning(state)]
     if guarantee.standing == "none":
         warnings.append('No error rate is guaranteed in this trial: see "How sure are we?" below.')
     return Overview(

@@ -4,7 +4,7 @@ import streamlit as st
 
 from trialapp.charts.simulation import BARS, measure_chart
 from trialapp.errors import TrialError
-from trialapp.planning.simulation.choose import Choice, Ranking, trial_settings
+from trialapp.planning.simulation.choose import Choice, Ranking, check_direction, trial_settings
 from trialapp.planning.simulation.results import MEASURES, Estimate, Results
 from trialapp.planning.simulation.scenario import Scenario
 from trialapp.planning.simulation.verdict import Record, percent, records, verdict
@@ -219,6 +219,7 @@ def _start_trial(ranking: Ranking) -> None:
         )
         if st.form_submit_button("Start this trial", type="primary"):
             try:
+                check_direction(ranking, better)
                 trial = store.create(name, better=better, **settings)
             except TrialError as error:
                 text.error(str(error))

@@ -91,8 +91,8 @@ FIELDS: dict[str, tuple[str, str | None]] = {
     "procedures": ("Procedures to compare", "The Benjamini procedures are hindsight only."),
     "others": (
         "Other procedures to compare",
-        "Each with its default settings, as if it had been used from the trial's start. After the "
-        "first decision a trial cannot change its procedure.",
+        "Each with its default settings, and the levels that it would have reached on the recorded "
+        "p-values. After the first decision a trial cannot change its procedure.",
     ),
     "alpha": ("Error rate (alpha)", "The error rate allowed, such as 0.1 for 10%."),
     "bound": ("Bound N", "The most arms that the trial may ever test. Blank is no bound."),

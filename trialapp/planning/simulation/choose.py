@@ -130,3 +130,14 @@ def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
         "arm_size": model.arm_size,
         "control_size": model.control_size,
     }
+
+
+def check_direction(ranking: Ranking, better: str | None) -> None:
+    """Power for a rise in a rate is not that for a fall, so the ranking holds one way only."""
+    model, simulated = ranking.scenario.model, ranking.scenario.keys.get("better", "higher")
+    binary = isinstance(model, Platform) and model.outcome.ENDPOINT == "binomial"
+    if binary and better not in (None, simulated):
+        raise TrialError(
+            f"This ranking is for a trial where a {simulated} rate is better. For a {better} one, "
+            'change "Better is" above and choose again.'
+        )

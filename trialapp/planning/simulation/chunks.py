@@ -39,6 +39,7 @@ def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = boo
     lots = rng.random((rows, model.tests))
     drawn = model.draw(rng, rows, list(dict.fromkeys(each.analysis for each in contenders)))
     recorded = np.tile([past.p_value for past in model.recorded], (rows, 1))
+    fixed = {i: past.rejected for i, past in enumerate(model.recorded) if past.rejected is not None}
     sums = np.empty((len(model.shares), len(contenders), len(MEASURES), 3))
     for i, share in enumerate(model.shares):
         effective = np.tile(model.fixed, (rows, 1)) if share is None else lots < share
@@ -49,5 +50,7 @@ def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = boo
             if stopped():
                 raise Cancelled
             rejected = contender.decide(p[contender.analysis])
+            if fixed:
+                rejected[:, list(fixed)] = list(fixed.values())
             tally(rejected, effective, scenario.fdx_threshold, sums[i, j])
     return sums

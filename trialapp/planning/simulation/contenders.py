@@ -152,9 +152,7 @@ def _batches(given: object, tests: int) -> Ints:
 def _guarantee(rule: Rule, model: Model, analysis: Analysis, *, stated_lag: bool) -> Guarantee:
     setting = model.setting(analysis)
     found = guarantee(rule, replace(setting, lags_cover=False) if stated_lag else setting)
-    if (doubt := model.doubt(analysis)) and found.standing != "none":
-        return replace(found, standing="simulation", caveats=(*found.caveats, doubt))
-    return found
+    return found.doubted(model.doubt(analysis))
 
 
 def _detail(key: str, value: object) -> str:

@@ -20,11 +20,12 @@ class Analysis(NamedTuple):
 
 
 class Recorded(NamedTuple):
-    """A decision taken before the simulated ones."""
+    """A decision taken before the simulated ones. Without ``rejected``, each procedure takes it."""
 
     p_value: float
     batch: int
     lag: int
+    rejected: bool | None
 
 
 # For each analysis, its p-values (a trial a row) if no arm were effective and if every arm were.

@@ -241,11 +241,14 @@ def _read_recorded(given: object) -> tuple[Recorded, ...]:
         if not isinstance(item, dict):
             raise checks.refusal(f"Recorded decision {order}", item, "a table: { p_value = 0.2 }")
         refuse_unknown(item, Recorded._fields, "a recorded decision")
+        if not isinstance(rejected := item.get("rejected"), bool | None):
+            raise checks.refusal(f"rejected {label}", rejected, "true or false")
         found.append(
             Recorded(
                 checks.number(f"p_value {label}", item.get("p_value"), least=0, most=1),
                 checks.whole(f"batch {label}", item["batch"]) if "batch" in item else -order,
                 checks.whole(f"lag {label}", item.get("lag", 0)),
+                rejected,
             )
         )
     return tuple(found)

@@ -39,8 +39,8 @@ def facts(state: State) -> dict[str, Any]:
     if state.decisions:
         keys["next_lag"] = levels.lags_ahead(state, 1)[0]
         keys["recorded"] = [
-            {"p_value": decision.p_value, "batch": batch, "lag": decision.lag}
-            for decision, batch in zip(state.decisions, state.batches, strict=True)
+            {"p_value": past.p_value, "rejected": past.rejected, "batch": batch, "lag": past.lag}
+            for past, batch in zip(state.decisions, state.batches, strict=True)
         ]
     return keys
 

@@ -49,7 +49,7 @@ def section(state: State, review: Review) -> Section:
 def _explanation(state: State, review: Review) -> str:
     notes = [
         "A level is the threshold that an arm's p-value must meet. Each decision uses a slot, and "
-        "the budget left is the share of the allowed error that is kept for the arms to come."
+        "the budget left is the share of the procedure's sequence that belongs to the slots left."
     ]
     if any(not decision.rejected for decision in state.decisions):
         notes.append(wording.FUTILITY)
@@ -99,7 +99,7 @@ def _figures(state: State) -> Table:
 
 
 def _warnings(state: State, review: Review) -> list[str]:
-    warnings = [levels.budget_warning(state)]
+    warnings = [levels.budget_warning(state), levels.lag_warning(state)]
     if levels.trial_guarantee(state).standing == "none":
         warnings.append("No error rate is guaranteed in this trial. Section 2 says why.")
     if review.revised_with_outcomes:
