@@ -135,6 +135,8 @@ def optional_date(label: str, value: object) -> date | None:
     if value is None:
         return None
     day = value.date() if isinstance(value, datetime) else value
+    if type(day).__name__ == "datetime64":  # NumPy's, which this module does not import
+        day = str(day)[:10]
     if isinstance(day, str):
         try:
             day = date.fromisoformat(day)

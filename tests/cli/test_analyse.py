@@ -111,3 +111,31 @@ def test_names_survive_a_code_page_that_lacks_their_letters(tmp_path, form, name
     command = [sys.executable, "-m", "trialapp", "analyse", tmp_path / "file.csv", "--format", form]
     windows = {**os.environ, "PYTHONIOENCODING": "cp1252"}
     assert name in subprocess.run(command, env=windows, capture_output=True, check=True).stdout
+
+
+def test_controls_that_were_left_out_are_counted(analyse):
+    text = "arm,enrolled,n,events\nControl,2025-01-01,20,5\nA,2025-01-01,20,9\n"
+    text += "Control,2024-01-01,200,100\n"
+    assert "200 left out" in analyse(text, "--better higher").out
+    assert "200 left out" in analyse(text, "--better higher --format json").err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("arm,n,Responders (percent)\nControl,400,30\nA,200,30", "give the count"),
+        ("arm,n,Deaths (per 1000)\nControl,400,30\nA,200,30", "give the count"),
+        ("arm,n,Deaths (day 28),Events (any)\nControl,40,3,9\nA,40,3,9", "Several columns"),
+        ("arm,n,Baseline mean,SD,Mean change\nControl,50,30,9,1\nA,50,30,9,4", "Several columns"),
+        ("arm,n,Mean change,SD,SD of change\nControl,50,1,9,2\nA,50,4,9,2", "Several columns"),
+    ],
+)
+def test_a_heading_that_may_mean_something_else_is_not_guessed(analyse, text, message):
+    run = analyse(text, "--better higher")
+    assert (run.status, message in run.err) == (2, True)
+
+
+def test_p_values_headed_two_sided_warn_in_a_one_sided_design(analyse):
+    text = "arm,p (two-sided)\nA,0.001\n"
+    assert "tests are one-sided" in analyse(text).err
+    assert "by its heading" not in analyse(text, "--sided 2").err

@@ -11,15 +11,6 @@ NEW_ROWS = "PT-8,Placebo,2025-04-01,N\nPT-9,A,2025-04-01,Y\n"
 DESIGN = "--better higher --bound 10 --column outcome=wk12"
 
 
-@pytest.fixture
-def take(cli, tmp_path):
-    def run(text, flags="", name="file.csv"):
-        (tmp_path / name).write_text(text)
-        return cli("import", tmp_path / name, "--trial", "T", *flags.split())
-
-    return run
-
-
 def held(store, arm):
     """Patients, events, and patients with no outcome."""
     entries = store.get("T").state.current_entries(arm)

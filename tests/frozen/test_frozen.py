@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 
 import trialapp
-from tests.frozen.write import DATABASE, EXPORT, FOLDER, NAME
+from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
 from trialapp.reports import build, export
 from trialapp.trial.events import Event
 
@@ -47,7 +47,8 @@ def test_a_frozen_file_verifies_and_has_its_known_numbers(opened):
 def test_a_frozen_trial_can_be_reported_on_and_carried_on(opened):
     appendix = build.build(opened.open_state, ["Three more arms"]).sections[-1]
     assert any("faces a level of 0.03" in getattr(block, "text", "") for block in appendix.blocks)
-    assert opened.decide("F").level == pytest.approx(0.03)
+    decision = opened.decide("F")
+    assert (decision.level, decision.window[1]) == (pytest.approx(0.03), LAST_DAY)
     assert opened.verify().ok
 
 

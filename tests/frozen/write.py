@@ -15,12 +15,13 @@ from trialapp.planning import saved
 from trialapp.planning.scenario import starting_point
 from trialapp.reports import export
 from trialapp.store.versions import HEAD
-from trialapp.trial import ledger
+from trialapp.trial import entering, ledger
 from trialapp.trial.draft import Draft
 from trialapp.trial.events import FileImported
 
 FOLDER = Path(__file__).parent
 NAME = "Frozen (simulated)"
+LAST_DAY = date(2025, 11, 3)
 EXPORT = FOLDER / f"export-{export.FORMAT}-ledger-{ledger.FORMAT}.json"
 DATABASE = FOLDER / f"database-{HEAD}-ledger-{ledger.FORMAT}.sqlite"
 
@@ -48,6 +49,7 @@ def every_kind_of_event():
     trial.withdraw_arm("D", reason="The sponsor left")
     trial.change_control("A", since=date(2026, 1, 1), reason="A is the new standard")
     trial.record_outcomes("F", n=12, events=5)
+    trial.append(entering.record(trial.state, "F", [], missing=2, missing_on=((LAST_DAY, 2),)))
     scenario = starting_point(trial.state, "binomial", "higher", blank=False)
     saved.save(trial, "Three more arms", scenario)
     return trial

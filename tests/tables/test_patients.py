@@ -106,3 +106,16 @@ def test_a_small_spread_keeps_its_digits_beside_huge_values_and_equal_values_hav
         (3, statistics.mean(tiny), statistics.stdev(tiny)), rel=1e-14
     )
     assert found["B"] == (3, 0.1, 0)
+
+
+def test_a_lone_other_value_is_no_event_only_where_it_cannot_mean_unknown():
+    flags = patients(["Y", "", "", "U"], ["Y", "Y", ""])
+    assert "'U' in 1 rows" in refusal(flags, event=("Y",))
+    assert "'lost'" in refusal(patients(["dead", "", "lost"], ["dead", ""]), event=("dead",))
+    plain = read(patients(["dead", "alive", ""], ["alive", "dead"]), event=("dead",))
+    assert "'alive' is none" in plain.notes[-1]
+
+
+def test_utf16_without_a_mark_may_hold_greek():
+    text = "arm,outcome\nControl,1\nControl,0\nΔόση,1\nΔόση,1\n"
+    assert totals(text.encode("utf-16-le")) == {"Control": (2, 1), "Δόση": (2, 2)}

@@ -7,7 +7,7 @@ import pytest
 
 from trialapp import TrialError
 from trialapp.comparisons.groups import Cohort
-from trialapp.trial import deciding, entering, levels
+from trialapp.trial import deciding, levels, replacing
 
 
 def day(month, number=1):
@@ -86,7 +86,7 @@ def test_a_graduated_arm_serves_only_with_patients_that_its_own_test_did_not_use
 
 def replace(trial, arm, *cohorts):
     new = [Cohort(n, events, enrolled=enrolled) for n, events, enrolled in cohorts]
-    events = entering.replace(trial.state, arm, new, missing=0, comparator=False, reason="Export")
+    events = replacing.replace(trial.state, arm, new, missing=0, comparator=False, reason="Export")
     trial.append(*events)
     return [event.kind for event in events]
 

@@ -167,3 +167,11 @@ def test_a_result_states_its_hypothesis_and_its_verdict_in_words(trial):
     assert wording.verdict(design, decision) == (
         "Better than Control (95.0% against 30.6%): p = 2.56e-07 meets its level of 0.01."
     )
+
+
+def test_the_trial_as_of_a_decision_has_the_notes_made_next_and_nothing_later(trial):
+    trial.decide("A")
+    trial.add_note("Agreed", arm="A")
+    trial.register_arm("D")
+    trial.add_note("Later", arm="A")
+    assert [text for _, text in trial.state.as_of(1).notes("A")] == ["Agreed"]

@@ -8,11 +8,10 @@ from typing import Any
 from trialapp import spreadsheet
 from trialapp.cli import output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.comparisons.groups import Group
 from trialapp.comparisons.method import SUPPLIED
 from trialapp.errors import TrialError
 from trialapp.online.rule import Rule
-from trialapp.tables import testing
+from trialapp.tables import doubts, testing
 from trialapp.tables.fields import Fields
 from trialapp.tables.files import contents_of
 from trialapp.tables.importing import enter, new_trial
@@ -37,6 +36,7 @@ class Analysis:
     lines: Iterable[Sequence[str]]
     next_level: float | None
     warnings: list[str]
+    left_out: Sequence[str] = ()  # of the controls, which only ``lines`` show
 
 
 def analyse(fields: Fields, flags: DesignFlags) -> Analysis:
@@ -61,8 +61,9 @@ def of_trial(state: State, decisions: Sequence[Decision], warnings: list[str]) -
     data = ("Its patients", "Its controls", "Difference (95% CI)") if design.has_outcomes else ()
 
     def line(decision: Decision) -> list[str]:
-        groups: tuple[Group | None, ...] = (decision.group, decision.control_group)
-        shown = [*map(figures.group, groups), figures.difference(decision)][: len(data)]
+        left_out = f"; {decision.control_left_out:,} left out" if decision.control_left_out else ""
+        controls = figures.group(decision.control_group) + left_out
+        shown = [figures.group(decision.group), controls, figures.difference(decision)][: len(data)]
         verdict = (*figures.decision_figures(decision), decision.recommendation)
         return [str(decision.order), decision.arm, *shown, *verdict]
 
@@ -75,6 +76,7 @@ def of_trial(state: State, decisions: Sequence[Decision], warnings: list[str]) -
         lines=map(line, decisions),
         next_level=levels.next_level(state),
         warnings=[*warnings, *testing.decision_warnings(decisions)],
+        left_out=[f"{d.arm}: {wording.controls_used(d)}" for d in decisions if d.control_left_out],
     )
 
 
@@ -85,6 +87,7 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Analysis:
     steps = stream.groups(design.rule) if design.rule.entry.groups == "batches" else None
     rule = testing.amended(design.rule, flags.amendments(), len(stream.labels), steps)
     result, warnings = stream.test(rule)
+    warnings += doubts.of_sides(design, fields.reading)
     verdicts = [deciding.recommend(design, rejected, None) for rejected in (False, True)]
     columns = (result.p_values, result.levels, result.rejected)
     tests = enumerate(zip(stream.labels, *(column.tolist() for column in columns), strict=True), 1)
@@ -112,6 +115,8 @@ def show(analysis: Analysis, form: str) -> None:
     """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
     output.warn(analysis.warnings)
     names = results.columns(analysis.design)
+    if form != "table":
+        tell_notes(analysis.left_out)
     if form == "json":
         print(json.dumps(_document(analysis, names), allow_nan=False))
     elif form == "csv":

@@ -1,6 +1,7 @@
 """What ``trialapp import`` does with a table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 from trialapp.cli import analysis, output
@@ -62,14 +63,15 @@ class Import:
 
     def _take_steps(self, draft: Draft, contents: Contents) -> Entered:
         entered = enter(draft, contents, self.mode, self.reason)
+        arms, early = testing.due(draft.state, entered.arms if self.decide else [], date.today())
         testing.decide_all(
             draft,
-            entered.arms if self.decide else [],
+            arms,
             keep_order=bool(self.reading.order),
             amendments=self.flags.amendments(),
             reason=self.reason,
         )
-        return entered
+        return replace(entered, warnings=[*entered.warnings, *early])
 
     def _report(self, contents: Contents, before: State, entered: Entered, after: State) -> None:
         if entered.unchanged:

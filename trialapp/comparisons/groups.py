@@ -10,6 +10,7 @@ from trialapp.errors import TrialError
 
 # Squares of values up to this size, times any n, stay far inside floating point.
 _LARGEST = 1e100
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -86,3 +87,26 @@ def pool(groups: Sequence[Group]) -> Group | None:
         for group in groups
     )
     return Group(n, mean=mean, sd=math.sqrt(squares / (n - 1)))
+
+
+def same(one: Group, other: Group) -> bool:
+    """Whether two groups are equal but for the rounding of `pool` and `remainder`."""
+    slack = _ROUNDING * (abs(one.average) + (one.sd or 0))
+    gaps = (one.average - other.average, (one.sd or 0) - (other.sd or 0))
+    return (one.n, one.events) == (other.n, other.events) and max(map(abs, gaps)) <= slack
+
+
+def remainder(whole: Group, part: Group) -> Group | None:
+    """The group that pools with ``part`` to give ``whole``, if there can be one."""
+    n = whole.n - part.n
+    if n < 1:
+        return None
+    if whole.events is not None:
+        events = whole.events - (part.events or 0)
+        return Group(n, events=events) if 0 <= events <= n else None
+    shift = whole.average - part.average
+    squares = (whole.n - 1) * (whole.sd or 0) ** 2 - (part.n - 1) * (part.sd or 0) ** 2
+    squares -= shift**2 * part.n * whole.n / n
+    sd = math.sqrt(max(squares, 0) / (n - 1)) if n > 1 else None
+    rest = Group(n, mean=part.average + shift * whole.n / n, sd=sd)
+    return rest if same(whole, pool([part, rest]) or rest) else None

@@ -11,6 +11,10 @@ from trialapp.tables.table import Table
 
 _FRACTION = re.compile(r"[\d., ]+(/| of )[\d., ]+(\(.*\))?")
 _SAMPLE = 50
+_SUMMARIES = {
+    "mean": re.compile("(?i)(?<![a-z])(mean|average)"),
+    "sd": re.compile(r"(?i)(?<![a-z])(sd|std|stdev|standard deviation)(?![a-z])"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ def suggest(table: Table, reading: Reading) -> Layout:
             dropped = {*roles, *(f"control_{role}" for role in roles)} - set(chosen)
             fits = {role: names for role, names in fits.items() if role not in dropped}
     fits = {role: fits[role] for role in SHAPES[shape] if role in fits}
+    fits |= _other_summaries(table, fits, set(chosen))
     return Layout(
         shape,
         {role: names[0] for role, names in fits.items() if len(names) == 1},
@@ -97,6 +102,21 @@ def choose(table: Table, reading: Reading) -> Layout:
 def states_sd(heading: str) -> bool:
     """Whether a column of means, such as "Mean (SD)", says that it holds the SDs too."""
     return heading_key(heading).endswith("sd")
+
+
+def _other_summaries(
+    table: Table, fits: dict[str, list[str]], chosen: set[str]
+) -> dict[str, list[str]]:
+    """Rivals for the mean and the SD, lest one variable's mean be paired with another's SD."""
+    own = {role: fits[role] for role in _SUMMARIES if role in fits}
+    if all(heading_key(name) == role for role, names in own.items() for name in names):
+        return {}
+    unused = [name for name in table.columns if not any(name in names for names in fits.values())]
+    return {
+        role: [*names, *filter(_SUMMARIES[role].search, unused)]
+        for role, names in own.items()
+        if role not in chosen
+    }
 
 
 def _shape(table: Table, fits: dict[str, list[str]], chosen: set[str]) -> str:

@@ -11,7 +11,7 @@ from trialapp.tables.fields import Fields
 from trialapp.tables.reading import Question, Reading, listed, quoted
 from trialapp.tables.roles import heading_key
 from trialapp.trial.design import DEFAULT_CONTROL
-from trialapp.trial.events import Schedule
+from trialapp.trial.events import MissingOn, Schedule
 from trialapp.trial.state import State
 
 _CONTROL_NAMES = {"control", "controls", "placebo", "usualcare", "standardofcare", "soc"}
@@ -24,6 +24,7 @@ class ArmData:
     name: str
     cohorts: tuple[Cohort, ...] = ()
     missing: int = 0
+    missing_on: MissingOn = ()
     comparator: tuple[Cohort, ...] = ()
     schedule: Schedule = field(default_factory=Schedule)
     p_value: float | str | None = None
@@ -79,6 +80,8 @@ def set_controls_apart(
     fields: Fields, groups: Sequence[ArmData], state: State | None
 ) -> tuple[list[ArmData], list[int]]:
     """The controls, under their names in the trial, and the places of the arms under test."""
+    if state:
+        groups = _with_known_controls(fields, groups, state)
     label = _control_label(fields, groups, state)
     if label is not None:
         fields.reading = replace(fields.reading, control=label)
@@ -106,6 +109,31 @@ def set_controls_apart(
             f"{quoted(label or '')} cannot be that control too."
         )
     return controls, places
+
+
+def _with_known_controls(fields: Fields, groups: Sequence[ArmData], state: State) -> list[ArmData]:
+    """A label stays with the control that it stood for, even once the control has changed."""
+    known, present = memory.control_labels(state), {state.spelling(g.name) for g in groups}
+    asked = fields.reading.control
+    if asked is not None and checks.name_key(asked) not in known:  # the user mends the choice
+        known = {key: control for key, control in known.items() if control != state.control}
+    renamed = []
+    for group in groups:
+        key = checks.name_key(group.name)
+        if control := known.get(key):
+            if control in present:
+                raise TrialError(
+                    f"{quoted(group.name)} stood for the control {quoted(control)} in an earlier "
+                    f"file, but {fields.table.name} has both. Give them one label."
+                )
+            present.add(control)
+            fields.notes.append(
+                f"{quoted(group.name)} is {quoted(control)}, as in an earlier file."
+            )
+            if checks.name_key(asked or "") == key:
+                fields.reading = replace(fields.reading, control=None)
+        renamed.append(replace(group, name=control or group.name))
+    return renamed
 
 
 def _warn_of_lookalikes(fields: Fields, groups: Sequence[ArmData], state: State | None) -> None:
@@ -147,9 +175,6 @@ def _control_label(fields: Fields, groups: Sequence[ArmData], state: State | Non
         present = {state.spelling(name) for name in names.values()}
         if state.control in present:
             return None
-        earlier = names.get(checks.name_key(memory.recall(state).control or ""))
-        if earlier in unknown and len(state.controls) == 1:
-            return earlier
         generic = DEFAULT_CONTROL.casefold() in map(str.casefold, (state.control, *usual))
         if len(usual) == 1 and generic and len(state.controls) == 1:
             return usual[0]

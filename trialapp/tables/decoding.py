@@ -46,7 +46,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, bool]:
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
         marked, data = "utf-8", data.removeprefix(codecs.BOM_UTF8)
-    if codec := marked or encoding or _unmarked_utf16(data[:2000]):
+    if codec := marked or encoding or unmarked_utf16(data):
         try:
             return data.decode(codec).encode(), False
         except LookupError:
@@ -99,7 +99,8 @@ def code_pages(data: bytes) -> dict[str, str]:
     return options
 
 
-def _unmarked_utf16(start: bytes) -> str | None:
+def unmarked_utf16(data: bytes) -> str | None:
+    start = data[:2000]
     even, odd = start[::2].count(0), start[1::2].count(0)
     if 4 * abs(even - odd) <= len(start):
         return None

@@ -2,22 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Any, Literal
 
 from trialapp import checks
 from trialapp.comparisons.groups import Cohort
 from trialapp.comparisons.method import SUPPLIED
 from trialapp.errors import TrialError
-from trialapp.tables import memory
+from trialapp.tables import doubts, memory
 from trialapp.tables.contents import ArmData, Contents
 from trialapp.tables.ordering import ignored_columns
 from trialapp.tables.reading import Question, listed, quoted
-from trialapp.trial import entering
+from trialapp.trial import entering, replacing
 from trialapp.trial.design import DEFAULT_CONTROL
 from trialapp.trial.draft import Draft
 from trialapp.trial.events import FileImported
-from trialapp.trial.evidence import cohorts_of, enrolment_span
 from trialapp.trial.state import State
 
 Mode = Literal["replace", "add"]
@@ -53,7 +51,7 @@ def overlapping(state: State, contents: Contents) -> list[str]:
     for group in (*contents.controls, *contents.arms):
         name = state.spelling(group.name)
         if name and (
-            any(_held(state, name, own) for _, _, own in _outcomes(group))
+            any(doubts.held(state, name, own["comparator"]) for _, own in _outcomes(group))
             or _other_p_value(state, name, group)
         ):
             found.append(name)
@@ -102,7 +100,12 @@ def enter(
     draft.append(*trial.events)
     has = contents.reading.columns.get
     warnings = ignored_columns(state.rule, batches=bool(has("batch")), lags=bool(has("lags")))
-    return Entered(contents.arms, None, [*warnings, *_doubts(state, contents, mode)])
+    warnings += doubts.of_sides(state.design, contents.reading)
+    if mode == "add":
+        warnings += doubts.of_adding(state, contents)
+    if mode == "replace":
+        warnings += doubts.of_replacing(state, draft.state, contents)
+    return Entered(contents.arms, None, warnings)
 
 
 def _check_kind(state: State, contents: Contents) -> None:
@@ -116,17 +119,13 @@ def _check_kind(state: State, contents: Contents) -> None:
         raise TrialError(f"{contents.name} needs a column arm, to say whose each p-value is.")
 
 
-def _outcomes(group: ArmData) -> Iterator[tuple[Sequence[Cohort], int, bool]]:
-    """Cohorts, the count without an outcome, and whether they are an own comparator's."""
+def _outcomes(group: ArmData) -> Iterator[tuple[Sequence[Cohort], dict[str, Any]]]:
+    """An arm's cohorts and its own comparator's, each with the keywords that enter them."""
     if group.cohorts or group.missing:
-        yield group.cohorts, group.missing, False
+        absent = {"missing": group.missing, "missing_on": group.missing_on}
+        yield group.cohorts, {**absent, "comparator": False}
     if group.comparator:
-        yield group.comparator, 0, True
-
-
-def _held(state: State, name: str, comparator: bool = False) -> int:
-    """How many patients the trial has, with an outcome or without."""
-    return sum(e.n + e.missing for e in state.current_entries(name, comparator=comparator))
+        yield group.comparator, {"missing": 0, "comparator": True}
 
 
 def _other_p_value(state: State, name: str, group: ArmData) -> bool:
@@ -142,8 +141,8 @@ def _is_held(state: State, contents: Contents) -> bool:
         name = state.spelling(group.name)
         if name is None or _other_p_value(state, name, group):
             return False
-        for cohorts, missing, own in _outcomes(group):
-            if entering.replace(state, name, cohorts, missing=missing, comparator=own, reason="-"):
+        for cohorts, values in _outcomes(group):
+            if replacing.replace(state, name, cohorts, **values, reason="-"):
                 return False
     return True
 
@@ -168,13 +167,12 @@ def _register(draft: Draft, arm: ArmData, reason: str | None) -> None:
 
 
 def _enter_outcomes(draft: Draft, group: ArmData, add: bool, reason: str) -> None:
-    for cohorts, missing, own in _outcomes(group):
-        values: dict[str, Any] = {"missing": missing, "comparator": own}
+    for cohorts, values in _outcomes(group):
         if add:
             draft.append(entering.record(draft.state, group.name, cohorts, **values))
         else:
             draft.append(
-                *entering.replace(draft.state, group.name, cohorts, **values, reason=reason)
+                *replacing.replace(draft.state, group.name, cohorts, **values, reason=reason)
             )
 
 
@@ -190,24 +188,3 @@ def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None
             "added to."
         )
     draft.supply_p_value(arm.name, arm.p_value, source=source, reason=reason)
-
-
-def _doubts(state: State, contents: Contents, mode: Mode | None) -> list[str]:
-    """Signs that the other answer to "replace or add" was the right one."""
-    fewer, again = [], []
-    for group in (*contents.controls, *contents.arms):
-        name = state.spelling(group.name)
-        if name and (group.cohorts or group.missing):
-            if sum(cohort.n for cohort in group.cohorts) + group.missing < _held(state, name):
-                fewer.append(name)
-            last = enrolment_span(cohorts_of(state.current_entries(name)))[1]
-            if last and (enrolment_span(group.cohorts)[0] or date.max) < last:
-                again.append(name)
-    if mode == "replace" and fewer:
-        return [f"The file has fewer patients than it replaces in {listed(fewer)}."]
-    if mode == "add" and again:
-        return [
-            f"The file adds patients to {listed(again)} who enrolled before the last one that "
-            "the trial had. If it is cumulative, they are counted twice."
-        ]
-    return []

@@ -5,11 +5,12 @@ from typing import Any
 
 from pydantic import JsonValue
 
+from trialapp import checks
 from trialapp.tables.fields import Fields
 from trialapp.tables.reading import Reading, quoted
 from trialapp.tables.roles import PATIENTS, recognise
 from trialapp.tables.table import Table
-from trialapp.trial.events import FileImported
+from trialapp.trial.events import ControlChanged, FileImported
 from trialapp.trial.state import State
 
 FORMAT = 1
@@ -45,8 +46,21 @@ def recall(state: State) -> Reading:
         where=tuple((name, value) for name, value in stored["where"] if value is not None),
         event=tuple(stored["event"]),
         no_event=tuple(stored["no_event"]),
-        control=stored["control"],
     )
+
+
+def control_labels(state: State) -> dict[str, str]:
+    """Each control that a file called otherwise, by the key of the last such label."""
+    labels: dict[str, str] = {}
+    control = state.design.control
+    for record in state.records:
+        if isinstance(event := record.event, ControlChanged):
+            control = event.control
+        elif isinstance(event, FileImported):
+            label = event.reading.get("control")
+            if label and isinstance(label, str) and state.spelling(label) is None:
+                labels[control] = checks.name_key(label)
+    return {key: name for name, key in labels.items()}
 
 
 def carry_over(state: State, table: Table, reading: Reading) -> Reading:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from trialapp.errors import TrialError
 from trialapp.tables import limits
+from trialapp.tables.decoding import unmarked_utf16
 from trialapp.tables.delimited import read_delimited
 from trialapp.tables.reading import Reading
 from trialapp.tables.table import Table
@@ -46,7 +47,7 @@ def open_table(data: bytes, name: str, reading: Reading) -> Table:
 
 
 def _read_text(data: bytes, name: str, reading: Reading) -> Table:
-    wide = data.startswith((b"\xff\xfe", b"\xfe\xff")) or reading.encoding
+    wide = data.startswith((b"\xff\xfe", b"\xfe\xff")) or reading.encoding or unmarked_utf16(data)
     for mark, what in _OTHERS.items():
         if not wide and re.match(mark, data[:200]):
             raise TrialError(f"{name} is {what}. Save its table as CSV or xlsx.")

@@ -131,6 +131,8 @@ def _named_events(fields: Fields, column: Column) -> Floats:
                 "no_event",
                 _spelt(column, set(others)),
             )
+        if "no" not in others:
+            _check_lone_value(column, others[0], yes, tally[others[0]], len(column) - tally.total())
         no = {"no" if "no" in others else others[0]}
         fields.reading = replace(reading, no_event=tuple(_spelt(column, no)))
     elif not no and _is_flag(whole, yes):
@@ -151,6 +153,19 @@ def _named_events(fields: Fields, column: Column) -> Floats:
         )
     why = f"is neither the event, {listed(reading.event)}, nor the value for no event"
     return _events(fields, column, yes, no, why)
+
+
+def _check_lone_value(column: Column, other: str, yes: set[str], count: int, blanks: int) -> None:
+    """The one other value may mean "unknown" if the event is a yes, or blanks outnumber it."""
+    if blanks > count or (yes == {"yes"} and not is_number(other)):
+        (value,) = _spelt(column, {other})
+        raise Question(
+            f"Besides the event, the column {quoted(column.name)} has {quoted(value)} in "
+            f"{count:,} rows and no outcome in {blanks:,}. Which means no event?",
+            f"Give --no-event {quoted(value)}, or --no-event '' for a blank.",
+            "no_event",
+            {value: value, "": "A blank"},
+        )
 
 
 def _named(column: Column, names: tuple[str, ...]) -> set[str]:
@@ -176,7 +191,8 @@ def _events(fields: Fields, column: Column, yes: set[str], no: set[str], why: st
             "(--event, --no-event)."
         )
     if events := _spelt(column, yes):
-        fields.notes.append(f"An event is {listed(events)} in {quoted(column.name)}.")
+        none = f", and {listed(others)} is none" if (others := _spelt(column, no)) else ""
+        fields.notes.append(f"An event is {listed(events)} in {quoted(column.name)}{none}.")
     scores = dict.fromkeys(no, 0.0) | dict.fromkeys(yes, 1.0)
     found: Floats = np.array([scores.get(meaning, np.nan) for meaning in meanings])[codes]
     return found

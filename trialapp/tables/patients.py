@@ -3,6 +3,7 @@
 import math
 import re
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
 import numpy as np
 
@@ -44,14 +45,27 @@ def read_patients(fields: Fields, state: State | None) -> Contents:
     np.maximum.at(last, arms, days)
     unknown = np.isnan(values)
     missing = np.bincount(arms[unknown], minlength=len(names)).tolist()
+    missing_on: list[list[tuple[date, int]]] = [[] for _ in names]
     if any(missing):
+        none = np.zeros(sum(missing))
+        for arm, absent in cohorts_by_arm_and_day("binomial", arms[unknown], days[unknown], none):
+            if absent.enrolled:
+                missing_on[arm].append((absent.enrolled, absent.n))
         arms, days, values = arms[~unknown], days[~unknown], values[~unknown]
     cohorts: list[list[Cohort]] = [[] for _ in names]
     for arm, cohort in cohorts_by_arm_and_day(endpoint, arms, days, values):
         cohorts[arm].append(cohort)
     ranks = [(last[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
     order = sorted(range(len(names)), key=ranks.__getitem__)
-    groups = [ArmData(name=names[i], cohorts=tuple(cohorts[i]), missing=missing[i]) for i in order]
+    groups = [
+        ArmData(
+            name=names[i],
+            cohorts=tuple(cohorts[i]),
+            missing=missing[i],
+            missing_on=tuple(missing_on[i]),
+        )
+        for i in order
+    ]
     controls, places = set_controls_apart(fields, groups, state)
     tested = [groups[place] for place in places]
     asked = ordering.as_asked(fields, [arm.name for arm in tested], np.arange(len(tested)))

@@ -102,8 +102,11 @@ _WITH_REMARK = 10
 
 
 def recognise(heading: str) -> tuple[str, int] | None:
-    """The role that a heading names, and its rank: 0 for the role's own name."""
+    """The role that a heading names, and its rank: 0 for the role's own name.
+
+    All headings with a remark rank alike, since the remark may be what tells them apart.
+    """
     if found := _KNOWN.get(heading_key(heading)):
         return found
     found = _KNOWN.get(heading_key(_REMARK.sub("", clean(heading)[:200])))
-    return found and (found[0], found[1] + _WITH_REMARK)
+    return found and (found[0], _WITH_REMARK)

@@ -19,6 +19,7 @@ _COUNT = r"\d[\d.,' ]*?"
 _EVENTS = re.compile(
     rf"({_COUNT})(?: ?(?:/|of) ?({_COUNT}))?(?: ?[(\[] ?(\d+[.,]?\d*) ?%? ?[)\]])?"
 )
+_RATE = re.compile(r"[%‰]|per ?cent|(?<![a-z])(pct|rates?|proportion|per ?\d)", re.IGNORECASE)
 # 4.3 (0.77) or 4.3 ± 0.77
 _MEAN = re.compile(r"(.+?) ?(?:\(|±|\+/-) ?(.+?) ?\)?")
 
@@ -87,8 +88,8 @@ def _events(fields: Fields, column: Column, n: Floats) -> tuple[Floats, dict[str
     wrong = (np.abs(100 * events / n - percent) >= last_digit) & (events <= n)
     add(column, wrong, "has a percentage that is not its share of the patients")
     bare = not any(shares) and np.isnan(stated).all()
-    if bare and "%" in column.name and not re.search(r"(?i)\b(n|no)\b", column.name):
-        add(column, ~np.isnan(events), "is a percentage by its heading; give the count")
+    if bare and _RATE.search(column.name) and not re.search(r"(?i)\b(n|no)\b", column.name):
+        add(column, ~np.isnan(events), "is a percentage or a rate by its heading; give the count")
     if any(re.fullmatch(r"\d{4}-\d\d-\d\d|\d+-[A-Za-z]{3}", text) for text in count.to_pylist()):
         fields.problems.advise(
             "Excel turns a count such as 12/20 into a date. Put the events and the patients in "

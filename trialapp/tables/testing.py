@@ -1,6 +1,7 @@
 """Deciding a file's arms one after another, with amendments of N between them."""
 
 from collections.abc import Sequence
+from datetime import date
 from itertools import groupby
 
 import numpy as np
@@ -12,8 +13,10 @@ from trialapp.online.rule import Rule
 from trialapp.tables.contents import ArmData
 from trialapp.tables.ordering import batch_numbers
 from trialapp.tables.reading import listed
+from trialapp.trial.deciding import not_yet_due
 from trialapp.trial.draft import Draft
 from trialapp.trial.events import Decision
+from trialapp.trial.state import State
 
 # The number of tests done, and the new N or the new tail of a user's own sequence.
 Amendments = Sequence[tuple[int, int | Sequence[float]]]
@@ -36,6 +39,20 @@ def amended(rule: Rule, amendments: Amendments, tests: int, steps: Ints | None =
     return rule
 
 
+def due(state: State, arms: Sequence[ArmData], today: date) -> tuple[list[ArmData], list[str]]:
+    """The arms that come before the first whose own dates lie ahead, and a warning of that one."""
+    names = {state.spelling(arm.name) for arm in arms}
+    queue = [arm for arm in state.queue if arm.name in names]
+    for at, first in enumerate(queue):
+        if early := not_yet_due(first, today):
+            waiting = {arm.name for arm in queue[at:]}
+            batches = {arm.batch for arm in arms if state.spelling(arm.name) in waiting} - {None}
+            ready = (arm for arm in arms if state.spelling(arm.name) not in waiting)
+            left = "It is left undecided, with its batch and the arms after it."
+            return [arm for arm in ready if arm.batch not in batches], [f"{early} {left}"]
+    return list(arms), []
+
+
 def decide_all(
     draft: Draft,
     arms: Sequence[ArmData],
@@ -54,17 +71,17 @@ def decide_all(
     batched = state.rule.entry.groups == "batches"
     steps = batch_numbers([arm.batch for arm in running]) if batched else np.arange(len(running))
     recorded = [(step.after, step.tail or step.bound) for step in state.rule.amendments]
-    due = [amendment for amendment in amendments if amendment not in recorded]
-    if due and due[0][0] < start:
+    coming = [amendment for amendment in amendments if amendment not in recorded]
+    if coming and coming[0][0] < start:
         raise TrialError(
-            f"N cannot be amended after test {due[0][0]:,}: the trial has {start:,} decisions, "
+            f"N cannot be amended after test {coming[0][0]:,}: the trial has {start:,} decisions, "
             "and no past level may move."
         )
-    amended(state.rule, due, start + len(running), steps)
+    amended(state.rule, coming, start + len(running), steps)
 
     def amend() -> None:
-        while due and due[0][0] == len(draft.state.decisions):
-            draft.amend_bound(due.pop(0)[1], reason=reason)
+        while coming and coming[0][0] == len(draft.state.decisions):
+            draft.amend_bound(coming.pop(0)[1], reason=reason)
 
     amend()
     for _, step in groupby(zip(steps, running, strict=True), key=lambda pair: pair[0]):

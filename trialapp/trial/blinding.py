@@ -16,7 +16,9 @@ def blind(state: State) -> State:
         if _is_blinded(state, record, hidden):
             hidden.add(record.position)
             arm = getattr(record.event, "arm", None)
-            record = replace(record, event=ev.Withheld(record.event.kind, arm))
+            corrects = isinstance(record.event, ev.OutcomesCorrected)
+            root = state.entries[record.position].root if corrects else None
+            record = replace(record, event=ev.Withheld(record.event.kind, arm, root))
         records.append(record)
     view = fold(records, state.name)
     view.blinded = True

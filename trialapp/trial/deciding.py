@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 from trialapp import checks
 from trialapp.comparisons.compare import Comparison, cautions, compare
@@ -139,6 +140,13 @@ def recommend(design: Design, rejected: bool, estimate: float | None) -> Recomme
     return "stop for harm" if _worse(design, estimate) else "graduate"
 
 
+def not_yet_due(arm: Arm, today: date) -> str | None:
+    """A warning if the arm's own plan says that it is too early to decide it."""
+    dates = {"is open until": arm.schedule.closed, "is to be analysed on": arm.schedule.analysis}
+    ahead = (f"{words} {day}" for words, day in dates.items() if day and day > today)
+    return next((f"{arm.name!r} {when}, so its data may be incomplete." for when in ahead), None)
+
+
 def check_sizes(state: State, design: Design) -> None:
     """While a design can still be revised, refuse a test that the data have outgrown."""
     if design.test == "boschloo":
@@ -165,6 +173,10 @@ def recheck(state: State, decision: Decision) -> Recheck | None:
     same_data = (item.group, item.control_group) == (decision.group, decision.control_group)
     if same_data and (item.supplied is None or item.supplied.p_value == decision.p_value):
         return None
+    # The arm's late outcomes without its control's would give a result that no data support.
+    position, sides = state.batches[decision.order - 1], (decision.arm, decision.control)
+    if any(arm in sides and root < position for arm, root in state.withheld_corrections):
+        return Recheck(item, problem="Some are still blinded; a closed report has the result.")
     try:
         _checked(state.design, item)
     except TrialError as error:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import date
 from typing import Any
 
 from trialapp import checks
@@ -10,7 +9,6 @@ from trialapp.comparisons.groups import Cohort, make_cohort
 from trialapp.errors import TrialError
 from trialapp.trial import events as ev
 from trialapp.trial.commands import required_reason
-from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.state import Entry, State
 
 
@@ -27,10 +25,15 @@ def record(
     cohorts: Sequence[Cohort],
     *,
     missing: object = 0,
+    missing_on: ev.MissingOn = (),
     comparator: bool = False,
+    overrun: bool = False,
 ) -> ev.OutcomesRecorded:
+    """``overrun`` lets a cumulative export bring patients to a stopped arm. No test uses them."""
     found = state.arm(name).name if comparator else state.find(name)
-    if not takes_new_patients(state, found, comparator):
+    if not (
+        takes_new_patients(state, found, comparator) or (overrun and state.arms[found].decided)
+    ):
         status = state.arms[found].status
         remedy = " To mend its data, correct an entry." if status == "decided" else ""
         raise TrialError(f"{found!r} is {status} and takes no further outcomes.{remedy}")
@@ -38,7 +41,11 @@ def record(
     if not cohorts and not absent:
         raise TrialError(f"There are no outcomes to record for {found!r}.")
     return ev.OutcomesRecorded(
-        arm=found, cohorts=_checked(state, cohorts), missing=absent, comparator=comparator
+        arm=found,
+        cohorts=_checked(state, cohorts),
+        missing=absent,
+        missing_on=missing_on,
+        comparator=comparator,
     )
 
 
@@ -56,70 +63,23 @@ def current_entry(state: State, entry: object) -> Entry:
 
 
 def correct(
-    state: State, entry: Entry, cohorts: Sequence[Cohort], *, missing: object, reason: object
+    state: State,
+    entry: Entry,
+    cohorts: Sequence[Cohort],
+    *,
+    missing: object,
+    missing_on: ev.MissingOn = (),
+    reason: object,
 ) -> ev.OutcomesCorrected:
+    """With ``missing`` None, the entry keeps its patients who have no outcome."""
     return ev.OutcomesCorrected(
         arm=entry.arm,
         supersedes=entry.id,
         cohorts=_checked(state, cohorts),
         missing=entry.missing if missing is None else checks.whole("missing", missing),
+        missing_on=entry.missing_on if missing is None else missing_on,
         reason=required_reason(reason, "A correction"),
     )
-
-
-def replace(
-    state: State,
-    name: object,
-    cohorts: Sequence[Cohort],
-    *,
-    missing: int,
-    comparator: bool,
-    reason: object,
-) -> list[ev.Event]:
-    """Make these cohorts all of an arm's outcomes, as from a cumulative export.
-
-    Each cohort corrects the entry that covered its day, and later ones become a new entry. So a
-    past decision is rechecked on its own patients, and a graduated arm's later patients can serve
-    as controls. Returns no events if nothing differs.
-    """
-    found = state.find(name)
-    entries = state.current_entries(found, comparator=comparator)
-    if not entries:
-        return [record(state, found, cohorts, missing=missing, comparator=comparator)]
-    shares: dict[int, list[Cohort]] = {entry.id: [] for entry in entries}
-    owner = {cohort.enrolled: entry for entry in reversed(entries) for cohort in entry.cohorts}
-    ends = [(enrolment_span(entry.cohorts)[1] or date.max, entry) for entry in entries if entry.n]
-    later: list[Cohort] = []
-    for cohort in cohorts:
-        covering = (entry for end, entry in ends if (cohort.enrolled or end) <= end)
-        entry = owner.get(cohort.enrolled) or next(covering, None)
-        (shares[entry.id] if entry else later).append(cohort)
-    last = entries[-1]
-    if not takes_new_patients(state, found, comparator):
-        shares[last.id] += later
-        later = []
-    # Earlier entries keep their counts of missing outcomes, as far as the new total allows.
-    absent = {}
-    for entry in entries:
-        absent[entry.id] = min(entry.missing, missing)
-        missing -= absent[entry.id]
-    if not later:
-        absent[last.id] += missing
-    changed = [
-        entry
-        for entry in entries
-        if _in_order(shares[entry.id]) != _in_order(entry.cohorts)
-        or absent[entry.id] != entry.missing
-    ]
-    if not changed and not later:
-        return []
-    events: list[ev.Event] = [
-        correct(state, entry, shares[entry.id], missing=absent[entry.id], reason=reason)
-        for entry in changed or [last]
-    ]
-    if later:
-        events.append(record(state, found, later, missing=missing, comparator=comparator))
-    return events
 
 
 def supply_p_value(
@@ -146,7 +106,3 @@ def takes_new_patients(state: State, name: str, comparator: bool = False) -> boo
 
 def _checked(state: State, cohorts: Sequence[Cohort]) -> tuple[Cohort, ...]:
     return tuple(typed_cohort(state, **asdict(cohort), from_patients=True) for cohort in cohorts)
-
-
-def _in_order(cohorts: Sequence[Cohort]) -> list[Cohort]:
-    return sorted(cohorts, key=lambda c: (c.enrolled or date.min, c.n, c.average, c.sd or 0))

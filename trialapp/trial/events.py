@@ -10,6 +10,8 @@ from trialapp.comparisons.groups import Cohort, Group
 from trialapp.trial.design import Design, Stored
 
 Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility"]
+# For the days on which patients with no outcome enrolled, in order: the day, and how many did.
+MissingOn = tuple[tuple[date, int], ...]
 
 
 class Decision(Stored):
@@ -100,6 +102,7 @@ class OutcomesRecorded(Stored):
     arm: str
     cohorts: tuple[Cohort, ...]
     missing: int
+    missing_on: MissingOn = ()
     comparator: bool
 
 
@@ -111,6 +114,7 @@ class OutcomesCorrected(Stored):
     supersedes: int
     cohorts: tuple[Cohort, ...]
     missing: int
+    missing_on: MissingOn = ()
     reason: str
 
 
@@ -202,10 +206,14 @@ Event = Annotated[
 
 @dataclass(frozen=True)
 class Withheld:
-    """Stands for an event in a blinded view, and tells only its kind and its arm. Never stored."""
+    """Stands for an event in a blinded view, and tells only its kind and its arm. Never stored.
+
+    For a correction, ``root`` is the position of the entry as it was first made.
+    """
 
     kind: str
     arm: str | None
+    root: int | None = None
 
 
 @dataclass(frozen=True)

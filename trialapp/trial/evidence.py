@@ -53,7 +53,8 @@ def control_entries(state: State, name: str) -> list[Entry]:
 
 def open_span(state: State, arm: Arm) -> Window:
     """From the arm's opening to its closing; where not registered, its first or last enrolment."""
-    first, last = enrolment_span(cohorts_of(arm_entries(state, arm)))
+    days = [day for entry in arm_entries(state, arm) for day in entry.days]
+    first, last = min(days, default=None), max(days, default=None)
     return arm.schedule.opened or first, arm.schedule.closed or last
 
 

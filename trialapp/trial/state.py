@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import takewhile
 from typing import Literal
 
 from trialapp import checks
@@ -25,10 +26,16 @@ class Entry:
     comparator: bool
     cohorts: tuple[Cohort, ...]
     missing: int
+    missing_on: ev.MissingOn = ()
 
     @property
     def n(self) -> int:
         return sum(cohort.n for cohort in self.cohorts)
+
+    @property
+    def days(self) -> list[date]:
+        """The days on which its patients enrolled, with an outcome or without."""
+        return [*filter(None, (cohort.enrolled for cohort in self.cohorts)), *dict(self.missing_on)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +79,7 @@ class State:
         self.decisions: list[ev.Decision] = []
         self.batches: list[int] = []  # for each decision, the position of its step
         self.has_data = False
+        self.withheld_corrections: list[tuple[str, int]] = []  # each one's arm and entry's root
         self._names = {checks.name_key(self.control): self.control}
         self._current: dict[str, tuple[Entry, ...]] = {}
 
@@ -138,11 +146,13 @@ class State:
         return self.arms[found]
 
     def as_of(self, order: object) -> "State":
-        """The trial just after decision number ``order``, and the rest of its batch."""
+        """The trial just after decision number ``order``, its batch and the notes made next."""
         if not self.decisions:
             raise TrialError(f"There is no decision {order}: none has been recorded.")
         number = checks.whole("The decision's number", order, least=1, most=len(self.decisions))
-        return self.until(self.batches[number - 1])
+        end = self.batches[number - 1]
+        notes = takewhile(lambda record: isinstance(record.event, ev.NoteAdded), self.records[end:])
+        return self.until(end + len(list(notes)))
 
     def until(self, position: int) -> "State":
         """The trial when its ledger had this many events."""
@@ -167,8 +177,10 @@ class State:
             case ev.PValueSupplied():
                 self._update(event.arm, supplied=event)
                 self._mark_data(event.arm)
-            case ev.Withheld(arm=str(arm)):
+            case ev.Withheld(arm=str(arm), root=root):
                 self._mark_data(arm)
+                if root:
+                    self.withheld_corrections.append((arm, root))
             case ev.ControlChanged():
                 self.control = self._names[checks.name_key(event.control)] = event.control
                 self.controls.setdefault(event.control, event.since)
@@ -202,18 +214,14 @@ class State:
 
     def _enter(self, position: int, event: ev.OutcomesRecorded | ev.OutcomesCorrected) -> None:
         current = self._current.get(event.arm, ())
+        data = {name: getattr(event, name) for name in ("cohorts", "missing", "missing_on")}
         if isinstance(event, ev.OutcomesCorrected):
             old = self.entries[event.supersedes]
-            entry = replace(old, id=position, cohorts=event.cohorts, missing=event.missing)
+            entry = replace(old, id=position, **data)
             current = tuple(entry if other is old else other for other in current)
         else:
             entry = Entry(
-                id=position,
-                root=position,
-                arm=event.arm,
-                comparator=event.comparator,
-                cohorts=event.cohorts,
-                missing=event.missing,
+                id=position, root=position, arm=event.arm, comparator=event.comparator, **data
             )
             current = (*current, entry)
         self.entries[position], self._current[event.arm] = entry, current

@@ -1,5 +1,7 @@
 """The parts of the Decide screen. A p-value appears only once its decision is recorded."""
 
+from datetime import date
+
 import streamlit as st
 
 from trialapp.errors import TrialError
@@ -97,6 +99,7 @@ def _show(state: State, shown: deciding.Preview) -> None:
             )
         )
         notes += [f"{item.arm}: {note}" for note in (*item.warnings, *shown.cautions[i])]
+        notes += filter(None, [deciding.not_yet_due(state.arms[item.arm], date.today())])
     first = shown.evidence[0]
     names = (first.arm, wording.control_name(first)) if len(rows) == 1 else ("each arm",)
     text.paragraph(wording.hypothesis(state.design, *names))

@@ -1,0 +1,119 @@
+"""Cumulative files after decisions. The expected counts are sums of those typed into each."""
+
+import statistics
+from datetime import date
+
+import pytest
+
+from trialapp.trial import deciding, evidence
+
+FIRST = "--better higher --bound 10 --decide"
+JANUARY = {("Control", "01"): "Y" * 12 + "N" * 28, ("A", "01"): "Y" * 22 + "N" * 18}
+FEBRUARY = {("Control", "02"): "Y" * 18 + "NN", ("A", "02"): "Y" * 17 + "NNN"}
+
+
+def patients(cohorts):
+    rows = (f"{arm},2025-{month}-10,{y}\n" for (arm, month), ys in cohorts.items() for y in ys)
+    return "arm,enrolled,outcome\n" + "".join(rows)
+
+
+def arms(*rows):
+    return "arm,n,events\n" + "\n".join(rows)
+
+
+def recheck(state):
+    return deciding.recheck(state, state.decisions[0])
+
+
+def counts(*groups):
+    return [(group.n, group.events) for group in groups]
+
+
+def test_late_outcomes_are_rechecked_on_both_sides_or_not_at_all(take, store):
+    take(patients(JANUARY | dict.fromkeys(FEBRUARY, " " * 20)), FIRST)
+    take(patients(JANUARY | FEBRUARY), "--replace")
+    trial = store.get("T")
+    found = recheck(trial.state).evidence
+    assert counts(found.group, found.control_group) == [(60, 39), (60, 30)]
+    assert recheck(trial.open_state).p_value is None
+    assert "blinded" in recheck(trial.open_state).problem
+    assert trial.verify().ok
+
+
+def test_patients_who_enrolled_after_a_stopped_arms_own_do_not_reopen_it(take, store):
+    take(patients(JANUARY), FIRST)
+    assert "in 'A' are taken as new" in take(patients(JANUARY | FEBRUARY), "--replace").err
+    state = store.get("T").state
+    assert state.decisions[0].recommendation == "stop for futility"
+    assert recheck(state) is None
+    assert sum(entry.n for entry in state.current_entries("A")) == 60
+
+
+def test_a_patient_with_no_outcome_still_keeps_the_arm_open_for_controls(take, store):
+    take(patients(JANUARY | {("Control", "02"): "YN", ("A", "03"): " "}), FIRST)
+    (decision,) = store.get("T").state.decisions
+    assert (decision.control_n, decision.window[1]) == (42, date(2025, 3, 10))
+
+
+def test_undated_growth_is_new_patients_and_a_graduates_can_be_controls(take, store):
+    take(arms("Control,60,18", "A,30,20"), FIRST)
+    store.get("T").change_control("A", reason="New standard")
+    later = arms("Control,160,85", "A,130,80", "B,100,80")
+    assert "taken as new" in take(later, "--replace --decide").err
+    trial = store.get("T")
+    assert recheck(trial.state) is None
+    assert counts(trial.state.decisions[1].control_group) == [(100, 60)]
+    assert "holds all" in take(later, "--replace").out
+
+
+def test_undated_totals_that_cannot_contain_the_old_ones_are_a_correction(take, store):
+    take(arms("Control,60,18", "A,30,20"), FIRST)
+    take(arms("Control,62,15", "A,30,20"), "--replace")
+    assert counts(recheck(store.get("T").state).evidence.control_group) == [(62, 15)]
+
+
+@pytest.mark.parametrize("new", [[7.5], [7.5, -2.25, 3.0]])
+def test_undated_new_measurements_are_told_from_the_old(take, store, new):
+    def file(control):
+        return "arm,outcome\nA,5.5\nA,6\nA,9\n" + "".join(f"Control,{y}\n" for y in control)
+
+    old = [1.5, 2.0, -0.25, 4.0]
+    take(file(old), FIRST)
+    take(file(old + new), "--replace")
+    (cohort,) = store.get("T").state.current_entries("Control")[-1].cohorts
+    sd = statistics.stdev(new) if new[1:] else None
+    assert (cohort.n, cohort.mean, cohort.sd) == pytest.approx((len(new), statistics.mean(new), sd))
+    assert "holds all" in take(file(old + new), "--replace").out
+
+
+@pytest.mark.parametrize("flags", ["", "--control Placebo"])
+def test_a_label_stays_with_its_control_after_a_change_of_control(take, store, flags):
+    trial = store.create("T", endpoint="binomial", better="higher", bound=10)
+    take(arms("Placebo,60,18", "A,30,10"))
+    trial.change_control("Drug X", reason="New standard")
+    trial.record_outcomes("Drug X", n=50, events=35)
+    assert take(arms("Placebo,70,20", "A,35,12", "B,30,22"), f"--replace {flags}").status == 0
+    state = trial.state
+    assert list(state.arms) == ["A", "B"]
+    controls = (evidence.gather(state, arm).control_group for arm in state.queue)
+    assert counts(*controls) == [(70, 20), (50, 35)]
+
+
+def test_a_label_taken_as_the_control_by_mistake_can_be_put_right(take, store):
+    trial = store.create("T", endpoint="binomial", better="higher", bound=10)
+    take(arms("X,30,10"), "--control X")
+    for flags in ("--replace --control Y", "--replace"):
+        assert take(arms("X,30,10", "Y,60,18"), flags).status == 0
+        found = evidence.gather(trial.state, trial.state.arms["X"])
+        assert counts(found.group, found.control_group) == [(30, 10), (60, 18)]
+
+
+def test_a_running_arm_that_the_file_lacks_is_named(take):
+    take(arms("Placebo,60,18", "Drug A,30,10"), "--better higher")
+    assert "nothing for 'Drug A'" in take(arms("Placebo,80,22", "A 10mg,40,14"), "--replace").err
+
+
+def test_an_arm_that_is_still_open_is_not_decided(take, store):
+    text = "arm,n,events,closed\nControl,60,18,\nA,30,20,2025-01-01\nB,4,1,2199-01-01\nC,9,1,\n"
+    assert "'B' is open until 2199-01-01" in take(text, FIRST).err
+    assert list(store.get("T").decisions().arm) == ["A"]
