@@ -66,10 +66,10 @@ def test_undated_growth_is_new_patients_and_a_graduates_can_be_controls(take, st
     assert "holds all" in take(later, "--replace").out
 
 
-def test_undated_totals_that_cannot_contain_the_old_ones_are_a_correction(take, store):
+def test_undated_totals_that_change_without_growing_are_a_correction(take, store):
     take(arms("Control,60,18", "A,30,20"), FIRST)
-    take(arms("Control,62,15", "A,30,20"), "--replace")
-    assert counts(recheck(store.get("T").state).evidence.control_group) == [(62, 15)]
+    take(arms("Control,60,15", "A,30,20"), "--replace")
+    assert counts(recheck(store.get("T").state).evidence.control_group) == [(60, 15)]
 
 
 @pytest.mark.parametrize("new", [[7.5], [7.5, -2.25, 3.0]])
@@ -117,3 +117,53 @@ def test_an_arm_that_is_still_open_is_not_decided(take, store):
     text = "arm,n,events,closed\nControl,60,18,\nA,30,20,2025-01-01\nB,4,1,2199-01-01\nC,9,1,\n"
     assert "'B' is open until 2199-01-01" in take(text, FIRST).err
     assert list(store.get("T").decisions().arm) == ["A"]
+
+
+def test_a_date_filled_in_takes_no_patient_from_a_decision(take, store):
+    first = patients(JANUARY)
+    take(first + "A,,N\n", FIRST)
+    take(first + "A,2025-01-11,N\n", "--replace")
+    assert recheck(store.get("T").state) is None
+
+
+def test_undated_late_outcomes_are_a_correction(take, store):
+    text = "arm,outcome\n" + "Control,Y\nControl,N\nA,Y\nA,N\n" * 5
+    take(text + "A,\nControl,\n", FIRST)
+    assert "taken as new" not in take(text + "A,N\nControl,Y\n", "--replace").err
+    found = recheck(store.get("T").state).evidence
+    assert counts(found.group, found.control_group) == [(11, 5), (11, 6)]
+
+
+@pytest.mark.parametrize("later", [arms("Control,60,24", "A,44,27"), patients(JANUARY | FEBRUARY)])
+def test_corrections_mixed_with_new_patients_get_no_verdict(take, store, later):
+    take(arms("Control,40,12", "A,40,22"), FIRST)
+    take(later, "--replace")
+    check = recheck(store.get("T").state)
+    assert (check.recommendation, "new patients" in check.problem) == (None, True)
+
+
+def test_a_p_value_older_than_the_outcomes_decides_nothing_until_it_is_given_again(take, store):
+    def file(row):
+        return f"arm,n,events,p_value\nControl,40,10,\n{row}\n"
+
+    take(file("A,10,7,0.003"), "--better higher --bound 10")
+    run = take(file("A,40,16,"), "--replace --decide")
+    assert "supplied before its outcomes last changed" in run.err
+    assert "design's test is run" not in run.err
+    assert store.get("T").decisions().empty
+    take(file("A,40,16,0.003"), "--replace --decide")
+    assert list(store.get("T").decisions().p_value) == [0.003]
+
+
+def test_patients_for_a_former_control_alone_are_pointed_out(take, store):
+    take(arms("SoC,40,10", "A,20,18"), FIRST)
+    store.get("T").change_control("SoC + A", reason="New standard")
+    assert "compared with 'SoC + A'" in take(arms("SoC,30,22", "B,20,18"), "--add").err
+
+
+def test_a_withdrawn_arm_may_stay_in_the_export_without_outcomes(take, store):
+    cohorts = JANUARY | {("C", "01"): " "}
+    take(patients(cohorts), "--better higher")
+    store.get("T").withdraw_arm("C", reason="The sponsor left")
+    run = take(patients(cohorts | FEBRUARY | {("C", "02"): " "}), "--replace")
+    assert (run.status, run.out.count("added")) == (0, 2)

@@ -53,6 +53,16 @@ def test_a_cell_merged_down_belongs_to_each_row():
     assert totals(data) == {"Control": (2, 1), "A": (2, 2)}
 
 
+def test_a_count_merged_over_one_arms_cohorts_is_refused_but_may_serve_two_arms():
+    def merged(second):
+        rows = [["arm", "enrolled", "n", "events"], ["Control", "2025-01-01", 62, 19]]
+        rows += [["A", "2025-01-01", 20, 5], [second, "2025-02-01", None, 7]]
+        return workbook({"S": rows}, lambda sheet: sheet.merge_cells("C3:C4"))
+
+    assert "Row 4, column 'n': '20' is merged" in refusal(merged("A"))
+    assert totals(merged("B"))["B"] == (20, 7)
+
+
 def test_a_stored_number_is_never_taken_for_thousands():
     rows = [["arm", "n", "mean", "sd"], ["Control", 9, 1.234, 2], ["A", 9, 5, 2]]
     assert totals(workbook({"S": rows}))["Control"] == (9, 1.234, 2)
@@ -69,6 +79,26 @@ def test_codes_are_read_by_their_labels(kind):
     labels = {"arm": {1: "Placebo", 2: "Drug"}, "outcome": {1: "Yes", 2: "No"}}
     data = data_set(kind, rows, variable_value_labels=labels)
     assert totals(data) == {"Placebo": (2, 1), "Drug": (2, 2)}
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav"])
+def test_a_labelled_0_or_1_is_not_taken_for_no_or_yes(kind):
+    rows = [["arm", "outcome"], ["Control", 0], ["Control", 1], ["A", 1], ["A", 2]]
+
+    def labelled(*names):
+        return data_set(kind, rows, variable_value_labels={"outcome": dict(enumerate(names))})
+
+    assert "'Unknown' is neither" in refusal(labelled("No", "Unknown", "Yes"))
+    data = labelled("Responder", "Non-responder", "Missing")
+    assert "which value" in refusal(data)
+    assert totals(data, event=("0",)) == {"Control": (2, 1), "A": (1, 0)}
+
+
+@pytest.mark.parametrize("display", ["%tdDD/NN/CCYY", "%dD_m_Y"])
+def test_a_stata_date_is_one_in_any_display(display):
+    rows = [["arm", "outcome", "enrolled"], ["Control", 0, 23742], ["A", 1, 23742], ["A", 0, 23742]]
+    contents = read(data_set("dta", rows, variable_format={"enrolled": display}))
+    assert contents.arms[0].cohorts[0].enrolled == date(2025, 1, 1)  # Stata counts from 1960
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "xport", "dta", "sav"])

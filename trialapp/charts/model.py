@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from trialapp.trial import figures, levels, wording
-from trialapp.trial.evidence import cohorts_of, control_entries, enrolment_span, open_span
-from trialapp.trial.state import State
+from trialapp.trial.evidence import control_entries, enrolment_span, open_span
+from trialapp.trial.state import State, cohorts_of
 
 _AHEAD = 25
 # An axis reaches this far below the lowest level; smaller p-values sit on its floor.

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from trialapp import checks
 from trialapp.comparisons.groups import Cohort
 from trialapp.errors import TrialError
 from trialapp.online.kernels import Ints
@@ -75,7 +76,10 @@ def read_arms(fields: Fields, state: State | None) -> Contents:
     order = ordering.as_asked(
         fields, labels, ordering.by_date(fields, labels, ordinals, first_rows)
     )
-    if "p_value" in fields and (computed := [arm.name for arm in tested if arm.p_value is None]):
+    known = state.arms.values() if state else ()
+    kept = {checks.name_key(arm.name) for arm in known if arm.supplied}
+    bare = (arm.name for arm in tested if arm.p_value is None)
+    if "p_value" in fields and (computed := [n for n in bare if checks.name_key(n) not in kept]):
         fields.warnings.append(
             f"There is no p-value for {listed(computed)}, so the design's test is run on the "
             "outcomes."
@@ -124,6 +128,11 @@ def _check_cohorts(
                 f"is a duplicate of row {fields['arm'].rows[first]}; an arm's rows add up only "
                 "with different dates in a column 'enrolled'",
             )
+    for role in ("n", "events", "control_n", "control_events"):
+        if role in fields and (column := fields[role]).merged:
+            twice = [at for at in own if at - 1 in own and column.rows[at] in column.merged]
+            why = "is merged with the row above, and would count twice; give each row its own"
+            fields.problems.add(column, twice, why)
     if any(comparators[at] for at in own) and (bare := [at for at in own if not comparators[at]]):
         fields.problems.add(fields["arm"], bare, "lacks the comparator that its other rows have")
 

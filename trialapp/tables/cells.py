@@ -69,7 +69,8 @@ class Column:
     """``rows`` numbers the cells as the user's spreadsheet does.
 
     ``stored`` marks the cells that the file holds as numbers or dates rather than as text, and
-    ``labels`` are the value labels of Stata and SPSS.
+    ``labels`` are the value labels of Stata and SPSS. ``merged`` has the rows whose cell a workbook
+    merges with the one above.
     """
 
     name: str
@@ -77,6 +78,7 @@ class Column:
     rows: Ints
     stored: Flags | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
+    merged: frozenset[int] = frozenset()
 
     def __len__(self) -> int:
         return len(self.rows)

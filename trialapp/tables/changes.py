@@ -6,8 +6,8 @@ from dataclasses import replace
 from trialapp.comparisons.groups import pool
 from trialapp.tables.contents import ArmData, Contents, given_p
 from trialapp.trial import figures
-from trialapp.trial.evidence import cohorts_of, enrolment_span
-from trialapp.trial.state import State
+from trialapp.trial.evidence import enrolment_span
+from trialapp.trial.state import State, cohorts_of
 
 HEADER = ("Arm", "Before", "After", "Change")
 
@@ -41,10 +41,12 @@ def rows(
     before: State, after: State, controls: Sequence[ArmData], arms: Sequence[ArmData]
 ) -> list[tuple[str, str, str, str]]:
     """A row under `HEADER` for each of the file's controls and arms."""
+    latest = {entry.root: entry for entry in before.entries.values()}
     corrected = {
         entry.arm
         for entry in after.entries.values()
-        if entry.id != entry.root and entry.id not in before.entries
+        if entry.id not in before.entries and (was := latest.get(entry.root))
+        if replace(was, id=entry.id) != entry
     }
     found = []
     for name in (after.find(group.name) for group in (*controls, *arms)):

@@ -50,7 +50,7 @@ def read_data_set(data: bytes, name: str, kind: str, reading: Reading) -> Table:
 
 def _read(data: bytes, name: str, kind: str, encoding: str | None) -> tuple[dict[str, Any], Any]:
     read = getattr(pyreadstat, f"read_{kind}")
-    options = {"encoding": encoding, "output_format": "dict"}
+    options: dict[str, Any] = {"encoding": encoding, "output_format": "dict"}
     _, meta = read(io.BytesIO(data), metadataonly=True, **options)
     width = max(meta.number_columns, 1)
     # A transport file does not state its count of rows, but they all have one length.
@@ -59,6 +59,10 @@ def _read(data: bytes, name: str, kind: str, encoding: str | None) -> tuple[dict
     limits.check_extent(name, meta.number_rows or rows, width, limits.MAX_STORED_CELLS)
     most = min(limits.MAX_ROWS, limits.MAX_STORED_CELLS // width)
     limit = {} if meta.number_rows else {"row_limit": most + 1}
+    if kind == "dta":  # pyreadstat knows only a few of Stata's ways to display a date
+        formats = set(filter(None, meta.original_variable_types.values()))
+        for option, mark in (("extra_date_formats", "%-?t?d"), ("extra_datetime_formats", "%-?tc")):
+            options[option] = [form for form in formats if re.match(mark, form)]
     found: tuple[dict[str, Any], Any] = read(io.BytesIO(data), **options, **limit)
     return found
 

@@ -7,8 +7,8 @@ from datetime import date
 from trialapp.tables.contents import ArmData, Contents
 from trialapp.tables.reading import Reading, listed, quoted
 from trialapp.trial.design import Design
-from trialapp.trial.evidence import cohorts_of, enrolment_span
-from trialapp.trial.state import State
+from trialapp.trial.evidence import enrolment_span
+from trialapp.trial.state import State, cohorts_of
 
 
 def held(state: State, name: str, comparator: bool = False) -> int:
@@ -23,6 +23,15 @@ def of_sides(design: Design, reading: Reading) -> Iterator[str]:
         yield (
             f"The design's tests are {own}-sided, but by its heading the column {quoted(heading)} "
             f"is not. Supply {own}-sided p-values, or change the design."
+        )
+
+
+def of_controls(state: State, contents: Contents) -> Iterator[str]:
+    names = [control.name for control in contents.controls if control.cohorts]
+    if names and state.control not in names:
+        yield (
+            f"The file's control patients go to {listed(names)}, but new arms are now compared "
+            f"with {quoted(state.control)}. If they had that treatment, label them so in the file."
         )
 
 
@@ -60,7 +69,8 @@ def of_replacing(before: State, after: State, contents: Contents) -> Iterator[st
     ]:
         yield (
             f"The further patients in {listed(dict.fromkeys(unused))} are taken as new, so no past "
-            "decision is rechecked on them. If one should have used them, correct its entry."
+            "decision is rechecked on them. If one should have used them, strike out the new entry "
+            "and correct the old one."
         )
 
 

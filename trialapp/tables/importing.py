@@ -101,6 +101,7 @@ def enter(
     has = contents.reading.columns.get
     warnings = ignored_columns(state.rule, batches=bool(has("batch")), lags=bool(has("lags")))
     warnings += doubts.of_sides(state.design, contents.reading)
+    warnings += doubts.of_controls(state, contents)
     if mode == "add":
         warnings += doubts.of_adding(state, contents)
     if mode == "replace":
@@ -167,6 +168,9 @@ def _register(draft: Draft, arm: ArmData, reason: str | None) -> None:
 
 
 def _enter_outcomes(draft: Draft, group: ArmData, add: bool, reason: str) -> None:
+    arm = draft.state.arms.get(draft.state.find(group.name))
+    if arm and arm.withdrawn and not (group.cohorts or group.comparator):
+        return  # an export still lists the patients that it had, none with an outcome
     for cohorts, values in _outcomes(group):
         if add:
             draft.append(entering.record(draft.state, group.name, cohorts, **values))
@@ -180,7 +184,8 @@ def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None
     if arm.p_value is None:
         return
     known = draft.state.arm(arm.name)
-    if known.supplied and not _other_p_value(draft.state, known.name, arm):
+    confirms = known.outdated and known.status == "running" and reason is not None
+    if known.supplied and not confirms and not _other_p_value(draft.state, known.name, arm):
         return
     if known.supplied and reason is None:
         raise TrialError(

@@ -41,7 +41,7 @@ def _meaning(column: Column, value: str) -> str:
     label = column.label(value)
     if is_missing(label):
         return ""
-    return _TRUTH.get(value_key(label)) or _TRUTH.get(value_key(value)) or value_key(label)
+    return _TRUTH.get(value_key(label), value_key(label))  # a labelled 1 need not mean yes
 
 
 def _tally(column: Column) -> Counter[str]:

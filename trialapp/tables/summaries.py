@@ -37,6 +37,8 @@ def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list
     n = np.full(len(fields), np.nan)
     if "n" in columns:
         n = numbers.counts(fields, columns["n"], _without_n(columns["n"]), least=1)
+        if "0" in columns["n"].distinct[0]:
+            fields.problems.advise("Delete a row that has no patients yet.")
     main = "mean" if "mean" in columns else "events"
     fields.problems.add(columns[main], present & blank[main], f"gives no {main}")
     if main == "mean":

@@ -40,11 +40,12 @@ def amended(rule: Rule, amendments: Amendments, tests: int, steps: Ints | None =
 
 
 def due(state: State, arms: Sequence[ArmData], today: date) -> tuple[list[ArmData], list[str]]:
-    """The arms that come before the first whose own dates lie ahead, and a warning of that one."""
+    """The arms that come before the first that is not ready, and a warning of that one."""
     names = {state.spelling(arm.name) for arm in arms}
     queue = [arm for arm in state.queue if arm.name in names]
     for at, first in enumerate(queue):
-        if early := not_yet_due(first, today):
+        stale = f"The p-value of {first.name!r} was supplied before its outcomes last changed."
+        if early := stale if first.outdated else not_yet_due(first, today):
             waiting = {arm.name for arm in queue[at:]}
             batches = {arm.batch for arm in arms if state.spelling(arm.name) in waiting} - {None}
             ready = (arm for arm in arms if state.spelling(arm.name) not in waiting)

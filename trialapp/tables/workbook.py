@@ -149,10 +149,12 @@ def _read_sheet(
         raise _NoTable(f"{name} is empty.")
     for (row, place), error in errors.items():
         grid[row][place] = error
+    merged: dict[int, list[int]] = {}
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right < len(grid[0]):  # a cell merged down several rows belongs to each
             for cells in grid[top + 1 : bottom + 1]:
                 cells[left] = grid[top][left]
+            merged.setdefault(left, []).extend(range(top + 2, bottom + 2))
     head = [list(map(_text, row)) for row in grid[: 2 * limits.MARGIN]]
     found = find_header(head, reading)
     if found is None:
@@ -163,7 +165,8 @@ def _read_sheet(
     for place, heading in enumerate(head[found[0]]):
         values = [row[place] for row in body]
         stored = np.array([type(value) is not str for value in values], dtype=np.bool_)
-        columns.append(Column(heading, strings(list(map(_text, values))), rows, stored))
+        texts, joined = strings(list(map(_text, values))), frozenset(merged.get(place, ()))
+        columns.append(Column(heading, texts, rows, stored, merged=joined))
     try:
         return make_table(name, columns, found[0] + 1)
     except TrialError as error:

@@ -15,7 +15,7 @@ from trialapp.online.result import below_warning
 from trialapp.trial import levels
 from trialapp.trial.design import Design
 from trialapp.trial.events import ArmsDecided, Decision, Recommendation
-from trialapp.trial.evidence import Evidence, gather, lag
+from trialapp.trial.evidence import Evidence, gather, is_mixed, lag
 from trialapp.trial.state import Arm, State
 from trialapp.version import __version__
 
@@ -141,7 +141,7 @@ def recommend(design: Design, rejected: bool, estimate: float | None) -> Recomme
 
 
 def not_yet_due(arm: Arm, today: date) -> str | None:
-    """A warning if the arm's own plan says that it is too early to decide it."""
+    """A warning if the arm's own dates say that it is too early to decide it."""
     dates = {"is open until": arm.schedule.closed, "is to be analysed on": arm.schedule.analysis}
     ahead = (f"{words} {day}" for words, day in dates.items() if day and day > today)
     return next((f"{arm.name!r} {when}, so its data may be incomplete." for when in ahead), None)
@@ -177,6 +177,8 @@ def recheck(state: State, decision: Decision) -> Recheck | None:
     position, sides = state.batches[decision.order - 1], (decision.arm, decision.control)
     if any(arm in sides and root < position for arm, root in state.withheld_corrections):
         return Recheck(item, problem="Some are still blinded; a closed report has the result.")
+    if is_mixed(state, state.arms[decision.arm]):
+        return Recheck(item, problem="A file without dates mixed them with new patients.")
     try:
         _checked(state.design, item)
     except TrialError as error:

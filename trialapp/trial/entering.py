@@ -69,6 +69,7 @@ def correct(
     *,
     missing: object,
     missing_on: ev.MissingOn = (),
+    mixed: bool = False,
     reason: object,
 ) -> ev.OutcomesCorrected:
     """With ``missing`` None, the entry keeps its patients who have no outcome."""
@@ -78,6 +79,7 @@ def correct(
         cohorts=_checked(state, cohorts),
         missing=entry.missing if missing is None else checks.whole("missing", missing),
         missing_on=entry.missing_on if missing is None else missing_on,
+        mixed=mixed,
         reason=required_reason(reason, "A correction"),
     )
 

@@ -107,7 +107,10 @@ class OutcomesRecorded(Stored):
 
 
 class OutcomesCorrected(Stored):
-    """Takes the place of the entry at position ``supersedes``; with no cohorts, strikes it out."""
+    """Takes the place of the entry at position ``supersedes``; with no cohorts, strikes it out.
+
+    ``mixed`` says that it may hold new patients too, whom no date tells from the entry's own.
+    """
 
     kind: Literal["outcomes_corrected"] = "outcomes_corrected"
     arm: str
@@ -115,6 +118,7 @@ class OutcomesCorrected(Stored):
     cohorts: tuple[Cohort, ...]
     missing: int
     missing_on: MissingOn = ()
+    mixed: bool = False
     reason: str
 
 

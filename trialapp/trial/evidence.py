@@ -6,7 +6,7 @@ from datetime import date
 
 from trialapp.comparisons.groups import Cohort, Group, pool
 from trialapp.trial.events import Decision, PValueSupplied
-from trialapp.trial.state import Arm, Entry, State
+from trialapp.trial.state import Arm, Entry, State, cohorts_of
 
 Window = tuple[date | None, date | None]
 
@@ -26,10 +26,6 @@ class Evidence:
     control_undated: int
     supplied: PValueSupplied | None
     warnings: tuple[str, ...]
-
-
-def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:
-    return [cohort for entry in entries for cohort in entry.cohorts]
 
 
 def enrolment_span(cohorts: Iterable[Cohort]) -> Window:
@@ -84,6 +80,8 @@ def gather(state: State, arm: Arm) -> Evidence:
             f"{outside:,} of the arm's patients enrolled outside its registered dates. They are "
             "used, but the controls follow the registered dates."
         )
+    if arm.outdated:
+        warnings.append("The arm's outcomes have changed since its p-value was supplied.")
     if missing:
         warnings.append(f"{missing:,} of the arm's patients have no outcome and are left out.")
     return Evidence(
@@ -99,6 +97,13 @@ def gather(state: State, arm: Arm) -> Evidence:
         supplied=arm.supplied,
         warnings=tuple(warnings),
     )
+
+
+def is_mixed(state: State, arm: Arm) -> bool:
+    """Whether an entry that a decision used has since taken in new patients too."""
+    own = arm_entries(state, arm, comparator=True)
+    controls = own or _before_decision(arm, control_entries(state, arm.control))
+    return any(entry.mixed for entry in (*arm_entries(state, arm), *controls))
 
 
 def lag(state: State, arm: Arm, evidence: Evidence) -> int:

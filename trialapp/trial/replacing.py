@@ -28,8 +28,21 @@ class _Share:
         return self.missing_undated + sum(count for _, count in self.missing_on)
 
     @property
+    def patients(self) -> int:
+        return self.missing + sum(cohort.n for cohort in self.cohorts)
+
+    @property
     def arguments(self) -> dict[str, Any]:
         return {"missing": self.missing, "missing_on": tuple(self.missing_on)}
+
+    def may_mix(self, entry: Entry) -> bool:
+        """Whether it has more patients than the entry had, and no dates to show who they are."""
+        undated = not all(cohort.enrolled for cohort in (*entry.cohorts, *self.cohorts))
+        return (
+            undated
+            and self.patients > entry.n + entry.missing
+            and self.patients - self.missing > entry.n
+        )
 
     def differs_from(self, entry: Entry) -> bool:
         own = (_in_order(self.cohorts), self.missing, tuple(self.missing_on))
@@ -52,9 +65,10 @@ def replace(
     if not entries:
         absent: dict[str, Any] = {"missing": missing, "missing_on": missing_on}
         return [entering.record(state, found, cohorts, **absent, comparator=comparator)]
-    shares = _by_day(entries, cohorts, missing_on)
+    grew = sum(c.n for c in cohorts) + missing > sum(e.n + e.missing for e in entries)
+    shares, last_use = _by_day(entries, cohorts, missing_on), _last_use(state, found)
     if undated := [cohort for cohort in cohorts if not cohort.enrolled]:
-        for at, part in _without_dates(entries, undated, _last_use(state, found)).items():
+        for at, part in _without_dates(entries, undated, last_use).items():
             shares[at].cohorts += part
     *earlier, later = shares
     # Earlier entries keep their undated counts of missing outcomes, as far as the total allows.
@@ -62,15 +76,27 @@ def replace(
     for entry, share in zip(entries, earlier, strict=True):
         share.missing_undated = min(missing, entry.missing - sum(dict(entry.missing_on).values()))
         missing -= share.missing_undated
-    is_new = bool(later.cohorts or later.missing_on)
+    pairs = list(zip(entries, earlier, strict=True))
+    is_new = grew and bool(later.cohorts or later.missing_on)
+    if not grew:  # nobody is new: these are late outcomes, or patients whose date was mended
+        short = [share for entry, share in pairs if share.patients < entry.n + entry.missing]
+        own = (short or earlier)[-1]
+        own.cohorts += later.cohorts
+        own.missing_on = sorted(own.missing_on + later.missing_on)
     (later if is_new else earlier[-1]).missing_undated += missing
 
-    pairs = list(zip(entries, earlier, strict=True))
     changed = [(entry, share) for entry, share in pairs if share.differs_from(entry)]
     if not changed and not is_new:
         return []
     events: list[Event] = [
-        entering.correct(state, entry, share.cohorts, **share.arguments, reason=reason)
+        entering.correct(
+            state,
+            entry,
+            share.cohorts,
+            **share.arguments,
+            mixed=entry.root < last_use and (entry.mixed or (grew and share.may_mix(entry))),
+            reason=reason,
+        )
         for entry, share in changed or pairs[-1:]
     ]
     if is_new:

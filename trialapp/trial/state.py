@@ -27,6 +27,7 @@ class Entry:
     cohorts: tuple[Cohort, ...]
     missing: int
     missing_on: ev.MissingOn = ()
+    mixed: bool = False
 
     @property
     def n(self) -> int:
@@ -40,7 +41,10 @@ class Entry:
 
 @dataclass(frozen=True, kw_only=True)
 class Arm:
-    """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered."""
+    """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered.
+
+    ``outdated`` says that outcomes which it had when its p-value was supplied have since changed.
+    """
 
     name: str
     control: str
@@ -48,6 +52,7 @@ class Arm:
     lag: int | None = None
     has_data: bool = False
     supplied: ev.PValueSupplied | None = None
+    outdated: bool = False
     withdrawn: bool = False
     decision: ev.Decision | None = None
     decided: ev.Record | None = None
@@ -175,7 +180,7 @@ class State:
             case ev.OutcomesRecorded() | ev.OutcomesCorrected():
                 self._enter(record.position, event)
             case ev.PValueSupplied():
-                self._update(event.arm, supplied=event)
+                self._update(event.arm, supplied=event, outdated=False)
                 self._mark_data(event.arm)
             case ev.Withheld(arm=str(arm), root=root):
                 self._mark_data(arm)
@@ -217,16 +222,24 @@ class State:
         data = {name: getattr(event, name) for name in ("cohorts", "missing", "missing_on")}
         if isinstance(event, ev.OutcomesCorrected):
             old = self.entries[event.supersedes]
-            entry = replace(old, id=position, **data)
+            entry = replace(old, id=position, mixed=event.mixed, **data)
             current = tuple(entry if other is old else other for other in current)
         else:
             entry = Entry(
                 id=position, root=position, arm=event.arm, comparator=event.comparator, **data
             )
             current = (*current, entry)
+        if (arm := self.arms.get(event.arm)) and arm.supplied:
+            before = cohorts_of(self._current.get(event.arm, ()))
+            if before and before != cohorts_of(current):
+                self._update(arm.name, outdated=True)
         self.entries[position], self._current[event.arm] = entry, current
         if entry.cohorts:
             self._mark_data(event.arm)
+
+
+def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:
+    return [cohort for entry in entries for cohort in entry.cohorts]
 
 
 def fold(records: list[ev.Record], name: str | None = None) -> State:

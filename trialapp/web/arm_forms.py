@@ -9,8 +9,8 @@ from trialapp.store.handle import Trial
 from trialapp.trial import figures, wording
 from trialapp.trial.design import SETTINGS
 from trialapp.trial.events import Schedule
-from trialapp.trial.evidence import cohorts_of, control_entries, gather
-from trialapp.trial.state import Arm, Entry, State
+from trialapp.trial.evidence import control_entries, gather
+from trialapp.trial.state import Arm, Entry, State, cohorts_of
 from trialapp.web import design_form, forms, text
 from trialapp.web.advice_panel import design_preview
 

@@ -104,6 +104,10 @@ def correct(trial: Trial) -> None:
             text.info(_MANY_DATES)
         else:
             values = _outcome_fields(state.design, form.key(str(number)), next(iter(cohorts), None))
+            if absent := entries[number].missing:
+                key = form.key(f"missing {number}")
+                left = forms.number("Further patients with no outcome", key, value=absent)
+                values["missing"] = None if left == absent else left or 0
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         with st.container(horizontal=True):
             mend = st.form_submit_button(

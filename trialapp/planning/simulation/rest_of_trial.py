@@ -12,7 +12,7 @@ from trialapp.online.catalogue import PARAMETER_HELP
 from trialapp.planning.simulation.keys import MAX_PATIENTS
 from trialapp.planning.simulation.platforms import StaggeredPlatform
 from trialapp.trial import evidence, levels
-from trialapp.trial.state import State
+from trialapp.trial.state import State, cohorts_of
 
 _USUAL_SIZE = 50
 _USUAL_RATE = 0.3
@@ -61,7 +61,7 @@ def assumptions(state: State) -> dict[str, Any]:
     design, decided, known = state.design, state.decisions, facts(state)
     n = _size(design.arm_size, [decision.n for decision in decided])
     m = _size(design.control_size, [decision.control_n for decision in decided])
-    enrolled = pool(evidence.cohorts_of(evidence.control_entries(state, state.control)))
+    enrolled = pool(cohorts_of(evidence.control_entries(state, state.control)))
     controls = [enrolled, *(decision.control_group for decision in reversed(decided))]
     control = next(filter(None, controls), Group(1))
     if known["endpoint"] == "binomial":

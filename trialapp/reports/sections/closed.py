@@ -3,8 +3,8 @@
 from trialapp.comparisons.groups import Group, pool
 from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
 from trialapp.trial import figures, wording
-from trialapp.trial.evidence import cohorts_of, control_entries, gather
-from trialapp.trial.state import State
+from trialapp.trial.evidence import control_entries, gather
+from trialapp.trial.state import State, cohorts_of
 
 _FIELDS = ("n", "events", "mean", "sd")
 
