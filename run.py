@@ -26,7 +26,9 @@ def install(extras: str) -> None:
     print("Installing into .venv. This takes a few minutes, the first time only.", file=sys.stderr)
     if subprocess.call([sys.executable, "-m", "venv", str(VENV)], stdout=sys.stderr):
         sys.exit("Python could not make a virtual environment; its message is above.")
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if not sys.dont_write_bytecode:  # Python will compile the few modules used, when first used
+        pip.append("--no-compile")
     pip += ["--editable", "." + extras]
     if subprocess.call([*pip, "--constraint", str(PINS)], cwd=ROOT, stdout=sys.stderr):
         print("The tested versions do not install here; trying the newest.", file=sys.stderr)

@@ -102,7 +102,9 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
     expect(chart).to_contain_text("N 4 → 11")
     assert chart.evaluate("chart => chart.data[0].y") == pytest.approx([0.025, 0.015])
     go(page, "Compare")
-    expect(page.get_by_role("row", name="Bonferroni, N = 11")).to_contain_text("FWER: proved")
+    expect(page.get_by_role("row", name="Bonferroni, N amended to 11")).to_contain_text(
+        "FWER: proved"
+    )
     go(page, "Audit")
     expect(main(page)).to_contain_text("Verified")
     expect(page.get_by_role("row", name="Amended N from 4 to 11")).to_contain_text("Second funding")
