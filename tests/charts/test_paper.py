@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
@@ -7,7 +10,7 @@ import pytest
 
 from tests.benchmarks.trials import large_trial
 from tests.reports.trials import LONG_NAME, NAMES, P_VALUES, awkward, eventful
-from tests.support import unavailable
+from tests.support import ROOT, unavailable
 from trialapp.charts import fonts, model, paper
 from trialapp.trial.draft import Draft
 
@@ -57,6 +60,31 @@ def test_awkward_names_are_drawn_as_text_with_no_missing_glyph(chart):
     assert all(label.encode() in svg for label in ("$5_$ #x", "治疗组", "[U+50000]"))
     assert b"LastResort" not in svg
     assert ElementTree.fromstring(svg).tag.endswith("svg")
+
+
+DRAW_CHINESE = """
+import sys, warnings
+from tests.reports.trials import awkward
+from trialapp.charts import model, paper
+with warnings.catch_warnings(action="error"):
+    sys.stdout.buffer.write(*paper.pictures(model.forest(awkward(["治疗组"]).state), "svg"))
+"""
+
+
+def test_a_font_installed_after_the_first_report_is_used_after_a_restart(tmp_path):
+    if fonts.legible("治疗组") != "治疗组":
+        unavailable("A font with Chinese characters")
+
+    def drawn(**settings):
+        env = os.environ | {"MPLCONFIGDIR": str(tmp_path), "XDG_DATA_HOME": str(tmp_path)}
+        command = [sys.executable, "-c", DRAW_CHINESE]
+        return subprocess.check_output(command, env=env | settings, cwd=ROOT, encoding="utf-8")
+
+    # Matplotlib saves its list of fonts on first use, here as on a computer that has none.
+    assert "[U+6CBB]" in drawn(MPL_IGNORE_SYSTEM_FONTS="1")
+    (tmp_path / "fonts").mkdir()
+    (tmp_path / "fonts" / "damaged.ttf").write_text("not a font")
+    assert "治疗组" in drawn()
 
 
 def test_a_level_of_zero_and_a_single_slot_can_be_drawn():

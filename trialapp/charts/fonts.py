@@ -1,6 +1,7 @@
 """Fonts for charts on paper: Matplotlib's own, then the system's for what that one lacks."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 
 from matplotlib import font_manager
@@ -35,6 +36,7 @@ def _family(char: str) -> str | None:
 @cache
 def _installed() -> list[font_manager.FontEntry]:
     """Regular faces, sans-serif first. A "last resort" font has a box for every character."""
+    _add_unlisted()
     usable = (
         entry
         for entry in font_manager.fontManager.ttflist
@@ -42,6 +44,14 @@ def _installed() -> list[font_manager.FontEntry]:
         and "lastresort" not in entry.name.replace(" ", "").lower()
     )
     return sorted(usable, key=lambda e: (e.name != _OWN, "Sans" not in e.name, e.name))
+
+
+def _add_unlisted() -> None:
+    """Matplotlib lists fonts once and keeps the list on disk, so it misses any installed later."""
+    listed = {entry.fname for entry in font_manager.fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - listed):
+        with suppress(Exception):  # a damaged font can fail in any way, and must stop no report
+            font_manager.fontManager.addfont(path)
 
 
 def _has(entry: font_manager.FontEntry, char: str) -> bool:
