@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from trialapp.web import arm_forms, context, importing, outcome_forms, screens, text
+from trialapp.web import context, menu
+from trialapp.web.screens.arms import arm_forms, import_panel, outcome_forms
+from trialapp.web.widgets import text
 
 trial = context.editable_trial()
 state = trial.state
@@ -12,7 +14,7 @@ panels = {
     "Register an arm": arm_forms.register,
     "Enter outcomes": outcome_forms.enter,
     "Supply a p-value": outcome_forms.supply,
-    "Import a file": importing.import_panel,
+    "Import a file": import_panel.import_panel,
     "Correct": outcome_forms.correct,
     "Change an arm": arm_forms.change,
     "Control": arm_forms.control,
@@ -29,6 +31,6 @@ for tab, panel in zip(tabs, panels.values(), strict=True):
 text.heading("Entered so far")
 arm_forms.arms_table(state)
 if any(arm.has_data for arm in state.queue):
-    screens.link("decide", "Next: decide an arm whose data are complete")
+    menu.link("decide", "Next: decide an arm whose data are complete")
 elif state.queue:
     text.caption("Next: enter the outcomes of the control and of each arm, or import a file.")

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
+from trialapp import figures
 from trialapp.errors import TrialError
-from trialapp.trial import figures
-from trialapp.trial.history import history
-from trialapp.web import context, text
+from trialapp.web import context
+from trialapp.web.widgets import text
+from trialapp.wording.history import history
 
 PAGE = 200
 

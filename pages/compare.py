@@ -2,11 +2,13 @@
 
 import streamlit as st
 
+from trialapp import figures
 from trialapp.charts import model, screen
 from trialapp.online.advice import storey_share
-from trialapp.trial import figures, levels, what_if
-from trialapp.web import context, plots, screens, text
-from trialapp.web.advice_panel import advice_panel
+from trialapp.trial import alternatives, levels
+from trialapp.web import context, menu
+from trialapp.web.widgets import plots, text
+from trialapp.web.widgets.advice import advice_panel
 
 trial = context.trial()
 state = trial.open_state
@@ -20,7 +22,7 @@ text.info(
 if not done:
     text.paragraph("No arm is decided yet, so only the first levels can be compared.")
     if trial.can_edit:
-        screens.link("decide", "Go to Decide")
+        menu.link("decide", "Go to Decide")
 
 start = own_bound or max(2 * done, 10)
 bound = st.slider(
@@ -33,7 +35,7 @@ bound = st.slider(
 )
 found = {
     option.label: option
-    for option in what_if.alternatives(state, None if bound == own_bound else bound)
+    for option in alternatives.alternatives(state, None if bound == own_bound else bound)
 }
 
 # The choice is kept by procedure and boundedness, so that it survives a move of the slider.
@@ -41,9 +43,9 @@ choices = {option.key: option for option in found.values()}
 usual = ("own", "bonferroni:bounded", "lord++:bounded", "saffron:bounded")
 drawn = st.multiselect(
     "Procedures to draw",
-    what_if.KEYS,
+    alternatives.KEYS,
     usual,
-    format_func=what_if.KEYS.__getitem__,
+    format_func=alternatives.KEYS.__getitem__,
     key=f"compare:drawn:{trial.name}",
 )
 # A choice that is missing is the trial's own analysis under another name.

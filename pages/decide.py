@@ -3,21 +3,23 @@
 import streamlit as st
 
 from trialapp.trial import levels
-from trialapp.web import amending, context, deciding, text
+from trialapp.web import context
+from trialapp.web.screens.decide import amending, decisions
+from trialapp.web.widgets import text
 
 trial = context.editable_trial()
 state = trial.state
 
 text.title("Decide", trial.name)
-deciding.last_step(state)
+decisions.last_step(state)
 with st.container():
     if warning := levels.budget_warning(state):
         text.warning(warning)
 
 panels = {
-    "Next decision": deciding.next_step,
+    "Next decision": decisions.next_step,
     "Amend N": amending.amend,
-    "Committee's note": deciding.note,
+    "Committee's note": decisions.note,
 }
 tabs = st.tabs(list(panels), key="decide:tab", on_change="rerun")
 for tab, panel in zip(tabs, panels.values(), strict=True):
@@ -27,4 +29,4 @@ for tab, panel in zip(tabs, panels.values(), strict=True):
 
 if state.decisions:
     text.heading("Decisions so far")
-    deciding.decisions_table(state)
+    decisions.decisions_table(state)

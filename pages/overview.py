@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from trialapp.trial import wording
-from trialapp.web import context, plots, screens, text
-from trialapp.web.overview import follow, overview
+from trialapp.web import context, menu
+from trialapp.web.screens.overview import follow, overview
+from trialapp.web.widgets import plots, text
+from trialapp.wording import sentences
 
 trial = context.trial()
 state, view = overview(trial)
@@ -20,11 +21,11 @@ for warning in view.warnings:
 text.heading("Recommendations")
 if state.arms:
     st.html(f'<div class="ta-stacking">{view.arms}</div>')
-    text.caption(f"A level is the threshold that an arm's p-value must meet. {wording.FUTILITY}")
+    text.caption(f"A level is the threshold that an arm's p-value must meet. {sentences.FUTILITY}")
 else:
     text.info("No arm is registered yet.")
 if trial.can_edit and not state.decisions:
-    screens.link("arms", "Next: register arms and enter their outcomes")
+    menu.link("arms", "Next: register arms and enter their outcomes")
 for note in view.notes:
     text.paragraph(note)
 if view.description:
@@ -41,7 +42,7 @@ text.caption(
 if view.forest:
     text.heading("Effects")
     plots.show(view.forest, "forest", "Each decided arm's difference from its control")
-    text.caption(wording.INTERVALS)
+    text.caption(sentences.INTERVALS)
 
 if view.timeline:
     text.heading("Timeline")

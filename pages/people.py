@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from trialapp.web import context, people, screens, text
+from trialapp.web import context, menu
+from trialapp.web.screens import people
+from trialapp.web.widgets import text
 
 store = context.store()
 text.title("People")
@@ -16,7 +18,7 @@ if store.person.owner:
 managed = store.managed()
 if not (managed or store.can_create):
     text.info("This screen is for the trial's statisticians.")
-    screens.link("trials", "Go to Trials")
+    menu.link("trials", "Go to Trials")
     st.stop()
 
 if managed:

@@ -2,18 +2,20 @@
 
 import streamlit as st
 
-from trialapp.planning import sentences
+from trialapp.planning import explanations
 from trialapp.planning.plan import Plan
-from trialapp.web import context, plan_results, plan_saved, text
-from trialapp.web.plan_results import answering
-from trialapp.web.plan_session import Session
+from trialapp.web import context
+from trialapp.web.screens.plan import answers, saved_plans
+from trialapp.web.screens.plan.answers import answering
+from trialapp.web.screens.plan.session import Session
+from trialapp.web.widgets import text
 
 trial = context.optional_trial()
 state = trial.open_state if trial else None
 session = Session(state)
 
 text.title("Plan", trial.name if trial else None)
-text.info(sentences.WHAT_IF)
+text.info(explanations.WHAT_IF)
 blank = session.choose_source()
 fields = session.fields(blank=blank)
 with st.container(border=True):
@@ -43,18 +45,18 @@ with answering(next_place):
         text.info("Choose whether a higher or a lower outcome is better for the patient.")
     else:
         first = Plan(state, fields.scenario())
-        plan_results.next_arm(first)
+        answers.next_arm(first)
 if first:
     with answering(future_place):
         plan = Plan(state, first.scenario.model_copy(update={"arms": fields.arms()}))
-        plan_results.future_arms(plan)
+        answers.future_arms(plan)
         second = plan
 if second:
     with answering(price_place):
         plan = Plan(state, second.scenario.model_copy(update={"new_bound": fields.new_bound()}))
-        plan_results.price(plan)
+        answers.price(plan)
         session.remember(plan.scenario)
         whole = plan
 
 text.heading("Scenarios")
-plan_saved.scenarios(trial, state, session, whole)
+saved_plans.scenarios(trial, state, session, whole)

@@ -4,11 +4,13 @@ import streamlit as st
 
 from trialapp.reports.formats import FORMATS
 from trialapp.reports.writers import pdf
-from trialapp.web import context, moving, report_downloads, text
+from trialapp.web import context
+from trialapp.web.screens import exports, reports
+from trialapp.web.widgets import text
 
 trial = context.trial()
 text.title("Reports", trial.name)
-report, as_of = report_downloads.choose(trial)
+report, as_of = reports.choose(trial)
 
 text.heading("The report")
 text.paragraph(
@@ -22,7 +24,7 @@ else:
         "This is an open report: it leaves out the outcomes of running arms, and control data "
         "entered since the last decision."
     )
-report_downloads.buttons(report, as_of, (entry for entry in FORMATS.values() if entry.whole), 4)
+reports.buttons(report, as_of, (entry for entry in FORMATS.values() if entry.whole), 4)
 for warning in pdf.warnings(report):
     text.warning(warning)
 
@@ -30,10 +32,10 @@ text.heading("For a second statistician")
 if report.state.decisions:
     text.paragraph("These hold the data that each decision used, and nothing blinded.")
     others = (entry for entry in FORMATS.values() if not entry.whole)
-    report_downloads.buttons(report, as_of, others, 4)
+    reports.buttons(report, as_of, others, 4)
 else:
     text.paragraph("Once an arm is decided, an R script that recomputes the decisions is here.")
 text.paragraph("The report prints this fingerprint, which the Audit screen can check later:")
 st.code(report.state.fingerprint, language=None, wrap_lines=True)
 
-moving.export_panel(trial)
+exports.export_panel(trial)

@@ -5,10 +5,12 @@ from functools import partial
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.planning.simulation import choose, runner
-from trialapp.planning.simulation.scenario import Scenario, parse
-from trialapp.web import context, simulate_form, simulate_jobs, simulate_results, text
-from trialapp.web.simulate_words import DESIGNS, FILE, TRIAL
+from trialapp.simulation import choose, runner
+from trialapp.simulation.scenario import Scenario, parse
+from trialapp.web import context
+from trialapp.web.screens.simulate import form, jobs, results
+from trialapp.web.screens.simulate.words import DESIGNS, FILE, TRIAL
+from trialapp.web.widgets import text
 
 trial = context.optional_trial()
 state = trial.open_state if trial else None
@@ -37,9 +39,9 @@ try:
         if file := st.file_uploader("Scenario file", type="toml", max_upload_size=1):
             scenario = parse(file.getvalue(), file.name)
     elif design == TRIAL and state:
-        scenario = simulate_form.checked(simulate_form.this_trial(state))
+        scenario = form.checked(form.this_trial(state))
     else:
-        scenario = simulate_form.checked(simulate_form.blank_design(design))
+        scenario = form.checked(form.blank_design(design))
 except TrialError as error:
     text.error(str(error))
 for warning in scenario.warnings if scenario else ():
@@ -61,18 +63,18 @@ with st.container(horizontal=True, vertical_alignment="center"):
         help="Choose only among the procedures that limit the chance of even one false discovery.",
     )
     if scenario:
-        simulate_results.scenario_download("Download the scenario", scenario)
+        results.scenario_download("Download the scenario", scenario)
 
 slot = f"simulate:job:{state.name if state else ''}"
 if scenario and (simulating or choosing):
     try:
         planned = choose.candidates(scenario, familywise=familywise) if choosing else scenario
-        planned.check_size(simulate_jobs.MAX_DECISIONS, ", or download it for trialapp simulate")
-        job = simulate_jobs.start(partial(choose.rank if choosing else runner.run, planned))
+        planned.check_size(jobs.MAX_DECISIONS, ", or download it for trialapp simulate")
+        job = jobs.start(partial(choose.rank if choosing else runner.run, planned))
         st.session_state[slot] = job, scenario.keys
     except TrialError as error:
         text.error(str(error))
 
 if slot in st.session_state:
     job, keys = st.session_state[slot]
-    simulate_results.show_job(job, outdated=scenario is None or scenario.keys != keys)
+    results.show_job(job, outdated=scenario is None or scenario.keys != keys)

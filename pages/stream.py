@@ -5,7 +5,8 @@ import streamlit as st
 from trialapp.errors import TrialError
 from trialapp.online.rule import make_rule
 from trialapp.planning.streams import side_by_side
-from trialapp.web import design_form, import_source, streams, text
+from trialapp.web.screens import streams
+from trialapp.web.widgets import design_fields, file_source, text
 
 text.title("Stream")
 text.paragraph(
@@ -13,12 +14,12 @@ text.paragraph(
     "decisions alone, so rows added at the end never change a decision. Nothing is stored."
 )
 with st.container(border=True):
-    settings = design_form.rule_fields("stream", {"procedure": "lord++"}, unit="tests")
+    settings = design_fields.rule_fields("stream", {"procedure": "lord++"}, unit="tests")
 
-source = import_source.pick("A file with a row for each p-value", "stream:{}".format)
+source = file_source.pick("A file with a row for each p-value", "stream:{}".format)
 if source is None:
     text.caption("It needs a column p_value, and may have an id and a date. A template:")
-    import_source.templates({"P-values": "p-values.csv"})
+    file_source.templates({"P-values": "p-values.csv"})
     st.stop()
 
 try:
@@ -28,7 +29,7 @@ try:
         st.stop()
     found = source.remembered((stream.reading, rule), side_by_side, stream, rule)
 except TrialError as error:
-    import_source.show_error(error)
+    file_source.show_error(error)
     st.stop()
 
 text.heading("Your procedure")

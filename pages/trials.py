@@ -2,14 +2,16 @@
 
 import streamlit as st
 
-from trialapp.web import context, moving, text, trial_list
+from trialapp.web import context
+from trialapp.web.screens import exports, trials
+from trialapp.web.widgets import text
 
 store = context.store()
 names = store.names()
 
 text.title("Trials")
 if names:
-    trial_list.show(store, names)
+    trials.show(store, names)
 elif store.can_create:
     text.paragraph(
         "trialapp gives each arm of a platform trial its test level from the earlier decisions "
@@ -20,10 +22,10 @@ else:
 
 if store.can_create:
     text.heading("Examples")
-    trial_list.example_cards(store)
+    trials.example_cards(store)
     text.heading("New trial")
     with st.expander("Create a trial", expanded=not names, key=f"create:{bool(names)}"):
-        trial_list.creation_form(store)
+        trials.creation_form(store)
     with st.expander("Restore a trial from an export"):
-        moving.restore_panel(store)
-    trial_list.forget_start()
+        exports.restore_panel(store)
+    trials.forget_start()

@@ -12,7 +12,7 @@ from trialapp.version import __version__
 
 if TYPE_CHECKING:
     from trialapp.online.result import online_test
-    from trialapp.planning.simulation.runner import simulate
+    from trialapp.simulation.runner import simulate
     from trialapp.store.store import open_store
 
 __all__ = ["TrialError", "__version__", "online_test", "open_store", "simulate"]
@@ -20,7 +20,7 @@ __all__ = ["TrialError", "__version__", "online_test", "open_store", "simulate"]
 _HOMES = {
     "online_test": "trialapp.online.result",
     "open_store": "trialapp.store.store",
-    "simulate": "trialapp.planning.simulation.runner",
+    "simulate": "trialapp.simulation.runner",
 }
 
 

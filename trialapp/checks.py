@@ -13,6 +13,8 @@ from trialapp.errors import TrialError
 MAX_NAME = 200
 MAX_TEXT = 10_000
 MAX_COUNT = 1_000_000_000
+# Far past any platform trial. Longer lists of p-values are for `online_test` and `analyse`.
+MAX_ARMS = 5000
 
 T = TypeVar("T")
 

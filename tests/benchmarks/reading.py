@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks.timing import median_seconds
-from trialapp.tables.files import read_contents
-from trialapp.tables.limits import load
-from trialapp.tables.opening import open_table
-from trialapp.tables.reading import Reading
+from trialapp.importing.contents import read_contents
+from trialapp.readers.formats.opening import open_table
+from trialapp.readers.limits import load
+from trialapp.readers.reading import Reading
 
 SIZES = (100_000, 1_000_000)
 

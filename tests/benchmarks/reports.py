@@ -7,8 +7,9 @@ from pathlib import Path
 import trialapp
 from tests.benchmarks.timing import median_seconds
 from tests.benchmarks.trials import large_trial
-from trialapp.reports import build, export
+from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
+from trialapp.store import export
 
 ARMS = (25, 100, 400)
 

@@ -9,10 +9,10 @@ from online_fdr.core.utils.static import bh
 
 import trialapp
 from tests.benchmarks.timing import median_seconds
-from trialapp.planning.simulation import chunks
-from trialapp.planning.simulation.runner import cores
-from trialapp.planning.simulation.scenario import load
 from trialapp.resources import DATA
+from trialapp.simulation import chunks
+from trialapp.simulation.runner import cores
+from trialapp.simulation.scenario import load
 
 SCENARIO = load(DATA / "scenarios" / "platform.toml")
 ALPHA, ARMS, SHARES = SCENARIO.alpha, SCENARIO.model.tests, SCENARIO.model.shares

@@ -4,7 +4,7 @@ import re
 import time
 
 from tests.browser.driver import press
-from trialapp.web.join import COOKIE
+from trialapp.web.server.join import COOKIE
 
 
 def printed(server, pattern):

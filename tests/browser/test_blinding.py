@@ -12,7 +12,7 @@ from tests.browser.sharing import give_cookie
 from tests.reports import reading
 from tests.store.helpers import PLANTED, TRIAL, small_trial
 from trialapp.reports.formats import FORMATS
-from trialapp.web.screens import SCREENS
+from trialapp.web.menu import SCREENS
 
 pytestmark = pytest.mark.browser
 

@@ -8,7 +8,7 @@ from tests.browser.driver import Server, choose, fill, settle, tick, visit
 from tests.reports import reading
 from tests.reports.trials import NAMES, awkward, eventful
 from trialapp.planning import saved
-from trialapp.planning.scenario import starting_point
+from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
 from trialapp.reports.model import CLOSED_MARK

@@ -10,7 +10,7 @@ from tests.browser.driver import Server, fill, go, main, new_page, press, settle
 from tests.browser.sharing import give_cookie, menu, printed
 from tests.postgres import PASSWORD, postgres  # noqa: F401
 from tests.store.helpers import TRIAL, small_trial
-from trialapp.web.join import COOKIE
+from trialapp.web.server.join import COOKIE
 
 pytestmark = pytest.mark.browser
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import Server, choose, fill, go, press, settle, tick, visit
 from tests.support import AWKWARD_NAMES
-from trialapp.web.screens import SCREENS
+from trialapp.web.menu import SCREENS
 
 pytestmark = pytest.mark.browser
 

@@ -5,7 +5,8 @@ from datetime import date
 
 import pytest
 
-from trialapp.trial import deciding, evidence
+from trialapp.trial import evidence
+from trialapp.trial.rules import deciding
 
 FIRST = "--better higher --bound 10 --decide"
 JANUARY = {("Control", "01"): "Y" * 12 + "N" * 28, ("A", "01"): "Y" * 22 + "N" * 18}

@@ -3,7 +3,7 @@ import pytest
 from tests.reports import reading
 from tests.reports.trials import awkward, eventful
 from trialapp.planning import saved
-from trialapp.planning.scenario import starting_point
+from trialapp.planning.what_if import starting_point
 from trialapp.reports.model import CLOSED_MARK
 
 

@@ -8,7 +8,7 @@ from websockets.sync.client import connect
 import trialapp
 from tests.browser.driver import Server
 from tests.browser.sharing import printed
-from trialapp.web import launcher
+from trialapp.web.server import launcher
 
 AUTH = """[auth]
 redirect_uri = "https://trials.example.org/oauth2callback"

@@ -9,10 +9,10 @@ from scipy import stats
 
 from tests.support import reference
 from trialapp import TrialError
-from trialapp.comparisons import p_values
-from trialapp.comparisons.compare import cautions, compare
-from trialapp.comparisons.groups import Group, make_cohort, pool
-from trialapp.comparisons.method import advise_test, make_method
+from trialapp.endpoints import p_values
+from trialapp.endpoints.compare import cautions, compare
+from trialapp.endpoints.groups import Group, make_cohort, pool
+from trialapp.endpoints.method import advise_test, make_method
 
 R = reference("comparisons.json")
 DIRECTIONS = {

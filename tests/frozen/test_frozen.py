@@ -7,8 +7,9 @@ import pytest
 
 import trialapp
 from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
-from trialapp.reports import build, export
-from trialapp.trial.events import Event
+from trialapp.reports import build
+from trialapp.store import export
+from trialapp.trial.ledger.events import Event
 
 FILES = sorted([*FOLDER.glob("export-*.json"), *FOLDER.glob("database-*.sqlite")])
 

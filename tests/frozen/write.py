@@ -12,18 +12,19 @@ from pathlib import Path
 
 import trialapp
 from trialapp.planning import saved
-from trialapp.planning.scenario import starting_point
-from trialapp.reports import export
+from trialapp.planning.what_if import starting_point
+from trialapp.store import export
 from trialapp.store.versions import HEAD
-from trialapp.trial import entering, ledger
 from trialapp.trial.draft import Draft
-from trialapp.trial.events import FileImported
+from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.events import FileImported
+from trialapp.trial.rules import entering
 
 FOLDER = Path(__file__).parent
 NAME = "Frozen (simulated)"
 LAST_DAY = date(2025, 11, 3)
-EXPORT = FOLDER / f"export-{export.FORMAT}-ledger-{ledger.FORMAT}.json"
-DATABASE = FOLDER / f"database-{HEAD}-ledger-{ledger.FORMAT}.sqlite"
+EXPORT = FOLDER / f"export-{export.FORMAT}-ledger-{chain.FORMAT}.json"
+DATABASE = FOLDER / f"database-{HEAD}-ledger-{chain.FORMAT}.sqlite"
 
 
 def every_kind_of_event():
@@ -56,7 +57,7 @@ def every_kind_of_event():
 
 
 def main(replace):
-    lines = ledger.seal(every_kind_of_event().events, after=None, actor="statistician")
+    lines = chain.seal(every_kind_of_event().events, after=None, actor="statistician")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "frozen.sqlite"
         store = trialapp.open_store(path)

@@ -7,9 +7,9 @@ from scipy.stats import false_discovery_control
 
 from tests.support import real_file, reference
 from trialapp import online_test
-from trialapp.comparisons.compare import compare
-from trialapp.comparisons.groups import Group
-from trialapp.comparisons.method import make_method
+from trialapp.endpoints.compare import compare
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.method import make_method
 from trialapp.online import engine, kernels
 from trialapp.online.rule import make_rule
 
@@ -35,10 +35,10 @@ def test_levels_match_the_reference(case):
 def test_the_compiled_kernels_give_the_interpreters_bits(name):
     rule = make_rule(name, bound=50)
     interpreted, hits = np.empty((1, len(P))), np.empty((1, len(P)), dtype=bool)
-    constants = np.array(rule.entry.constants(rule.parameters), dtype=float)
-    no_groups = np.empty(0, dtype=np.int64)
+    constants = rule.entry.constants(rule.parameters)
+    no_overlap = np.empty(0, dtype=np.int64)
     terms = rule.terms(len(P))
-    kernels.run_rows(rule.entry.kernel, P[None], terms, constants, no_groups, interpreted, hits)
+    kernels.run_rows(rule.entry.kernel, P[None], terms, constants, no_overlap, interpreted, hits)
     compiled = np.empty((1, len(P)))
     np.testing.assert_array_equal(engine.run_many(rule, P[None], levels=compiled), hits)
     np.testing.assert_array_equal(compiled, interpreted)

@@ -9,9 +9,9 @@ from distributed import Client
 
 from tests.browser.driver import free_port
 from trialapp import TrialError, simulate
-from trialapp.planning.simulation import cluster, runner
-from trialapp.planning.simulation.scenario import load
 from trialapp.resources import DATA
+from trialapp.simulation import cluster, runner
+from trialapp.simulation.scenario import load
 
 SCENARIO = DATA / "scenarios" / "platform.toml"
 

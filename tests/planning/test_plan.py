@@ -7,7 +7,7 @@ from scipy import stats
 from trialapp import TrialError
 from trialapp.planning import appendix, saved, tables
 from trialapp.planning.plan import Plan
-from trialapp.planning.scenario import FutureArm, Scenario
+from trialapp.planning.what_if import FutureArm, Scenario
 from trialapp.trial.draft import Draft
 
 ASSUMED = {"endpoint": "normal", "better": "higher", "test": "z", "sd": 6}

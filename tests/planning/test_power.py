@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from trialapp import simulate
-from trialapp.comparisons import p_values
-from trialapp.planning import rates, sentences
+from trialapp.endpoints import p_values
+from trialapp.planning import explanations, rates
 from trialapp.planning.assumptions import assume, planning_method
 from trialapp.planning.power import power, size_needed
 
@@ -118,12 +118,12 @@ def test_exact_power_is_saw_toothed():
 
 def test_the_result_needed_is_the_first_that_scipy_rejects():
     x = next(x for x in range(21) if scipy_p("fisher", x, 20, 9, 32, "greater") <= 0.01)
-    said = sentences.needs(binary(control=9 / 32), 20, 0.01)
+    said = explanations.needs(binary(control=9 / 32), 20, 0.01)
     assert f"at least {x} responders of 20 against a control of 9 of 32" in said
 
 
 def test_a_small_control_can_put_the_target_out_of_reach():
     given = normal("z", m=20)  # even an endless arm has Φ(3 √20 / 6 - 2.576) = 37%
-    said = sentences.size_of(given, 0.005, 0.8, size_needed(given, 0.005, 0.8))
+    said = explanations.size_of(given, 0.005, 0.8, size_needed(given, 0.005, 0.8))
     assert "No size can reach 80% power with this control of 20" in said
     assert "36.7%" in said

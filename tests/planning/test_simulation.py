@@ -8,9 +8,9 @@ from scipy import stats
 
 from tests.support import ROOT
 from trialapp import TrialError, simulate
-from trialapp.planning.simulation import choose, chunks, rest_of_trial, runner, study
-from trialapp.planning.simulation.scenario import load, parse
-from trialapp.planning.simulation.verdict import verdict
+from trialapp.simulation import choose, chunks, rest_of_trial, runner, study
+from trialapp.simulation.scenario import load, parse
+from trialapp.simulation.verdict import verdict
 from trialapp.trial.draft import Draft
 from trialapp.trial.examples import examples
 

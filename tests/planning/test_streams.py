@@ -9,10 +9,10 @@ from tests.benchmarks.trials import simulated_stream
 from trialapp import TrialError
 from trialapp.online.rule import make_rule
 from trialapp.planning.streams import STRETCHES, side_by_side, thinned
-from trialapp.tables.fields import Fields
-from trialapp.tables.opening import open_table
-from trialapp.tables.reading import Reading
-from trialapp.tables.stream import stream_of
+from trialapp.readers.fields import Fields
+from trialapp.readers.formats.opening import open_table
+from trialapp.readers.reading import Reading
+from trialapp.readers.shapes.stream import stream_of
 
 
 def compared(cells, **settings):

@@ -10,12 +10,12 @@ from tests.store.helpers import signed_in
 from trialapp import TrialError
 from trialapp.online.catalogue import BATCH_CITATION, PROCEDURES
 from trialapp.planning import saved
-from trialapp.planning.scenario import starting_point
+from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
 from trialapp.reports.model import Chart, Heading, Table, Text
-from trialapp.trial.blinding import blind
 from trialapp.trial.draft import Draft
 from trialapp.trial.examples import examples
+from trialapp.trial.ledger.blinding import blind
 
 
 def said(report, number):

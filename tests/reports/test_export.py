@@ -9,8 +9,8 @@ import trialapp
 from tests.reports.trials import awkward
 from tests.store.helpers import signed_in, tamper
 from trialapp import TrialError
-from trialapp.reports import export
-from trialapp.trial import ledger
+from trialapp.store import export
+from trialapp.trial.ledger import chain
 
 
 @pytest.fixture
@@ -104,7 +104,7 @@ def test_a_whole_chain_is_refused_if_its_decisions_do_not_follow(trial, other, o
     lines, previous = [], ""
     for line in trial.lines():
         line = line._replace(payload=line.payload.replace(old, new), previous=previous)
-        previous = ledger.digest(line)
+        previous = chain.digest(line)
         lines.append(line._replace(hash=previous))
     data = export.export_bytes(other.restore("Rewritten", lines))
     with pytest.raises(TrialError, match=cause):

@@ -14,13 +14,14 @@ from tests.reports import reading
 from tests.reports.trials import BLINDED, LONG_NAME, NAMES, P_VALUES, awkward, eventful
 from tests.support import unavailable
 from trialapp.charts import fonts
-from trialapp.reports import build, export
+from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
 from trialapp.reports.model import CLOSED_MARK
 from trialapp.reports.writers import pdf
-from trialapp.trial.blinding import blind
+from trialapp.store import export
 from trialapp.trial.draft import Draft
 from trialapp.trial.examples import examples
+from trialapp.trial.ledger.blinding import blind
 
 DOCUMENTS = ["pdf", "docx", "html"]
 WHOLE = [*DOCUMENTS, "xlsx"]

@@ -8,13 +8,13 @@ import pytest
 
 from tests.reports.reading import run_r
 from tests.reports.trials import NAMES, awkward, eventful
-from trialapp.comparisons.method import TESTS
+from trialapp.endpoints.method import TESTS
 from trialapp.online.catalogue import PROCEDURES
 from trialapp.reports import build
 from trialapp.reports.writers import r_check
-from trialapp.trial.blinding import blind
 from trialapp.trial.draft import Draft
 from trialapp.trial.examples import examples
+from trialapp.trial.ledger.blinding import blind
 
 # Discoveries, ties with lam and tau, and p-values on each side of those.
 P_VALUES = [0.4, 1e-7, 0.5, 2e-5, 0.25, 0.9, 0.0, 0.003, 0.3, 1e-4, 0.02, 1.0]

@@ -4,10 +4,10 @@ import pytest
 
 from tests.store.helpers import PLANTED, TRIAL, signed_in, small_trial, tamper
 from trialapp import TrialError
-from trialapp.store.people import NOBODY, Person
-from trialapp.trial import ledger
+from trialapp.store.access.people import NOBODY, Person
 from trialapp.trial.draft import Draft
-from trialapp.trial.events import NoteAdded, ScenarioSaved
+from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.events import NoteAdded, ScenarioSaved
 
 DESIGN = {"endpoint": "binomial", "better": "higher"}
 
@@ -98,7 +98,7 @@ def test_a_stranger_cannot_tell_a_trial_from_one_that_does_not_exist(store, who)
             refusal(stranger.team, TRIAL),
             refusal(stranger.create, TRIAL, **DESIGN),
             refusal(stranger.add, draft),
-            refusal(stranger.restore, TRIAL, ledger.seal(draft.events, after=None, actor="x")),
+            refusal(stranger.restore, TRIAL, chain.seal(draft.events, after=None, actor="x")),
         ]
 
     before = all_it_can_learn()

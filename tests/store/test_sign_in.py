@@ -2,9 +2,10 @@ import pytest
 
 from tests.store.helpers import TRIAL, behind, small_trial, sql
 from trialapp import TrialError
-from trialapp.store import people, schema, sign_in
-from trialapp.store.people import NOBODY
-from trialapp.store.sign_in import DeadLink, new_secret
+from trialapp.store import schema
+from trialapp.store.access import people, sign_in
+from trialapp.store.access.people import NOBODY
+from trialapp.store.access.sign_in import DeadLink, new_secret
 
 
 @pytest.fixture

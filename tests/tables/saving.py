@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from trialapp import TrialError
-from trialapp.comparisons.groups import pool
-from trialapp.tables.files import read_contents
-from trialapp.tables.opening import open_table
-from trialapp.tables.reading import Reading
+from trialapp.endpoints.groups import pool
+from trialapp.importing.contents import read_contents
+from trialapp.readers.formats.opening import open_table
+from trialapp.readers.reading import Reading
 
 
 def delimited(rows, separator=",", encoding="utf-8", newline="\n", quoting=csv.QUOTE_MINIMAL):

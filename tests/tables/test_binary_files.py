@@ -9,7 +9,7 @@ import xlsxwriter
 
 from tests.tables.saving import data_set, old_workbook, read, refusal, totals, workbook
 from trialapp import TrialError
-from trialapp.tables import limits
+from trialapp.readers import limits
 
 ARMS = [["arm", "n", "events"], ["Control", 62, 19], ["A", 20, 12]]
 CLEAN = {"Control": (62, 19), "A": (20, 12)}

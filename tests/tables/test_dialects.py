@@ -147,6 +147,6 @@ def test_p_values_are_read_back_in_date_order(data, way):
     p_values = st.floats(1e-30, 1).map(lambda p: float(f"{p:.6g}"))
     rows = [[arm, data.draw(DAYS), data.draw(p_values)] for arm in data.draw(arm_names())]
     arms = saved(["arm", "date", "p_value"], rows, way).arms
-    assert [[arm.name, arm.schedule.analysis, arm.p_value] for arm in arms] == [
+    assert [[arm.name, arm.dates.get("analysis"), arm.p_value] for arm in arms] == [
         [arm, day, pytest.approx(p, rel=1e-15)] for arm, day, p in sorted(rows, key=lambda r: r[1])
     ]

@@ -7,8 +7,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.tables.saving import read, refusal, totals
-from trialapp.tables.cells import strings
-from trialapp.tables.repeats import repeats
+from trialapp.readers.cells import strings
+from trialapp.readers.values.repeats import repeats
 
 
 def patients(control, arm):

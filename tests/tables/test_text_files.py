@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from tests.tables.saving import read, refusal, totals
-from trialapp.tables.reading import Question
+from trialapp.readers.reading import Question
 
 CLEAN = {"Control": (62, 19), "A": (20, 12)}
 
@@ -114,7 +114,7 @@ def test_a_number_that_may_be_in_the_thousands_is_a_question_unless_another_sett
 
 def analysis_dates(*days, **choices):
     rows = "".join(f"T{i};{day};0.5\n" for i, day in enumerate(days))
-    return [(a.name, a.schedule.analysis) for a in read(f"arm;date;p\n{rows}", **choices).arms]
+    return [(a.name, a.dates.get("analysis")) for a in read(f"arm;date;p\n{rows}", **choices).arms]
 
 
 def test_dates_that_could_go_either_way_are_a_question():

@@ -6,8 +6,9 @@ from datetime import date
 import pytest
 
 from trialapp import TrialError
-from trialapp.comparisons.groups import Cohort
-from trialapp.trial import deciding, levels, replacing
+from trialapp.endpoints.groups import Cohort
+from trialapp.trial import levels
+from trialapp.trial.rules import deciding, replacing
 
 
 def day(month, number=1):

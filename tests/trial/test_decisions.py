@@ -3,8 +3,10 @@
 import pytest
 
 from trialapp import TrialError
-from trialapp.trial import deciding, figures, levels, what_if, wording
+from trialapp.trial import alternatives, levels
 from trialapp.trial.examples import examples
+from trialapp.trial.rules import deciding
+from trialapp.wording import results, sentences
 
 
 @pytest.mark.parametrize(
@@ -123,12 +125,12 @@ def test_the_normal_example_is_under_way_with_a_new_control_and_an_amendment():
 
 def test_compare_runs_every_procedure_on_the_trials_p_values():
     state = examples()["recovery"].draft().state
-    found = {option.label: option for option in what_if.alternatives(state)}
+    found = {option.label: option for option in alternatives.alternatives(state)}
     assert len(found) == 1 + 2 * 13 + 2
     # Bonferroni's level is 0.05 / 20; tocilizumab's 0.0028 misses it.
     assert found["Bonferroni, N = 20"].discoveries == ("Dexamethasone", "Casirivimab-imdevimab")
     assert len(found["Uncorrected"].discoveries) == 4
-    tight = {option.label: option for option in what_if.alternatives(state, 100)}
+    tight = {option.label: option for option in alternatives.alternatives(state, 100)}
     assert tight["Bonferroni, N = 100"].unsettled == ("Dexamethasone",)
 
 
@@ -155,16 +157,16 @@ def test_only_one_sided_z_tests_with_a_known_sd_give_lond_its_proof(new_trial):
     ],
 )
 def test_a_p_value_and_its_level_look_equal_only_if_they_are(p, level, shown):
-    assert figures.p_and_level(p, level) == shown
+    assert results.p_and_level(p, level) == shown
 
 
 def test_a_result_states_its_hypothesis_and_its_verdict_in_words(trial):
     trial.revise_design(outcome="response", reason="Label")
     design, decision = trial.state.design, trial.decide("A")
-    assert wording.decision_hypothesis(design, decision) == (
+    assert sentences.decision_hypothesis(design, decision) == (
         "One-sided: is the rate of response higher with A than with Control? Higher is better."
     )
-    assert wording.verdict(design, decision) == (
+    assert sentences.verdict(design, decision) == (
         "Better than Control (95.0% against 30.6%): p = 2.56e-07 meets its level of 0.01."
     )
 

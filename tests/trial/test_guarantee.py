@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from trialapp.trial import levels
-from trialapp.trial.blinding import blind
+from trialapp.trial.ledger.blinding import blind
 
 
 @pytest.mark.parametrize(

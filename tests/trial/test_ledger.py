@@ -9,22 +9,23 @@ from hypothesis import strategies as st
 
 from trialapp import TrialError, online_test
 from trialapp.online.catalogue import PROCEDURES
-from trialapp.trial import deciding, ledger
-from trialapp.trial.blinding import blind
 from trialapp.trial.draft import Draft
-from trialapp.trial.history import history
-from trialapp.trial.state import fold
+from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.blinding import blind
+from trialapp.trial.ledger.state import fold
+from trialapp.trial.rules import deciding
 from trialapp.trial.verify import verify
+from trialapp.wording.history import history
 
 
 def sealed(events):
-    return ledger.seal(events, after=None, actor="statistician")
+    return chain.seal(events, after=None, actor="statistician")
 
 
 def test_an_altered_or_missing_event_is_named(trial):
     lines = sealed(trial.events)
     altered = lines[4]._replace(payload=lines[4].payload.replace("19", "18"))
-    rehashed = altered._replace(hash=ledger.digest(altered))
+    rehashed = altered._replace(hash=chain.digest(altered))
     for middle in ([altered], [rehashed]):
         assert "Event 5 was altered" in verify([*lines[:4], *middle, *lines[5:]]).problems[0]
     assert "Event 5 is missing" in verify(lines[:4] + lines[5:]).problems[0]
@@ -51,9 +52,9 @@ def test_a_fingerprint_shows_a_ledger_cut_short_or_rewritten_and_allows_later_ev
 
 
 def test_an_event_of_a_newer_format_is_refused_by_name(trial):
-    newer = sealed(trial.events)[0]._replace(format=ledger.FORMAT + 1)
+    newer = sealed(trial.events)[0]._replace(format=chain.FORMAT + 1)
     with pytest.raises(TrialError, match="newer trialapp"):
-        ledger.unseal([newer._replace(hash=ledger.digest(newer))])
+        chain.unseal([newer._replace(hash=chain.digest(newer))])
 
 
 arms = st.sampled_from("ABCDE")
@@ -102,7 +103,7 @@ def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
         with suppress(TrialError):
             getattr(trial, name)(*arguments, **keywords)
     lines = sealed(trial.events)
-    state = fold(ledger.unseal(lines))
+    state = fold(chain.unseal(lines))
     assert summary(state) == summary(trial.state)
     assert verify(lines).ok
 
@@ -113,7 +114,7 @@ def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
         rule.procedure,
         bound=rule.bound,
         amendments=[(step.after, step.bound) for step in rule.amendments],
-        **{name: groups[name] for name in groups if name == rule.entry.groups},
+        **{name: groups[name] for name in groups if getattr(rule.entry, f"takes_{name}")},
     )
     assert [decision.level for decision in decisions] == list(expected.levels)
 

@@ -6,9 +6,9 @@ from datetime import date
 from hypothesis import given
 from hypothesis import strategies as st
 
-from trialapp.comparisons.groups import Cohort
-from trialapp.trial import replacing
+from trialapp.endpoints.groups import Cohort
 from trialapp.trial.draft import Draft
+from trialapp.trial.rules import replacing
 
 days = st.sampled_from([None, *(date(2025, month, 1) for month in (1, 2, 3))])
 exports = st.lists(st.tuples(days, st.sampled_from([0, 1, None])), min_size=1, max_size=12)

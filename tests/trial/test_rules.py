@@ -5,8 +5,10 @@ from datetime import date
 import pytest
 
 from trialapp import TrialError, __version__
-from trialapp.trial import deciding, levels, wording
-from trialapp.trial.history import history
+from trialapp.trial import levels
+from trialapp.trial.rules import deciding
+from trialapp.wording import sentences
+from trialapp.wording.history import history
 
 
 def departures(trial):
@@ -101,7 +103,7 @@ def test_a_correction_leaves_the_decision_and_shows_what_it_would_have_been(tria
     assert trial.state.decisions == [decision]
     assert check.evidence.control_group.n == 62
     assert check.p_value == pytest.approx(0.1818, abs=5e-5)
-    assert "stop for futility instead" in wording.recheck_sentence(decision, check)
+    assert "stop for futility instead" in sentences.recheck_sentence(decision, check)
     assert {old.id, new.id} <= set(trial.state.entries)
     with pytest.raises(TrialError, match=f"superseded by entry {new.id}"):
         trial.correct_outcomes(old, n=20, events=8, reason="Again")

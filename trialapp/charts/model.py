@@ -7,9 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from trialapp.trial import figures, levels, wording
+from trialapp.trial import levels
 from trialapp.trial.evidence import control_entries, enrolment_span, open_span
-from trialapp.trial.state import State, cohorts_of
+from trialapp.trial.ledger.state import State, cohorts_of
+from trialapp.wording import results, sentences
 
 _AHEAD = 25
 # An axis reaches this far below the lowest level; smaller p-values sit on its floor.
@@ -63,7 +64,7 @@ def trajectory(state: State) -> Trajectory:
             decision.p_value < floor,
             decision.level,
             decision.recommendation,
-            "p-value {}, level {}".format(*figures.decision_figures(decision)),
+            "p-value {}, level {}".format(*results.decision_figures(decision)),
         )
         for decision in decisions
     ]
@@ -143,13 +144,13 @@ def forest(state: State) -> Forest:
         if (estimate := decision.estimate) is not None:
             ends = (estimate if end is None else end for end in (decision.ci_low, decision.ci_high))
             low, high = (scale * end for end in ends)
-            detail = figures.difference(decision)
+            detail = results.difference(decision)
             effects.append(
                 Effect(decision.arm, decision.recommendation, scale * estimate, low, high, detail)
             )
     sides = ("control", "arm") if design.better == "higher" else ("arm", "control")
     direction = "← favours the {}  |  favours the {} →".format(*sides)
-    return Forest(effects, wording.difference_title(design), direction)
+    return Forest(effects, sentences.difference_title(design), direction)
 
 
 def shortened(label: str, longest: int = 28) -> str:

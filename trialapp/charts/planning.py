@@ -4,8 +4,8 @@ import plotly.graph_objects as go
 
 from trialapp.charts.palette import BLUE, GREEN, GREY, INK, ORANGE
 from trialapp.charts.plotly_base import Spec, figure, line, plain, title
+from trialapp.planning.explanations import share
 from trialapp.planning.power import Curve, Size
-from trialapp.planning.sentences import share
 
 _HOVER = "%{x:,} patients: %{y:.2%}<extra></extra>"
 

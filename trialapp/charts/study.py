@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from trialapp.charts.palette import GREY, GRID, INK, SERIES
-from trialapp.planning.simulation.results import MEASURES, Results
-from trialapp.planning.simulation.study import StudyFigure
+from trialapp.simulation.results import MEASURES, Results
+from trialapp.simulation.study import StudyFigure
 
 _COLOURS = (GREY, *SERIES)
 _MARKERS = "xos^vDP*"

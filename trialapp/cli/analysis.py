@@ -5,22 +5,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from trialapp import spreadsheet
+from trialapp import figures, spreadsheet
 from trialapp.cli import output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.comparisons.method import SUPPLIED
+from trialapp.endpoints.method import SUPPLIED
 from trialapp.errors import TrialError
+from trialapp.importing import file_decisions, mismatches
+from trialapp.importing.contents import contents_of
+from trialapp.importing.steps import enter, new_trial
 from trialapp.online.rule import Rule
-from trialapp.tables import doubts, testing
-from trialapp.tables.fields import Fields
-from trialapp.tables.files import contents_of
-from trialapp.tables.importing import enter, new_trial
-from trialapp.tables.roles import P_VALUES
-from trialapp.tables.stream import stream_of
-from trialapp.trial import deciding, figures, levels, results, wording
-from trialapp.trial.design import Design, make_design
-from trialapp.trial.events import Decision
-from trialapp.trial.state import State
+from trialapp.readers.fields import Fields
+from trialapp.readers.roles import P_VALUES
+from trialapp.readers.shapes.stream import stream_of
+from trialapp.trial import decision_rows, levels
+from trialapp.trial.ledger.design import Design, make_design
+from trialapp.trial.ledger.events import Decision
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules import deciding
+from trialapp.wording import results, sentences
 
 _VERDICT = ("P-value", "Level", "Recommendation")
 
@@ -49,7 +51,7 @@ def analyse(fields: Fields, flags: DesignFlags) -> Analysis:
         raise TrialError(f"{contents.name} has only the control, and no arm to test.")
     draft = new_trial("Analysis", contents, flags.settings(outcomes=True)[0])
     entered = enter(draft, contents)
-    decisions = testing.decide_all(
+    decisions = file_decisions.decide_all(
         draft, entered.arms, amendments=flags.amendments(), reason="Given with --amend."
     )
     warnings = [*contents.warnings, *draft.state.design.warnings, *entered.warnings]
@@ -62,12 +64,12 @@ def of_trial(state: State, decisions: Sequence[Decision], warnings: list[str]) -
 
     def line(decision: Decision) -> list[str]:
         left_out = f"; {decision.control_left_out:,} left out" if decision.control_left_out else ""
-        controls = figures.group(decision.control_group) + left_out
-        shown = [figures.group(decision.group), controls, figures.difference(decision)][: len(data)]
-        verdict = (*figures.decision_figures(decision), decision.recommendation)
+        controls = results.group(decision.control_group) + left_out
+        shown = [results.group(decision.group), controls, results.difference(decision)][: len(data)]
+        verdict = (*results.decision_figures(decision), decision.recommendation)
         return [str(decision.order), decision.arm, *shown, *verdict]
 
-    names = results.columns(design)
+    names = decision_rows.columns(design)
     return Analysis(
         design=design,
         rule=state.rule,
@@ -75,8 +77,10 @@ def of_trial(state: State, decisions: Sequence[Decision], warnings: list[str]) -
         header=("Order", "Arm", *data, *_VERDICT),
         lines=map(line, decisions),
         next_level=levels.next_level(state),
-        warnings=[*warnings, *testing.decision_warnings(decisions)],
-        left_out=[f"{d.arm}: {wording.controls_used(d)}" for d in decisions if d.control_left_out],
+        warnings=[*warnings, *file_decisions.decision_warnings(decisions)],
+        left_out=[
+            f"{d.arm}: {sentences.controls_used(d)}" for d in decisions if d.control_left_out
+        ],
     )
 
 
@@ -84,10 +88,10 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Analysis:
     stream = stream_of(fields)
     settings, idle = flags.settings(outcomes=False)
     design = make_design(**settings, endpoint=SUPPLIED)
-    steps = stream.groups(design.rule) if design.rule.entry.groups == "batches" else None
-    rule = testing.amended(design.rule, flags.amendments(), len(stream.labels), steps)
-    result, warnings = stream.test(rule)
-    warnings += doubts.of_sides(design, fields.reading)
+    steps = file_decisions.batches_of(stream, design.rule)
+    rule = file_decisions.amended(design.rule, flags.amendments(), len(stream.labels), steps)
+    result, warnings = file_decisions.decide_stream(stream, rule)
+    warnings += mismatches.of_sides(design, fields.reading)
     verdicts = [deciding.recommend(design, rejected, None) for rejected in (False, True)]
     columns = (result.p_values, result.levels, result.rejected)
     tests = enumerate(zip(stream.labels, *(column.tolist() for column in columns), strict=True), 1)
@@ -98,7 +102,7 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Analysis:
         rows=rows,
         header=("Order", "Arm", *_VERDICT),
         lines=(
-            (str(i), arm, *figures.p_and_level(p, level, below=stream.below[i - 1]), verdict)
+            (str(i), arm, *results.p_and_level(p, level, below=stream.below[i - 1]), verdict)
             for i, arm, p, level, _, verdict in rows
         ),
         next_level=result.next_level,
@@ -114,7 +118,7 @@ def tell_notes(notes: Iterable[str]) -> None:
 def show(analysis: Analysis, form: str) -> None:
     """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
     output.warn(analysis.warnings)
-    names = results.columns(analysis.design)
+    names = decision_rows.columns(analysis.design)
     if form != "table":
         tell_notes(analysis.left_out)
     if form == "json":
@@ -144,12 +148,12 @@ def _print_table(analysis: Analysis) -> None:
     steps = "".join(f", then {step.bound:,} after test {step.after:,}" for step in rule.amendments)
     print(f"{rule.entry.title}, alpha = {rule.alpha:g}, {bound}{steps}.")
     test = f" Test: {design.method.title}." if design.has_outcomes else ""
-    print(f"{wording.hypothesis(design)}{test}\n")
+    print(f"{sentences.hypothesis(design)}{test}\n")
     output.table(analysis.header, analysis.lines)
     if analysis.next_level is None:
         print("\nAll the slots are used, so there is no next level.")
     else:
         print(f"\nThe next level is {figures.probability(analysis.next_level)}.")
     if design.has_outcomes:
-        print(f"{wording.difference_title(design)}. {wording.INTERVALS}")
-    print(wording.FUTILITY)
+        print(f"{sentences.difference_title(design)}. {sentences.INTERVALS}")
+    print(sentences.FUTILITY)

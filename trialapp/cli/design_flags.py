@@ -107,7 +107,7 @@ def _sequence(text: str) -> str | tuple[float, ...]:
 
 
 def _numbers(path: str) -> tuple[float, ...]:
-    from trialapp.tables.limits import load
-    from trialapp.tables.sequences import read_sequence
+    from trialapp.readers.limits import load
+    from trialapp.readers.shapes.own_sequence import read_sequence
 
     return read_sequence(load(Path(path)), path)

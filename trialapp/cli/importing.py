@@ -6,19 +6,18 @@ from typing import Any
 
 from trialapp.cli import analysis, output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.comparisons.method import SUPPLIED
+from trialapp.endpoints.method import SUPPLIED
 from trialapp.errors import TrialError
+from trialapp.importing import changes, earlier_files, file_decisions
+from trialapp.importing.contents import Contents, read_contents
+from trialapp.importing.steps import Entered, Mode, enter, new_trial
+from trialapp.readers.formats.opening import open_table
+from trialapp.readers.reading import Reading
 from trialapp.store.store import Store
-from trialapp.tables import changes, memory, testing
-from trialapp.tables.contents import Contents
-from trialapp.tables.files import read_contents
-from trialapp.tables.importing import Entered, Mode, enter, new_trial
-from trialapp.tables.opening import open_table
-from trialapp.tables.reading import Reading
-from trialapp.trial import wording
-from trialapp.trial.design import make_design
 from trialapp.trial.draft import Draft
-from trialapp.trial.state import State
+from trialapp.trial.ledger.design import make_design
+from trialapp.trial.ledger.state import State
+from trialapp.wording import sentences
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +35,7 @@ class Import:
         state = trial.state if trial else None
         reading = self.reading
         if state and not self.afresh:
-            reading = memory.carry_over(state, table, reading)
+            reading = earlier_files.carry_over(state, table, reading)
         contents = read_contents(table, reading, state)
         outcomes = state.design.has_outcomes if state else contents.endpoint != SUPPLIED
         settings, idle = self.flags.settings(outcomes=outcomes)
@@ -57,14 +56,16 @@ class Import:
             idle += after.design.warnings
             print(f"Created the trial {after.name}.")
         analysis.tell_notes(contents.notes)
-        carried = memory.carried_filters(self.reading, reading)
+        carried = earlier_files.carried_filters(self.reading, reading)
         output.warn([*contents.warnings, *carried, *idle, *entered.warnings])
         self._report(contents, before, entered, after)
 
     def _take_steps(self, draft: Draft, contents: Contents) -> Entered:
         entered = enter(draft, contents, self.mode, self.reason)
-        arms, early = testing.due(draft.state, entered.arms if self.decide else [], date.today())
-        testing.decide_all(
+        arms, early = file_decisions.due(
+            draft.state, entered.arms if self.decide else [], date.today()
+        )
+        file_decisions.decide_all(
             draft,
             arms,
             keep_order=bool(self.reading.order),
@@ -103,7 +104,7 @@ def _check_design(state: State, settings: dict[str, Any]) -> None:
         except TrialError:
             pass
         if name == "sequence":
-            value, held = wording.sequence_name(value), wording.sequence_name(held)
+            value, held = sentences.sequence_name(value), sentences.sequence_name(held)
         remedy = "Amend N with --amend" if name == "bound" and held else "Leave the flag out"
         raise TrialError(
             f"--{name} is {value}, but the trial {state.name!r} has {name} "

@@ -8,7 +8,7 @@ import typer
 
 from trialapp import checks
 from trialapp.cli.flag_groups import flag
-from trialapp.tables.reading import Reading
+from trialapp.readers.reading import Reading
 
 File = Annotated[
     Path,

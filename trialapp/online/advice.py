@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trialapp.arrays import Floats, Ints
 from trialapp.online import engine
-from trialapp.online.kernels import Floats, Ints
 from trialapp.online.rule import make_rule
 
 _FEW_ARMS = 100
@@ -86,7 +86,9 @@ def overlap_warning(lags: Ints) -> str | None:
     case, in which no test costs wealth.
     """
     p = np.zeros(len(lags))
-    spending, _ = engine.run(make_rule("addis-spending", bound=len(p)), p, lags)
+    spending, _ = engine.run(
+        make_rule("addis-spending", bound=len(p)), p, engine.Overlap(lags=lags)
+    )
     bonferroni, _ = engine.run(make_rule("bonferroni", bound=len(p)), p)
     worse = int((spending < bonferroni).sum())
     if 2 * worse <= len(p):

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf
 from typing import Literal, NamedTuple
 
 from trialapp.online import kernels
+from trialapp.online.kernels import Constants
 
 
 class Parameters(NamedTuple):
@@ -35,31 +35,26 @@ class Procedure:
     summary: str
     citation: str
     kernel: int
-    constants: Callable[[Parameters], tuple[float, ...]]
+    constants: Callable[[Parameters], Constants]
     error_rate: Literal["FDR", "FWER"] | None = "FDR"
     # The widest dependence between tests that a proof covers; "lags" is independence outside them.
     proved: Literal["any", "positive", "independent", "lags"] | None = "independent"
     parameters: tuple[str, ...] = ()
     sequences: tuple[str, str] = ("uniform", "log")  # the defaults, with a bound and without
     lam: float = 0.25
-    groups: Literal["batches", "lags"] | None = None
+    takes_batches: bool = False
+    takes_lags: bool = False
     needs_falling_sequence: bool = False
     weighted_budget: bool = False
 
 
-def _shared_sum(
-    w0: float,
-    first: float,
-    later: float,
-    *,
-    costs: tuple[float, float] | None = None,
-    investing: bool = False,
-) -> tuple[float, ...]:
-    """Constants for the shared sum: the rewards, and the p-values between which a test costs."""
-    if costs is None:
-        return (w0, first, later, 1, inf, -1, 1, investing)
-    lam, tau = costs
-    return (w0, first, later, tau - lam, lam, lam, tau, False)
+def _rewarded(s: Parameters) -> Constants:
+    """LORD++, which the adaptive procedures vary."""
+    return Constants(w0=s.w0, first_reward=s.alpha - s.w0, reward=s.alpha)
+
+
+def _adaptive(s: Parameters, tau: float) -> Constants:
+    return _rewarded(s)._replace(scale=tau - s.lam, cap=s.lam, lam=s.lam, tau=tau)
 
 
 PAPER = (
@@ -89,7 +84,7 @@ _ENTRIES = (
         summary="Every arm is tested at alpha, as if it were the only one.",
         citation=PAPER,
         kernel=kernels.CONSTANT,
-        constants=lambda s: (s.alpha,),
+        constants=lambda s: Constants(alpha=s.alpha),
         error_rate=None,
         proved=None,
     ),
@@ -99,7 +94,7 @@ _ENTRIES = (
         summary="Each arm gets a fixed share of alpha, whatever happened before.",
         citation=PAPER,
         kernel=kernels.COUNTING,
-        constants=lambda s: (s.alpha, 1, 0, False),
+        constants=lambda s: Constants(alpha=s.alpha),
         error_rate="FWER",
         proved="any",
     ),
@@ -109,9 +104,9 @@ _ENTRIES = (
         summary="Each arm's share of alpha is multiplied by one more than the discoveries so far.",
         citation=_JM_2015,
         kernel=kernels.COUNTING,
-        constants=lambda s: (s.alpha, 1, 1, False),
+        constants=lambda s: Constants(alpha=s.alpha, gain=1.0),
         proved="positive",
-        groups="batches",
+        takes_batches=True,
     ),
     Procedure(
         name="lond-max",
@@ -122,7 +117,7 @@ _ENTRIES = (
             "hypotheses. Journal of Machine Learning Research 22, 1-39."
         ),
         kernel=kernels.COUNTING,
-        constants=lambda s: (s.alpha, 0, 1, False),
+        constants=lambda s: Constants(alpha=s.alpha, start=0.0, gain=1.0),
         proved="positive",
     ),
     Procedure(
@@ -131,7 +126,7 @@ _ENTRIES = (
         summary="LOND with levels lowered enough to hold however the tests are related.",
         citation=_JM_2015,
         kernel=kernels.COUNTING,
-        constants=lambda s: (s.alpha, 1, 1, True),
+        constants=lambda s: Constants(alpha=s.alpha, gain=1.0, harmonic=True),
         proved="any",
     ),
     Procedure(
@@ -140,7 +135,7 @@ _ENTRIES = (
         summary="Each discovery earns a reward that is spread over the arms that follow.",
         citation=_JM_2018,
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _shared_sum(s.w0, s.b0, s.b0),
+        constants=lambda s: Constants(w0=s.w0, first_reward=s.b0, reward=s.b0),
         parameters=("w0", "b0"),
         sequences=("log", "log"),
     ),
@@ -150,7 +145,7 @@ _ENTRIES = (
         summary="Each level is a share of the wealth held at the last discovery.",
         citation=_JM_2018,
         kernel=kernels.WEALTH,
-        constants=lambda s: (s.w0, s.b0, True),
+        constants=lambda s: Constants(w0=s.w0, reward=s.b0, restarts=True),
         proved=None,
         parameters=("w0", "b0"),
         sequences=("log", "log"),
@@ -165,7 +160,7 @@ _ENTRIES = (
             "Systems 30."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _shared_sum(s.w0, s.alpha - s.w0, s.alpha),
+        constants=_rewarded,
         parameters=("w0",),
         sequences=("log", "log"),
     ),
@@ -175,7 +170,7 @@ _ENTRIES = (
         summary="LORD with levels lowered enough to hold however the tests are related.",
         citation=_JM_2018,
         kernel=kernels.WEALTH,
-        constants=lambda s: (s.w0, s.b0, False),
+        constants=lambda s: Constants(w0=s.w0, reward=s.b0),
         proved="any",
         parameters=("w0", "b0"),
         sequences=("uniform", "log-cubed"),
@@ -190,7 +185,7 @@ _ENTRIES = (
             "for online control of the false discovery rate. ICML, PMLR 80."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _shared_sum(s.w0, s.alpha - s.w0, s.alpha, costs=(s.lam, 1)),
+        constants=lambda s: _adaptive(s, 1.0),
         parameters=("w0", "lam"),
         sequences=("power:2", "power:2"),
         lam=0.5,
@@ -205,7 +200,7 @@ _ENTRIES = (
             "control with conservative nulls. Advances in Neural Information Processing Systems 32."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _shared_sum(s.w0, s.alpha - s.w0, s.alpha, costs=(s.lam, s.tau)),
+        constants=lambda s: _adaptive(s, s.tau),
         parameters=("w0", "lam", "tau"),
         sequences=("power:1.6", "power:1.6"),
         needs_falling_sequence=True,
@@ -219,7 +214,7 @@ _ENTRIES = (
             "expected false discoveries. Journal of the Royal Statistical Society B, 429-444."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _shared_sum(s.w0, s.alpha - s.w0, s.alpha, investing=True),
+        constants=lambda s: _rewarded(s)._replace(investing=True),
         parameters=("w0",),
         sequences=("power:1.6", "power:1.6"),
         needs_falling_sequence=True,
@@ -230,12 +225,12 @@ _ENTRIES = (
         summary="Shares out alpha, but arms with very small or very large p-values use none of it.",
         citation=_TIAN_2021,
         kernel=kernels.SPENDING,
-        constants=lambda s: (s.alpha * (s.tau - s.lam), s.lam, s.tau),
+        constants=lambda s: Constants(scale=s.alpha * (s.tau - s.lam), lam=s.lam, tau=s.tau),
         error_rate="FWER",
         proved="lags",
         parameters=("lam", "tau"),
         sequences=("power:1.6", "power:1.6"),
-        groups="lags",
+        takes_lags=True,
         # A lag moves a test along the sequence, which is safe only if later terms are no larger.
         needs_falling_sequence=True,
     ),
@@ -245,7 +240,7 @@ _ENTRIES = (
         summary="As Bonferroni, but an arm that meets its level hands that level to the next.",
         citation=_TIAN_2021,
         kernel=kernels.FALLBACK,
-        constants=lambda s: (s.alpha,),
+        constants=lambda s: Constants(alpha=s.alpha),
         error_rate="FWER",
         proved="any",
     ),

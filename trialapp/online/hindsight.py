@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from trialapp.online.kernels import SLACK, Flags, Floats
+from trialapp.arrays import Flags, Floats
+from trialapp.online.kernels import SLACK
 
 
 def step_up(procedure: str, p: Floats, alpha: float) -> tuple[Floats, Flags]:

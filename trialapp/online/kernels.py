@@ -5,26 +5,41 @@ whether compiled or not. They stay in one file because Numba's cache watches onl
 function that it was asked to compile.
 
 A kernel reads p-values ``p``, the sequence ``g`` (``g[0]`` is the paper's first term), its
-constants ``c`` from the catalogue and, where it says so, ``groups``. It fills ``levels`` and
-``rejected``, and may scribble on ``work``, which has room for ``len(p) + 1`` numbers.
+`Constants` ``c`` from the catalogue and, if it takes them, ``batches`` or ``lags``. It fills
+``levels`` and ``rejected``, and may scribble on ``work``, which holds ``len(p) + 1`` numbers.
 
 ``rejected`` arrives all False. Where a level depends on the last decision, a kernel sets it inside
 an ``if``: that keeps the branch, so the processor runs ahead instead of waiting for each decision.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
-Flags: TypeAlias = NDArray[np.bool_]
+from trialapp.arrays import Flags, Floats, Ints
 
 CONSTANT, COUNTING, BATCHED, FALLBACK, WEALTH, SHARED_SUM, SPENDING = range(7)
 
 # 3/3 against 0/3 has p = 1/20 exactly, which floating point gives as 0.05000000000000001.
 SLACK = 1 + 1e-12
+
+
+class Constants(NamedTuple):
+    """What sets a kernel up as one procedure. Each kernel reads only those that it names."""
+
+    alpha: float = 0.0
+    start: float = 1.0  # the multiple of alpha before any discovery
+    gain: float = 0.0  # what each discovery adds to that multiple
+    harmonic: bool = False  # level i is divided by 1 + 1/2 + ... + 1/i
+    w0: float = 0.0
+    first_reward: float = 0.0
+    reward: float = 0.0
+    restarts: bool = False  # the sequence begins again at each discovery
+    scale: float = 1.0
+    cap: float = np.inf
+    lam: float = -1.0  # a test costs wealth if lam < p <= tau
+    tau: float = 1.0
+    investing: bool = False  # a test costs wealth unless it rejects
 
 
 def at_most(p: float, limit: float) -> bool:
@@ -37,41 +52,42 @@ def rejects(p: float, level: float) -> bool:
     return (level > 0) & at_most(p, level)
 
 
-def constant(p: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
-    """No correction: every level is ``c[0]``."""
+def constant(p: Floats, c: Constants, levels: Floats, rejected: Flags) -> None:
+    """No correction: every level is alpha."""
     for i in range(len(p)):
-        levels[i] = c[0]
-        rejected[i] = rejects(p[i], c[0])
+        levels[i] = c.alpha
+        rejected[i] = rejects(p[i], c.alpha)
 
 
-def counting(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
-    """Bonferroni and LOND: alpha g_i max(1, start + step D), over a harmonic sum if asked."""
-    alpha, count, step, dependent = c[0], c[1], c[2], c[3] != 0
-    harmonic = 0.0
+def counting(p: Floats, g: Floats, c: Constants, levels: Floats, rejected: Flags) -> None:
+    """Bonferroni and LOND: alpha g_i max(1, start + gain D), over a harmonic sum if asked."""
+    count, harmonic = c.start, 0.0
     for i in range(len(p)):
-        level = alpha * g[i] * max(count, 1.0)
-        if dependent:
+        level = c.alpha * g[i] * max(count, 1.0)
+        if c.harmonic:
             harmonic += 1 / (i + 1)
             level /= harmonic
         levels[i] = level
         if rejects(p[i], level):
             rejected[i] = True
-            count += step
+            count += c.gain
 
 
-def batched(p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags) -> None:
-    """LOND in batches; neighbours with the same number in ``groups`` are one batch."""
-    alpha, found, start = c[0], 0, 0
+def batched(
+    p: Floats, g: Floats, c: Constants, batches: Ints, levels: Floats, rejected: Flags
+) -> None:
+    """LOND in batches; neighbours with the same number in ``batches`` are one batch."""
+    found = start = 0
     while start < len(p):
         end = start + 1
-        while end < len(p) and groups[end] == groups[start]:
+        while end < len(p) and batches[end] == batches[start]:
             end += 1
         # Fewer members pass as k falls, so no k between the count and the k tried can hold.
         k = end - start
         while True:
             passed = 0
             for i in range(start, end):
-                levels[i] = alpha * g[i] * (found + max(k, 1))
+                levels[i] = c.alpha * g[i] * (found + max(k, 1))
                 rejected[i] = rejects(p[i], levels[i])
                 passed += int(rejected[i])
             if passed >= k:
@@ -81,30 +97,29 @@ def batched(p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejec
         start = end
 
 
-def fallback(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
+def fallback(p: Floats, g: Floats, c: Constants, levels: Floats, rejected: Flags) -> None:
     """Online fallback: a rejected test hands its level to the next."""
     carried = 0.0
     for i in range(len(p)):
-        level = c[0] * g[i] + carried
+        level = c.alpha * g[i] + carried
         levels[i], carried = level, 0.0
         if rejects(p[i], level):
             rejected[i] = True
             carried = level
 
 
-def wealth(p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags) -> None:
+def wealth(p: Floats, g: Floats, c: Constants, levels: Floats, rejected: Flags) -> None:
     """LORD 3 and dependent LORD: a share of the wealth held at the last discovery."""
-    now, reward, restarts = c[0], c[1], c[2] != 0
-    held, origin = now, 0
+    now, held, origin = c.w0, c.w0, 0
     for i in range(len(p)):
         level = max(0.0, g[i - origin] * held)
         levels[i] = level
         now -= level
         if rejects(p[i], level):
             rejected[i] = True
-            now += reward
+            now += c.reward
             held = now
-            if restarts:
+            if c.restarts:
                 origin = i + 1
 
 
@@ -118,7 +133,7 @@ def pay_out(due: Floats, clock: int, amount: float, g: Floats, lags: int) -> Non
 def shared_sum_steps(
     p: Floats,
     g: Floats,
-    c: Floats,
+    c: Constants,
     levels: Floats,
     rejected: Flags,
     due: Floats,
@@ -134,20 +149,19 @@ def shared_sum_steps(
     also noted in ``earned``, for the caller to pay the farther lags. ``progress`` is the number
     of tests done, the clock and the number of discoveries.
     """
-    first, later, scale, cap, low, high, investing = c[1], c[2], c[3], c[4], c[5], c[6], c[7] != 0
     i, clock, found = progress
     while i < len(p) and clock < stop:
         total = due[clock]
-        level = total / (1 + total) if investing else min(cap, scale * total)
+        level = total / (1 + total) if c.investing else min(c.cap, c.scale * total)
         hit = rejects(p[i], level)
         levels[i], rejected[i] = level, hit
-        if investing:
+        if c.investing:
             clock += int(not hit)
         else:
-            clock += int(at_most(p[i], high)) - int(at_most(p[i], low))
+            clock += int(at_most(p[i], c.tau)) - int(at_most(p[i], c.lam))
         i += 1
         if hit:
-            amount = later if found else first
+            amount = c.reward if found else c.first_reward
             found += 1
             pay_out(due, clock, amount, g, min(near, len(p) - i))
             if near < len(p):
@@ -156,32 +170,34 @@ def shared_sum_steps(
 
 
 def shared_sum(
-    p: Floats, g: Floats, c: Floats, levels: Floats, rejected: Flags, work: Floats
+    p: Floats, g: Floats, c: Constants, levels: Floats, rejected: Flags, work: Floats
 ) -> None:
-    """`shared_sum_steps` over a whole stream, every lag paid directly. ``c[0]`` is w0."""
+    """`shared_sum_steps` over a whole stream, every lag paid directly."""
     n = len(p)
     for i in range(n):
-        work[i] = c[0] * g[i]
+        work[i] = c.w0 * g[i]
     shared_sum_steps(p, g, c, levels, rejected, work, work, (0, 0, 0), n + 1, n)
 
 
 def spending(
-    p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags, work: Floats
+    p: Floats, g: Floats, c: Constants, lags: Ints, levels: Floats, rejected: Flags, work: Floats
 ) -> None:
-    """ADDIS-spending; ``groups`` holds each test's lag, or is empty for none."""
-    scale, low, high = c[0], c[1], c[2]
+    """ADDIS-spending; ``lags`` may be empty, for none."""
     work[0] = 0  # work[i]: how many of the first i tests cost wealth
     for i in range(len(p)):
-        lag = min(groups[i], i) if len(groups) else 0
-        levels[i] = scale * g[lag + int(work[i - lag])]
+        lag = min(lags[i], i) if len(lags) else 0
+        levels[i] = c.scale * g[lag + int(work[i - lag])]
         rejected[i] = rejects(p[i], levels[i])
-        work[i + 1] = work[i] + int(at_most(p[i], high)) - int(at_most(p[i], low))
+        work[i + 1] = work[i] + int(at_most(p[i], c.tau)) - int(at_most(p[i], c.lam))
 
 
 def run_rows(
-    kernel: int, p: Floats, g: Floats, c: Floats, groups: Ints, levels: Floats, rejected: Flags
+    kernel: int, p: Floats, g: Floats, c: Constants, overlap: Ints, levels: Floats, rejected: Flags
 ) -> None:
-    """Run one kernel on each row of ``p``. ``levels`` has a row for each, or one to reuse."""
+    """Run one kernel on each row of ``p``, with its batches or its lags as ``overlap``.
+
+    ``levels`` has a row for each, or one to reuse.
+    """
     work = np.empty(p.shape[1] + 1)
     rejected[:] = False
     for row in range(p.shape[0]):
@@ -197,6 +213,6 @@ def run_rows(
         elif kernel == FALLBACK:
             fallback(tests, g, c, out, hits)
         elif kernel == BATCHED:
-            batched(tests, g, c, groups, out, hits)
+            batched(tests, g, c, overlap, out, hits)
         else:
-            spending(tests, g, c, groups, out, hits, work)
+            spending(tests, g, c, overlap, out, hits, work)

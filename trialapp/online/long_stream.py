@@ -13,8 +13,9 @@ from collections import deque
 import numpy as np
 from scipy import fft
 
+from trialapp.arrays import Flags, Floats
 from trialapp.online import compiled
-from trialapp.online.kernels import Flags, Floats
+from trialapp.online.kernels import Constants
 
 NEAR = 2048
 _GROWTH = 16
@@ -63,11 +64,11 @@ class _Band:
         ahead += fft.irfft(total, overwrite_x=True)[: len(ahead)]
 
 
-def run(p: Floats, g: Floats, c: Floats, near: int = NEAR) -> tuple[Floats, Flags]:
+def run(p: Floats, g: Floats, c: Constants, near: int = NEAR) -> tuple[Floats, Flags]:
     """Levels and decisions, equal to those of `kernels.shared_sum` but for rounding."""
     n = len(p)
     levels, rejected = np.empty(n), np.empty(n, dtype=np.bool_)
-    due, earned = c[0] * g[:n], np.zeros(n + 1)
+    due, earned = c.w0 * g[:n], np.zeros(n + 1)
     widths = (near * _GROWTH**power for power in range(n.bit_length()))
     bands = [_Band(width, g) for width in widths if width <= n]
     done = clock = found = 0

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trialapp import checks
+from trialapp.arrays import Flags, Floats, Ints
 from trialapp.errors import TrialError
 from trialapp.online import engine, hindsight
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
-from trialapp.online.kernels import Flags, Floats, Ints
+from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, title
+from trialapp.online.engine import Overlap
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE, Rule, make_rule, unused_settings
 
 if TYPE_CHECKING:
@@ -87,30 +88,37 @@ def online_test(
     TrialError
         For a value out of range, or more p-values than the bound.
     """
-    p = checked_p_values(p_values)
+    p = _checked_p_values(p_values)
     if isinstance(procedure, str) and (name := procedure.strip().lower()) in HINDSIGHT:
-        _check_grouping(None, HINDSIGHT[name], batches, lags)
-        level, rejected = hindsight.step_up(name, p, make_rule(alpha=alpha).alpha)
-        return OnlineResult(p, np.full(len(p), level), rejected, None)
+        _checked_overlap(name, len(p), batches, lags)
+        return in_hindsight(name, p, make_rule(alpha=alpha).alpha)
     given = {"w0": w0, "b0": b0, "lam": lam, "tau": tau}
     rule = make_rule(
         procedure, alpha=alpha, bound=bound, sequence=sequence, amendments=amendments, **given
     )
     for message in unused_settings(rule, (name for name in given if given[name] is not None)):
         warnings.warn(message, stacklevel=2)
-    return apply_rule(rule, p, checked_groups(rule, len(p), batches=batches, lags=lags))
+    return apply_rule(rule, p, _checked_overlap(rule.procedure, len(p), batches, lags))
 
 
-def apply_rule(rule: Rule, p: Floats, groups: Ints | None = None) -> OnlineResult:
-    """Run a rule on p-values and groups that are already checked."""
-    bound = rule.current_bound
+def apply_rule(rule: Rule, p: Floats, overlap: Overlap = engine.ONE_BY_ONE) -> OnlineResult:
+    """Run a rule on p-values that are already checked."""
+    bound, (batches, lags) = rule.current_bound, overlap
     if bound is not None and len(p) >= bound:
-        return OnlineResult(p, *engine.run(rule, p, groups), None)
+        return OnlineResult(p, *engine.run(rule, p, overlap), None)
     # A level does not depend on its own p-value, so a stand-in test reveals the next one.
-    if groups is not None:
-        groups = np.append(groups, -1 if rule.entry.groups == "batches" else 0)
-    levels, rejected = engine.run(rule, np.append(p, 1.0), groups)
+    overlap = Overlap(
+        None if batches is None else np.append(batches, -1),
+        None if lags is None else np.append(lags, 0),
+    )
+    levels, rejected = engine.run(rule, np.append(p, 1.0), overlap)
     return OnlineResult(p, levels[:-1], rejected[:-1], float(levels[-1]))
+
+
+def in_hindsight(procedure: str, p: Floats, alpha: float) -> OnlineResult:
+    """Run an offline procedure on p-values that are already checked."""
+    level, rejected = hindsight.step_up(procedure, p, alpha)
+    return OnlineResult(p, np.full(len(p), level), rejected, None)
 
 
 def below_warning(test: str, p: float, level: float, rejected: bool) -> str:
@@ -123,7 +131,7 @@ def below_warning(test: str, p: float, level: float, rejected: bool) -> str:
     return f"The p-value of {test} is given as <{p:g}, and counts as {p:g}."
 
 
-def checked_p_values(values: Any) -> Floats:
+def _checked_p_values(values: Any) -> Floats:
     """The values as a new array, if each is a number from 0 to 1."""
     items = _listed("p_values", values)
     if items.dtype.kind in "fiu" and ((items >= 0) & (items <= 1)).all():
@@ -132,23 +140,24 @@ def checked_p_values(values: Any) -> Floats:
     return np.array([checks.number(f"P-value {i}", p, least=0, most=1) for i, p in numbered])
 
 
-def checked_groups(rule: Rule, tests: int, *, batches: Any = None, lags: Any = None) -> Ints | None:
-    """Batch labels or lags, as the kernels take them."""
-    _check_grouping(rule.entry.groups, rule.entry.title, batches, lags)
+def _checked_overlap(procedure: str, tests: int, batches: Any, lags: Any) -> Overlap:
+    for label, given in (("batches", batches), ("lags", lags)):
+        takers = [name for name, entry in PROCEDURES.items() if getattr(entry, f"takes_{label}")]
+        if given is not None and procedure not in takers:
+            only = " and ".join(takers)
+            raise TrialError(f"{title(procedure)} does not use {label}; only {only} does.")
     if batches is None and lags is None:
-        return None
+        return Overlap()
     label = "lags" if batches is None else "batches"
     items = _listed(label, lags if batches is None else batches).tolist()
     if len(items) != tests:
         raise TrialError(
             f"{label} has {len(items)} values; it needs one for each of {tests} tests."
         )
-    if batches is None:
-        return np.array(
-            [checks.whole(f"The lag of test {i}", lag) for i, lag in enumerate(items, 1)],
-            dtype=np.int64,
-        )
-    return _batch_numbers(items)
+    if batches is not None:
+        return Overlap(batches=_batch_numbers(items))
+    checked = [checks.whole(f"The lag of test {i}", lag) for i, lag in enumerate(items, 1)]
+    return Overlap(lags=np.array(checked, dtype=np.int64))
 
 
 def _listed(label: str, values: Any) -> np.ndarray[Any, Any]:
@@ -161,13 +170,6 @@ def _listed(label: str, values: Any) -> np.ndarray[Any, Any]:
         if items.ndim == 1:  # beside text, NumPy turns NaN and numbers into text too
             return np.asarray(values, dtype=object) if items.dtype.kind == "U" else items
     raise checks.refusal(label, values, "a flat list, in the order of testing")
-
-
-def _check_grouping(used: str | None, title: str, batches: object, lags: object) -> None:
-    for label, given in (("batches", batches), ("lags", lags)):
-        if given is not None and label != used:
-            takers = " and ".join(name for name in PROCEDURES if PROCEDURES[name].groups == label)
-            raise TrialError(f"{title} does not use {label}; only {takers} does.")
 
 
 def _batch_numbers(labels: list[Any]) -> Ints:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from trialapp import checks
+from trialapp.arrays import Floats
 from trialapp.errors import TrialError
 from trialapp.online import sequences
 from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, Parameters, Procedure
-from trialapp.online.kernels import SLACK, Floats
+from trialapp.online.kernels import SLACK
 from trialapp.online.sequences import MAX_BOUND, Amendment, Budget
 
 DEFAULT_PROCEDURE = "lond"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from trialapp import checks
+from trialapp.arrays import Floats
 from trialapp.errors import TrialError
-from trialapp.online.kernels import Floats
 
 SHAPES = ("uniform", "log", "power:S", "log-cubed")
 MAX_BOUND = 10_000_000

@@ -1,1 +1,1 @@
-"""Power, what-if and simulation."""
+"""Power, sizes and what-ifs for the arms to come."""

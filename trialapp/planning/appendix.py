@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from trialapp import figures
 from trialapp.errors import TrialError
-from trialapp.planning import sentences, tables
+from trialapp.planning import explanations, tables
 from trialapp.planning.plan import Plan
 from trialapp.planning.saved import Saved, saved_scenarios
 from trialapp.planning.tables import PlanTable
-from trialapp.trial import figures
-from trialapp.trial.blinding import blind
-from trialapp.trial.state import State
+from trialapp.trial.ledger.blinding import blind
+from trialapp.trial.ledger.state import State
 
 __all__ = ["PlanTable", "SavedPlan", "saved_plans"]
 
@@ -41,18 +41,18 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
         return SavedPlan(saved.name, [f"{origin} It cannot be shown. {error}"], [])
     level = figures.probability(plan.next_arm().level)
     said = [
-        f"{origin} {sentences.basis(plan)} {_since(state, plan)}".strip(),
-        f"The next arm faces a level of {level} with {sentences.test(plan.given)}.",
-        *sentences.next_arm(plan),
-        *sentences.cautions(plan),
-        *sentences.table_warnings(plan),
-        sentences.graduates(plan.current),
+        f"{origin} {explanations.basis(plan)} {_since(state, plan)}".strip(),
+        f"The next arm faces a level of {level} with {explanations.test(plan.given)}.",
+        *explanations.next_arm(plan),
+        *explanations.cautions(plan),
+        *explanations.table_warnings(plan),
+        explanations.graduates(plan.current),
     ]
     found = [tables.future_arms(plan)]
     if proposed := plan.proposed:
-        said += [sentences.price(plan, proposed.rule), sentences.graduates(proposed)]
+        said += [explanations.price(plan, proposed.rule), explanations.graduates(proposed)]
         found.append(tables.price(plan, proposed))
-    return SavedPlan(saved.name, [*said, sentences.CHANCES], found)
+    return SavedPlan(saved.name, [*said, explanations.CHANCES], found)
 
 
 def _since(state: State, plan: Plan) -> str:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from trialapp import checks
-from trialapp.comparisons.compare import cautions
-from trialapp.comparisons.groups import Group
-from trialapp.comparisons.method import SUPPLIED, Method, make_method
+from trialapp.endpoints.compare import cautions
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.method import SUPPLIED, Method, make_method
 from trialapp.errors import TrialError
 
 MAX_PATIENTS = 1_000_000

@@ -12,15 +12,15 @@ from itertools import groupby
 
 import numpy as np
 
+from trialapp.arrays import Flags, Floats
 from trialapp.online import engine
-from trialapp.online.kernels import Flags, Floats
 from trialapp.online.rule import Rule
 from trialapp.planning import means, rates
 from trialapp.planning.assumptions import Assumptions
 from trialapp.planning.power import Size, power, size_needed
-from trialapp.planning.scenario import Assumed
+from trialapp.planning.what_if import Assumed
 from trialapp.trial import levels
-from trialapp.trial.state import State
+from trialapp.trial.ledger.state import State
 
 FUTURES = 40_000  # so that a chance's standard error is at most a quarter of a percentage point
 _SEED = 1
@@ -124,22 +124,21 @@ def _levels_if(state: State, rule: Rule, arms: Sequence[Coming], other: float) -
 
 def _run(state: State, rule: Rule, arms: Sequence[Coming], p: Floats) -> tuple[Floats, Flags]:
     """The arms' levels and decisions in each future, a row each."""
-    past, groups = levels.p_values(state), levels.groups(state, rule, _ahead(state, rule, arms))
+    past, overlap = levels.p_values(state), _overlap(state, arms)
     met, rejected = np.empty(p.shape), np.empty(p.shape, dtype=np.bool_)
     step = max(1, _CELLS_AT_ONCE // (len(past) + len(arms)))
     for start in range(0, len(p), step):
         rows = slice(start, start + step)
         whole = np.hstack([np.broadcast_to(past, (len(p[rows]), len(past))), p[rows]])
         found = np.empty(whole.shape)
-        rejected[rows] = engine.run_many(rule, whole, groups, levels=found)[:, len(past) :]
+        rejected[rows] = engine.run_many(rule, whole, overlap, levels=found)[:, len(past) :]
         met[rows] = found[:, len(past) :]
     return met, rejected
 
 
-def _ahead(state: State, rule: Rule, arms: Sequence[Coming]) -> list[int]:
-    """The arms' lags, or batch numbers that no recorded batch has."""
-    if rule.entry.groups == "lags":
-        now = levels.lags_ahead(state, len(arms))
-        return [max(lag, i) for i, lag in enumerate(now)]  # these arms share their control
+def _overlap(state: State, arms: Sequence[Coming]) -> engine.Overlap:
+    """These arms share their control, and have batch numbers that no recorded batch has."""
+    lags = [max(lag, i) for i, lag in enumerate(levels.lags_ahead(state, len(arms)))]
     batches = groupby(range(len(arms)), key=lambda i: arms[i].batch or i)
-    return [-1 - number for number, (_, members) in enumerate(batches) for _ in members]
+    numbers = [-1 - number for number, (_, members) in enumerate(batches) for _ in members]
+    return levels.overlap(state, numbers, lags)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv, nctdtr, ndtr, ndtri, stdtrit
 
-from trialapp.comparisons import p_values as tests
-from trialapp.online.kernels import Flags, Floats
+from trialapp.arrays import Flags, Floats
+from trialapp.endpoints import p_values as tests
 from trialapp.planning.assumptions import Assumptions, Power
 
 # The trapezoid rule over normal scores, whose error falls exponentially with the step.

@@ -8,19 +8,19 @@ from itertools import groupby
 import numpy as np
 
 from trialapp import checks
-from trialapp.comparisons.compare import compare
-from trialapp.comparisons.method import SUPPLIED, Method
+from trialapp.endpoints.compare import compare
+from trialapp.endpoints.method import SUPPLIED, Method
 from trialapp.errors import TrialError
 from trialapp.online.rule import Rule
 from trialapp.planning import future
 from trialapp.planning.assumptions import Assumptions, Power, assume, planning_method
 from trialapp.planning.future import Coming, Projection
 from trialapp.planning.power import Size, power, size_needed
-from trialapp.planning.scenario import FutureArm, Scenario
+from trialapp.planning.what_if import FutureArm, Scenario
 from trialapp.trial import levels
-from trialapp.trial.design import Design, make_design
 from trialapp.trial.draft import Draft
-from trialapp.trial.state import State
+from trialapp.trial.ledger.design import Design, make_design
+from trialapp.trial.ledger.state import State
 
 MAX_BOUND = 100_000
 
@@ -145,7 +145,7 @@ def _method(design: Design, scenario: Scenario) -> Method:
 
 def _check_batches(rule: Rule, rows: Sequence[FutureArm]) -> None:
     runs = [label for label, _ in groupby(row.batch for row in rows) if label]
-    if runs and rule.entry.groups != "batches":
+    if runs and not rule.entry.takes_batches:
         raise TrialError(f"{rule.entry.title} tests one arm at a time, so it takes no batch.")
     for label in runs:
         if runs.count(label) > 1:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from trialapp.comparisons.method import BOSCHLOO_LIMIT
+from trialapp.endpoints.method import BOSCHLOO_LIMIT
 from trialapp.planning import means, rates
 from trialapp.planning.assumptions import MAX_PATIENTS, Assumptions, Power
 

@@ -11,9 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaln, ndtri
 
-from trialapp.comparisons import p_values as tests
-from trialapp.comparisons.method import BOSCHLOO_LIMIT, Alternative, Method
-from trialapp.online.kernels import Flags, Floats, Ints, rejects
+from trialapp.arrays import Flags, Floats, Ints
+from trialapp.endpoints import p_values as tests
+from trialapp.endpoints.method import BOSCHLOO_LIMIT, Alternative, Method
+from trialapp.online.kernels import rejects
 from trialapp.planning import tails
 from trialapp.planning.assumptions import Assumptions, Power
 

@@ -7,10 +7,10 @@ from pydantic import JsonValue, ValidationError
 from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.planning.plan import Plan
-from trialapp.planning.scenario import VERSION, Scenario
+from trialapp.planning.what_if import VERSION, Scenario
 from trialapp.trial.draft import Draft
-from trialapp.trial.events import Record, ScenarioSaved
-from trialapp.trial.state import State
+from trialapp.trial.ledger.events import Record, ScenarioSaved
+from trialapp.trial.ledger.state import State
 
 MAX_SAVED = 30
 

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trialapp.arrays import Flags, Floats, Ints
 from trialapp.errors import TrialError
+from trialapp.importing.file_decisions import decide_stream
 from trialapp.online import hindsight
 from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
-from trialapp.online.kernels import Flags, Floats, Ints
 from trialapp.online.result import OnlineResult
 from trialapp.online.rule import Rule, make_rule
+from trialapp.readers.shapes.stream import Stream
 from trialapp.spreadsheet import csv_text
-from trialapp.tables.stream import Stream
 
 STRETCHES = 200
 
@@ -83,12 +84,12 @@ def usual_rules(name: str, chosen: Rule) -> Iterator[Rule]:
 
 def side_by_side(stream: Stream, chosen: Rule) -> SideBySide:
     """Refuses what the chosen rule cannot decide. N is never taken from the stream's length."""
-    result, warnings = stream.test(chosen)
+    result, warnings = decide_stream(stream, chosen)
     others = [rule for name in PROCEDURES for rule in usual_rules(name, chosen)]
     runs, unsettled = {chosen: _run(chosen, result, own_settings=chosen not in others)}, {}
     for rule in (rule for rule in others if rule != chosen):
         try:
-            runs[rule] = _run(rule, stream.test(rule)[0])
+            runs[rule] = _run(rule, decide_stream(stream, rule)[0])
         except TrialError as error:
             unsettled[rule] = str(error)
     return SideBySide(

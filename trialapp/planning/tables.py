@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from trialapp.planning import sentences
+from trialapp import figures
+from trialapp.planning import explanations
+from trialapp.planning.explanations import percent
 from trialapp.planning.future import Coming, Projection, Prospect
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import Size
-from trialapp.planning.sentences import percent
-from trialapp.trial import figures
 
 Cell = str | int | float | None
 
@@ -31,7 +31,7 @@ def future_arms(plan: Plan) -> PlanTable:
         "Power": _power,
         "Chance of graduating": _chance,
         "Chance of a stop for harm": lambda p: percent(p.harm, 0),
-        f"Patients needed for {sentences.share(plan.target)} power": _patients,
+        f"Patients needed for {explanations.share(plan.target)} power": _patients,
     }
     if all(prospect.level == prospect.best_level for prospect in prospects):
         del columns["If the others are discoveries"]
@@ -53,7 +53,7 @@ def price(plan: Plan, proposed: Projection) -> PlanTable:
         "Patients needed": _patients,
     }
     both = (plan.current, proposed)
-    header = [f"{name}, {sentences.bound(side.rule)}" for name in columns for side in both]
+    header = [f"{name}, {explanations.bound(side.rule)}" for name in columns for side in both]
     rows: list[list[Cell]] = [
         [_name(arm), *(_cell(show, side) for show in columns.values() for side in (now, then))]
         for arm, now, then in zip_longest(plan.arms, plan.current.prospects, proposed.prospects)
@@ -73,11 +73,11 @@ def side_by_side(plans: Mapping[str, Plan]) -> PlanTable:
 
 def _summary(plan: Plan) -> dict[str, str]:
     summary = {
-        "Starts from": sentences.basis(plan),
-        "Test": sentences.test(plan.given),
-        "Assumes": sentences.truth(plan.given),
+        "Starts from": explanations.basis(plan),
+        "Test": explanations.test(plan.given),
+        "Assumes": explanations.truth(plan.given),
         "Patients": f"{plan.n:,} in an arm, {plan.given.control_n:,} in the control",
-        "Target power": sentences.share(plan.target),
+        "Target power": explanations.share(plan.target),
     }
     for prefix, projection in (("", plan.current), ("Proposed N: ", plan.proposed)):
         if projection is None:
@@ -114,7 +114,7 @@ def _assumed(arm: Coming) -> str:
         return f"p = {p}"
     if arm.assume == "effect":
         effect = (
-            f"rate {sentences.share(given.arm)}" if given.binary else f"difference {given.arm:g}"
+            f"rate {explanations.share(given.arm)}" if given.binary else f"difference {given.arm:g}"
         )
         return f"True {effect}, {figures.count(arm.n, 'patient')}"
     if given.binary:

@@ -16,7 +16,8 @@ import numpy as np
 from numba import njit
 
 import trialapp.online.compiled  # noqa: F401 (lets compiled code call `rejects`)
-from trialapp.online.kernels import Floats, Ints, rejects
+from trialapp.arrays import Floats, Ints
+from trialapp.online.kernels import rejects
 
 F = TypeVar("F", bound=Callable[..., Any])
 

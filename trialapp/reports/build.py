@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.reports.model import Report
 from trialapp.reports.sections import (
@@ -17,9 +18,8 @@ from trialapp.reports.sections import (
     summary,
 )
 from trialapp.store.handle import Trial
-from trialapp.trial import figures
-from trialapp.trial.blinding import blind
-from trialapp.trial.state import State, fold
+from trialapp.trial.ledger.blinding import blind
+from trialapp.trial.ledger.state import State, fold
 
 
 def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False) -> State:

@@ -6,14 +6,14 @@ from typing import TypeVar
 
 from trialapp import checks
 from trialapp.errors import TrialError
-from trialapp.store import people
+from trialapp.store.access import people
+from trialapp.store.access.people import Change, Person
 from trialapp.store.ledgers import Key, Ledgers
-from trialapp.store.people import Change, Person
 from trialapp.trial.draft import Draft
-from trialapp.trial.events import Event, ScenarioSaved
-from trialapp.trial.ledger import Line
-from trialapp.trial.state import State
-from trialapp.trial.steps import Command, Steps
+from trialapp.trial.ledger.chain import Line
+from trialapp.trial.ledger.events import Event, ScenarioSaved
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules.steps import Command, Steps
 from trialapp.trial.verify import Verification, verify
 
 T = TypeVar("T")

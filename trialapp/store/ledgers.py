@@ -11,11 +11,11 @@ from trialapp import checks
 from trialapp.errors import AlreadyRecorded, TrialError
 from trialapp.store.database import Database
 from trialapp.store.schema import add_row, events, trials
-from trialapp.trial import ledger
-from trialapp.trial.blinding import blind
 from trialapp.trial.draft import Draft
-from trialapp.trial.ledger import Line
-from trialapp.trial.state import State, fold
+from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.blinding import blind
+from trialapp.trial.ledger.chain import Line
+from trialapp.trial.ledger.state import State, fold
 
 T = TypeVar("T")
 
@@ -69,9 +69,9 @@ class Ledgers:
             return cached
         try:
             if cached:
-                state = cached.after(ledger.unseal(lines[1:], after=cached.records[-1]))
+                state = cached.after(chain.unseal(lines[1:], after=cached.records[-1]))
             else:
-                state = fold(ledger.unseal(lines), key.name)
+                state = fold(chain.unseal(lines), key.name)
         except TrialError as error:
             raise TrialError(f"The trial {key.name!r} cannot be opened. {error}") from None
         self._states[key] = state
@@ -115,7 +115,7 @@ class Ledgers:
             if not draft.events:
                 return result
             last = state.records[-1]
-            lines = ledger.seal(draft.events, after=last, actor=actor, nonce=nonce)
+            lines = chain.seal(draft.events, after=last, actor=actor, nonce=nonce)
             with self.database.transaction("write") as connection:
                 if [line.hash for line in _lines(connection, key, last.position)] == [last.hash]:
                     _insert(connection, key, lines)

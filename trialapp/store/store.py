@@ -8,16 +8,16 @@ from sqlalchemy import Connection
 
 from trialapp import checks
 from trialapp.errors import TrialError
-from trialapp.store import people
+from trialapp.store.access import people
+from trialapp.store.access.people import Person, Role
+from trialapp.store.access.sign_in import SignIns
+from trialapp.store.access.team import Team
 from trialapp.store.database import Database
 from trialapp.store.handle import Trial
 from trialapp.store.ledgers import Key, Ledgers
 from trialapp.store.location import Location
-from trialapp.store.people import Person, Role
-from trialapp.store.sign_in import SignIns
-from trialapp.store.team import Team
-from trialapp.trial import ledger
 from trialapp.trial.draft import Draft
+from trialapp.trial.ledger import chain
 
 
 class Store:
@@ -66,9 +66,9 @@ class Store:
 
     def add(self, draft: Draft) -> Trial:
         """Store a new trial with all the steps taken on it."""
-        return self.restore(draft.name, ledger.seal(draft.events, after=None, actor=self.actor))
+        return self.restore(draft.name, chain.seal(draft.events, after=None, actor=self.actor))
 
-    def restore(self, name: str, lines: Sequence[ledger.Line]) -> Trial:
+    def restore(self, name: str, lines: Sequence[chain.Line]) -> Trial:
         """Store a new trial from lines that have been verified."""
 
         def become_statistician(connection: Connection, key: Key) -> None:

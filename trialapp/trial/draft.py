@@ -3,10 +3,10 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from trialapp.trial import commands
-from trialapp.trial.events import Event, Record
-from trialapp.trial.state import State
-from trialapp.trial.steps import Command, Steps
+from trialapp.trial.ledger.events import Event, Record
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules import setup
+from trialapp.trial.rules.steps import Command, Steps
 
 
 class Draft(Steps):
@@ -19,7 +19,7 @@ class Draft(Steps):
     @classmethod
     def create(cls, name: str, /, **settings: Any) -> "Draft":
         """A new trial, with the keywords of `make_design`."""
-        event = commands.create(name, settings)
+        event = setup.create(name, settings)
         draft = cls(State(_record(1, event)))
         draft.events.append(event)
         return draft

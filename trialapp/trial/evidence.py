@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from trialapp.comparisons.groups import Cohort, Group, pool
-from trialapp.trial.events import Decision, PValueSupplied
-from trialapp.trial.state import Arm, Entry, State, cohorts_of
+from trialapp.endpoints.groups import Cohort, Group, pool
+from trialapp.trial.ledger.events import Decision, PValueSupplied
+from trialapp.trial.ledger.state import Arm, Entry, State, cohorts_of
 
 Window = tuple[date | None, date | None]
 

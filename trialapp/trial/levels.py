@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from trialapp.arrays import Flags, Floats
 from trialapp.online import engine
+from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
-from trialapp.online.kernels import Flags, Floats, Ints
 from trialapp.online.rule import Rule
-from trialapp.trial.events import Schedule
 from trialapp.trial.evidence import gather, lag
-from trialapp.trial.state import Arm, State
+from trialapp.trial.ledger.events import Schedule
+from trialapp.trial.ledger.state import Arm, State
 
 _FEW_SLOTS = 3
 _APPROXIMATE = (
@@ -25,13 +26,12 @@ def p_values(state: State) -> Floats:
     return np.array([decision.p_value for decision in state.decisions], dtype=np.float64)
 
 
-def groups(state: State, rule: Rule, ahead: Sequence[int] = ()) -> Ints | None:
-    """The batch numbers or lags that ``rule`` takes: the decisions', followed by ``ahead``."""
-    if rule.entry.groups is None:
-        return None
-    lags = rule.entry.groups == "lags"
-    past = [decision.lag for decision in state.decisions] if lags else state.batches
-    return np.array([*past, *ahead], dtype=np.int64)
+def overlap(state: State, batches: Sequence[int] = (), lags: Sequence[int] = ()) -> Overlap:
+    """The batch numbers and the lags of the slots taken, followed by these."""
+    return Overlap(
+        np.array([*state.batches, *batches], dtype=np.int64),
+        np.array([*(decision.lag for decision in state.decisions), *lags], dtype=np.int64),
+    )
 
 
 def lags_ahead(state: State, count: int) -> list[int]:
@@ -55,10 +55,10 @@ def continued(
 ) -> tuple[Floats, Flags]:
     """The levels and decisions of further tests with these p-values; ``together`` is a batch."""
     rule, done = rule or state.rule, len(state.decisions)
-    ahead: Sequence[int] = [-1 if together else -1 - i for i in range(len(p))]
-    if rule.entry.groups == "lags":
-        ahead = lags_ahead(state, len(p)) if lags is None else lags
-    levels, rejected = engine.run(rule, np.append(p_values(state), p), groups(state, rule, ahead))
+    if lags is None:
+        lags = lags_ahead(state, len(p)) if rule.entry.takes_lags else ()
+    ahead = overlap(state, [-1 if together else -1 - i for i in range(len(p))], lags)
+    levels, rejected = engine.run(rule, np.append(p_values(state), p), ahead)
     return levels[done:], rejected[done:]
 
 
@@ -113,7 +113,7 @@ def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
 def lag_warning(state: State, count: int = 1) -> str | None:
     """A warning if one of the coming levels is low only because its arm's dates are not known."""
     design = state.design
-    if state.rule.entry.groups != "lags" or not (design.has_outcomes and state.decisions):
+    if not state.rule.entry.takes_lags or not (design.has_outcomes and state.decisions):
         return None
     if design.controls == "all" or state.slots_left == 0:
         return None

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from trialapp.errors import TrialError
-from trialapp.trial import deciding, ledger
-from trialapp.trial.events import ArmsDecided, Decision, Record
-from trialapp.trial.state import State, fold
+from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.events import ArmsDecided, Decision, Record
+from trialapp.trial.ledger.state import State, fold
+from trialapp.trial.rules import deciding
 
 # Another version of SciPy may move the last digits of a p-value.
 _TOLERANCE = 1e-9
@@ -28,7 +29,7 @@ class Verification:
         return not self.problems
 
 
-def verify(lines: Sequence[ledger.Line], fingerprint: str | None = None) -> Verification:
+def verify(lines: Sequence[chain.Line], fingerprint: str | None = None) -> Verification:
     """Check the chain, and recompute each decision from the events before it.
 
     A chain that was cut short, or rewritten from some event on, is whole in itself. Only a
@@ -37,7 +38,7 @@ def verify(lines: Sequence[ledger.Line], fingerprint: str | None = None) -> Veri
     wanted = None if fingerprint is None else _parse(fingerprint)
     problems: list[str] = []
     try:
-        records = ledger.unseal(lines)
+        records = chain.unseal(lines)
         state, done = fold(records[:1]), 1
         for record in records:
             if isinstance(record.event, ArmsDecided):

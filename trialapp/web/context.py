@@ -4,14 +4,16 @@ import streamlit as st
 
 from trialapp.store.handle import Trial
 from trialapp.store.store import Store, open_store
-from trialapp.web import screens, text, visitor
-from trialapp.web.offers import Offers
-from trialapp.web.site import Site
+from trialapp.web import menu
+from trialapp.web.server import visitor
+from trialapp.web.server.download_passes import DownloadPasses
+from trialapp.web.server.site import Site
+from trialapp.web.widgets import text
 
 _TRIAL = "trial"
 _store: Store | None = None
 _site = Site()
-offers = Offers()
+downloads = DownloadPasses()
 
 
 def connect(location: str | None, site: Site | None = None) -> Store:
@@ -55,7 +57,7 @@ def trial() -> Trial:
     found = optional_trial()
     if found is None:
         st.info("No trial is open. Open one, create one, or copy an example.")
-        screens.link("trials", "Go to Trials")
+        menu.link("trials", "Go to Trials")
         st.stop()
     return found
 
@@ -65,7 +67,7 @@ def editable_trial() -> Trial:
     found = trial()
     if not found.can_edit:
         text.info("This screen is for the trial's statisticians.")
-        screens.link("overview", "Go to the Overview")
+        menu.link("overview", "Go to the Overview")
         st.stop()
     return found
 
@@ -73,4 +75,4 @@ def editable_trial() -> Trial:
 def open_trial(name: str, screen: str = "overview") -> None:
     """Go to a screen of this trial."""
     st.session_state[_TRIAL] = name
-    st.switch_page(screens.path(screen), query_params={_TRIAL: name})
+    st.switch_page(menu.path(screen), query_params={_TRIAL: name})

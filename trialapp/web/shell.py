@@ -5,11 +5,13 @@ from collections.abc import Collection
 import streamlit as st
 
 from trialapp.errors import TrialError
+from trialapp.store.access.people import TITLES, Role
 from trialapp.store.failures import StorageError
 from trialapp.store.handle import Trial
-from trialapp.store.people import TITLES, Role
 from trialapp.store.store import Store
-from trialapp.web import context, forms, screens, style, text, visitor
+from trialapp.web import context, menu
+from trialapp.web.server import visitor
+from trialapp.web.widgets import forms, style, text
 
 _MENU_WIDTH = 220
 _RETRY_SECONDS = 3
@@ -34,21 +36,21 @@ def run() -> None:
             style.apply()
             visitor.door(context.site(), store.person)
             return
-        context.offers.drawing(st.context.cookies, store, roles)
+        context.downloads.drawing(st.context.cookies, store, roles)
     page = _menu(shown=_screens_for(store, trial, roles))
     style.apply()
     _sidebar(store, trial)
     st.session_state.update(st.session_state.pop(_TYPED, {}))
     try:
         forms.show_outcome()
-        if None in roles and page.title == screens.SCREENS["trials"].title:
+        if None in roles and page.title == menu.SCREENS["trials"].title:
             _point_to_people(store)
         page.run()
     except StorageError as error:
         _wait_for_database(error)
     except TrialError as error:
         text.error(str(error))
-        screens.link("trials", "Go to Trials")
+        menu.link("trials", "Go to Trials")
 
 
 def report(error: Exception) -> bool:
@@ -78,17 +80,17 @@ def _forget_if_changed(store: Store, roles: dict[int | None, Role]) -> None:
 def _screens_for(store: Store, trial: Trial | None, roles: dict[int | None, Role]) -> set[str]:
     """The screens in the menu. The store, and not the menu, keeps people out of the others."""
     if store.person.owner:
-        return set(screens.SCREENS) - {"people"}
+        return set(menu.SCREENS) - {"people"}
     edits = trial.can_edit if trial else "statistician" in roles.values()
-    shown = {name for name, one in screens.SCREENS.items() if edits or not one.for_statisticians}
+    shown = {name for name, one in menu.SCREENS.items() if edits or not one.for_statisticians}
     return shown | {"people"} if None in roles else shown
 
 
 def _menu(shown: Collection[str]) -> st.Page:
     sections: dict[str, list[st.Page]] = {}
-    for name, screen in screens.SCREENS.items():
+    for name, screen in menu.SCREENS.items():
         page = st.Page(
-            screens.path(name),
+            menu.path(name),
             title=screen.title,
             icon=f":material/{screen.icon}:",
             url_path=name,
@@ -116,7 +118,7 @@ def _point_to_people(store: Store) -> None:
             f"Trials on this server in which you have no role: {others:,}. An administrator sees "
             "a trial only after taking a role in it."
         )
-        screens.link("people", "Go to People")
+        menu.link("people", "Go to People")
 
 
 def _wait_for_database(error: StorageError) -> None:

@@ -10,9 +10,9 @@ from trialapp.cli.reading_flags import File, ReadingFlags
 def command(file: File, *, design: DesignFlags, read: ReadingFlags, form: Format = "table") -> None:
     """Test a file's arms in order and print the decisions. Stores nothing."""
     from trialapp.cli import analysis
-    from trialapp.tables.fields import Fields
-    from trialapp.tables.limits import load
-    from trialapp.tables.opening import open_table
+    from trialapp.readers.fields import Fields
+    from trialapp.readers.formats.opening import open_table
+    from trialapp.readers.limits import load
 
     reading = read.reading(design.endpoint)
     fields = Fields(open_table(load(file), file.name, reading), reading)

@@ -17,9 +17,9 @@ def command(
     db: Db = None,
 ) -> None:
     """Copy the whole database, safely while the app runs. To restore, copy the backup back."""
+    from trialapp.figures import count
     from trialapp.store.backup import back_up
     from trialapp.store.location import describe, locate
-    from trialapp.trial.figures import count
 
     copied = back_up(db, output)
     held = f"{count(copied.trials, 'trial')} and {count(copied.events, 'event')}"

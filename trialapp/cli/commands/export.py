@@ -16,7 +16,8 @@ def command(
     db: Db = None,
 ) -> None:
     """Write a trial's whole ledger as JSON, which import restores."""
-    from trialapp.reports import export, files
+    from trialapp.reports import files
+    from trialapp.store import export
     from trialapp.store.store import open_store
 
     if output.suffix.lower() != ".json":

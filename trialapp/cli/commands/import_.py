@@ -37,9 +37,9 @@ def command(
 ) -> None:
     """Store a file as a trial, or add it to one. Also takes an export."""
     from trialapp.cli.importing import Import
-    from trialapp.reports import export
+    from trialapp.readers.limits import load
+    from trialapp.store import export
     from trialapp.store.store import open_store
-    from trialapp.tables.limits import load
 
     if replace and add:
         raise TrialError("Give --replace or --add, not both.")

@@ -7,7 +7,7 @@ import typer
 from trialapp.cli import output
 from trialapp.cli.options import Db
 from trialapp.errors import TrialError
-from trialapp.web.site import Site, public_url
+from trialapp.web.server.site import Site, public_url
 
 
 def command(
@@ -28,10 +28,10 @@ def command(
     db: Db = None,
 ) -> None:
     """Give someone a role on the shared server, and print their personal link."""
-    from trialapp.store.people import TITLES
-    from trialapp.store.sign_in import LINK_DAYS, link_url
+    from trialapp.figures import count
+    from trialapp.store.access.people import TITLES
+    from trialapp.store.access.sign_in import LINK_DAYS, link_url
     from trialapp.store.store import open_store
-    from trialapp.trial.figures import count
 
     if role == "administrator" and trial is not None:
         raise TrialError("An administrator belongs to the whole server: leave out --trial.")

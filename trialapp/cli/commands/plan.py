@@ -8,7 +8,7 @@ import typer
 from trialapp import checks
 from trialapp.cli import output
 from trialapp.cli.options import Format
-from trialapp.comparisons.method import check_size
+from trialapp.endpoints.method import check_size
 from trialapp.errors import TrialError
 from trialapp.spreadsheet import csv_text
 
@@ -39,7 +39,7 @@ def command(
     style: Format = "table",
 ) -> None:
     """Exact power, or the smallest arm that reaches a target. Stores nothing."""
-    from trialapp.planning import sentences
+    from trialapp.planning import explanations
     from trialapp.planning.power import power as power_of
 
     checks.number("--level", level, above=0, below=1)
@@ -57,8 +57,8 @@ def command(
         output.csv(csv_text(("n", "power"), [(size, found.total)]))
     else:
         output.table(("n", "power"), [(str(size), f"{found.total:.4f}")])
-        print(f"\n{sentences.test(given)}, at a level of {level:g}.")
-        print(sentences.needs(given, size, level))
+        print(f"\n{explanations.test(given)}, at a level of {level:g}.")
+        print(explanations.needs(given, size, level))
 
 
 def _assumptions(
@@ -89,11 +89,11 @@ def _assumptions(
 
 
 def _smallest(given: "Assumptions", level: float, target: float) -> int:
-    from trialapp.planning import sentences
+    from trialapp.planning import explanations
     from trialapp.planning.power import size_needed
 
     size = size_needed(given, level, checks.number("--power", target, above=0, below=1))
     if size.smallest is None:
-        raise TrialError(sentences.size_of(given, level, target, size))
-    output.warn(filter(None, [sentences.dips(size)]))
+        raise TrialError(explanations.size_of(given, level, target, size))
+    output.warn(filter(None, [explanations.dips(size)]))
     return size.smallest

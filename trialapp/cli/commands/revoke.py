@@ -16,7 +16,7 @@ def command(
     db: Db = None,
 ) -> None:
     """End someone's role on the shared server, with their links and sign-ins."""
-    from trialapp.store.people import TITLES
+    from trialapp.store.access.people import TITLES
     from trialapp.store.store import open_store
 
     store = open_store(db, create=False)

@@ -6,8 +6,8 @@ import typer
 
 from trialapp import checks
 from trialapp.cli.options import Db
-from trialapp.web import launcher
-from trialapp.web.site import LOOPBACK, Site, public_url
+from trialapp.web.server import launcher
+from trialapp.web.server.site import LOOPBACK, Site, public_url
 
 
 def command(

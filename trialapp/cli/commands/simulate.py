@@ -18,10 +18,10 @@ def command(
     format: Format = "table",
 ) -> None:
     """Simulate a design's error rates and power under each of several procedures."""
-    from trialapp.planning.simulation import runner
-    from trialapp.planning.simulation.results import COLUMNS, MEASURES
-    from trialapp.planning.simulation.scenario import load
-    from trialapp.planning.simulation.verdict import verdict
+    from trialapp.simulation import runner
+    from trialapp.simulation.results import COLUMNS, MEASURES
+    from trialapp.simulation.scenario import load
+    from trialapp.simulation.verdict import verdict
 
     checked = load(scenario)
     output.warn(checked.warnings)

@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Rerun the simulation study of Robertson and Wason (2018), and draw its figures."""
     from trialapp.charts.study import png
-    from trialapp.planning.simulation import runner, study
+    from trialapp.simulation import runner, study
 
     scenarios, results = study.scenarios(replicates), {}
     with runner.workers(threads=threads, scheduler=scheduler) as on:

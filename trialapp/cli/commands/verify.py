@@ -18,8 +18,8 @@ def command(
     db: Db = None,
 ) -> None:
     """Check the hash chain and recompute every decision. Exits with 1 on a mismatch."""
+    from trialapp.figures import count
     from trialapp.store.store import open_store
-    from trialapp.trial.figures import count
 
     if fingerprint is not None and name is None:
         raise TrialError("--fingerprint belongs to one trial: name it.")

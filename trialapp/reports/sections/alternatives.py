@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from trialapp.reports.model import Column, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import what_if
-from trialapp.trial.state import State
+from trialapp.trial import alternatives
+from trialapp.trial.ledger.state import State
 
 _TITLE = "What other procedures would have said"
 _MARK = "What-if: this is not the trial's analysis."
@@ -37,13 +37,13 @@ def section(state: State) -> Section:
 
 def _table(state: State, named: bool) -> Table:
     """The trial's own analysis, then a row for each procedure, with a bound and without."""
-    found = what_if.alternatives(state)
+    found = alternatives.alternatives(state)
     own, *others = found
     labels = {d.arm: d.arm if named else f"no. {d.order}" for d in state.decisions}
     changes = {other.key: _changes(labels, other, own) for other in found}
     bounds = list(dict.fromkeys([state.rule.current_bound, None]))
 
-    def row(title: str, variants: list[what_if.Alternative]) -> Row:
+    def row(title: str, variants: list[alternatives.Alternative]) -> Row:
         results = {v.bound: f"{len(v.discoveries):,}: {changes[v.key]}" for v in variants}
         if variants[0].guarantee is None or variants[0].key == "uncorrected":  # these take no N
             results = dict.fromkeys(bounds, results[None])
@@ -62,7 +62,9 @@ def _table(state: State, named: bool) -> Table:
     return Table(columns, rows, sheets)
 
 
-def _changes(labels: dict[str, str], other: what_if.Alternative, own: what_if.Alternative) -> str:
+def _changes(
+    labels: dict[str, str], other: alternatives.Alternative, own: alternatives.Alternative
+) -> str:
     if other.is_trials_own:
         return "the trial's analysis"
 
@@ -79,7 +81,7 @@ def _changes(labels: dict[str, str], other: what_if.Alternative, own: what_if.Al
     return "; ".join(filter(None, parts)) or "the same"
 
 
-def _levels(state: State, found: list[what_if.Alternative]) -> Sheet:
+def _levels(state: State, found: list[alternatives.Alternative]) -> Sheet:
     rows: list[list[Value]] = [
         [other.label, decision.order, decision.arm, decision.p_value, level, rejected]
         for other in found

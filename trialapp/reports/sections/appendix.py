@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from trialapp import checks
+from trialapp import checks, figures
 from trialapp.errors import TrialError
 from trialapp.planning.appendix import PlanTable, SavedPlan, saved_plans
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
-from trialapp.trial import figures
-from trialapp.trial.state import State
+from trialapp.trial.ledger.state import State
 
 _MARK = "What-if: a plan that rests on assumptions. It is not a result of the trial."
 

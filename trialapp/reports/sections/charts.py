@@ -1,10 +1,11 @@
 """The trajectory, the timeline and the forest plot."""
 
+from trialapp import figures
 from trialapp.charts import model
 from trialapp.reports.model import Block, Chart, Heading, Section, Sheet, Text
 from trialapp.reports.sections.design import outlook_sheet
-from trialapp.trial import figures, wording
-from trialapp.trial.state import State
+from trialapp.trial.ledger.state import State
+from trialapp.wording import sentences
 
 
 def section(state: State) -> Section:
@@ -56,5 +57,5 @@ def _forest(state: State) -> list[Block]:
     return [
         Heading("Effects"),
         Chart(chart, "Each decided arm's difference from its control"),
-        Text(wording.INTERVALS, "small"),
+        Text(sentences.INTERVALS, "small"),
     ]

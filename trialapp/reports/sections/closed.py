@@ -1,10 +1,10 @@
 """What only a closed report shows: the running arms' outcomes and the newest control data."""
 
-from trialapp.comparisons.groups import Group, pool
+from trialapp.endpoints.groups import Group, pool
 from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
-from trialapp.trial import figures, wording
 from trialapp.trial.evidence import control_entries, gather
-from trialapp.trial.state import State, cohorts_of
+from trialapp.trial.ledger.state import State, cohorts_of
+from trialapp.wording import results, sentences
 
 _FIELDS = ("n", "events", "mean", "sd")
 
@@ -25,8 +25,8 @@ def _running(state: State) -> Table:
     rows, values = [], []
     for item in (gather(state, arm) for arm in state.queue):
         given = item.supplied
-        supplied = given and f"P-value supplied: {figures.supplied(given)} ({given.source})"
-        details = (wording.controls_used(item), supplied, *item.warnings)
+        supplied = given and f"P-value supplied: {results.supplied(given)} ({given.source})"
+        details = (sentences.controls_used(item), supplied, *item.warnings)
         cells = [item.arm, _shown(item.group), _shown(item.control_group)]
         rows.append(Row(cells, [line for line in details if line]))
         data = (*_values(item.group), *_values(item.control_group))
@@ -60,7 +60,7 @@ def _controls(state: State) -> Table:
 
 
 def _shown(group: Group | None) -> str:
-    return figures.group(group) or "none"
+    return results.group(group) or "none"
 
 
 def _values(group: Group | None) -> list[Value]:

@@ -1,10 +1,12 @@
 """The decisions as they were recorded, with the committee's notes."""
 
+from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.reports.sections import closed
-from trialapp.trial import figures, results, wording
-from trialapp.trial.events import ArmsDecided, Decision, Record
-from trialapp.trial.state import State
+from trialapp.trial import decision_rows
+from trialapp.trial.ledger.events import ArmsDecided, Decision, Record
+from trialapp.trial.ledger.state import State
+from trialapp.wording import results, sentences
 
 _BESIDE = 30
 _FURTHER = (
@@ -20,12 +22,14 @@ _FURTHER = (
 
 
 def section(state: State) -> Section:
-    design, notes = state.design, wording.notes_by_arm(state)
+    design, notes = state.design, sentences.notes_by_arm(state)
     blocks: list[Block] = [Text("No decision has been recorded.")]
     if state.decisions:
         blocks = [_table(state, notes)]
         if design.has_outcomes:
-            blocks.append(Text(f"{wording.difference_title(design)}. {wording.INTERVALS}", "small"))
+            blocks.append(
+                Text(f"{sentences.difference_title(design)}. {sentences.INTERVALS}", "small")
+            )
     others = [
         Text(f"On {arm or 'the trial'}. {note}")
         for arm, texts in notes.items()
@@ -39,7 +43,7 @@ def section(state: State) -> Section:
 
 def sheet(state: State) -> Sheet:
     """The columns of `Trial.decisions`, then all else that the section says of each decision."""
-    fields, notes = [*results.columns(state.design), *_FURTHER], wording.notes_by_arm(state)
+    fields, notes = [*decision_rows.columns(state.design), *_FURTHER], sentences.notes_by_arm(state)
     header = [*fields, "controls_from", "controls_until", "opened", "closed", "analysis", "batch"]
     header += ["recorded_utc", "recorded_by", "warnings", "notes"]
     rows: list[list[Value]] = []
@@ -55,7 +59,9 @@ def sheet(state: State) -> Sheet:
                 *("\n".join(lines) or None for lines in (decision.warnings, notes[decision.arm])),
             ]
         )
-    return Sheet("Decisions", header, rows, wording.INTERVALS if state.design.has_outcomes else "")
+    return Sheet(
+        "Decisions", header, rows, sentences.INTERVALS if state.design.has_outcomes else ""
+    )
 
 
 def _step(state: State, decision: Decision) -> tuple[Record, ArmsDecided]:
@@ -83,15 +89,15 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
     ]
     rows = []
     for decision in state.decisions:
-        data = figures.group(decision.group), figures.group(decision.control_group)
+        data = results.group(decision.group), results.group(decision.control_group)
         cells = (
             str(decision.order),
             decision.arm,
             *(
                 text if titled else _in_lines(text)
-                for text in (*data, figures.difference(decision))
+                for text in (*data, results.difference(decision))
             ),
-            *figures.decision_figures(decision),
+            *results.decision_figures(decision),
             decision.recommendation,
         )
         details = [_circumstances(state, decision), *decision.warnings, *notes[decision.arm]]
@@ -109,13 +115,13 @@ def _circumstances(state: State, decision: Decision) -> str:
     schedule = state.arms[decision.arm].schedule
     record, step = _step(state, decision)
     enrolment = figures.span(schedule.opened, schedule.closed)
-    sentences = (
+    said = (
         enrolment and f"Enrolment {enrolment}.",
         schedule.analysis and f"Analysis date {schedule.analysis}.",
         f"Recorded {figures.moment(record.at)} by {record.actor}.",
         step.batch and f"Tested in the batch {step.batch}.",
-        state.rule.entry.groups == "lags" and f"Lag {decision.lag}.",
-        wording.controls_used(decision),
+        state.rule.entry.takes_lags and f"Lag {decision.lag}.",
+        sentences.controls_used(decision),
         decision.p_source and f"P-value supplied: {decision.p_source}",
     )
-    return " ".join(sentence for sentence in sentences if sentence)
+    return " ".join(sentence for sentence in said if sentence)

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+from trialapp import figures
 from trialapp.online import engine
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import deciding, figures, levels, wording
-from trialapp.trial.events import Decision, DesignRevised, Withheld
-from trialapp.trial.history import Happening, history
-from trialapp.trial.state import State
+from trialapp.trial import levels
+from trialapp.trial.ledger.events import Decision, DesignRevised, Withheld
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules import deciding
+from trialapp.wording import sentences
+from trialapp.wording.history import Happening, history
 
 _CORRECTIONS = ("Correction", "P-value corrected")
 
@@ -68,7 +71,7 @@ def _changed(state: State, rechecks: list[tuple[Decision, deciding.Recheck]]) ->
     for decision, check in rechecks:
         if check.p_value is not None:
             p[decision.order - 1] = check.p_value
-    _, rejected = engine.run(state.rule, p, levels.groups(state, state.rule))
+    _, rejected = engine.run(state.rule, p, levels.overlap(state))
     alone = {d.arm for d, check in rechecks if check.recommendation not in (None, d.recommendation)}
     return [
         decision.arm
@@ -98,7 +101,7 @@ def _rechecks(review: Review) -> Table:
     rows = []
     values: list[list[Value]] = []
     for decision, check in review.rechecks:
-        sentence = wording.recheck_sentence(decision, check)
+        sentence = sentences.recheck_sentence(decision, check)
         rows.append(Row([str(decision.order), decision.arm, decision.recommendation, sentence]))
         recorded = (decision.p_value, decision.level, decision.recommendation)
         corrected = (check.p_value, check.level, check.recommendation)

@@ -1,10 +1,12 @@
 """The design and its guarantee."""
 
+from trialapp import figures
 from trialapp.online.catalogue import PARAMETER_HELP
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import figures, levels, wording
-from trialapp.trial.design import SETTINGS
-from trialapp.trial.state import State
+from trialapp.trial import levels
+from trialapp.trial.ledger.design import SETTINGS
+from trialapp.trial.ledger.state import State
+from trialapp.wording import sentences
 
 _AHEAD = 10
 _ASSUMED = (
@@ -18,7 +20,7 @@ def section(state: State) -> Section:
     guarantee = levels.trial_guarantee(state)
     blocks: list[Block] = [Text(design.description)] if design.description else []
     blocks += [
-        Text(f"The hypothesis for each arm. {wording.hypothesis(design)}"),
+        Text(f"The hypothesis for each arm. {sentences.hypothesis(design)}"),
         Text(f"Levels are set by {entry.title}. {entry.summary}"),
         _settings(state),
         *(Text(f"{name}: {PARAMETER_HELP[name]}", "small") for name in entry.parameters),
@@ -42,7 +44,7 @@ def _settings(state: State) -> Table:
     rows: list[list[Value]] = []
     for name in SETTINGS:
         if (value := getattr(design, name)) is not None:
-            shown = wording.sequence_name(value) if name == "sequence" else value
+            shown = sentences.sequence_name(value) if name == "sequence" else value
             rows.append([name, shown, "chosen" if name in design.chosen else "default"])
     rows += [[f"bound after {step.after} tests", step.bound, "amended"] for step in rule.amendments]
     sheets = [Sheet("Design", ["Setting", "Value", "Source"], rows)]
@@ -50,7 +52,7 @@ def _settings(state: State) -> Table:
         terms = rule.terms(rule.current_bound or 0).tolist()
         sheets.append(Sheet("Sequence", ["Test", "Term"], list(enumerate(terms, 1))))
     columns = [Column("Setting", 28, "strong"), Column("Value", 58), Column("Source", 14)]
-    return Table(columns, [Row(cells) for cells in wording.design_rows(state)], sheets)
+    return Table(columns, [Row(cells) for cells in sentences.design_rows(state)], sheets)
 
 
 def _first_levels(state: State) -> Table:

@@ -1,14 +1,16 @@
 """A methods paragraph with its references, for a paper or an analysis plan."""
 
-from trialapp.comparisons.method import BOSCHLOO_LIMIT, SUPPLIED
+from trialapp import figures
+from trialapp.endpoints.method import BOSCHLOO_LIMIT, SUPPLIED
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.online.rule import Rule
 from trialapp.reports.model import Heading, Section, Text
 from trialapp.reports.sections.departures import Review
-from trialapp.trial import figures, levels, wording
-from trialapp.trial.design import Design
-from trialapp.trial.state import State
+from trialapp.trial import levels
+from trialapp.trial.ledger.design import Design
+from trialapp.trial.ledger.state import State
 from trialapp.version import __version__
+from trialapp.wording import sentences
 
 _LISTED_TERMS = 20
 _SHAPES = {
@@ -21,30 +23,31 @@ _SHAPES = {
 def section(state: State, review: Review) -> Section:
     entry = state.rule.entry
     references = list(dict.fromkeys([entry.citation, PAPER]))
-    sentences = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
+    said = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
     if len(set(state.batches)) < len(state.batches):
         references.append(BATCH_CITATION)
-        sentences.append(
+        said.append(
             "Arms named as a batch are tested together, so that their order within it does not "
             f"matter [{len(references)}]."
         )
-    if entry.groups == "lags":
-        sentences.append(
+    if entry.takes_lags:
+        said.append(
             "An arm's lag counts the tests back to the earliest that may share its control "
             "patients; their p-values are not used in setting its level."
         )
-    sentences += [
+    said += [
         _decision_rule(state.design),
         *_departures(review),
         levels.trial_guarantee(state).text,
         f"Decisions are computed and recorded with trialapp {__version__}.",
     ]
     cited = [Text(f"[{i}] {citation}", "small") for i, citation in enumerate(references, 1)]
-    return Section("Methods", [Text(" ".join(sentences)), Heading("References"), *cited])
+    return Section("Methods", [Text(" ".join(said)), Heading("References"), *cited])
 
 
 def _comparison(state: State) -> list[str]:
-    design, sentences = state.design, []
+    design = state.design
+    said: list[str] = []
     sided = "two-sided" if design.sided == 2 else "one-sided"
     if design.test == SUPPLIED:
         how = f"a {sided} p-value from a separate analysis, whose source is recorded"
@@ -52,30 +55,30 @@ def _comparison(state: State) -> list[str]:
         how = f"{_named(design.method.title)} ({sided})"
     if not design.has_outcomes:
         return [f"Each arm is compared with its control by {how}."]
-    sentences.append(
-        f"Each arm is compared with its control on the {wording.measured(design)}, "
+    said.append(
+        f"Each arm is compared with its control on the {sentences.measured(design)}, "
         f"{design.better} being better, by {how}."
     )
     if design.test == "z" and design.sigma is None:
-        sentences.append(
+        said.append(
             "It uses the pooled rate, without a continuity correction."
             if design.endpoint == "binomial"
             else "It uses the two sample standard deviations."
         )
     if design.test == "boschloo":
-        sentences.append(
+        said.append(
             f"Fisher's exact test takes its place in a comparison of more than "
             f"{BOSCHLOO_LIMIT:,} patients."
         )
     supplied = sum(decision.test == SUPPLIED for decision in state.decisions)
     if supplied and design.test != SUPPLIED:
-        sentences.append(
+        said.append(
             f"For {figures.count(supplied, 'arm')}, a p-value from a separate analysis takes its "
             "place."
         )
     method = " (Newcombe's method)" if design.endpoint == "binomial" else ""
     return [
-        *sentences,
+        *said,
         _controls(state),
         f"Differences are given with 95% confidence intervals{method}, not adjusted for "
         "multiplicity.",
@@ -108,7 +111,7 @@ def _procedure(rule: Rule, paper: int) -> list[str]:
     order = "Arms are tested one after another, in a planned order"
     if entry.error_rate is None:
         return [f"{order}, each at {values[0]} without correction for multiplicity [1]."]
-    sentences = [
+    said = [
         f"{order}. Each arm's significance level is set from the earlier tests alone by the "
         f"online procedure {entry.title} [1], with {', '.join(values)}.",
         _sequence(rule, paper),
@@ -116,12 +119,12 @@ def _procedure(rule: Rule, paper: int) -> list[str]:
     bound = rule.bound
     for step in rule.amendments:
         rest = "new terms were given for" if step.tail else "the unspent budget was spread over"
-        sentences.append(
+        said.append(
             f"After {figures.count(step.after, 'test')}, N was amended from {bound:,} to "
             f"{step.bound:,}, and {rest} the remaining tests; no earlier level changed."
         )
         bound = step.bound
-    return sentences
+    return said
 
 
 def _sequence(rule: Rule, paper: int) -> str:
@@ -137,12 +140,12 @@ def _sequence(rule: Rule, paper: int) -> str:
 
 def _departures(review: Review) -> list[str]:
     """Those that bear on the guarantee, which a paper must therefore report."""
-    sentences = []
+    said = []
     if review.revised_with_outcomes:
-        sentences.append("The design was revised after outcomes had been entered.")
+        said.append("The design was revised after outcomes had been entered.")
     if early := sum(item.departure == "Out of order" for item in review.departures):
-        sentences.append(f"Testing left the planned order on {figures.count(early, 'occasion')}.")
-    return sentences
+        said.append(f"Testing left the planned order on {figures.count(early, 'occasion')}.")
+    return said
 
 
 def _decision_rule(design: Design) -> str:

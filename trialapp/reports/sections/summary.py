@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 
+from trialapp import figures
 from trialapp.reports.model import (
     Block,
     Column,
@@ -14,9 +15,10 @@ from trialapp.reports.model import (
     plain_table,
 )
 from trialapp.reports.sections.departures import Review
-from trialapp.trial import figures, levels, wording
-from trialapp.trial.events import Recommendation
-from trialapp.trial.state import Arm, State
+from trialapp.trial import levels
+from trialapp.trial.ledger.events import Recommendation
+from trialapp.trial.ledger.state import Arm, State
+from trialapp.wording import sentences
 
 _LINES = 32  # of the table of arms, that fit on the first page
 _LATEST = 6
@@ -34,7 +36,7 @@ def section(state: State, review: Review) -> Section:
     arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
     blocks: list[Block] = [Text(_headline(state), "lead"), _figures(state)]
     blocks += [Text(f"Warning: {warning}", "notice") for warning in _warnings(state, review)]
-    blocks.append(Text(f"The question for each arm. {wording.hypothesis(state.design)}"))
+    blocks.append(Text(f"The question for each arm. {sentences.hypothesis(state.design)}"))
     explanation = Text(_explanation(state, review), "small")
     if sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
         blocks += [*_arms(state, arms), explanation]
@@ -52,7 +54,7 @@ def _explanation(state: State, review: Review) -> str:
         "the budget left is the share of the procedure's sequence that belongs to the slots left."
     ]
     if any(not decision.rejected for decision in state.decisions):
-        notes.append(wording.FUTILITY)
+        notes.append(sentences.FUTILITY)
     if review.departures:
         count = figures.count(len(review.departures), "departure")
         notes.append(f"Section 6 lists {count} from the plan.")
@@ -122,7 +124,7 @@ def _arms(state: State, arms: list[Arm], name: str = "Recommendations") -> list[
         Column("Recommendation", 19, "status"),
         Column("Why", 81 - width),
     ]
-    rows = [(arm.name, *wording.standing(state.design, arm)) for arm in arms]
+    rows = [(arm.name, *sentences.standing(state.design, arm)) for arm in arms]
     return [plain_table(name, columns, rows), *_cautions(arms)]
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import typst
 
+from trialapp import figures
 from trialapp.charts import paper
 from trialapp.charts.fonts import code_points
 from trialapp.charts.model import shortened
 from trialapp.charts.palette import LOOKS
 from trialapp.errors import TrialError
 from trialapp.reports.model import Block, Chart, Report, Table, Text
-from trialapp.trial import figures
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import jinja2
 
 from trialapp.reports.model import Report
-from trialapp.trial import results
-from trialapp.trial.state import State
+from trialapp.trial import decision_rows
+from trialapp.trial.ledger.state import State
 from trialapp.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("check.R.jinja")
@@ -66,8 +66,8 @@ def _vector(values: Iterable[object]) -> str:
 
 def _table(state: State, batched: bool) -> str:
     """The decisions in aligned columns. It holds numbers and fixed words, and no user's text."""
-    names = [name for name in results.columns(state.design) if name not in _UNCHECKED]
-    names[1:1] = ["test", *(["lag"] if state.rule.entry.groups == "lags" else [])]
+    names = [name for name in decision_rows.columns(state.design) if name not in _UNCHECKED]
+    names[1:1] = ["test", *(["lag"] if state.rule.entry.takes_lags else [])]
     columns = [[name, *(_word(getattr(d, name)) for d in state.decisions)] for name in names]
     if batched:
         numbers = {step: i for i, step in enumerate(dict.fromkeys(state.batches), 1)}

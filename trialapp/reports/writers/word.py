@@ -12,12 +12,12 @@ from docx.table import Table as WordTable
 from docx.table import _Row
 from docx.text.paragraph import Paragraph
 
+from trialapp import figures
 from trialapp.charts import paper
 from trialapp.charts.model import shortened
 from trialapp.charts.palette import LOOKS
 from trialapp.reports.model import Chart, Column, Heading, Report, Row, Table, Text
 from trialapp.reports.writers.word_styles import STYLES, TABLE_STYLE, element, prepare
-from trialapp.trial import figures
 
 
 def write(report: Report) -> bytes:

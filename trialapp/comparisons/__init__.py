@@ -1,1 +1,0 @@
-"""An arm and a control in; estimate, interval and p-value out."""

@@ -1,0 +1,142 @@
+"""Exact tests of two rates on every possible table at once, and Boschloo's test."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from trialapp.arrays import Floats
+from trialapp.endpoints.method import Alternative
+
+# Tables whose probabilities or Fisher p-values agree this closely are tied but for rounding.
+_TIE = 1 + 1e-10
+# The common rate is searched as sin² of an angle, in steps of this share of the angle's standard
+# error. Interpolating each peak through five steps leaves a relative error under 1e-8.
+_STEP = 0.04
+_BLOCK = 256
+
+
+def _log_choose(n: int) -> Floats:
+    log_factorial = gammaln(np.arange(n + 1) + 1.0)
+    result: Floats = log_factorial[n] - (log_factorial + log_factorial[::-1])
+    return result
+
+
+def _given_total(n: int, control_n: int) -> Floats:
+    """Row s, column x: the chance of x events in the arm, given s events in both groups."""
+    x, y = np.ogrid[: n + 1, : control_n + 1]
+    logs = np.full((n + control_n + 1, n + 1), -np.inf)
+    logs[x + y, x] = _log_choose(n)[x] + _log_choose(control_n)[y]
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    chances: Floats = weights / weights.sum(axis=1, keepdims=True)
+    return chances
+
+
+def _by_cell(by_total: Floats) -> Floats:
+    """From rows of total events to rows of arm events and columns of control events."""
+    x, y = np.ogrid[: by_total.shape[1], : by_total.shape[0] - by_total.shape[1] + 1]
+    cells: Floats = by_total[x + y, x]
+    return cells
+
+
+def _upper_tails(chances: Floats) -> Floats:
+    tails: Floats = np.minimum(chances[:, ::-1].cumsum(axis=1)[:, ::-1], 1)
+    return tails
+
+
+def fisher_table(n: int, control_n: int, alternative: Alternative) -> Floats:
+    """Fisher's p-value for each count of events in the arm (rows) and the control (columns)."""
+    if alternative == "less":
+        return fisher_table(n, control_n, "greater")[::-1, ::-1]
+    chances = _given_total(n, control_n)
+    if alternative == "greater":
+        return _by_cell(_upper_tails(chances))
+    for row in chances:
+        rising = np.sort(row)
+        row[:] = rising.cumsum()[np.searchsorted(rising, row * _TIE, side="right") - 1]
+    return _by_cell(np.minimum(chances, 1))
+
+
+@lru_cache(maxsize=2)
+def _total_chances(patients: int) -> Floats:
+    """Row s: the chance of s events in all, at each common rate of the search."""
+    steps = math.ceil(math.pi * math.sqrt(max(patients, 16)) / _STEP)
+    angles = np.arange(-2, steps + 3) * (math.pi / 2 / steps)
+    s = np.arange(patients + 1)[:, np.newaxis]
+    logs = xlogy(s, np.sin(angles) ** 2) + xlogy(patients - s, np.cos(angles) ** 2)
+    chances: Floats = np.exp(_log_choose(patients)[:, np.newaxis] + logs)
+    return chances
+
+
+def _highest(curves: Floats) -> Floats:
+    """Each row's maximum, from a quartic through the five points around each of its top peaks."""
+    inner = curves[:, 2:-2]
+    top: Floats = inner.max(axis=1)
+    peaks = (inner > curves[:, 1:-3]) & (inner >= curves[:, 3:-1])
+    rows, at = np.nonzero(peaks & (inner > 0.99 * top[:, np.newaxis]))
+    a, b, c, d, e = (curves[rows, at + offset] / top[rows] for offset in range(5))
+    c1, c2 = (8 * (d - b) - (e - a)) / 12, (16 * (b + d) - (a + e) - 30 * c) / 24
+    c3, c4 = ((e - a) - 2 * (d - b)) / 12, ((a + e) - 4 * (b + d) + 6 * c) / 24
+    t = np.zeros(len(rows))
+    for _ in range(3):  # Newton's method on the quartic's slope
+        slope = c1 + t * (2 * c2 + t * (3 * c3 + t * 4 * c4))
+        bend = np.minimum(2 * c2 + t * (6 * c3 + t * 12 * c4), -1e-14)
+        t = np.clip(t - slope / bend, -1, 1)
+    np.maximum.at(top, rows, top[rows] * (c + t * (c1 + t * (c2 + t * (c3 + t * c4)))))
+    return top
+
+
+def boschloo(
+    n: int, events: int, control_n: int, control_events: int, alternative: Alternative
+) -> float:
+    """Boschloo's p-value: the greatest chance, over all common rates, of a table whose one-sided
+    Fisher p-value is as small as this one's. Two-sided is twice the smaller side.
+
+    SciPy's ``boschloo_exact`` is the same test, but takes seconds for larger tables and searches
+    the rate from a fixed 32 starting points.
+    """
+    if alternative == "two-sided":
+        sides = (boschloo(n, events, control_n, control_events, side) for side in _SIDES)
+        return min(1.0, 2 * min(sides))
+    if alternative == "less":
+        events, control_events = n - events, control_n - control_events
+    chances = _given_total(n, control_n)
+    tails = _upper_tails(chances)
+    fisher = tails[events + control_events, events]
+    as_small = (chances * (tails <= fisher * _TIE)).sum(axis=1)
+    curve = as_small @ _total_chances(n + control_n)
+    return float(min(fisher, _highest(curve[np.newaxis])[0]))
+
+
+_SIDES: tuple[Alternative, ...] = ("greater", "less")
+
+
+def boschloo_table(n: int, control_n: int, alternative: Alternative) -> Floats:
+    """`boschloo` for each count of events in the arm (rows) and the control (columns)."""
+    greater = _boschloo_greater(n, control_n)
+    if alternative == "two-sided":
+        both: Floats = np.minimum(1, 2 * np.minimum(greater, greater[::-1, ::-1]))
+        return both
+    return greater if alternative == "greater" else greater[::-1, ::-1]
+
+
+@lru_cache(maxsize=64)
+def _boschloo_greater(n: int, control_n: int) -> Floats:
+    """Takes the tables in order of Fisher's p-value, each adding its chance to a running curve."""
+    chances = _given_total(n, control_n)
+    fisher, weight = _by_cell(_upper_tails(chances)).ravel(), _by_cell(chances).ravel()
+    totals = np.add.outer(np.arange(n + 1), np.arange(control_n + 1)).ravel()
+    order = np.argsort(fisher, kind="stable")
+    last_tied = np.searchsorted(fisher[order], fisher * _TIE, side="right") - 1
+    by_rate = _total_chances(n + control_n)
+    highest, so_far = np.empty(len(order)), np.zeros(by_rate.shape[1])
+    for start in range(0, len(order), _BLOCK):
+        cells = order[start : start + _BLOCK]
+        curves = by_rate[totals[cells]] * weight[cells, np.newaxis]
+        curves[0] += so_far
+        so_far = curves.cumsum(axis=0, out=curves)[-1]
+        highest[start : start + _BLOCK] = _highest(curves)
+    table: Floats = np.minimum(fisher, highest[last_tied]).reshape(n + 1, control_n + 1)
+    table.flags.writeable = False
+    return table

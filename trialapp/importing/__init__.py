@@ -1,0 +1,1 @@
+"""A file's typed rows as the steps of a trial."""

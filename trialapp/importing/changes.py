@@ -1,0 +1,96 @@
+"""What an import changes in a trial, in words for the person who confirms it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from trialapp import figures
+from trialapp.endpoints.groups import pool
+from trialapp.importing.contents import Contents
+from trialapp.readers.shapes.arm_data import ArmData, given_p
+from trialapp.trial.evidence import enrolment_span
+from trialapp.trial.ledger.state import State, cohorts_of
+from trialapp.wording import results
+
+HEADER = ("Arm", "Before", "After", "Change")
+
+
+def totals(group: ArmData) -> str:
+    """An arm's data on one line."""
+    parts = [results.group(pool(group.cohorts))]
+    if group.missing:
+        parts.append(f"{group.missing:,} with no outcome")
+    if group.comparator:
+        parts.append(f"own comparator {results.group(pool(group.comparator))}")
+    if group.p_value is not None:
+        parts.append(
+            f"p {group.p_value}" if isinstance(group.p_value, str) else f"p = {group.p_value}"
+        )
+    return "; ".join(filter(None, parts))
+
+
+def dates(group: ArmData) -> str:
+    """When an arm enrolled, is open and is analysed."""
+    spans = {
+        "enrolled": figures.span(*enrolment_span(group.cohorts)),
+        "open": figures.span(group.dates.get("opened"), group.dates.get("closed")),
+        "analysis": group.dates.get("analysis"),
+    }
+    return "; ".join(f"{word} {span}" for word, span in spans.items() if span)
+
+
+def rows(
+    before: State, after: State, controls: Sequence[ArmData], arms: Sequence[ArmData]
+) -> list[tuple[str, str, str, str]]:
+    """A row under `HEADER` for each of the file's controls and arms."""
+    latest = {entry.root: entry for entry in before.entries.values()}
+    corrected = {
+        entry.arm
+        for entry in after.entries.values()
+        if entry.id not in before.entries and (was := latest.get(entry.root))
+        if replace(was, id=entry.id) != entry
+    }
+    found = []
+    for name in (after.find(group.name) for group in (*controls, *arms)):
+        old, new = _held(before, name), _held(after, name)
+        if before.spelling(name) is None:
+            steps = ["new arm"]
+        else:
+            replaced = name in corrected or old.p_value not in (None, new.p_value)
+            steps = ["replaced, as a correction"] if replaced else []
+            if not replaced and totals(old) != totals(new):
+                steps.append("added")
+            if old.dates != new.dates:
+                steps.append(f"new dates: {dates(ArmData(name=name, dates=new.dates))}")
+            if replaced and name in before.arms and before.arms[name].decision:
+                steps.append("its decision stands")
+        label = name if name in after.arms else f"{name} (control)"
+        found.append((label, totals(old), totals(new), "; ".join(steps) or "none"))
+    return found
+
+
+def unrecorded(after: State, contents: Contents) -> list[str]:
+    """Warnings on what a file says of the testing, but a trial holds only once it decides."""
+    warnings = []
+    if after.rule.entry.takes_batches and any(arm.batch for arm in contents.arms):
+        warnings.append(
+            "The file's batches are not stored. Name a batch when you decide its arms together."
+        )
+    names = [after.spelling(arm.name) for arm in contents.arms]
+    queue = [arm.name for arm in after.queue if arm.name in names]
+    if contents.reading.order and queue != [name for name in names if name in queue]:
+        warnings.append("Arms that were registered already keep their places in the planned order.")
+    return warnings
+
+
+def _held(state: State, name: str) -> ArmData:
+    entries = state.current_entries(name)
+    held = ArmData(
+        name=name,
+        cohorts=tuple(cohorts_of(entries)),
+        missing=sum(entry.missing for entry in entries),
+        comparator=tuple(cohorts_of(state.current_entries(name, comparator=True))),
+    )
+    if arm := state.arms.get(name):
+        p = given_p(arm.supplied.p_value, arm.supplied.below) if arm.supplied else None
+        return replace(held, dates={key: day for key, day in arm.schedule if day}, p_value=p)
+    return held

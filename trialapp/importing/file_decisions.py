@@ -1,0 +1,154 @@
+"""Deciding a file's arms one after another, with amendments of N between them."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+
+import numpy as np
+
+from trialapp import checks
+from trialapp.arrays import Ints
+from trialapp.errors import TrialError
+from trialapp.importing import mismatches
+from trialapp.online.engine import Overlap
+from trialapp.online.result import OnlineResult, apply_rule, below_warning
+from trialapp.online.rule import Rule
+from trialapp.readers.reading import listed, quoted
+from trialapp.readers.shapes.arm_data import ArmData
+from trialapp.readers.shapes.stream import Stream
+from trialapp.trial.draft import Draft
+from trialapp.trial.ledger.events import Decision
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules.deciding import not_yet_due
+
+# The number of tests done, and the new N or the new tail of a user's own sequence.
+Amendments = Sequence[tuple[int, int | Sequence[float]]]
+_LIMITS_NAMED = 5
+
+
+def amended(rule: Rule, amendments: Amendments, tests: int, steps: Ints | None = None) -> Rule:
+    """The rule with these amendments, if a trial that ends at ``tests`` could record them.
+
+    ``steps`` numbers the last tests by their batches.
+    """
+    for after, change in amendments:
+        rule = rule.amended(after, change)
+        if after > tests:
+            raise TrialError(
+                f"N cannot be amended after test {after:,}: there are {tests:,} decisions."
+            )
+        at = after - tests
+        if steps is not None and -len(steps) < at < 0 and steps[at - 1] == steps[at]:
+            raise TrialError(f"N cannot be amended after test {after:,}, in the midst of a batch.")
+    return rule
+
+
+def due(state: State, arms: Sequence[ArmData], today: date) -> tuple[list[ArmData], list[str]]:
+    """The arms that come before the first that is not ready, and a warning of that one."""
+    names = {state.spelling(arm.name) for arm in arms}
+    queue = [arm for arm in state.queue if arm.name in names]
+    for at, first in enumerate(queue):
+        stale = f"The p-value of {first.name!r} was supplied before its outcomes last changed."
+        if early := stale if first.outdated else not_yet_due(first, today):
+            waiting = {arm.name for arm in queue[at:]}
+            batches = {arm.batch for arm in arms if state.spelling(arm.name) in waiting} - {None}
+            ready = (arm for arm in arms if state.spelling(arm.name) not in waiting)
+            left = "It is left undecided, with its batch and the arms after it."
+            return [arm for arm in ready if arm.batch not in batches], [f"{early} {left}"]
+    return list(arms), []
+
+
+def decide_all(
+    draft: Draft,
+    arms: Sequence[ArmData],
+    *,
+    keep_order: bool = False,
+    amendments: Amendments = (),
+    reason: str | None = None,
+) -> list[Decision]:
+    """Decide those of the arms that are running: in the trial's order unless ``keep_order``."""
+    state = draft.state
+    start = len(state.decisions)
+    planned = {checks.name_key(arm.name): place for place, arm in enumerate(state.queue)}
+    running = [arm for arm in arms if checks.name_key(arm.name) in planned]
+    if not keep_order:
+        running.sort(key=lambda arm: planned[checks.name_key(arm.name)])
+    batched = state.rule.entry.takes_batches
+    steps = _batch_numbers([arm.batch for arm in running]) if batched else np.arange(len(running))
+    recorded = [(step.after, step.tail or step.bound) for step in state.rule.amendments]
+    coming = [amendment for amendment in amendments if amendment not in recorded]
+    if coming and coming[0][0] < start:
+        raise TrialError(
+            f"N cannot be amended after test {coming[0][0]:,}: the trial has {start:,} decisions, "
+            "and no past level may move."
+        )
+    amended(state.rule, coming, start + len(running), steps)
+
+    def amend() -> None:
+        while coming and coming[0][0] == len(draft.state.decisions):
+            draft.amend_bound(coming.pop(0)[1], reason=reason)
+
+    amend()
+    for _, step in groupby(zip(steps, running, strict=True), key=lambda pair: pair[0]):
+        members = [arm for _, arm in step]
+        names = [arm.name for arm in members]
+        passes_over = draft.state.queue[: len(names)] != [draft.state.arm(name) for name in names]
+        draft.decide_batch(
+            names,
+            name=members[0].batch if batched else None,
+            reason=reason if passes_over else None,
+        )
+        amend()
+    return draft.state.decisions[start:]
+
+
+def decision_warnings(decisions: Sequence[Decision]) -> list[str]:
+    """The decisions' warnings, each once, with the arms that it is about."""
+    arms: dict[str, list[str]] = {}
+    for decision in decisions:
+        for warning in decision.warnings:
+            arms.setdefault(warning, []).append(decision.arm)
+    return [
+        warning if names[1:] == [] and repr(names[0]) in warning else f"{listed(names)}: {warning}"
+        for warning, names in arms.items()
+    ]
+
+
+def decide_stream(stream: Stream, rule: Rule) -> tuple[OnlineResult, list[str]]:
+    """The decisions, and the warnings on them. Refuses a "<p" that settles nothing."""
+    if rule.entry.takes_lags and stream.lag_problem:
+        raise TrialError(stream.lag_problem)
+    result = apply_rule(rule, stream.p_values, Overlap(batches_of(stream, rule), stream.lags))
+    warnings = list(mismatches.of_columns(rule, stream.reading))
+    limits = np.flatnonzero(stream.below)
+    unsettled = limits[~result.rejected[limits]]
+    for at in unsettled[:1] if len(unsettled) else limits[:_LIMITS_NAMED]:
+        test = f"{quoted(stream.labels[at])} (row {stream.rows[at]})"
+        p, level = stream.p_values[at], result.levels[at]
+        warnings.append(below_warning(test, p, level, result.rejected[at]))
+    if len(limits) > _LIMITS_NAMED:
+        more = len(limits) - _LIMITS_NAMED
+        warnings.append(f"{more:,} more p-values are given as limits, and count as those.")
+    return result, warnings
+
+
+def batches_of(stream: Stream, rule: Rule) -> Ints | None:
+    """The stream's batch numbers, if it has batches and the rule takes them."""
+    return _batch_numbers(stream.batches) if rule.entry.takes_batches and stream.batches else None
+
+
+def _batch_numbers(batches: Sequence[str | None]) -> Ints:
+    """A number for each step of testing. A test without a batch is a step of its own."""
+    numbers, seen, step, previous = [], set(), -1, None
+    for order, batch in enumerate(batches, 1):
+        if batch is None or batch != previous:
+            if batch is not None and batch in seen:
+                raise TrialError(
+                    f"Test {order:,} returns to the batch {quoted(batch)} after another test. A "
+                    "batch's tests must follow one another in the order of testing."
+                )
+            seen.add(batch)
+            step += 1
+        numbers.append(step)
+        previous = batch
+    return np.array(numbers, dtype=np.int64)

@@ -1,0 +1,92 @@
+"""Warnings that a file may not be what it is taken for."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+
+from trialapp.importing.contents import Contents
+from trialapp.online.rule import Rule
+from trialapp.readers.reading import Reading, listed, quoted
+from trialapp.readers.shapes.arm_data import ArmData
+from trialapp.trial.evidence import enrolment_span
+from trialapp.trial.ledger.design import Design
+from trialapp.trial.ledger.state import State, cohorts_of
+
+
+def held(state: State, name: str, comparator: bool = False) -> int:
+    """How many patients the trial has, with an outcome or without."""
+    return sum(e.n + e.missing for e in state.current_entries(name, comparator=comparator))
+
+
+def of_columns(rule: Rule, reading: Reading) -> Iterator[str]:
+    entry = rule.entry
+    for role, kind, used in (
+        ("batch", "batches", entry.takes_batches),
+        ("lags", "lags", entry.takes_lags),
+    ):
+        if reading.columns.get(role) and not used:
+            yield f"{entry.title} does not use {kind}, so the file's column of them is ignored."
+
+
+def of_sides(design: Design, reading: Reading) -> Iterator[str]:
+    heading = reading.columns.get("p_value", "")
+    own, other = ("one", "two|2") if design.sided == 1 else ("two", "one|1")
+    if re.search(rf"(?i)({other})[\W_]?(sided|tailed)", heading):
+        yield (
+            f"The design's tests are {own}-sided, but by its heading the column {quoted(heading)} "
+            f"is not. Supply {own}-sided p-values, or change the design."
+        )
+
+
+def of_controls(state: State, contents: Contents) -> Iterator[str]:
+    names = [control.name for control in contents.controls if control.cohorts]
+    if names and state.control not in names:
+        yield (
+            f"The file's control patients go to {listed(names)}, but new arms are now compared "
+            f"with {quoted(state.control)}. If they had that treatment, label them so in the file."
+        )
+
+
+def of_adding(state: State, contents: Contents) -> Iterator[str]:
+    again = []
+    for name, group in _known(state, contents).items():
+        last = enrolment_span(cohorts_of(state.current_entries(name)))[1]
+        if last and (enrolment_span(group.cohorts)[0] or date.max) < last:
+            again.append(name)
+    if again:
+        yield (
+            f"The file adds patients to {listed(again)} who enrolled before the last one that "
+            "the trial had. If it is cumulative, they are counted twice."
+        )
+
+
+def of_replacing(before: State, after: State, contents: Contents) -> Iterator[str]:
+    known = _known(before, contents)
+    if fewer := [name for name in known if held(after, name) < held(before, name)]:
+        yield f"The file has fewer patients than it replaces in {listed(fewer)}."
+    enrolling = (before.control, *(arm.name for arm in before.queue))
+    if known and (absent := [n for n in enrolling if n not in known and held(before, n)]):
+        yield (
+            f"The file has nothing for {listed(absent)}, whose outcomes stay as they are. If one "
+            "is in it under another label, its patients are counted twice."
+        )
+    # For a control, days tell new patients from late ones, and nobody need be told of it.
+    if unused := [
+        entry.arm
+        for entry in after.entries.values()
+        if entry.root not in before.entries and entry.n and before.decisions
+        if entry.arm in known and held(before, entry.arm)
+        if (entry.arm in before.controls and not all(c.enrolled for c in entry.cohorts))
+        or (entry.arm not in before.controls and before.arms[entry.arm].decided)
+    ]:
+        yield (
+            f"The further patients in {listed(dict.fromkeys(unused))} are taken as new, so no past "
+            "decision is rechecked on them. If one should have used them, strike out the new entry "
+            "and correct the old one."
+        )
+
+
+def _known(state: State, contents: Contents) -> dict[str, ArmData]:
+    """The file's groups with patients that the trial has too, by their names in it."""
+    groups = (g for g in (*contents.controls, *contents.arms) if g.cohorts or g.missing)
+    return {name: group for group in groups if (name := state.spelling(group.name))}

@@ -1,0 +1,194 @@
+"""A file's contents entered in a trial, by the trial's own rules. It is all or nothing."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from trialapp import checks
+from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints.method import SUPPLIED
+from trialapp.errors import TrialError
+from trialapp.importing import earlier_files, mismatches
+from trialapp.importing.contents import Contents
+from trialapp.readers.reading import Question, listed, quoted
+from trialapp.readers.shapes.arm_data import ArmData
+from trialapp.trial.draft import Draft
+from trialapp.trial.ledger.design import DEFAULT_CONTROL
+from trialapp.trial.ledger.events import FileImported
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules import entering, replacing
+
+Mode = Literal["replace", "add"]
+
+MODES = {
+    "replace": "Replace them: the file is cumulative, with all the patients so far",
+    "add": "Add to them: the file has only new patients",
+}
+_KINDS = {"binomial": "events", "normal": "measurements", SUPPLIED: "p-values alone"}
+
+
+@dataclass(frozen=True)
+class Entered:
+    """``arms`` are the file's, as named in the trial. ``unchanged`` says why nothing was stored."""
+
+    arms: list[ArmData]
+    unchanged: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def new_trial(name: str, contents: Contents, settings: dict[str, Any]) -> Draft:
+    """An empty trial with these design settings, and the file's endpoint and control."""
+    taken = {checks.name_key(arm.name) for arm in contents.arms}
+    control = contents.reading.control or None
+    if checks.name_key(control or DEFAULT_CONTROL) in taken:
+        control = "The comparator"
+    return Draft.create(name, **settings, endpoint=contents.endpoint, control=control)
+
+
+def overlapping(state: State, contents: Contents) -> list[str]:
+    """The file's arms and controls for which the trial has outcomes, or another p-value."""
+    found = []
+    for group in (*contents.controls, *contents.arms):
+        name = state.spelling(group.name)
+        if name and (
+            any(mismatches.held(state, name, own["comparator"]) for _, own in _outcomes(group))
+            or _other_p_value(state, name, group)
+        ):
+            found.append(name)
+    return found
+
+
+def enter(
+    draft: Draft, contents: Contents, mode: Mode | None = None, reason: str | None = None
+) -> Entered:
+    """Take the steps that bring a file into a trial.
+
+    ``mode`` says what becomes of outcomes that its arms have already, and is never assumed.
+    """
+    state = draft.state
+    _check_kind(state, contents)
+    if mode != "replace" and earlier_files.was_imported(state, contents.sha256, contents.reading):
+        return Entered(contents.arms, f"{contents.name} was imported before, so nothing is added.")
+    if mode == "add" and not contents.named:
+        numbered = enumerate(contents.arms, len(state.arms) + 1)
+        contents = replace(contents, arms=[replace(arm, name=f"Test {i}") for i, arm in numbered])
+    overlap = overlapping(state, contents)
+    if overlap and mode is None and not _is_held(state, contents):
+        raise Question(
+            f"The trial already has data for {listed(overlap)}. Does the file replace them, or "
+            "add to them?",
+            "Give --replace if it is cumulative, with all the patients so far, or --add if it has "
+            "only new ones.",
+            "mode",
+            MODES,
+        )
+    trial = Draft(state)
+    name = " ".join("".join(c if c.isprintable() else " " for c in contents.name).split())
+    trial.append(FileImported(name=name, sha256=contents.sha256, reading=contents.remembered))
+    uses_lags = state.rule.entry.takes_lags
+    if uses_lags and contents.lag_problem:
+        raise TrialError(contents.lag_problem)
+    for arm in contents.arms:
+        _register(trial, arm if uses_lags else replace(arm, lag=None), reason)
+    why = checks.optional_text("The reason", reason) or f"Replaced by the file {name}."
+    for group in (*contents.controls, *contents.arms):
+        _enter_outcomes(trial, group, mode == "add", why)
+    for arm in contents.arms:
+        _supply(trial, arm, f"The file {name}", None if mode == "add" else why)
+    if len(trial.events) == 1:
+        return Entered(contents.arms, f"The trial holds all that is in {contents.name} already.")
+    draft.append(*trial.events)
+    warnings = list(mismatches.of_columns(state.rule, contents.reading))
+    warnings += mismatches.of_sides(state.design, contents.reading)
+    warnings += mismatches.of_controls(state, contents)
+    if mode == "add":
+        warnings += mismatches.of_adding(state, contents)
+    if mode == "replace":
+        warnings += mismatches.of_replacing(state, draft.state, contents)
+    return Entered(contents.arms, None, warnings)
+
+
+def _check_kind(state: State, contents: Contents) -> None:
+    endpoint = state.design.endpoint
+    if contents.endpoint not in (endpoint, SUPPLIED):
+        raise TrialError(
+            f"{contents.name} has {_KINDS[contents.endpoint]}, but this trial's endpoint is "
+            f"{endpoint}: it holds {_KINDS[endpoint]}."
+        )
+    if contents.endpoint != endpoint and not contents.named:
+        raise TrialError(f"{contents.name} needs a column arm, to say whose each p-value is.")
+
+
+def _outcomes(group: ArmData) -> Iterator[tuple[Sequence[Cohort], dict[str, Any]]]:
+    """An arm's cohorts and its own comparator's, each with the keywords that enter them."""
+    if group.cohorts or group.missing:
+        absent = {"missing": group.missing, "missing_on": group.missing_on}
+        yield group.cohorts, {**absent, "comparator": False}
+    if group.comparator:
+        yield group.comparator, {"missing": 0, "comparator": True}
+
+
+def _other_p_value(state: State, name: str, group: ArmData) -> bool:
+    old = state.arms[name].supplied if name in state.arms else None
+    if old is None or group.p_value is None:
+        return False
+    return (old.p_value, old.below) != checks.p_value("The p-value", group.p_value)
+
+
+def _is_held(state: State, contents: Contents) -> bool:
+    """Whether the file's outcomes are the very ones in the trial, as when it is saved anew."""
+    for group in (*contents.controls, *contents.arms):
+        name = state.spelling(group.name)
+        if name is None or _other_p_value(state, name, group):
+            return False
+        for cohorts, values in _outcomes(group):
+            if replacing.replace(state, name, cohorts, **values, reason="-"):
+                return False
+    return True
+
+
+def _register(draft: Draft, arm: ArmData, reason: str | None) -> None:
+    dates = dict(arm.dates)
+    name = draft.state.spelling(arm.name)
+    if name is None:
+        draft.register_arm(arm.name, lag=arm.lag, **dates)
+        return
+    known = draft.state.arm(name)
+    if known.status == "running" and dates | dict(known.schedule) != dict(known.schedule) | dates:
+        if draft.state.has_data and not reason:
+            raise Question(
+                f"The file gives {quoted(name)} other dates than the trial has. Dates choose the "
+                "controls and the order of testing, so changing them needs a reason.",
+                "Give --reason, or leave the column out with --column ROLE=.",
+                "reason",
+                (),
+            )
+        draft.reschedule_arm(name, reason=reason, **dates)
+
+
+def _enter_outcomes(draft: Draft, group: ArmData, add: bool, reason: str) -> None:
+    arm = draft.state.arms.get(draft.state.find(group.name))
+    if arm and arm.withdrawn and not (group.cohorts or group.comparator):
+        return  # an export still lists the patients that it had, none with an outcome
+    for cohorts, values in _outcomes(group):
+        if add:
+            draft.append(entering.record(draft.state, group.name, cohorts, **values))
+        else:
+            draft.append(
+                *replacing.replace(draft.state, group.name, cohorts, **values, reason=reason)
+            )
+
+
+def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None:
+    if arm.p_value is None:
+        return
+    known = draft.state.arm(arm.name)
+    confirms = known.outdated and known.status == "running" and reason is not None
+    if known.supplied and not confirms and not _other_p_value(draft.state, known.name, arm):
+        return
+    if known.supplied and reason is None:
+        raise TrialError(
+            f"{quoted(known.name)} has another p-value already, which can be replaced but not "
+            "added to."
+        )
+    draft.supply_p_value(arm.name, arm.p_value, source=source, reason=reason)

@@ -1,0 +1,1 @@
+"""Users' files in, typed rows out. Nothing here knows of a trial."""

@@ -1,0 +1,166 @@
+"""Which shape a table has, and which of its columns plays each role."""
+
+import re
+from dataclasses import dataclass
+
+from trialapp import checks
+from trialapp.errors import TrialError
+from trialapp.readers.reading import Question, Reading, listed, quoted
+from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES, heading_key, recognise
+from trialapp.readers.table import Table
+
+_FRACTION = re.compile(r"[\d., ]+(/| of )[\d., ]+(\(.*\))?")
+_SAMPLE = 50
+_SUMMARIES = {
+    "mean": re.compile("(?i)(?<![a-z])(mean|average)"),
+    "sd": re.compile(r"(?i)(?<![a-z])(sd|std|stdev|standard deviation)(?![a-z])"),
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``columns`` maps roles to columns; ``rivals`` has the roles that several columns fit."""
+
+    shape: str
+    columns: dict[str, str]
+    rivals: dict[str, list[str]]
+
+
+def suggest(table: Table, reading: Reading) -> Layout:
+    """The layout as far as the headings and the user's choices show it."""
+    chosen = {role: name and table.match(name) for role, name in reading.columns.items()}
+    ranked: dict[str, dict[int, list[str]]] = {}
+    for name in table.columns:
+        found = recognise(name)
+        if found and name not in chosen.values():
+            role, rank = found
+            if role == "outcome" and _holds_fractions(table, name):
+                role = "events"
+            if re.search(r" \(column [A-Z]+\)$", name):  # a repeated heading is as good a match
+                rank = (recognise(name.rpartition(" (column")[0]) or found)[1]
+            ranked.setdefault(role, {}).setdefault(rank, []).append(name)
+    fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
+    fits |= {role: [name] for role, name in chosen.items() if name}
+    shape = reading.shape or _shape(table, fits, {role for role in chosen if chosen[role]})
+    # A heading such as "response" or "deaths" serves for a count and for one patient's outcome.
+    wanted, other = ("events", "outcome") if shape == ARMS else ("outcome", "events")
+    if other in fits and not {wanted, "mean"} & {*fits, *chosen} and other not in chosen:
+        fits[wanted] = fits[other]
+    for rival, endpoint, roles in (
+        ("events", "binomial", ("mean", "sd")),
+        ("mean", "normal", ("events",)),
+    ):
+        if chosen.get(rival) or (rival in fits and reading.endpoint == endpoint):
+            dropped = {*roles, *(f"control_{role}" for role in roles)} - set(chosen)
+            fits = {role: names for role, names in fits.items() if role not in dropped}
+    fits = {role: fits[role] for role in SHAPES[shape] if role in fits}
+    fits |= _other_summaries(table, fits, set(chosen))
+    return Layout(
+        shape,
+        {role: names[0] for role, names in fits.items() if len(names) == 1},
+        {role: names for role, names in fits.items() if len(names) > 1},
+    )
+
+
+def choose(table: Table, reading: Reading) -> Layout:
+    """The whole layout, or a question on the first role that is not settled."""
+    for role, name in reading.columns.items():
+        checks.choice("The role of a column", role, ROLES)
+        if name:
+            table.find(name)
+    layout = suggest(table, reading)
+    columns = layout.columns
+    for role, name in reading.columns.items():
+        if name and role not in columns:
+            raise TrialError(
+                f"{table.name} is read as a file of {layout.shape}, which has no role {role}. "
+                f"Its roles are {', '.join(SHAPES[layout.shape])}."
+            )
+    for role, names in layout.rivals.items():
+        raise _ask(role, names, f"Several columns may hold the {_words(role)}: {listed(names)}.")
+    for role, name in columns.items():
+        if twin := next((o for o in columns if o != role and columns[o] == name), None):
+            raise TrialError(f"The column {quoted(name)} cannot be both {role} and {twin}.")
+    if "events" in columns and "mean" in columns:
+        raise Question(
+            f"{table.name} has both events, in {quoted(columns['events'])}, and means, in "
+            f"{quoted(columns['mean'])}. Which is the outcome?",
+            "Give --endpoint binomial or --endpoint normal.",
+            "endpoint",
+            {"binomial": "The events", "normal": "The means"},
+        )
+    if lacking := [role for role in _required(table, layout) if role not in columns]:
+        needs = (
+            "A file needs arm, n and events; or arm, n, mean and sd; or arm and outcome for each "
+            "patient; or p_value."
+        )
+        text = f"No column of {table.name} is known to hold the {_words(lacking[0])}."
+        raise _ask(lacking[0], list(table.columns), text, f"{needs} ")
+    return layout
+
+
+def states_sd(heading: str) -> bool:
+    """Whether a column of means, such as "Mean (SD)", says that it holds the SDs too."""
+    return heading_key(heading).endswith("sd")
+
+
+def _other_summaries(
+    table: Table, fits: dict[str, list[str]], chosen: set[str]
+) -> dict[str, list[str]]:
+    """Rivals for the mean and the SD, lest one variable's mean be paired with another's SD."""
+    own = {role: fits[role] for role in _SUMMARIES if role in fits}
+    if all(heading_key(name) == role for role, names in own.items() for name in names):
+        return {}
+    unused = [name for name in table.columns if not any(name in names for names in fits.values())]
+    return {
+        role: [*names, *filter(_SUMMARIES[role].search, unused)]
+        for role, names in own.items()
+        if role not in chosen
+    }
+
+
+def _shape(table: Table, fits: dict[str, list[str]], chosen: set[str]) -> str:
+    if "outcome" in chosen:
+        return PATIENTS
+    counted = "n" in fits or any(_holds_fractions(table, n) for n in fits.get("events", ()))
+    if "p_value" in fits:
+        outcomes = counted and {"events", "mean"} & set(fits) and "arm" in fits
+        return ARMS if outcomes or chosen - set(SHAPES[P_VALUES]) else P_VALUES
+    if counted or "mean" in fits or chosen - set(SHAPES[PATIENTS]):
+        return ARMS
+    # Without n, events are a patient's own only where arms repeat.
+    arms = [table.columns[name].head(_SAMPLE) for name in fits.get("arm", ())]
+    if "events" in fits and arms and len(set(arms[0])) == len(arms[0]):
+        return ARMS
+    return PATIENTS if arms or len(table.columns) > 1 else P_VALUES
+
+
+def _required(table: Table, layout: Layout) -> list[str]:
+    if layout.shape != ARMS:
+        return ["p_value"] if layout.shape == P_VALUES else ["arm", "outcome"]
+    columns, roles = layout.columns, ["arm"]
+    own = any(role.startswith("control_") for role in columns)
+    for prefix in ("", "control_") if own else ("",):
+        if "mean" in columns or ("sd" in columns and "events" not in columns):
+            roles += [f"{prefix}n", f"{prefix}mean"]
+            if not states_sd(columns.get(f"{prefix}mean", "")):
+                roles.append(f"{prefix}sd")
+        else:
+            events = columns.get(f"{prefix}events")
+            if not (events and _holds_fractions(table, events)):
+                roles.append(f"{prefix}n")
+            roles.append(f"{prefix}events")
+    return roles
+
+
+def _holds_fractions(table: Table, name: str) -> bool:
+    return any(map(_FRACTION.fullmatch, table.columns[name].head(_SAMPLE)))
+
+
+def _words(role: str) -> str:
+    return ROLES[role].title.lower().replace("own comparator:", "own comparator's")
+
+
+def _ask(role: str, names: list[str], text: str, needs: str = "") -> Question:
+    flags = f"{needs}Give --column {role}=NAME with one of {listed(names)}."
+    return Question(text, flags, "columns", names, role)

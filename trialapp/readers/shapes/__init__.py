@@ -1,0 +1,1 @@
+"""A table as arms with their cohorts, or as a stream of p-values."""

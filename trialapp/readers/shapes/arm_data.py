@@ -1,0 +1,32 @@
+"""What a file of any shape says of one arm."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from trialapp.endpoints.groups import Cohort, MissingOn
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArmData:
+    """One arm's or control's part of a file, which begins at the position ``row``.
+
+    ``dates`` has those of opened, closed and analysis that are given. ``p_value`` is text for one
+    given as "<p".
+    """
+
+    name: str
+    cohorts: tuple[Cohort, ...] = ()
+    missing: int = 0
+    missing_on: MissingOn = ()
+    comparator: tuple[Cohort, ...] = ()
+    dates: Mapping[str, date] = field(default_factory=dict)
+    p_value: float | str | None = None
+    batch: str | None = None
+    lag: int | None = None
+    row: int = 0
+
+
+def given_p(p: float, below: bool) -> float | str:
+    """A p-value as a trial takes it."""
+    return f"<{p!r}" if below else p

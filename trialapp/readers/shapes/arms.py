@@ -1,0 +1,139 @@
+"""A file with a row for each arm, or for each cohort of an arm."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+
+from trialapp.arrays import Ints
+from trialapp.endpoints.groups import Cohort
+from trialapp.errors import TrialError
+from trialapp.readers.cells import is_missing
+from trialapp.readers.fields import TOTAL, Fields
+from trialapp.readers.shapes import ordering
+from trialapp.readers.shapes.arm_data import ArmData, given_p
+from trialapp.readers.shapes.summaries import read_cohorts
+from trialapp.readers.values import dates, numbers
+
+T = TypeVar("T")
+
+_SCHEDULE = {"opened": "opened", "closed": "closed", "analysis": "date"}
+
+
+def read(fields: Fields) -> tuple[str, list[ArmData]]:
+    """The endpoint, and each arm or control in the file's order."""
+    kind, endpoint = ("means", "normal") if "mean" in fields else ("events", "binomial")
+    if (asked := fields.reading.endpoint) not in (None, endpoint):
+        raise TrialError(
+            f"{fields.table.name} has {kind}, so its endpoint is {endpoint}; the design's endpoint "
+            f"or test is {asked}."
+        )
+    with fields.checking():
+        _skip_totals(fields)
+        names, codes = fields.names("arm", required=True)
+        enrolled = dates.days(fields, "enrolled")
+        supplied = _p_values(fields)
+        unsupplied = np.array([p is None for p in supplied])
+        cohorts = read_cohorts(fields, "", enrolled, unsupplied)
+        comparators = read_cohorts(fields, "control_", enrolled, np.zeros_like(unsupplied))
+        days = {
+            role: list(map(dates.as_date, dates.days(fields, role).tolist()))
+            for role in _SCHEDULE.values()
+        }
+        batches = fields.batches()
+        rows: dict[int, list[int]] = {}
+        for at, code in enumerate(codes.tolist()):
+            rows.setdefault(code, []).append(at)
+        rows.pop(-1, None)
+        groups = []
+        for code, own in rows.items():
+            _check_cohorts(fields, own, enrolled, comparators)
+            schedule = {key: _one(fields, role, own, days[role]) for key, role in _SCHEDULE.items()}
+            groups.append(
+                ArmData(
+                    name=names[code],
+                    cohorts=tuple(filter(None, (cohorts[at] for at in own))),
+                    comparator=tuple(filter(None, (comparators[at] for at in own))),
+                    dates=_checked(fields, own[0], {k: day for k, day in schedule.items() if day}),
+                    p_value=_one(fields, "p_value", own, supplied),
+                    batch=_one(fields, "batch", own, batches),
+                    row=own[0],
+                )
+            )
+    return endpoint, groups
+
+
+def in_order(fields: Fields, tested: list[ArmData]) -> list[ArmData]:
+    """The arms under test by their dates of analysis, or as the user asks."""
+    labels, planned = [arm.name for arm in tested], (arm.dates.get("analysis") for arm in tested)
+    days = np.array([day.toordinal() if day else dates.NO_DATE for day in planned], dtype=int)
+    by_date = ordering.by_date(fields, labels, days, np.array([a.row for a in tested], dtype=int))
+    return [tested[place] for place in ordering.as_asked(fields, labels, by_date)]
+
+
+def _skip_totals(fields: Fields) -> None:
+    """A last row that adds up the others is skipped. Any other total would pass for an arm."""
+    arm = fields["arm"]
+    labels = arm.head(len(arm))
+    totals = np.array([bool(TOTAL.fullmatch(label)) for label in labels])
+    if (totals[-1] or labels[-1].casefold() == "all") and len(labels) > 2:
+        column = fields["n" if "n" in fields else "events"]
+        digits = [
+            "".join(filter(str.isdecimal, text.partition("(")[0].rpartition("/")[2]))[:15]
+            for text in column.head(len(column))
+        ]
+        sizes = [int(text or 0) for text in digits]
+        if sizes[-1] == sum(sizes[:-1]):
+            fields.notes.append(f"Skipped as the total of the others: row {arm.rows[-1]}.")
+            fields.keep(np.arange(len(labels)) < len(labels) - 1)
+            arm, totals = fields["arm"], totals[:-1]
+    fields.problems.add(arm, totals, "looks like a total rather than an arm; delete or rename it")
+
+
+def _p_values(fields: Fields) -> list[float | str | None]:
+    if "p_value" not in fields:
+        return [None] * len(fields)
+    values, below = numbers.p_values(fields, required=False)
+    blank = map(is_missing, fields["p_value"].head(len(fields)))
+    rows = zip(values.tolist(), below.tolist(), blank, strict=True)
+    return [None if absent else given_p(p, limit) for p, limit, absent in rows]
+
+
+def _check_cohorts(
+    fields: Fields, own: list[int], enrolled: Ints, comparators: list[Cohort | None]
+) -> None:
+    seen: dict[int, int] = {}
+    for at in own:
+        first = seen.setdefault(int(enrolled[at]), at)
+        if first != at:
+            fields.problems.add(
+                fields["arm"],
+                [at],
+                f"is a duplicate of row {fields['arm'].rows[first]}; an arm's rows add up only "
+                "with different dates in a column 'enrolled'",
+            )
+    for role in ("n", "events", "control_n", "control_events"):
+        if role in fields and (column := fields[role]).merged:
+            twice = [at for at in own if at - 1 in own and column.rows[at] in column.merged]
+            why = "is merged with the row above, and would count twice; give each row its own"
+            fields.problems.add(column, twice, why)
+    if any(comparators[at] for at in own) and (bare := [at for at in own if not comparators[at]]):
+        fields.problems.add(fields["arm"], bare, "lacks the comparator that its other rows have")
+
+
+def _one(fields: Fields, role: str, own: list[int], values: Sequence[T | None]) -> T | None:
+    """The value that an arm's rows agree on, blanks aside."""
+    given = [at for at in own if values[at] is not None]
+    if others := [at for at in given[1:] if values[at] != values[given[0]]]:
+        why = f"differs from row {fields[role].rows[given[0]]}, which is the same arm"
+        fields.problems.add(fields[role], others, why)
+    return values[given[0]] if given else None
+
+
+def _checked(fields: Fields, at: int, days: dict[str, date]) -> dict[str, date]:
+    for key, day in days.items():
+        if day < days.get("opened", day):
+            why = f"is before the opening, {days['opened']}"
+            fields.problems.add(fields[_SCHEDULE[key]], [at], why)
+    return days

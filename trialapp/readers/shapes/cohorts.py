@@ -1,0 +1,69 @@
+"""Patients' outcomes summed into cohorts, to the same bits in any order of the rows."""
+
+import math
+
+import numpy as np
+
+from trialapp.arrays import Floats, Ints
+from trialapp.endpoints.groups import Cohort
+from trialapp.readers.values.dates import as_date
+
+_DENSE = 2**22
+
+
+def cohorts_by_arm_and_day(
+    endpoint: str, arms: Ints, days: Ints, values: Floats
+) -> list[tuple[int, Cohort]]:
+    """Each arm's number with a cohort, in the order of arms and days."""
+    if not len(values):
+        return []
+    first = int(days.min())
+    span = int(days.max()) - first + 1
+    keys = arms * span
+    keys += days
+    keys -= first
+    if keys.max() < _DENSE:
+        sizes = np.bincount(keys)
+        groups = np.arange(len(sizes))
+    else:
+        groups, keys, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    used = np.flatnonzero(sizes)
+    arm, day = (part.tolist() for part in np.divmod(groups[used], span))
+    n, dates = sizes[used].tolist(), {one: as_date(one + first) for one in set(day)}
+    if endpoint == "binomial":
+        events = np.bincount(keys, values)[used].astype(np.int64).tolist()
+        rows = zip(arm, n, events, day, strict=True)
+        return [(a, Cohort(size, count, enrolled=dates[d])) for a, size, count, d in rows]
+    means, sds = (column[used].tolist() for column in _means_and_sds(keys, sizes, values))
+    return [
+        (a, Cohort(size, None, mean, sd if size > 1 else None, dates[d]))
+        for a, size, mean, sd, d in zip(arm, n, means, sds, day, strict=True)
+    ]
+
+
+def _means_and_sds(keys: Ints, sizes: Ints, values: Floats) -> tuple[Floats, Floats]:
+    # Deviations are taken from a cohort's own largest value, so equal values keep an SD of 0.
+    means = np.full(len(sizes), -np.inf)
+    np.maximum.at(means, keys, values)
+    means += _sums(keys, sizes, values - means[keys]) / np.maximum(sizes, 1)
+    squares = _sums(keys, sizes, (values - means[keys]) ** 2)
+    return means, np.sqrt(squares / np.maximum(sizes - 1, 1))
+
+
+def _sums(keys: Ints, sizes: Ints, rest: Floats) -> Floats:
+    """Each key's sum, correctly rounded. It uses ``rest`` up.
+
+    Rounded to a grid that is coarse enough, numbers add exactly, and so alike in any order. What
+    the rounding leaves is added in the same way on a finer grid, until nothing is left.
+    """
+    used, part = np.flatnonzero(sizes), np.empty_like(rest)
+    layers = [[0.0] * len(used)]
+    while largest := max(rest.max(), -rest.min()):
+        lever = math.ldexp(1, math.frexp(largest)[1] + len(rest).bit_length() + 1)
+        np.add(rest, lever, out=part)
+        part -= lever
+        rest -= part
+        layers.append(np.bincount(keys, part)[used].tolist())
+    total = np.zeros(len(sizes))
+    total[used] = list(map(math.fsum, zip(*layers, strict=True)))
+    return total

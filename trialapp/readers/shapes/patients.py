@@ -1,0 +1,114 @@
+"""A file with a row for each patient, reduced to cohorts by arm and date of enrolment."""
+
+import math
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+
+import numpy as np
+
+from trialapp import checks
+from trialapp.arrays import Ints
+from trialapp.endpoints.groups import Cohort
+from trialapp.errors import TrialError
+from trialapp.readers.fields import Fields
+from trialapp.readers.reading import listed, quoted
+from trialapp.readers.shapes import ordering
+from trialapp.readers.shapes.arm_data import ArmData
+from trialapp.readers.shapes.cohorts import cohorts_by_arm_and_day
+from trialapp.readers.values import dates
+from trialapp.readers.values.outcomes import read_outcomes
+from trialapp.readers.values.repeats import repeats
+
+_REPEATS_NAMED = 10
+
+
+def read(fields: Fields) -> tuple[str, list[ArmData]]:
+    """The endpoint, and each arm or control in order of last enrolment, then of name."""
+    with fields.checking(), ThreadPoolExecutor(1) as aside:
+        fields.refuse_total()
+        repeated = aside.submit(repeats, fields["id"].cells) if "id" in fields else None
+        try:
+            names, arms = fields.names("arm", required=True)
+            endpoint, values = read_outcomes(fields)
+            days = dates.days(fields, "enrolled")
+        finally:  # a repeat may be what raised a question
+            if repeated:
+                _refuse_repeats(fields, *repeated.result())
+    if len(names) > checks.MAX_ARMS or len(names) == len(fields) > 2:
+        raise TrialError(
+            f"The column {quoted(fields['arm'].name)} has {len(names):,} different values in "
+            f"{len(fields):,} rows, so it cannot hold the patients' arms. Choose another, or add a "
+            "column n if each row is an arm."
+        )
+    last = np.zeros(len(names), dtype=np.int64)
+    np.maximum.at(last, arms, days)
+    unknown = np.isnan(values)
+    missing = np.bincount(arms[unknown], minlength=len(names)).tolist()
+    missing_on: list[list[tuple[date, int]]] = [[] for _ in names]
+    if any(missing):
+        none = np.zeros(sum(missing))
+        for arm, absent in cohorts_by_arm_and_day("binomial", arms[unknown], days[unknown], none):
+            if absent.enrolled:
+                missing_on[arm].append((absent.enrolled, absent.n))
+        arms, days, values = arms[~unknown], days[~unknown], values[~unknown]
+    cohorts: list[list[Cohort]] = [[] for _ in names]
+    for arm, cohort in cohorts_by_arm_and_day(endpoint, arms, days, values):
+        cohorts[arm].append(cohort)
+    ranks = [(last[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
+    order = sorted(range(len(names)), key=ranks.__getitem__)
+    return endpoint, [
+        ArmData(
+            name=names[i],
+            cohorts=tuple(cohorts[i]),
+            missing=missing[i],
+            missing_on=tuple(missing_on[i]),
+        )
+        for i in order
+    ]
+
+
+def in_order(fields: Fields, groups: list[ArmData], tested: list[ArmData]) -> list[ArmData]:
+    """Those of the ``groups`` that are ``tested``, as the user asks, with the file's warnings."""
+    asked = ordering.as_asked(fields, [arm.name for arm in tested], np.arange(len(tested)))
+    _warn(fields, groups)
+    if len(tested) > 1 and not fields.reading.order:
+        fields.warnings.append(
+            "The order of patients' rows means nothing, so the arms go in order of last "
+            f"enrolment, then of name: {listed(arm.name for arm in tested)}. If the planned order "
+            "is another, give it (--order)."
+        )
+    return [tested[place] for place in asked]
+
+
+def _refuse_repeats(fields: Fields, later: Ints, first: Ints) -> None:
+    column, named = fields["id"], _REPEATS_NAMED - 1
+    for at, earlier in zip(later[:named], first, strict=False):
+        fields.problems.add(column, [at], f"repeats the patient of row {column.rows[earlier]}")
+    fields.problems.add(column, later[named:], "repeats a patient", in_full=1)
+    if len(later):
+        fields.problems.advise(
+            "A repeated patient would be counted twice. If the file has a row for each visit or "
+            "parameter, keep one with a filter (--where COLUMN=VALUE)."
+        )
+
+
+def _warn(fields: Fields, groups: list[ArmData]) -> None:
+    if absent := [
+        f"{group.missing:,} in {quoted(group.name)}" for group in groups if group.missing
+    ]:
+        fields.warnings.append(f"Patients with no outcome are left out: {', '.join(absent)}.")
+    if "enrolled" in fields:
+        if undated := sum(c.n for group in groups for c in group.cohorts if not c.enrolled):
+            fields.warnings.append(
+                f"There is no date of enrolment for {undated:,} of the patients. They are used; "
+                "one in the control counts for every arm."
+            )
+    elif "enrolled" not in fields.reading.columns and (
+        dated := [name for name in fields.table.columns if re.search("(?i)date|[a-z]dt$", name)]
+    ):
+        fields.warnings.append(
+            "No column is taken as the date of enrolment, so every control patient counts for "
+            f"every arm. If one of {listed(dated)} is that date, choose it (--column "
+            "enrolled=NAME)."
+        )

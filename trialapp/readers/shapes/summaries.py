@@ -1,0 +1,115 @@
+"""The outcomes in each row of a file of arms: as plain numbers, or as a paper's table has them."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from trialapp.arrays import Flags, Floats, Ints
+from trialapp.endpoints.groups import Cohort
+from trialapp.readers.cells import Column, is_missing, strings
+from trialapp.readers.fields import Fields
+from trialapp.readers.layout import states_sd
+from trialapp.readers.roles import OUTCOME_ROLES
+from trialapp.readers.values import numbers
+from trialapp.readers.values.dates import as_date
+
+_COUNT = r"\d[\d.,' ]*?"
+# 12/20, 12 (60%) or 12/20 (60.0)
+_EVENTS = re.compile(
+    rf"({_COUNT})(?: ?(?:/|of) ?({_COUNT}))?(?: ?[(\[] ?(\d+[.,]?\d*) ?%? ?[)\]])?"
+)
+_RATE = re.compile(r"[%‰]|per ?cent|(?<![a-z])(pct|rates?|proportion|per ?\d)", re.IGNORECASE)
+# 4.3 (0.77) or 4.3 ± 0.77
+_MEAN = re.compile(r"(.+?) ?(?:\(|±|\+/-) ?(.+?) ?\)?")
+
+
+def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list[Cohort | None]:
+    """Each row's outcomes, or with the prefix "control_" its comparator's.
+
+    A row that is not ``needed`` may leave them all blank.
+    """
+    columns = {role: fields[prefix + role] for role in OUTCOME_ROLES if prefix + role in fields}
+    if not columns:
+        return [None] * len(fields)
+    blank = {role: _blank(column) for role, column in columns.items()}
+    present = needed | ~np.logical_and.reduce(list(blank.values()))
+    n = np.full(len(fields), np.nan)
+    if "n" in columns:
+        n = numbers.counts(fields, columns["n"], _without_n(columns["n"]), least=1)
+        if "0" in columns["n"].distinct[0]:
+            fields.problems.advise("Delete a row that has no patients yet.")
+    main = "mean" if "mean" in columns else "events"
+    fields.problems.add(columns[main], present & blank[main], f"gives no {main}")
+    if main == "mean":
+        results = _means(fields, columns, n, present)
+    else:
+        n, results = _events(fields, columns["events"], n)
+    unsized = present & np.isnan(n) & blank.get("n", ~blank[main])
+    fields.problems.add(columns.get("n", columns[main]), unsized, "gives no number of patients")
+    whole = present & ~np.isnan(n) & ~np.isnan(results[main])
+    cohorts: list[Cohort | None] = [None] * len(fields)
+    for at in np.flatnonzero(whole).tolist():
+        values = {name: column[at].item() for name, column in results.items()}
+        if main == "events":
+            values["events"] = int(values["events"])
+        elif n[at] == 1:
+            values["sd"] = None
+        cohorts[at] = Cohort(int(n[at]), enrolled=as_date(int(days[at])), **values)
+    return cohorts
+
+
+def _blank(column: Column) -> Flags:
+    values, codes = column.distinct
+    found: Flags = np.array(list(map(is_missing, values)))[codes]
+    return found
+
+
+def _without_n(column: Column) -> pa.Array:
+    return strings([re.sub(r"^[nN] ?= ?", "", text) for text in column.head(len(column))])
+
+
+def _split(column: Column, pattern: re.Pattern[str]) -> list[pa.Array]:
+    """The cells cut into the pattern's groups. One that does not match is all in the first."""
+    texts = column.head(len(column))
+    whole = ("",) * (pattern.groups - 1)
+    parts = [m.groups("") if (m := pattern.fullmatch(text)) else (text, *whole) for text in texts]
+    return [strings(list(part)) for part in zip(*parts, strict=True)]
+
+
+def _events(fields: Fields, column: Column, n: Floats) -> tuple[Floats, dict[str, Floats]]:
+    count, total, share = _split(column, _EVENTS)
+    events, stated = numbers.counts(fields, column, count), numbers.counts(fields, column, total, 1)
+    add = fields.problems.add
+    add(column, np.abs(stated - n) > 0, "has another number of patients than the column for n")
+    n = np.where(np.isnan(n), stated, n)
+    add(column, events > n, "is more events than there are patients")
+    shares = [text.replace(",", ".") for text in share.to_pylist()]
+    percent = np.array([float(text or "nan") for text in shares])
+    last_digit = np.array([10.0 ** -len(text.partition(".")[2]) for text in shares])
+    wrong = (np.abs(100 * events / n - percent) >= last_digit) & (events <= n)
+    add(column, wrong, "has a percentage that is not its share of the patients")
+    bare = not any(shares) and np.isnan(stated).all()
+    if bare and _RATE.search(column.name) and not re.search(r"(?i)\b(n|no)\b", column.name):
+        add(column, ~np.isnan(events), "is a percentage or a rate by its heading; give the count")
+    if any(re.fullmatch(r"\d{4}-\d\d-\d\d|\d+-[A-Za-z]{3}", text) for text in count.to_pylist()):
+        fields.problems.advise(
+            "Excel turns a count such as 12/20 into a date. Put the events and the patients in "
+            "two columns."
+        )
+    return n, {"events": events}
+
+
+def _means(
+    fields: Fields, columns: dict[str, Column], n: Floats, present: Flags
+) -> dict[str, Floats]:
+    column = columns.get("sd", columns["mean"])
+    centre, spread = columns["mean"].cells, column.cells
+    if "sd" not in columns and states_sd(column.name):
+        centre, spread = _split(column, _MEAN)
+    mean = numbers.measurements(fields, columns["mean"], centre)
+    sd = numbers.measurements(fields, column, spread)
+    absent = np.array(list(map(is_missing, spread.to_pylist())))
+    fields.problems.add(column, present & absent & (n > 1), "gives no SD")
+    fields.problems.add(column, (sd < 0) | ((sd == 0) & (n > 1)), "is no SD: it must be above 0")
+    return {"mean": mean, "sd": sd}

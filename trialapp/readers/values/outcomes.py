@@ -1,0 +1,219 @@
+"""A column of patients' outcomes: events or measurements, and which value is the event."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from trialapp.arrays import Floats
+from trialapp.errors import TrialError
+from trialapp.readers.cells import Column, is_missing, is_number, value_key
+from trialapp.readers.fields import Fields
+from trialapp.readers.problems import row_list
+from trialapp.readers.reading import Question, listed, quoted
+from trialapp.readers.values import numbers
+
+_TRUTH = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
+_TRUTH |= dict.fromkeys(("no", "n", "false", "f", "0"), "no")
+_SAMPLE = 1000
+_FEW = 30
+_NOT_KNOWN = {"8", "9", "88", "99", "999", "-1", "-9", "-99", "-999"}
+
+
+def read_outcomes(fields: Fields) -> tuple[str, Floats]:
+    """The endpoint, and each patient's value: 1 or 0 for an event, and NaN for no outcome."""
+    column, reading = fields["outcome"], fields.reading
+    if reading.event and reading.endpoint == "normal":
+        raise TrialError("An event is named (--event), but the endpoint is normal.")
+    if reading.no_event and not reading.event:
+        raise TrialError("--no-event needs --event, which names the other side.")
+    if reading.event:
+        return "binomial", _named_events(fields, column)
+    sample = set(column.head(_SAMPLE))
+    many = len(sample) > _FEW and 2 * sum(map(is_number, sample)) > len(sample)
+    if reading.endpoint == "normal" or (reading.endpoint is None and (many or _measured(column))):
+        return "normal", _measurements(fields, column)
+    return "binomial", _evident_events(fields, column)
+
+
+def _meaning(column: Column, value: str) -> str:
+    """What a value stands for, so that Y, yes and 1 are one; "" for no outcome."""
+    label = column.label(value)
+    if is_missing(label):
+        return ""
+    return _TRUTH.get(value_key(label), value_key(label))  # a labelled 1 need not mean yes
+
+
+def _tally(column: Column) -> Counter[str]:
+    """The number of patients with each meaning, but for those with no outcome."""
+    tally: Counter[str] = Counter()
+    for value, count in zip(column.distinct[0], column.counts, strict=True):
+        tally[_meaning(column, value)] += count
+    del tally[""]
+    if not tally:
+        raise TrialError(f"The column {quoted(column.name)} holds no outcomes: all are missing.")
+    return tally
+
+
+def _measured(column: Column) -> bool:
+    """Whether the values are measurements. Asks where they may be codes instead."""
+    tally = _tally(column)
+    yes_no = tally["yes"] + tally["no"]
+    others = {key for key in tally if is_number(key)}
+    if not others or 2 * (yes_no + sum(tally[key] for key in others)) <= tally.total():
+        return False
+    if len(tally) <= 2:
+        raise _which_event(column, "If they are measurements, give --endpoint normal.")
+    both = tally["yes"] and tally["no"]
+    coded = len(others) == 1 or 5 * yes_no >= 4 * tally.total() or others <= {"2", *_NOT_KNOWN}
+    if (both and coded) or (tally["yes"] and "2" in others and others <= {"2", *_NOT_KNOWN}):
+        values, codes = column.distinct
+        odd = np.array([_meaning(column, value) in others for value in values])[codes]
+        raise Question(
+            f"The column {quoted(column.name)} looks like codes for events, but has "
+            f"{listed(sorted(others))} in {row_list(column.rows[odd])}.",
+            "Mend those rows, or name the codes with --event and --no-event. If they are "
+            "measurements, give --endpoint normal.",
+            "endpoint",
+            {"binomial": "Events", "normal": "Measurements"},
+        )
+    return True
+
+
+def _measurements(fields: Fields, column: Column) -> Floats:
+    found = numbers.measurements(fields, column)
+    if column.labels:
+        values, codes = column.distinct
+        found[np.array([is_missing(column.label(value)) for value in values])[codes]] = np.nan
+        if labelled := sorted({column.labels[v] for v in values if v in column.labels}):
+            fields.warnings.append(
+                f"Values of {quoted(column.name)} have the labels {listed(labelled)}. They are "
+                "read as the numbers behind them, unless the label says missing."
+            )
+    if not np.isnan(found).all():
+        low, high = np.nanmin(found), np.nanmax(found)
+        fields.notes.append(f"The outcomes are measurements, from {low:g} to {high:g}.")
+        if low >= 0 and high <= 1 and not (found % 1 > 0).any():
+            fields.warnings.append(
+                f"The column {quoted(column.name)} holds only 0 and 1, but is read as "
+                "measurements, since the endpoint is normal."
+            )
+    return found
+
+
+def _evident_events(fields: Fields, column: Column) -> Floats:
+    """Events where none is named: only yes and no, in any spelling, are clear."""
+    tally = _tally(column)
+    yes_no = tally["yes"] + tally["no"]
+    if set(tally) == {"yes"} and _is_flag(fields.unfiltered("outcome"), {"yes"}):
+        raise _which_event(column, "A blank then means no event.")
+    if yes_no < tally.total() and (len(tally) <= 2 or not (tally["yes"] and tally["no"])):
+        raise _which_event(column)
+    return _events(fields, column, {"yes"}, {"no"}, "is neither yes nor no")
+
+
+def _named_events(fields: Fields, column: Column) -> Floats:
+    reading, whole, tally = fields.reading, fields.unfiltered("outcome"), _tally(column)
+    yes, no = (_named(whole, names) for names in (reading.event, reading.no_event))
+    if yes & no or "" in yes:
+        raise TrialError(f"{listed(reading.event)} cannot mean both an event and none.")
+    plain = {*yes, *tally} <= {"yes", "no"}
+    if yes.isdisjoint(tally) and not plain and no.isdisjoint(tally):
+        absent = f"No patient has {listed(reading.event)} in {quoted(column.name)}. "
+        raise _which_event(column, "With no events at all, add --no-event.", absent)
+    others = [key for key, _ in tally.most_common() if key not in yes]
+    if not no and others:
+        if len(others) > 1 and "no" not in others:
+            raise Question(
+                f"Besides the event, the column {quoted(column.name)} has "
+                f"{listed(_spelt(column, set(others)))}. Which of those mean no event?",
+                "Give --no-event for each, and --event for any further event.",
+                "no_event",
+                _spelt(column, set(others)),
+            )
+        if "no" not in others:
+            _check_lone_value(column, others[0], yes, tally[others[0]], len(column) - tally.total())
+        no = {"no" if "no" in others else others[0]}
+        fields.reading = replace(reading, no_event=tuple(_spelt(column, no)))
+    elif not no and _is_flag(whole, yes):
+        if any(value and is_missing(value) for value in column.distinct[0]):
+            signs = _spelt(column, {""})
+            raise Question(
+                f"The column {quoted(column.name)} has only the event and {listed(signs)}, which "
+                "may mean no event or no outcome.",
+                "If it means no event, give it with --no-event.",
+                "no_event",
+                signs,
+            )
+        no = {""}
+    if "" in no:
+        fields.warnings.append(
+            f"In the column {quoted(column.name)}, {listed(reading.event)} is an event, and a "
+            "blank means no event."
+        )
+    why = f"is neither the event, {listed(reading.event)}, nor the value for no event"
+    return _events(fields, column, yes, no, why)
+
+
+def _check_lone_value(column: Column, other: str, yes: set[str], count: int, blanks: int) -> None:
+    """The one other value may mean "unknown" if the event is a yes, or blanks outnumber it."""
+    if blanks > count or (yes == {"yes"} and not is_number(other)):
+        (value,) = _spelt(column, {other})
+        raise Question(
+            f"Besides the event, the column {quoted(column.name)} has {quoted(value)} in "
+            f"{count:,} rows and no outcome in {blanks:,}. Which means no event?",
+            f"Give --no-event {quoted(value)}, or --no-event '' for a blank.",
+            "no_event",
+            {value: value, "": "A blank"},
+        )
+
+
+def _named(column: Column, names: tuple[str, ...]) -> set[str]:
+    """The meanings of the values that the user names, by their codes or their labels."""
+    known = {key: _meaning(column, v) for v in column.distinct[0] for key in column.keys(v)}
+    return {known.get(value_key(name), _meaning(column, name)) for name in names}
+
+
+def _is_flag(column: Column, event: set[str]) -> bool:
+    """Whether the column has the event and blanks, and nothing else."""
+    meanings = {_meaning(column, value) for value in column.distinct[0]}
+    return meanings - event == {""}
+
+
+def _events(fields: Fields, column: Column, yes: set[str], no: set[str], why: str) -> Floats:
+    values, codes = column.distinct
+    meanings = [_meaning(column, value) for value in values]
+    bad = np.array([meaning not in {"", *yes, *no} for meaning in meanings])
+    fields.problems.add(column, column.having(bad), why)
+    if bad.any():
+        fields.problems.advise(
+            "Leave a cell blank for no outcome, or name the values for an event and for none "
+            "(--event, --no-event)."
+        )
+    if events := _spelt(column, yes):
+        none = f", and {listed(others)} is none" if (others := _spelt(column, no)) else ""
+        fields.notes.append(f"An event is {listed(events)} in {quoted(column.name)}{none}.")
+    scores = dict.fromkeys(no, 0.0) | dict.fromkeys(yes, 1.0)
+    found: Floats = np.array([scores.get(meaning, np.nan) for meaning in meanings])[codes]
+    return found
+
+
+def _spelt(column: Column, meanings: set[str] | None = None) -> list[str]:
+    """One of the file's spellings for each of these meanings, or for every outcome."""
+    spellings: dict[str, str] = {}
+    for value in sorted(filter(None, column.distinct[0])):
+        meaning = _meaning(column, value)
+        if meaning if meanings is None else meaning in meanings:
+            spellings.setdefault(meaning, column.label(value))
+    return list(spellings.values())
+
+
+def _which_event(column: Column, more: str = "", before: str = "") -> Question:
+    values = _spelt(column)
+    return Question(
+        f"{before}It is unclear which value of the outcome {quoted(column.name)} is the event. "
+        f"Its values are {listed(values)}.",
+        f"Give --event VALUE. {more}".strip(),
+        "event",
+        values[:200],
+    )

@@ -1,0 +1,56 @@
+"""The unit of work: a fixed run of replicates with a random stream of its own.
+
+A chunk's sums depend on the scenario and the chunk's number alone, so it can run anywhere, twice
+if need be. Every share and procedure sees the same patients, which sharpens their comparison.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from trialapp.arrays import Floats
+from trialapp.simulation.results import MEASURES
+from trialapp.simulation.scenario import Scenario
+
+# Few enough p-values for the processor's cache. Changing this changes what a seed gives.
+_CELLS = 2**15
+
+
+class Cancelled(Exception):
+    """The simulation was stopped before its end."""
+
+
+def _rows(scenario: Scenario) -> int:
+    return max(1, _CELLS // (len(scenario.model.recorded) + scenario.model.tests))
+
+
+def count(scenario: Scenario) -> int:
+    return -(-scenario.replicates // _rows(scenario))
+
+
+def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = bool) -> Floats:
+    """The sums that `Results.from_sums` takes, for one chunk."""
+    from trialapp.simulation.tally import tally
+
+    model, contenders = scenario.model, scenario.contenders
+    rows = min(_rows(scenario), scenario.replicates - number * _rows(scenario))
+    seed = np.random.SeedSequence(scenario.seed, spawn_key=(number,))
+    rng = np.random.Generator(np.random.SFC64(seed))
+    lots = rng.random((rows, model.tests))
+    drawn = model.draw(rng, rows, list(dict.fromkeys(each.analysis for each in contenders)))
+    recorded = np.tile([past.p_value for past in model.recorded], (rows, 1))
+    fixed = {i: past.rejected for i, past in enumerate(model.recorded) if past.rejected is not None}
+    sums = np.empty((len(model.shares), len(contenders), len(MEASURES), 3))
+    for i, share in enumerate(model.shares):
+        effective = np.tile(model.fixed, (rows, 1)) if share is None else lots < share
+        p = {analysis: np.where(effective, both[-1], both[0]) for analysis, both in drawn.items()}
+        if model.recorded:
+            p = {analysis: np.hstack([recorded, coming]) for analysis, coming in p.items()}
+        for j, contender in enumerate(contenders):
+            if stopped():
+                raise Cancelled
+            rejected = contender.decide(p[contender.analysis])
+            if fixed:
+                rejected[:, list(fixed)] = list(fixed.values())
+            tally(rejected, effective, scenario.fdx_threshold, sums[i, j])
+    return sums

@@ -1,0 +1,167 @@
+"""The procedures that a scenario compares, each with its own settings."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from trialapp import checks
+from trialapp.arrays import Flags, Floats, Ints
+from trialapp.errors import TrialError
+from trialapp.online import engine, hindsight
+from trialapp.online.catalogue import HINDSIGHT, PARAMETER_HELP, PROCEDURES, title
+from trialapp.online.engine import Overlap
+from trialapp.online.guarantee import Guarantee, guarantee
+from trialapp.online.rule import Rule, make_rule
+from trialapp.simulation.keys import (
+    MAX_BOUND,
+    MAX_HYPOTHESES,
+    MAX_PROCEDURES,
+    Keys,
+    listed,
+    refuse_unknown,
+)
+from trialapp.simulation.model import Analysis, Model
+
+# At the top of a scenario these hold for every procedure that takes them.
+SETTINGS = ("bound", "amendments", "sequence", *PARAMETER_HELP, "batch_size", "lag")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contender:
+    """``label`` names it in results and ``title`` to a reader. ``rule`` is None for hindsight."""
+
+    procedure: str
+    label: str
+    title: str
+    alpha: float
+    analysis: Analysis
+    rule: Rule | None
+    guarantee: Guarantee | None
+    overlap: Overlap = field(compare=False)
+
+    @property
+    def error_rate(self) -> str:
+        """The rate that it is judged by."""
+        return (self.rule and self.rule.entry.error_rate) or "FDR"
+
+    @property
+    def controls_errors(self) -> bool:
+        """Whether it can run a trial, and aims to keep an error rate whatever the effects."""
+        return self.rule is not None and self.rule.entry.error_rate is not None
+
+    @property
+    def proved(self) -> bool:
+        return self.guarantee is not None and self.guarantee.standing == "proved"
+
+    def decide(self, p: Floats) -> Flags:
+        """The decisions for each row of ``p``, by the code that takes a live trial's."""
+        if self.rule is None:
+            return hindsight.step_up(self.procedure, p, self.alpha)[1]
+        return engine.run_many(self.rule, p, self.overlap)
+
+
+def settings_of(procedure: str) -> tuple[str, ...]:
+    """Those of `SETTINGS` that this procedure takes."""
+    if procedure in HINDSIGHT or procedure == "uncorrected":
+        return ()
+    entry = PROCEDURES[procedure]
+    overlap = ["batch_size"] * entry.takes_batches + ["lag"] * entry.takes_lags
+    return (*SETTINGS[:3], *entry.parameters, *overlap)
+
+
+def read_contenders(keys: Keys, model: Model, alpha: float) -> tuple[Contender, ...]:
+    found: dict[str, Contender] = {}
+    for item in listed("procedures", keys.get("procedures"), most=MAX_PROCEDURES, of="names"):
+        own = dict(item) if isinstance(item, dict) else {"procedure": item}
+        name = checks.choice("procedure", own.pop("procedure", None), (*PROCEDURES, *HINDSIGHT))
+        try:
+            contender = _contender(name, own, keys, model, alpha)
+        except TrialError as error:
+            raise TrialError(f"Procedure {len(found) + 1} ({name}): {error}") from None
+        if found.setdefault(contender.label, contender) is not contender:
+            raise TrialError(f"procedures has {contender.label!r} twice. Remove one, or label it.")
+    return tuple(found.values())
+
+
+def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -> Contender:
+    takes = (*settings_of(name), *(key for key in Analysis._fields if key in model.KEYS))
+    # A bound is let through for the procedures that have none, so that a list can give all one.
+    refuse_unknown(own, dict.fromkeys(("procedure", "label", "bound", *takes)), name)
+    keys = {key: value for key, value in {**shared, **own}.items() if key in takes}
+    if "bound" in own and "amendments" not in own:
+        keys.pop("amendments", None)
+    analysis, rule, overlap, promise = model.analysis(keys), None, Overlap(), None
+    if name not in HINDSIGHT:
+        rule = _rule(name, keys, alpha, len(model.recorded) + model.tests)
+        overlap = _overlap(rule, keys, model, analysis)
+        promise = _guarantee(rule, model, analysis, stated_lag="lag" in keys)
+    details = ", ".join(_detail(key, own[key]) for key in own if key in takes)
+    suffix = f" ({details})" if details else ""
+    label = checks.name("label", own["label"]) if "label" in own else None
+    return Contender(
+        procedure=name,
+        label=label or name + suffix,
+        title=label or title(name) + suffix,
+        alpha=alpha,
+        analysis=analysis,
+        rule=rule,
+        guarantee=promise,
+        overlap=overlap,
+    )
+
+
+def _rule(name: str, keys: Keys, alpha: float, tests: int) -> Rule:
+    given = {key: keys.get(key) for key in ("bound", "amendments", "sequence", *PARAMETER_HELP)}
+    if given["bound"] is False:
+        given["bound"] = None
+    rule = make_rule(name, alpha=alpha, **given)
+    if rule.bound is not None:
+        for bound in (rule.bound, *(step.bound for step in rule.amendments)):
+            checks.whole("bound", bound, least=1, most=MAX_BOUND)
+        last = rule.current_bound or 0
+        if last < tests:
+            amended = " as amended" if rule.amendments else ""
+            raise TrialError(
+                f"bound is {last:,}{amended}; it must be at least {tests:,}, the number of tests."
+            )
+    return rule
+
+
+def _overlap(rule: Rule, keys: Keys, model: Model, analysis: Analysis) -> Overlap:
+    if rule.entry.takes_lags:
+        stated = [checks.whole("lag", keys["lag"])] * model.tests if "lag" in keys else None
+        ahead = stated or model.lags(analysis)
+        return Overlap(lags=np.array([*(past.lag for past in model.recorded), *ahead], np.int64))
+    past = np.array([past.batch for past in model.recorded], dtype=np.int64)
+    coming = _batches(keys.get("batch_size", 1), model.tests)
+    batches = np.concatenate([past, past.max(initial=0) + 1 + coming])
+    return Overlap(batches if (np.diff(batches) == 0).any() else None)  # else it is plain LOND
+
+
+def _batches(given: object, tests: int) -> Ints:
+    if not isinstance(given, list):
+        return np.arange(tests) // checks.whole("batch_size", given, least=1)
+    listed("batch_size", given, most=MAX_HYPOTHESES, of="sizes")
+    sizes = [checks.whole("batch_size", size, least=1) for size in given]
+    if sum(sizes) != tests:
+        raise checks.refusal("batch_size", given, f"one size, or sizes that add up to {tests:,}")
+    return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def _guarantee(rule: Rule, model: Model, analysis: Analysis, *, stated_lag: bool) -> Guarantee:
+    setting = model.setting(analysis)
+    found = guarantee(rule, replace(setting, lags_cover=False) if stated_lag else setting)
+    return found.doubted(model.doubt(analysis))
+
+
+def _detail(key: str, value: object) -> str:
+    """One setting, as it reads in a label."""
+    if key == "bound":
+        return "unbounded" if value is False else f"N = {value}"
+    if key == "amendments" and isinstance(value, list):
+        steps = (f"{'a new tail' if isinstance(n, list) else n} after {at}" for at, n in value)
+        return f"amended to {', then '.join(steps)}" if value else "not amended"
+    if key == "sequence":
+        return "own sequence" if isinstance(value, list) else f"{value} sequence"
+    forms = {"batch_size": "batches of {}", "controls": "{} controls", "test": "{}"}
+    return forms.get(key, key + " = {}").format(value)

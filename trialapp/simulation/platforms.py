@@ -1,0 +1,254 @@
+"""The platform trials: arms that are compared with one control."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import bdtr
+
+from trialapp import checks
+from trialapp.arrays import Floats, Ints
+from trialapp.endpoints.method import DIRECTIONS, Alternative
+from trialapp.errors import TrialError
+from trialapp.online.guarantee import Dependence, Setting
+from trialapp.simulation.keys import (
+    MAX_ARMS,
+    MAX_HYPOTHESES,
+    Keys,
+    listed,
+    patients,
+    refuse_unknown,
+)
+from trialapp.simulation.model import Analysis, Model, PValues, Recorded, read_shares
+from trialapp.simulation.outcomes import OUTCOMES, Enrolment
+from trialapp.trial.ledger.design import CONTROL_POLICIES
+
+_RANDOM_EFFECTS = ("arms", "effective_share", "effect")
+_SHARED = (*_RANDOM_EFFECTS, "effects", "arm_size", "control_size", "better", "sided", "test")
+_TIMING = ("stagger", "earlier_controls", "drift", "controls")
+_PAST = ("recorded", "next_lag", "selected_control")
+_FIRST_ANALYSIS = 0.2
+_GUIDE = 4096
+
+
+class Platform(Model):
+    """What the platforms share. An effect is an improvement, whichever direction is better."""
+
+    def __init__(self, keys: Keys, endpoint: str, *, controls: str = "all") -> None:
+        self.better = checks.choice("better", keys.get("better", "higher"), DIRECTIONS)
+        self.sided = checks.choice("sided", keys.get("sided", 1), (1, 2))
+        side: Alternative = "two-sided" if self.sided == 2 else "greater"
+        self.outcome = OUTCOMES[endpoint](keys, self.better, side)
+        self.arm_size = patients(keys, "arm_size")
+        self.control_size = patients(keys, "control_size")
+        self.controls = controls
+        self.effects = self._read_effects(keys)
+
+    def _read_effects(self, keys: Keys) -> list[Floats | float]:
+        if "effects" not in keys:
+            self.tests = checks.whole("arms", keys.get("arms"), least=1, most=MAX_ARMS)
+            self.shares = read_shares(keys)
+            effect = checks.number("effect", keys.get("effect"), above=0)
+            self.outcome.check_change("effect", effect)
+            return [0.0, effect]
+        if clash := [key for key in _RANDOM_EFFECTS if key in keys]:
+            raise TrialError(f"effects gives every arm its effect, so leave out {clash[0]}.")
+        given = listed("effects", keys["effects"], most=MAX_ARMS, of="numbers, one for each arm")
+        for arm, effect in enumerate(given, 1):
+            label = f"Number {arm} of effects"
+            self.outcome.check_change(label, checks.number(label, effect))
+        effects = np.array(given, dtype=np.float64)
+        self.tests, self.shares = len(effects), (None,)
+        self.fixed = effects > 0 if self.sided == 1 else effects != 0
+        return [effects]
+
+    def analysis(self, keys: Keys) -> Analysis:
+        tests = self.outcome.TITLES
+        test = checks.choice("test", keys.get("test", next(iter(tests))), tests)
+        controls = checks.choice("controls", keys.get("controls", self.controls), CONTROL_POLICIES)
+        self.outcome.check_sizes(test, self.arm_size, self.control_sizes(controls))
+        return Analysis(test, controls)
+
+    def draw(self, rng: np.random.Generator, rows: int, analyses: Sequence[Analysis]) -> PValues:
+        plan = self.enrol(rng, rows)
+        return self.outcome.draw(rng, (rows, self.tests), plan, self.effects, analyses)
+
+    def lags(self, analysis: Analysis) -> Ints:
+        return np.arange(self.tests) + len(self.recorded)
+
+    def setting(self, analysis: Analysis) -> Setting:
+        known_z = (self.outcome.ENDPOINT, analysis.test, self.sided) == ("normal", "z", 1)
+        return Setting("positive" if known_z else "unknown", lags_cover=True)
+
+    def doubt(self, analysis: Analysis) -> str | None:
+        if analysis.test != self.outcome.LIBERAL:
+            return None
+        return (
+            f"The {self.outcome.TITLES[analysis.test]} is approximate, and liberal at small "
+            "levels, so no proof covers it: the error rate rests on simulation."
+        )
+
+    @abstractmethod
+    def control_sizes(self, controls: str) -> list[int]:
+        """The sizes that an arm's control can have, or at any rate the extremes."""
+
+    @abstractmethod
+    def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment: ...
+
+
+class NormalPlatform(Platform):
+    """Section 5.3 of Robertson and Wason (2018): a growing control, and random analysis times."""
+
+    KEYS = (*_SHARED, "sigma", "retention")
+
+    def __init__(self, keys: Keys) -> None:
+        super().__init__(keys, "normal")
+        patients(keys, "control_size", least=5)  # so that the first analysis has a control
+        retention = checks.number("retention", keys.get("retention", 1), above=0, most=1)
+        self._at_most = bdtr(np.arange(self.arm_size + 1), self.arm_size, retention)
+        self._guide = np.searchsorted(self._at_most, np.arange(_GUIDE) / _GUIDE, side="right")
+
+    def control_sizes(self, controls: str) -> list[int]:
+        return [math.floor(_FIRST_ANALYSIS * self.control_size), self.control_size]
+
+    def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment:
+        times = rng.uniform(_FIRST_ANALYSIS, 1, (rows, self.tests))
+        times.sort(axis=1)
+        edges = np.zeros((rows, self.tests + 1))
+        np.floor(times * self.control_size, out=edges[:, 1:])
+        return Enrolment(
+            edges=edges,
+            windows={"all": (slice(0, 1), slice(1, None))},
+            arm_size=self.retained(rng.random(times.shape)),
+        )
+
+    def retained(self, u: Floats) -> Floats:
+        """The binomial's quantiles at ``u``. NumPy's own draws would cost more than all the rest.
+
+        The guide holds the quantile at the foot of each small interval, which is nearly always
+        the one wanted.
+        """
+        counts = self._guide.take((u * _GUIDE).astype(np.intp))
+        higher = self._at_most.take(counts) <= u
+        counts[higher] = np.searchsorted(self._at_most, u[higher], side="right")
+        return counts.astype(np.float64)
+
+
+class StaggeredPlatform(Platform):
+    """Arms open one after another, each while ``control_size`` controls enrol.
+
+    Time is counted in control patients. ``earlier_controls`` came before the first arm, the next
+    opens ``stagger`` later, and ``drift`` improves everyone's outcome evenly from start to end.
+    """
+
+    KEYS: ClassVar[tuple[str, ...]] = (
+        *_SHARED,
+        "endpoint",
+        "control_rate",
+        "sigma",
+        *_TIMING,
+        *_PAST,
+    )
+
+    def __init__(self, keys: Keys) -> None:
+        endpoint = checks.choice("endpoint", keys.get("endpoint"), OUTCOMES)
+        for other in OUTCOMES.values():
+            if other.KEY in keys and endpoint != other.ENDPOINT:
+                raise TrialError(f"endpoint is {endpoint!r}, so leave out {other.KEY}.")
+        super().__init__(keys, endpoint, controls=CONTROL_POLICIES[0])
+        self.stagger = patients(keys, "stagger", least=0, default=0)
+        earlier = patients(keys, "earlier_controls", least=0, default=0)
+        self.drift = checks.number("drift", keys.get("drift", 0))
+        self.outcome.check_change("drift", self.drift)
+        for effect in (np.min(self.effects[-1]), np.max(self.effects[-1])):
+            self.outcome.check_change("The effect plus the drift", effect + self.drift)
+        self.recorded = _read_recorded(keys.get("recorded", []))
+        self.next_lag = checks.whole("next_lag", keys.get("next_lag", 0), most=len(self.recorded))
+        self.selected_control = keys.get("selected_control", False)
+        if not isinstance(self.selected_control, bool):
+            raise checks.refusal("selected_control", self.selected_control, "true or false")
+
+        opens = earlier + self.stagger * np.arange(self.tests)
+        closes = opens + self.control_size
+        edges = np.unique([0, *opens, *closes])
+        start, end = np.searchsorted(edges, opens), np.searchsorted(edges, closes)
+        slope = self.drift / closes[-1]
+        self._plan = Enrolment(
+            edges=edges[np.newaxis].astype(np.float64),
+            windows={"concurrent": (start, end), "all": (slice(0, 1), end)},
+            arm_size=np.array(self.arm_size, dtype=np.float64),
+            period_drift=slope * (edges[:-1] + edges[1:]) / 2,
+            arm_drift=slope * (opens + closes) / 2,
+        )
+
+    def control_sizes(self, controls: str) -> list[int]:
+        return [int(size) for size in self._plan.within(self._plan.edges, controls)[0]]
+
+    def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment:
+        return self._plan
+
+    def lags(self, analysis: Analysis) -> Ints:
+        if analysis.controls == "all":
+            return super().lags(analysis)
+        before = np.arange(self.tests)
+        reach = (self.control_size - 1) // self.stagger if self.stagger else self.tests
+        # An arm that overlaps the first is taken to overlap the recorded arms that the first does.
+        return np.where(before <= reach, before + self.next_lag, reach)
+
+    def setting(self, analysis: Analysis) -> Setting:
+        dependence: Dependence = super().setting(analysis).dependence
+        if not self.recorded and not self.lags(analysis).any():
+            dependence = "independent"
+        return Setting(dependence, lags_cover=True, selected_control=self.selected_control)
+
+    def doubt(self, analysis: Analysis) -> str | None:
+        if self.drift and self._uses_earlier(analysis):
+            return (
+                "Outcomes drift, so controls enrolled before an arm opened bias its p-value, and "
+                "no proof covers that."
+            )
+        return super().doubt(analysis)
+
+    def caution(self, analysis: Analysis) -> str | None:
+        if self.drift or not self._uses_earlier(analysis):
+            return None
+        return (
+            "Using all controls looks safe here only because outcomes are assumed not to change "
+            "over time. Set a drift to see what earlier controls then do to the error rate."
+        )
+
+    def _uses_earlier(self, analysis: Analysis) -> bool:
+        return max(self.control_sizes(analysis.controls)) > self.control_size
+
+
+class BinomialPlatform(StaggeredPlatform):
+    """Section 6.2 of Robertson and Wason (2018): one control group for all the arms."""
+
+    KEYS = (*_SHARED, "control_rate")
+
+    def __init__(self, keys: Keys) -> None:
+        super().__init__({**keys, "endpoint": "binomial"})
+
+
+def _read_recorded(given: object) -> tuple[Recorded, ...]:
+    if given == []:
+        return ()
+    found = []
+    for order, item in enumerate(listed("recorded", given, most=MAX_HYPOTHESES, of="tables"), 1):
+        label = f"of recorded decision {order}"
+        if not isinstance(item, dict):
+            raise checks.refusal(f"Recorded decision {order}", item, "a table: { p_value = 0.2 }")
+        refuse_unknown(item, Recorded._fields, "a recorded decision")
+        if not isinstance(rejected := item.get("rejected"), bool | None):
+            raise checks.refusal(f"rejected {label}", rejected, "true or false")
+        found.append(
+            Recorded(
+                checks.number(f"p_value {label}", item.get("p_value"), least=0, most=1),
+                checks.whole(f"batch {label}", item["batch"]) if "batch" in item else -order,
+                checks.whole(f"lag {label}", item.get("lag", 0)),
+                rejected,
+            )
+        )
+    return tuple(found)

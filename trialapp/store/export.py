@@ -1,0 +1,118 @@
+"""A whole ledger as versioned JSON, and its restoration in another store."""
+
+import hashlib
+import json
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from trialapp.errors import TrialError
+from trialapp.store.handle import Trial
+from trialapp.store.store import Store
+from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.design import make_design
+from trialapp.trial.ledger.state import fold
+from trialapp.trial.verify import verify
+
+FORMAT = 1
+
+_MARK = "trialapp_export"
+
+
+class _Export(BaseModel):
+    """The fingerprint fixes the events, and the checksum ties the trial's name to it."""
+
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+    trialapp_export: int
+    trial: str
+    fingerprint: str
+    checksum: str
+    events: list[dict[str, int | str]]
+
+
+def is_export(data: bytes, name: str) -> bool:
+    """Whether this file is meant as an export, even one that `restore` will refuse."""
+    start = data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return name.lower().endswith(".json") or (start.startswith(b"{") and _MARK.encode() in start)
+
+
+def export_bytes(trial: Trial) -> bytes:
+    """The ledger as it is stored, blinded outcomes included. The same ledger gives equal bytes."""
+    lines = trial.lines()
+    fingerprint = fold(chain.unseal(lines)).fingerprint
+    export = _Export(
+        trialapp_export=FORMAT,
+        trial=trial.name,
+        fingerprint=fingerprint,
+        checksum=_checksum(trial.name, fingerprint),
+        events=[line._asdict() for line in lines],
+    )
+    return export.model_dump_json(indent=1).encode() + b"\n"
+
+
+def restore(store: Store, data: bytes, file_name: str, trial_name: str | None = None) -> Trial:
+    """Store an export as a new trial, under its own name unless given another.
+
+    The chain is checked and every decision recomputed before anything is stored.
+    """
+    try:
+        name, lines = _read(data)
+    except TrialError as error:
+        raise TrialError(f"{file_name} cannot be restored. {error} Nothing was changed.") from None
+    name = name if trial_name is None else trial_name
+    if store.has(name):
+        raise TrialError(
+            f"{file_name} cannot be restored as {name!r}: there is already a trial with that "
+            "name, and an export is never merged into one. Give it another name."
+        )
+    return store.restore(name, lines)
+
+
+def _checksum(name: str, fingerprint: str) -> str:
+    return hashlib.sha256(json.dumps([name, fingerprint]).encode()).hexdigest()
+
+
+def _read(data: bytes) -> tuple[str, list[chain.Line]]:
+    export = _parse(data)
+    if export.checksum != _checksum(export.trial, export.fingerprint):
+        raise TrialError("It is damaged: its name or its fingerprint does not match its checksum.")
+    lines = [_line(position, fields) for position, fields in enumerate(export.events, 1)]
+    for record in chain.unseal(lines):
+        if design := getattr(record.event, "design", None):
+            # This names a procedure or a test that is unknown here.
+            make_design(**design.settings | {"procedure": design.procedure, "test": design.test})
+    result = verify(lines, export.fingerprint)
+    if result.problems:
+        raise TrialError(result.problems[0])
+    if result.fingerprint != export.fingerprint:
+        raise TrialError("It is damaged: it has more events than its fingerprint counts.")
+    return export.trial, lines
+
+
+def _parse(data: bytes) -> _Export:
+    try:
+        content = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        place = f" at line {error.lineno:,}" if isinstance(error, json.JSONDecodeError) else ""
+        raise TrialError(
+            f"It is damaged or cut short: its JSON cannot be read{place}. Export the trial again."
+        ) from None
+    version = content.get(_MARK) if isinstance(content, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise TrialError("It is JSON, but not a trial exported by trialapp.")
+    if version > FORMAT:
+        raise TrialError(
+            f"It has export format {version}, from a newer trialapp; this one reads up to format "
+            f"{FORMAT}. Upgrade trialapp."
+        )
+    try:
+        return _Export.model_validate(content)
+    except ValidationError as error:
+        field = error.errors()[0]["loc"][:1]
+        raise TrialError(f"It is damaged, at its field {''.join(map(repr, field))}.") from None
+
+
+def _line(position: int, fields: dict[str, int | str]) -> chain.Line:
+    if {name: type(value) for name, value in fields.items()} != chain.Line.__annotations__:
+        raise TrialError(f"Event {position} is damaged: it lacks a field, or has a wrong one.")
+    return chain.Line(**fields)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""What is stored of a trial, the state that follows from it, and its open view."""

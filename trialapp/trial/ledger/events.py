@@ -1,0 +1,229 @@
+"""What can happen to a trial. These classes are the stored format: see docs/ledger.md."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Annotated, Literal
+
+from pydantic import Field, JsonValue
+
+from trialapp.endpoints.groups import Cohort, Group, MissingOn
+from trialapp.trial.ledger.design import Design, Stored
+
+Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility"]
+
+
+class Decision(Stored):
+    """One arm's test, with all that it used. It is shown from this record ever after."""
+
+    order: int
+    arm: str
+    n: int | None
+    events: int | None
+    mean: float | None
+    sd: float | None
+    control_n: int | None
+    control_events: int | None
+    control_mean: float | None
+    control_sd: float | None
+    estimate: float | None
+    ci_low: float | None
+    ci_high: float | None
+    p_value: float
+    level: float
+    rejected: bool
+    recommendation: Recommendation
+    test: str  # the test that was run, or "supplied"
+    p_below: bool  # the p-value was supplied as "<p_value"
+    p_source: str | None
+    control: str
+    own_comparator: bool
+    window: tuple[date | None, date | None]  # the control's enrolment days used; None is no limit
+    control_left_out: int
+    control_undated: int
+    missing: int  # the arm's patients with no outcome
+    lag: int
+    warnings: tuple[str, ...]
+    software: str
+
+    @property
+    def group(self) -> Group | None:
+        """The arm's data."""
+        return Group(self.n, self.events, self.mean, self.sd) if self.n else None
+
+    @property
+    def control_group(self) -> Group | None:
+        if not self.control_n:
+            return None
+        return Group(self.control_n, self.control_events, self.control_mean, self.control_sd)
+
+
+class TrialCreated(Stored):
+    kind: Literal["trial_created"] = "trial_created"
+    name: str
+    design: Design
+
+
+class DesignRevised(Stored):
+    kind: Literal["design_revised"] = "design_revised"
+    design: Design
+    reason: str | None
+    outcomes_visible: bool
+
+
+class Schedule(Stored):
+    """An arm's dates: of its first and last enrolment, and of its planned analysis."""
+
+    opened: date | None = None
+    closed: date | None = None
+    analysis: date | None = None
+
+
+class ArmRegistered(Stored):
+    kind: Literal["arm_registered"] = "arm_registered"
+    arm: str
+    schedule: Schedule
+    lag: int | None  # stated, in place of the lag that follows from shared control patients
+
+
+class ArmRescheduled(Stored):
+    kind: Literal["arm_rescheduled"] = "arm_rescheduled"
+    arm: str
+    schedule: Schedule
+    reason: str | None
+    outcomes_visible: bool
+
+
+class OutcomesRecorded(Stored):
+    """Outcomes of an arm or a control, or with ``comparator`` of that arm's own comparator."""
+
+    kind: Literal["outcomes_recorded"] = "outcomes_recorded"
+    arm: str
+    cohorts: tuple[Cohort, ...]
+    missing: int
+    missing_on: MissingOn = ()
+    comparator: bool
+
+
+class OutcomesCorrected(Stored):
+    """Takes the place of the entry at position ``supersedes``; with no cohorts, strikes it out.
+
+    ``mixed`` says that it may hold new patients too, whom no date tells from the entry's own.
+    """
+
+    kind: Literal["outcomes_corrected"] = "outcomes_corrected"
+    arm: str
+    supersedes: int
+    cohorts: tuple[Cohort, ...]
+    missing: int
+    missing_on: MissingOn = ()
+    mixed: bool = False
+    reason: str
+
+
+class PValueSupplied(Stored):
+    """With a ``reason``, it takes the place of an earlier one."""
+
+    kind: Literal["p_value_supplied"] = "p_value_supplied"
+    arm: str
+    p_value: float
+    below: bool
+    source: str
+    reason: str | None
+
+
+class ControlChanged(Stored):
+    kind: Literal["control_changed"] = "control_changed"
+    control: str
+    since: date | None
+    reason: str
+
+
+class ArmWithdrawn(Stored):
+    kind: Literal["arm_withdrawn"] = "arm_withdrawn"
+    arm: str
+    reason: str
+
+
+class ArmsDecided(Stored):
+    """One decision, or a batch's. ``passed_over`` was next in the planned order, if another arm."""
+
+    kind: Literal["arms_decided"] = "arms_decided"
+    decisions: tuple[Decision, ...]
+    batch: str | None
+    passed_over: str | None
+    reason: str | None
+
+
+class BoundAmended(Stored):
+    kind: Literal["bound_amended"] = "bound_amended"
+    after: int
+    previous: int
+    bound: int
+    tail: tuple[float, ...] | None
+    reason: str
+
+
+class NoteAdded(Stored):
+    kind: Literal["note_added"] = "note_added"
+    arm: str | None
+    text: str
+
+
+class FileImported(Stored):
+    """The events that follow came from this file, read with the choices in ``reading``."""
+
+    kind: Literal["file_imported"] = "file_imported"
+    name: str
+    sha256: str
+    reading: dict[str, JsonValue]
+
+
+class ScenarioSaved(Stored):
+    """A named what-if; no ``content`` removes it. A ``closed`` one draws on blinded outcomes."""
+
+    kind: Literal["scenario_saved"] = "scenario_saved"
+    name: str
+    content: dict[str, JsonValue] | None
+    closed: bool
+
+
+Event = Annotated[
+    TrialCreated
+    | DesignRevised
+    | ArmRegistered
+    | ArmRescheduled
+    | OutcomesRecorded
+    | OutcomesCorrected
+    | PValueSupplied
+    | ControlChanged
+    | ArmWithdrawn
+    | ArmsDecided
+    | BoundAmended
+    | NoteAdded
+    | FileImported
+    | ScenarioSaved,
+    Field(discriminator="kind"),
+]
+
+
+@dataclass(frozen=True)
+class Withheld:
+    """Stands for an event in a blinded view, and tells only its kind and its arm. Never stored.
+
+    For a correction, ``root`` is the position of the entry as it was first made.
+    """
+
+    kind: str
+    arm: str | None
+    root: int | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """An event with its place in the ledger, from 1, and who recorded it when (UTC)."""
+
+    position: int
+    at: datetime
+    actor: str
+    event: Event | Withheld
+    hash: str = ""

@@ -1,0 +1,249 @@
+"""A trial as it stands: a fold over its records."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import takewhile
+from typing import Literal
+
+from trialapp import checks
+from trialapp.endpoints.groups import Cohort, MissingOn
+from trialapp.errors import TrialError
+from trialapp.online.sequences import Amendment
+from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.design import Design
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One entry of outcomes. ``id`` is its position in the ledger, and ``root`` the position of
+    the first entry in its line of corrections."""
+
+    id: int
+    root: int
+    arm: str
+    comparator: bool
+    cohorts: tuple[Cohort, ...]
+    missing: int
+    missing_on: MissingOn = ()
+    mixed: bool = False
+
+    @property
+    def n(self) -> int:
+        return sum(cohort.n for cohort in self.cohorts)
+
+    @property
+    def days(self) -> list[date]:
+        """The days on which its patients enrolled, with an outcome or without."""
+        return [*filter(None, (cohort.enrolled for cohort in self.cohorts)), *dict(self.missing_on)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arm:
+    """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered.
+
+    ``outdated`` says that outcomes which it had when its p-value was supplied have since changed.
+    """
+
+    name: str
+    control: str
+    schedule: ev.Schedule
+    lag: int | None = None
+    has_data: bool = False
+    supplied: ev.PValueSupplied | None = None
+    outdated: bool = False
+    withdrawn: bool = False
+    decision: ev.Decision | None = None
+    decided: ev.Record | None = None
+
+    @property
+    def status(self) -> Literal["running", "withdrawn", "decided"]:
+        return "withdrawn" if self.withdrawn else "decided" if self.decision else "running"
+
+    @property
+    def graduated(self) -> bool:
+        return self.decision is not None and self.decision.recommendation == "graduate"
+
+
+class State:
+    """Read it, and never change it: states are shared. `after` makes the next one."""
+
+    def __init__(self, first: ev.Record, name: str | None = None) -> None:
+        if not isinstance(first.event, ev.TrialCreated):
+            raise TrialError("The ledger is damaged: it does not begin with the trial's creation.")
+        self.name = name or first.event.name
+        self.blinded = False
+        self.records = [first]
+        self.design = first.event.design
+        self.rule = self.design.rule  # with the amendments
+        self.control = self.design.control  # for arms registered from now on
+        self.controls: dict[str, date | None] = {self.control: None}  # each, and since when
+        self.arms: dict[str, Arm] = {}  # in order of registration
+        self.entries: dict[int, Entry] = {}  # by id, superseded ones too
+        self.decisions: list[ev.Decision] = []
+        self.batches: list[int] = []  # for each decision, the position of its step
+        self.has_data = False
+        self.withheld_corrections: list[tuple[str, int]] = []  # each one's arm and entry's root
+        self._names = {checks.name_key(self.control): self.control}
+        self._current: dict[str, tuple[Entry, ...]] = {}
+
+    def after(self, records: Iterable[ev.Record]) -> "State":
+        """The state once these records have followed."""
+        state = copy(self)
+        for attribute, value in vars(self).items():
+            if isinstance(value, list | dict):
+                setattr(state, attribute, value.copy())
+        for record in records:
+            try:
+                state._apply(record)
+            except KeyError:
+                raise TrialError(
+                    f"Event {record.position} is damaged: it refers to an arm or an entry that "
+                    "the ledger does not hold."
+                ) from None
+        return state
+
+    @property
+    def fingerprint(self) -> str:
+        """The number of events and the last one's hash, which between them fix the whole ledger."""
+        return f"{self.records[-1].position}-{self.records[-1].hash}"
+
+    @property
+    def slots_left(self) -> int | None:
+        bound = self.rule.current_bound
+        return None if bound is None else bound - len(self.decisions)
+
+    @property
+    def queue(self) -> list[Arm]:
+        """The running arms in their planned order: by analysis date, then by registration."""
+        running = (arm for arm in self.arms.values() if arm.status == "running")
+        return sorted(running, key=lambda arm: arm.schedule.analysis or date.max)
+
+    def current_entries(self, name: str, *, comparator: bool = False) -> list[Entry]:
+        """An arm's or a control's entries that no correction has superseded."""
+        return [entry for entry in self._current.get(name, ()) if entry.comparator == comparator]
+
+    def notes(self, arm: str | None) -> list[tuple[ev.Record, str]]:
+        """The notes on an arm, or with None on the trial."""
+        return [
+            (record, record.event.text)
+            for record in self.records
+            if isinstance(record.event, ev.NoteAdded) and record.event.arm == arm
+        ]
+
+    def spelling(self, name: str) -> str | None:
+        """The arm or control that this names, whatever its case and spacing."""
+        return self._names.get(checks.name_key(name))
+
+    def find(self, name: object) -> str:
+        """As `spelling`, but refuses an unknown name."""
+        if found := self.spelling(checks.name("The arm", name)):
+            return found
+        known = list(self._names.values())
+        listed = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
+        raise TrialError(f"There is no arm {name!r}. This trial has {listed}. Register it first.")
+
+    def arm(self, name: object) -> Arm:
+        found = self.find(name)
+        if found not in self.arms:
+            raise TrialError(f"{found!r} is a control; this step needs an arm under test.")
+        return self.arms[found]
+
+    def as_of(self, order: object) -> "State":
+        """The trial just after decision number ``order``, its batch and the notes made next."""
+        if not self.decisions:
+            raise TrialError(f"There is no decision {order}: none has been recorded.")
+        number = checks.whole("The decision's number", order, least=1, most=len(self.decisions))
+        end = self.batches[number - 1]
+        notes = takewhile(lambda record: isinstance(record.event, ev.NoteAdded), self.records[end:])
+        return self.until(end + len(list(notes)))
+
+    def until(self, position: int) -> "State":
+        """The trial when its ledger had this many events."""
+        state = fold(self.records[:position], self.name)
+        state.blinded = self.blinded
+        return state
+
+    def _apply(self, record: ev.Record) -> None:
+        self.records.append(record)
+        match event := record.event:
+            case ev.DesignRevised():
+                self._revise(event.design)
+            case ev.ArmRegistered():
+                self._names[checks.name_key(event.arm)] = event.arm
+                self.arms[event.arm] = Arm(
+                    name=event.arm, control=self.control, schedule=event.schedule, lag=event.lag
+                )
+            case ev.ArmRescheduled():
+                self._update(event.arm, schedule=event.schedule)
+            case ev.OutcomesRecorded() | ev.OutcomesCorrected():
+                self._enter(record.position, event)
+            case ev.PValueSupplied():
+                self._update(event.arm, supplied=event, outdated=False)
+                self._mark_data(event.arm)
+            case ev.Withheld(arm=str(arm), root=root):
+                self._mark_data(arm)
+                if root:
+                    self.withheld_corrections.append((arm, root))
+            case ev.ControlChanged():
+                self.control = self._names[checks.name_key(event.control)] = event.control
+                self.controls.setdefault(event.control, event.since)
+            case ev.ArmWithdrawn():
+                self._update(event.arm, withdrawn=True)
+            case ev.ArmsDecided():
+                for decision in event.decisions:
+                    self._update(decision.arm, decision=decision, decided=record)
+                    self.decisions.append(decision)
+                    self.batches.append(record.position)
+            case ev.BoundAmended():
+                step = Amendment(event.after, event.bound, event.tail)
+                self.rule = replace(self.rule, amendments=(*self.rule.amendments, step))
+
+    def _update(self, name: str, **changes: object) -> None:
+        self.arms[name] = replace(self.arms[name], **changes)  # type: ignore[arg-type]
+
+    def _mark_data(self, name: str) -> None:
+        self.has_data = True
+        if name in self.arms and not self.arms[name].has_data:
+            self._update(name, has_data=True)
+
+    def _revise(self, design: Design) -> None:
+        if design.control != self.design.control:  # only ever the sole control, without outcomes
+            del self._names[checks.name_key(self.control)]
+            self.control = self._names[checks.name_key(design.control)] = design.control
+            self.controls = {design.control: None}
+            for name in self.arms:
+                self._update(name, control=design.control)
+        self.design, self.rule = design, design.rule
+
+    def _enter(self, position: int, event: ev.OutcomesRecorded | ev.OutcomesCorrected) -> None:
+        current = self._current.get(event.arm, ())
+        data = {name: getattr(event, name) for name in ("cohorts", "missing", "missing_on")}
+        if isinstance(event, ev.OutcomesCorrected):
+            old = self.entries[event.supersedes]
+            entry = replace(old, id=position, mixed=event.mixed, **data)
+            current = tuple(entry if other is old else other for other in current)
+        else:
+            entry = Entry(
+                id=position, root=position, arm=event.arm, comparator=event.comparator, **data
+            )
+            current = (*current, entry)
+        if (arm := self.arms.get(event.arm)) and arm.supplied:
+            before = cohorts_of(self._current.get(event.arm, ()))
+            if before and before != cohorts_of(current):
+                self._update(arm.name, outdated=True)
+        self.entries[position], self._current[event.arm] = entry, current
+        if entry.cohorts:
+            self._mark_data(event.arm)
+
+
+def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:
+    return [cohort for entry in entries for cohort in entry.cohorts]
+
+
+def fold(records: list[ev.Record], name: str | None = None) -> State:
+    """The state after these records. ``name`` replaces the one that the trial was created with."""
+    if not records:
+        raise TrialError("The ledger is damaged: it has no events.")
+    return State(records[0], name).after(records[1:])

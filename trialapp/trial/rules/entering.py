@@ -1,0 +1,110 @@
+"""The ledger's rules for outcomes and supplied p-values. Each checks a step and returns events."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from trialapp import checks
+from trialapp.endpoints.groups import Cohort, MissingOn, make_cohort
+from trialapp.errors import TrialError
+from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.state import Entry, State
+from trialapp.trial.rules.setup import required_reason
+
+
+def typed_cohort(state: State, **values: Any) -> Cohort:
+    """One set of outcomes, checked against the trial's endpoint."""
+    if not state.design.has_outcomes:
+        raise TrialError("This trial holds p-values alone, and no outcomes. Supply a p-value.")
+    return make_cohort(state.design.endpoint, **values)
+
+
+def record(
+    state: State,
+    name: object,
+    cohorts: Sequence[Cohort],
+    *,
+    missing: object = 0,
+    missing_on: MissingOn = (),
+    comparator: bool = False,
+    overrun: bool = False,
+) -> ev.OutcomesRecorded:
+    """``overrun`` lets a cumulative export bring patients to a stopped arm. No test uses them."""
+    found = state.arm(name).name if comparator else state.find(name)
+    if not (
+        takes_new_patients(state, found, comparator) or (overrun and state.arms[found].decided)
+    ):
+        status = state.arms[found].status
+        remedy = " To mend its data, correct an entry." if status == "decided" else ""
+        raise TrialError(f"{found!r} is {status} and takes no further outcomes.{remedy}")
+    absent = checks.whole("missing", missing)
+    if not cohorts and not absent:
+        raise TrialError(f"There are no outcomes to record for {found!r}.")
+    return ev.OutcomesRecorded(
+        arm=found,
+        cohorts=_checked(state, cohorts),
+        missing=absent,
+        missing_on=missing_on,
+        comparator=comparator,
+    )
+
+
+def current_entry(state: State, entry: object) -> Entry:
+    """The entry that this is, or that has this id, provided that it is not superseded."""
+    number = checks.whole("The entry", entry.id if isinstance(entry, Entry) else entry, least=1)
+    found = state.entries.get(number)
+    if found is None or (isinstance(entry, Entry) and entry != found):
+        raise TrialError(f"This trial has no entry of outcomes numbered {number}.")
+    entries = state.current_entries(found.arm, comparator=found.comparator)
+    latest = next(other for other in entries if other.root == found.root)
+    if latest.id != number:
+        raise TrialError(f"Entry {number} was superseded by entry {latest.id}. Correct that one.")
+    return found
+
+
+def correct(
+    state: State,
+    entry: Entry,
+    cohorts: Sequence[Cohort],
+    *,
+    missing: object,
+    missing_on: MissingOn = (),
+    mixed: bool = False,
+    reason: object,
+) -> ev.OutcomesCorrected:
+    """With ``missing`` None, the entry keeps its patients who have no outcome."""
+    return ev.OutcomesCorrected(
+        arm=entry.arm,
+        supersedes=entry.id,
+        cohorts=_checked(state, cohorts),
+        missing=entry.missing if missing is None else checks.whole("missing", missing),
+        missing_on=entry.missing_on if missing is None else missing_on,
+        mixed=mixed,
+        reason=required_reason(reason, "A correction"),
+    )
+
+
+def supply_p_value(
+    state: State, name: object, p_value: object, source: object, reason: object
+) -> ev.PValueSupplied:
+    arm = state.arm(name)
+    if arm.withdrawn or (arm.decision and not arm.supplied):
+        raise TrialError(f"{arm.name!r} is {arm.status}, so it takes no p-value.")
+    p, below = checks.p_value("The p-value", p_value)
+    return ev.PValueSupplied(
+        arm=arm.name,
+        p_value=p,
+        below=below,
+        source=checks.text("The p-value's source", source),
+        reason=required_reason(reason, "Replacing a p-value") if arm.supplied else None,
+    )
+
+
+def takes_new_patients(state: State, name: str, comparator: bool = False) -> bool:
+    """A graduated arm goes on enrolling, since it may become the control."""
+    arm = state.arms.get(name)
+    return arm is None or arm.status == "running" or (arm.graduated and not comparator)
+
+
+def _checked(state: State, cohorts: Sequence[Cohort]) -> tuple[Cohort, ...]:
+    return tuple(typed_cohort(state, **asdict(cohort), from_patients=True) for cohort in cohorts)

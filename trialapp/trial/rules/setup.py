@@ -1,0 +1,148 @@
+"""The ledger's rules for the design and the arms. Each checks a step and returns its event."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from trialapp import checks
+from trialapp.checks import MAX_ARMS
+from trialapp.errors import TrialError
+from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.design import make_design
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules.deciding import check_sizes
+
+
+def required_reason(reason: object, step: str) -> str:
+    """The reason for a step that must have one."""
+    if why := checks.optional_text("The reason", reason):
+        return why
+    raise TrialError(f"{step} needs a reason, which the reports print.")
+
+
+def create(name: object, settings: Mapping[str, Any]) -> ev.TrialCreated:
+    return ev.TrialCreated(
+        name=checks.name("The trial's name", name), design=make_design(**settings)
+    )
+
+
+def revise_design(state: State, changes: Mapping[str, Any], reason: object) -> ev.DesignRevised:
+    if state.decisions:
+        raise TrialError("The design is fixed once an arm is decided. Only N can be amended.")
+    old, design = state.design, make_design(**{**state.design.settings, **changes})
+    if design == old:
+        raise TrialError("That is the design already; nothing was changed.")
+    if design.endpoint != old.endpoint and state.entries:
+        raise TrialError(f"The endpoint must stay {old.endpoint}: outcomes have been entered.")
+    if design.control != old.control:
+        if state.entries or len(state.controls) > 1:
+            raise TrialError(
+                f"The control must keep its name, {old.control!r}: it has been in use. To compare "
+                "later arms with another treatment, change the control."
+            )
+        if state.spelling(design.control) in state.arms:
+            raise TrialError(f"The control cannot be called {design.control!r}: an arm is.")
+    direction = (design.sided, design.better) != (old.sided, old.better)
+    if direction and any(arm.supplied for arm in state.arms.values()):
+        raise TrialError(
+            "sided and better must stay as they are: p-values have been supplied for that "
+            "hypothesis."
+        )
+    check_sizes(state, design)
+    why = checks.optional_text("The reason", reason)
+    if state.has_data:
+        why = required_reason(reason, "Revising the design once outcomes are entered")
+    return ev.DesignRevised(design=design, reason=why, outcomes_visible=state.has_data)
+
+
+def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended:
+    previous = state.rule.current_bound
+    step = state.rule.amended(len(state.decisions), change).amendments[-1]
+    if previous is None or (step.bound == previous and step.tail is None):
+        raise TrialError(f"N is {previous} already; nothing was changed.")
+    return ev.BoundAmended(
+        after=step.after,
+        previous=previous,
+        bound=step.bound,
+        tail=step.tail,
+        reason=required_reason(reason, "Amending N"),
+    )
+
+
+def make_schedule(opened: object, closed: object, analysis: object) -> ev.Schedule:
+    schedule = ev.Schedule(
+        opened=checks.optional_date("The opening date", opened),
+        closed=checks.optional_date("The closing date", closed),
+        analysis=checks.optional_date("The analysis date", analysis),
+    )
+    if schedule.opened:
+        for label, day in (("closing", schedule.closed), ("analysis", schedule.analysis)):
+            if day and day < schedule.opened:
+                allowed = f"on or after the opening date, {schedule.opened}"
+                raise checks.refusal(f"The {label} date", day, allowed)
+    return schedule
+
+
+def register_arm(
+    state: State, name: object, schedule: ev.Schedule, lag: object
+) -> ev.ArmRegistered:
+    arm = checks.name("The arm's name", name)
+    if taken := state.spelling(arm):
+        what = "an arm" if taken in state.arms else "a control, which needs no registering,"
+        raise TrialError(f"The trial already has {what} called {taken!r}. Choose another name.")
+    if len(state.arms) >= MAX_ARMS:
+        raise TrialError(
+            f"A stored trial holds at most {MAX_ARMS:,} arms. For a longer stream of p-values use "
+            "the Stream screen or trialapp analyse."
+        )
+    stated = None if lag is None else checks.whole("lag", lag)
+    return ev.ArmRegistered(arm=arm, schedule=schedule, lag=stated)
+
+
+def reschedule_arm(
+    state: State, name: object, schedule: ev.Schedule, reason: object
+) -> ev.ArmRescheduled:
+    arm = state.arm(name)
+    if arm.status != "running":
+        raise TrialError(f"{arm.name!r} is {arm.status}, so its dates are fixed.")
+    if schedule == arm.schedule:
+        raise TrialError(f"Those are the dates of {arm.name!r} already; nothing was changed.")
+    why = checks.optional_text("The reason", reason)
+    if state.has_data:  # dates choose the controls and the order of testing
+        why = required_reason(reason, "Changing an arm's dates once outcomes are entered")
+    return ev.ArmRescheduled(
+        arm=arm.name, schedule=schedule, reason=why, outcomes_visible=state.has_data
+    )
+
+
+def withdraw_arm(state: State, name: object, reason: object) -> ev.ArmWithdrawn:
+    arm = state.arm(name)
+    if arm.status != "running":
+        raise TrialError(f"{arm.name!r} is already {arm.status}; it cannot be withdrawn.")
+    if arm.has_data:
+        raise TrialError(
+            f"{arm.name!r} has outcomes, so it can leave only through a decision, which uses a "
+            "slot. Otherwise dropping a poor arm would be free."
+        )
+    return ev.ArmWithdrawn(arm=arm.name, reason=required_reason(reason, "Withdrawing an arm"))
+
+
+def change_control(state: State, name: object, since: object, reason: object) -> ev.ControlChanged:
+    control = checks.name("The new control's name", name)
+    control = state.spelling(control) or control
+    if control == state.control:
+        raise TrialError(f"{control!r} is the control already; nothing was changed.")
+    if control in state.arms and not state.arms[control].graduated:
+        raise TrialError(
+            f"{control!r} has not graduated. The control can change to a graduated arm or to a "
+            "new treatment."
+        )
+    return ev.ControlChanged(
+        control=control,
+        since=checks.optional_date("The date of the change", since),
+        reason=required_reason(reason, "Changing the control"),
+    )
+
+
+def add_note(state: State, text: object, arm: object) -> ev.NoteAdded:
+    about = None if arm is None else state.arm(arm).name
+    return ev.NoteAdded(arm=about, text=checks.text("The note", text))

@@ -1,0 +1,154 @@
+"""Forms for outcomes, their corrections and supplied p-values."""
+
+from typing import Any
+
+import streamlit as st
+
+from trialapp.endpoints.groups import Cohort
+from trialapp.store.handle import Trial
+from trialapp.trial.ledger.design import Design
+from trialapp.trial.rules import entering
+from trialapp.web.widgets import forms, text
+from trialapp.wording import history, results, sentences
+
+_MANY_DATES = (
+    "This entry holds patients of many enrolment dates. To correct it, import the corrected file "
+    "and choose to replace the arm's outcomes."
+)
+
+
+def _outcome_fields(design: Design, key: str, start: Cohort | None = None) -> dict[str, Any]:
+    labels = {"n": "Patients (n)"}
+    if design.endpoint == "binomial":
+        labels["events"] = "Events"
+    else:
+        labels |= {"mean": "Mean", "sd": "SD"}
+    explanations = {
+        "n": "Patients with an outcome.",
+        "events": text.md(f"Patients with {design.outcome or 'the event'}."),
+        "sd": "The sample standard deviation, not the standard error.",
+    }
+    *columns, last = st.columns(len(labels) + 1)
+    values = {}
+    for column, (name, label) in zip(columns, labels.items(), strict=True):
+        with column:
+            values[name] = forms.number(
+                label,
+                f"{key}:{name}",
+                value=getattr(start, name, None),
+                help=explanations.get(name),
+            )
+    with last:
+        values["enrolled"] = forms.day(
+            "Enrolled on (optional)",
+            f"{key}:enrolled",
+            value=start.enrolled if start else None,
+            help="Decides which arms these controls are concurrent with. Undated controls count "
+            "for every arm.",
+        )
+    return values
+
+
+def enter(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "enter")
+    names = dict.fromkeys([*state.controls, *state.arms])
+    with st.form(form.key(), border=False):
+        arm: Any = st.selectbox(
+            "Arm or control",
+            [name for name in names if entering.takes_new_patients(state, name)],
+            index=None,
+            key=form.key("arm"),
+        )
+        values = _outcome_fields(state.design, form.key())
+        comparator = st.checkbox(
+            "These patients are that arm's own comparator",
+            key=form.key("comparator"),
+            help="For an arm with a control group of its own, used in place of the shared control.",
+        )
+        text.caption("Entries add up: enter only patients who have not been entered before.")
+        if st.form_submit_button("Record the outcomes", type="primary"):
+            record = Trial.record_comparator if comparator else Trial.record_outcomes
+            whose = f"the comparator of {arm}" if comparator else arm
+            form.submit(lambda t: record(t, arm, **values), f"Recorded outcomes for {whose}.")
+
+
+def correct(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "correct")
+    entries = {
+        entry.id: entry
+        for name in dict.fromkeys([*state.controls, *state.arms])
+        for comparator in (False, True)
+        for entry in state.current_entries(name, comparator=comparator)
+    }
+    if not entries:
+        text.info("No outcomes have been entered, so there is nothing to correct.")
+        return
+    number = st.selectbox(
+        "Entry",
+        sorted(entries, reverse=True),
+        index=None,
+        format_func=lambda i: (
+            f"{i}. {history.entry_owner(entries[i])}: {history.entry_text(entries[i])}"
+        ),
+        key=form.key("entry"),
+    )
+    text.caption(
+        "Both versions stay in the audit trail. A decision that used the old one stands, and shows "
+        "what the corrected data would give."
+    )
+    if number is None:
+        return
+    cohorts = entries[number].cohorts
+    with st.form(form.key(), border=False):
+        values = {}
+        if len(cohorts) > 1:
+            text.info(_MANY_DATES)
+        else:
+            values = _outcome_fields(state.design, form.key(str(number)), next(iter(cohorts), None))
+            if absent := entries[number].missing:
+                key = form.key(f"missing {number}")
+                left = forms.number("Further patients with no outcome", key, value=absent)
+                values["missing"] = None if left == absent else left or 0
+        reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
+        with st.container(horizontal=True):
+            mend = st.form_submit_button(
+                "Record the correction", type="primary", disabled=not values
+            )
+            strike = st.form_submit_button("Strike out the entry", disabled=not cohorts)
+        if mend:
+            done = f"Corrected entry {number}."
+            form.submit(lambda t: t.correct_outcomes(number, reason=reason, **values), done)
+        if strike:
+            done = f"Struck out entry {number}."
+            form.submit(lambda t: t.strike_outcomes(number, reason=reason), done)
+
+
+def supply(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "supply")
+    arms = {
+        name: arm for name, arm in state.arms.items() if arm.status == "running" or arm.supplied
+    }
+    if not arms:
+        text.info("Register an arm first.")
+        return
+    sided = "two-sided" if state.design.sided == 2 else "one-sided"
+    text.paragraph(
+        f"Your own p-value, from an adjusted or a survival model. It must be {sided}, as this "
+        f"trial's tests are.\n{sentences.hypothesis(state.design)}"
+    )
+    name = st.selectbox("Arm", arms, index=None, key=form.key("arm"))
+    with st.form(form.key(), border=False):
+        left, right = st.columns([1, 2])
+        p = left.text_input(f"P-value ({sided})", placeholder="0.003 or <0.001", key=form.key("p"))
+        source = right.text_input(
+            "Source", placeholder="the model and who ran it", key=form.key("by")
+        )
+        reason = None
+        if name and (old := arms[name].supplied):
+            label = f"Reason for replacing {results.supplied(old)}"
+            reason = st.text_input(text.md(label), key=form.key("reason"))
+        if st.form_submit_button("Record the p-value", type="primary"):
+            form.submit(
+                lambda t: t.supply_p_value(name or "", p, source=source, reason=reason),
+                f"Recorded the p-value of {name}.",
+            )

@@ -1,0 +1,77 @@
+"""The form that amends N, with the coming levels under the old and the new N."""
+
+from itertools import zip_longest
+from typing import Any
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.charts import screen
+from trialapp.errors import TrialError
+from trialapp.online.rule import Rule
+from trialapp.store.handle import Trial
+from trialapp.trial import levels
+from trialapp.trial.ledger.state import State
+from trialapp.web.widgets import design_fields, forms, plots, text
+
+_CHARTED, _LISTED = 60, 6
+
+
+def amend(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "amend")
+    bound, done = state.rule.current_bound, len(state.decisions)
+    if bound is None:
+        text.info("This trial has no bound N, so there is nothing to amend.")
+        return
+    if state.slots_left == 0:
+        text.info("The last slot is used and the budget is gone, so N can no longer be amended.")
+        return
+    text.paragraph(
+        f"N is {bound:,}, with {figures.count(done, 'slot')} used. An amendment shares what is "
+        "left of the budget among the new number of slots. No past level moves."
+    )
+    change: Any
+    if state.rule.shape is None:
+        label = f"Your new numbers, from test {done + 1} on"
+        change = design_fields.number_list(label, form.key("tail")) or None
+    else:
+        change = forms.number("New N", form.key("bound"), width=200, placeholder="then press Enter")
+    if change is None:
+        return
+    try:
+        proposed = state.rule.amended(done, change)
+    except TrialError as error:
+        text.error(str(error))
+        return
+    _compare(state, proposed)
+    with st.form(form.key(), border=False):
+        reason = st.text_input(
+            "Reason",
+            key=form.key("reason"),
+            help="The proofs assume that N is not chosen because of the results. Reports print it.",
+        )
+        if st.form_submit_button("Amend N", type="primary"):
+            message = f"N is now {proposed.current_bound:,}."
+            form.submit(lambda t: t.amend_bound(change, reason=reason), message)
+
+
+def _compare(state: State, proposed: Rule) -> None:
+    old, new = (levels.outlook(state, _CHARTED, rule) for rule in (state.rule, proposed))
+    names = (f"N = {state.rule.current_bound:,} (now)", f"N = {proposed.current_bound:,} (new)")
+    text.table(
+        ("Level of test, if no more discoveries", *names),
+        (
+            (len(state.decisions) + i, *(_level(level) for level in pair))
+            for i, pair in enumerate(zip_longest(old.if_none[:_LISTED], new.if_none[:_LISTED]), 1)
+        ),
+    )
+    figure = screen.amendment(dict(zip(names, (old, new), strict=True)))
+    plots.show(figure, "amendment", "The coming levels under the present and the new N")
+    before, after = (levels.trial_guarantee(state, rule) for rule in (state.rule, proposed))
+    with st.container():
+        if after.standing != before.standing:
+            text.warning(f"{after.label}. {after.text}")
+
+
+def _level(level: float | None) -> str:
+    return "no slot" if level is None else figures.probability(level)

@@ -1,0 +1,162 @@
+"""The parts of the Decide screen. A p-value appears only once its decision is recorded."""
+
+from datetime import date
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.errors import TrialError
+from trialapp.store.handle import Trial
+from trialapp.trial.ledger.state import State
+from trialapp.trial.rules import deciding
+from trialapp.web import menu
+from trialapp.web.widgets import forms, text
+from trialapp.wording import results, sentences
+
+_DONE = "Recorded the decision."
+
+
+def last_step(state: State) -> None:
+    """The newest decision, or the newest batch's."""
+    with st.container(border=bool(state.decisions)):
+        for decision, step in zip(state.decisions, state.batches, strict=True):
+            if step == state.batches[-1]:
+                headline = f"Decision {decision.order}, {decision.arm}: {decision.recommendation}"
+                st.subheader(text.md(headline), anchor=False)
+                text.paragraph(sentences.verdict(state.design, decision))
+                question = sentences.decision_hypothesis(state.design, decision)
+                text.caption(question + ("" if decision.rejected else f" {sentences.FUTILITY}"))
+
+
+def next_step(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "decide")
+    seen_key = form.key("seen")
+    seen = st.session_state.get(seen_key)
+    # A click whose button is gone, because someone else took the step, must not pass in silence.
+    clicked = st.session_state.get(form.key("record"))
+    if clicked and form.was_recorded:
+        form.finish(_DONE)
+    try:
+        names = _choose(state, form)
+        shown = deciding.preview(state, names) if names else None
+    except TrialError as error:
+        text.warning(str(error))
+        menu.link("arms", "Go to Arms and outcomes")
+        shown = None
+    if clicked and (shown is None or shown.token != seen):
+        text.error(deciding.STALE)
+    if shown is None:
+        return
+
+    _show(state, shown)
+    with st.form(form.key(), border=False):
+        batch = st.text_input("Batch's name", key=form.key("batch")) if len(names) > 1 else None
+        reason = None
+        if shown.passed_over:
+            label = f"Reason for not deciding {shown.passed_over} first"
+            reason = st.text_input(text.md(label), key=form.key("reason"), help="Reports print it.")
+        promise = "The data are complete, and I know that a decision cannot be undone"
+        sure = st.checkbox(promise, key=form.key(shown.token))
+        st.form_submit_button("Record the decision", type="primary", key=form.key("record"))
+        if clicked and shown.token == seen and not sure:
+            text.error("Tick the box to confirm. Nothing was recorded.")
+        elif clicked and shown.token == seen:
+            form.submit(
+                lambda t: t.atomically(
+                    lambda draft: draft.append(
+                        deciding.decide(draft.state, names, batch=batch, reason=reason, seen=seen)
+                    )
+                ),
+                _DONE,
+            )
+    st.session_state[seen_key] = shown.token
+
+
+def _choose(state: State, form: forms.Form) -> list[str]:
+    queue = [arm.name for arm in state.queue]
+    if not queue:
+        raise TrialError("No arm is waiting for a decision. Register one and enter its outcomes.")
+    batches = state.rule.entry.takes_batches and len(queue) > 1
+    if batches and st.toggle(
+        "Several arms read out together",
+        key=form.key("together"),
+        help="They are tested as one batch, so that their order does not matter and each can gain "
+        "from the others' discoveries.",
+    ):
+        return st.multiselect("Arms in the batch", queue, queue[:2], key=form.key("arms"))
+    help_text = "Arms are offered by planned analysis date, then as registered."
+    return [st.selectbox("Arm", queue, key=form.key("arm"), help=help_text)]
+
+
+def _show(state: State, shown: deciding.Preview) -> None:
+    rows, notes = [], []
+    for i, item in enumerate(shown.evidence):
+        level, best = (figures.probability(at[i]) for at in (shown.levels, shown.best_levels))
+        given = [f"a p-value is supplied; source: {item.supplied.source}"] if item.supplied else []
+        rows.append(
+            (
+                text.strong(item.arm),
+                text.with_asides(results.group(item.group), given),
+                text.with_asides(
+                    results.group(item.control_group), [sentences.controls_used(item)]
+                ),
+                text.strong(level if level == best else f"{level}, or up to {best}"),
+            )
+        )
+        notes += [f"{item.arm}: {note}" for note in (*item.warnings, *shown.cautions[i])]
+        notes += filter(None, [deciding.not_yet_due(state.arms[item.arm], date.today())])
+    first = shown.evidence[0]
+    names = (first.arm, sentences.control_name(first)) if len(rows) == 1 else ("each arm",)
+    text.paragraph(sentences.hypothesis(state.design, *names))
+    text.table(("Arm", "Its data", "Its control's data", "Level"), rows)
+    rise = " In a batch it rises with each further discovery." if len(rows) > 1 else ""
+    text.caption(
+        f"The p-value must be at or below the level.{rise} It appears once the decision is "
+        "recorded, so that it cannot sway the order of testing."
+    )
+    with st.container():
+        for note in notes:
+            text.warning(note)
+        if shown.uses_last_slot:
+            text.warning(
+                "This uses the last slot. After it no arm can be tested and N cannot be raised. "
+                "If more arms may come, amend N first."
+            )
+
+
+def note(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "note")
+    with st.form(form.key(), border=False):
+        arm = st.selectbox(
+            "About", state.arms, index=None, placeholder="The whole trial", key=form.key("arm")
+        )
+        words = st.text_area("What the committee resolved", key=form.key("text"))
+        text.caption(
+            "It stands beside the recommendation, and every reader sees it: leave out the outcomes "
+            "of running arms."
+        )
+        if st.form_submit_button("Record the note", type="primary"):
+            form.submit(lambda t: t.add_note(words, arm=arm), "Recorded the note.")
+
+
+def decisions_table(state: State) -> None:
+    design, rows = state.design, []
+    for decision in state.decisions:
+        control = text.with_asides(
+            results.group(decision.control_group), [sentences.controls_used(decision)]
+        )
+        data = (results.group(decision.group), control, results.difference(decision))
+        rows.append(
+            (
+                decision.order,
+                text.strong(decision.arm),
+                *(data if design.has_outcomes else ()),
+                *map(text.unbroken, results.decision_figures(decision)),
+                text.status(decision.recommendation),
+            )
+        )
+    data_header = ("Its data", "Its control's data", "Difference") if design.has_outcomes else ()
+    text.table(("", "Arm", *data_header, "P-value", "Level", "Recommendation"), rows)
+    if design.has_outcomes:
+        text.caption(f"{sentences.difference_title(design)}. {sentences.INTERVALS}")
+    menu.link("overview", "See the trajectory on the Overview")

@@ -1,0 +1,55 @@
+"""Moving a trial between stores: the export's download, and its restoration."""
+
+import streamlit as st
+
+from trialapp.errors import TrialError
+from trialapp.reports import files
+from trialapp.store import export
+from trialapp.store.handle import Trial
+from trialapp.store.store import Store
+from trialapp.web import context
+from trialapp.web.widgets import forms, text
+
+
+def restore_panel(store: Store) -> None:
+    """Take an export, store it as a new trial, and open that."""
+    if not store.can_create:
+        return
+    text.caption(
+        "An export is the JSON file from a trial's Reports screen, or from trialapp export. It is "
+        "checked, and restored with its whole history."
+    )
+    with st.form("restore", border=False):
+        upload = st.file_uploader("Export file", type="json")
+        name = st.text_input("Name here", placeholder="The name that it was exported with")
+        if not st.form_submit_button("Restore the trial"):
+            return
+    if upload is None:
+        text.error("Choose the export's file first.")
+        return
+    try:
+        trial = export.restore(store, upload.getvalue(), upload.name, name.strip() or None)
+    except TrialError as error:
+        text.error(str(error))
+        return
+    forms.announce(f"Restored {trial.name}. Its history and every decision were checked.")
+    context.open_trial(trial.name)
+
+
+def export_panel(trial: Trial) -> None:
+    """The whole ledger's download, for the trial's statisticians."""
+    if not trial.can_edit:
+        return
+    text.heading("Move or back up this trial")
+    text.caption(
+        "The export is the whole ledger as it stands now, blinded outcomes included, so keep it "
+        "from the committee. Restore it on the Trials screen, or with trialapp import."
+    )
+    st.download_button(
+        "Download the export",
+        lambda: export.export_bytes(trial),
+        file_name=files.file_name(trial.name, "export", extension="json"),
+        mime="application/json",
+        on_click="ignore",
+        icon=":material/archive:",
+    )

@@ -1,0 +1,112 @@
+"""What the Overview shows, worked out once for each state of a ledger."""
+
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from trialapp import figures
+from trialapp.charts import model, screen
+from trialapp.errors import TrialError
+from trialapp.store.handle import Trial
+from trialapp.trial import levels
+from trialapp.trial.ledger.state import Arm, State
+from trialapp.trial.rules import deciding
+from trialapp.web import context
+from trialapp.web.widgets import text
+from trialapp.wording import sentences
+
+_POLL_SECONDS = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overview:
+    """Plain text, but for the two tables, which are HTML. A chart with nothing to show is None."""
+
+    metrics: list[tuple[str, str, str]]
+    warnings: list[str]
+    question: str
+    arms: str
+    notes: list[str]
+    trajectory: go.Figure
+    timeline: go.Figure | None
+    undated: int
+    forest: go.Figure | None
+    guarantee: str
+    design: str
+    description: str | None
+
+
+def overview(trial: Trial) -> tuple[State, Overview]:
+    """The committee's page. Statisticians see the same one, so it can be shown in a meeting."""
+    state = trial.open_state
+    return state, _build(state.fingerprint, state)
+
+
+def follow(trial: Trial, state: State) -> None:
+    """Redraw the page once the ledger has moved on from ``state``."""
+
+    @st.fragment(run_every=_POLL_SECONDS)
+    def poll() -> None:
+        try:
+            moved = context.store().get(trial.name).state.fingerprint != state.fingerprint
+        except TrialError:
+            moved = True
+        if moved:
+            st.rerun()
+
+    poll()
+
+
+# The fingerprint is a hash of the whole ledger, and the state is always the blinded one. So an
+# entry is found only by someone who has just been given that very state.
+@st.cache_resource(max_entries=32, show_spinner=False)
+def _build(fingerprint: str, _state: State) -> Overview:
+    state = _state
+    timeline, forest = model.timeline(state), model.forest(state)
+    guarantee = levels.trial_guarantee(state)
+    decided = [state.arms[decision.arm] for decision in state.decisions]
+    arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
+    notes = sentences.notes_by_arm(state)
+    warnings = [levels.budget_warning(state), levels.lag_warning(state)]
+    if guarantee.standing == "none":
+        warnings.append('No error rate is guaranteed in this trial: see "How sure are we?" below.')
+    return Overview(
+        metrics=_metrics(state),
+        warnings=[warning for warning in warnings if warning],
+        question=sentences.hypothesis(state.design),
+        arms=text.table_html(
+            ("Arm", "Recommendation", "Why"), (_row(state, arm, notes[arm.name]) for arm in arms)
+        ),
+        notes=notes[None],
+        trajectory=screen.trajectory(model.trajectory(state)),
+        timeline=screen.timeline(timeline) if timeline.bars else None,
+        undated=len(timeline.undated),
+        forest=screen.forest(forest) if forest.effects else None,
+        guarantee=f"{guarantee.label}. {guarantee.text}",
+        design=text.table_html(("Setting", "Value", ""), sentences.design_rows(state)),
+        description=state.design.description,
+    )
+
+
+def _metrics(state: State) -> list[tuple[str, str, str]]:
+    done, bound, level = len(state.decisions), state.rule.current_bound, levels.next_level(state)
+    graduated = sum(arm.graduated for arm in state.arms.values())
+    terms = sentences.TERMS
+    return [
+        ("Graduated", f"{graduated:,} of {done:,}", "Of the arms that have been decided."),
+        ("Slots used", f"{done:,} of {bound:,}" if bound else f"{done:,}", terms["slot"]),
+        ("Slots left", "No bound" if bound is None else f"{bound - done:,}", terms["slot"]),
+        ("Next level", "None" if level is None else figures.probability(level), terms["level"]),
+        ("Budget left", f"{state.rule.budget_left(done):.0%}", terms["budget"]),
+    ]
+
+
+def _row(state: State, arm: Arm, notes: list[str]) -> tuple[str, str, str]:
+    status, sentence = sentences.standing(state.design, arm)
+    asides: list[str] = []
+    if arm.decision:
+        asides += arm.decision.warnings
+        if check := deciding.recheck(state, arm.decision):
+            asides.append(sentences.recheck_sentence(arm.decision, check))
+    return text.strong(arm.name), text.status(status), text.with_asides(sentence, asides + notes)

@@ -1,0 +1,82 @@
+"""The Plan screen's answers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from trialapp import figures
+from trialapp.charts.planning import power_curve
+from trialapp.errors import TrialError
+from trialapp.planning import explanations, tables
+from trialapp.planning.plan import Plan
+from trialapp.planning.power import curves
+from trialapp.trial import levels
+from trialapp.web.widgets import plots, text
+from trialapp.wording import sentences
+
+
+@contextmanager
+def answering(place: DeltaGenerator) -> Iterator[None]:
+    """Draw an answer in its place, or else why there is none."""
+    with place:
+        try:
+            yield
+        except TrialError as error:
+            text.error(str(error))
+
+
+def next_arm(plan: Plan) -> None:
+    with st.spinner("Working out the power"):
+        arm, said = plan.next_arm(), explanations.next_arm(plan)
+        whole, close = curves(plan.given, arm.level, plan.n, arm.size)
+    queue, smallest = plan.state.queue, arm.size.smallest
+    with st.container(horizontal=True):
+        level = figures.probability(arm.level)
+        st.metric("Next level", level, help=sentences.TERMS["level"], border=True)
+        power = explanations.percent(arm.power.total, target=plan.target)
+        st.metric(f"Power with {plan.n:,} patients", text.md(power), border=True)
+        needed = "Out of reach" if smallest is None else f"{smallest:,}"
+        st.metric(f"Patients for {explanations.share(plan.target)} power", needed, border=True)
+    for sentence in said:
+        text.paragraph(sentence)
+    for caution in explanations.cautions(plan):
+        text.warning(caution)
+    charts = {"whole": whole, "close": close} if close else {"whole": whole}
+    for column, (name, curve) in zip(st.columns(len(charts)), charts.items(), strict=True):
+        with column:
+            figure = power_curve(curve, plan.target, plan.n, arm.size, close=name == "close")
+            plots.show(figure, f"power:{name}", "Power against the number of patients in the arm")
+    notes = [explanations.basis(plan), f"Power is exact for {explanations.test(plan.given)}."]
+    if plan.given.binary:
+        notes.append(
+            "It is saw-toothed because the threshold moves by whole patients, so one patient more "
+            "can lower it."
+        )
+    if queue:
+        notes.append(f"{queue[0].name} is next; a new arm would follow the running ones, as below.")
+    text.caption(" ".join(notes))
+
+
+def future_arms(plan: Plan) -> None:
+    with st.spinner("Working out the chances"):
+        table = tables.future_arms(plan)
+    for warning in explanations.table_warnings(plan):
+        text.warning(warning)
+    text.table(table.header, table.rows)
+    text.paragraph(explanations.graduates(plan.current))
+    text.caption(explanations.CHANCES)
+
+
+def price(plan: Plan) -> None:
+    with st.spinner("Working out the price"):
+        proposed = plan.proposed
+    if proposed is None:
+        return
+    text.paragraph(explanations.price(plan, proposed.rule))
+    table = tables.price(plan, proposed)
+    text.table(table.header, table.rows)
+    text.paragraph(f"{explanations.graduates(plan.current)}\n{explanations.graduates(proposed)}")
+    caveats = levels.trial_guarantee(plan.state, proposed.rule).caveats
+    text.caption(" ".join(("N itself is not changed here.", *caveats)))

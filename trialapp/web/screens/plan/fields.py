@@ -1,0 +1,269 @@
+"""The Plan screen's fields. They are drawn first and checked after, so a slip loses nothing."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from trialapp import checks
+from trialapp.endpoints.method import DIRECTIONS, SUPPLIED, TESTS
+from trialapp.errors import TrialError
+from trialapp.online.catalogue import PROCEDURES
+from trialapp.online.rule import DEFAULT_PROCEDURE
+from trialapp.planning.assumptions import planning_method
+from trialapp.planning.what_if import (
+    MAX_FUTURE_ARMS,
+    Assumed,
+    FutureArm,
+    Scenario,
+    last_comparison,
+    starting_point,
+)
+from trialapp.trial.ledger.design import make_design
+from trialapp.trial.ledger.state import State
+from trialapp.web.widgets import forms, text
+from trialapp.web.widgets.design_fields import number_list, rule_fields
+from trialapp.wording import results, sentences
+
+_ENDPOINTS = {"binomial": "Binary (a rate)", "normal": "Continuous (a mean)"}
+_ASSUMED: dict[str, Assumed] = {
+    "True effect": "effect",
+    "Observed result": "result",
+    "P-value": "p-value",
+    "Graduates": "graduates",
+    "Stops for futility": "futility",
+}
+_COLUMNS = {"name": "string", "assume": "string", "value": "Float64", "n": "Float64"}
+
+
+@dataclass
+class Fields:
+    """One filling-in of the screen. ``loaded`` holds the values to begin from, if any."""
+
+    key: str
+    state: State | None
+    blank: bool
+    loaded: Scenario | None
+
+    def draw_design(self) -> None:
+        """The choices that the trial leaves open; for a blank design, all of them."""
+        design, loaded, key = self.state.design if self.state else None, self.loaded, self.key
+        first = (loaded and loaded.blank) or (design.settings if design else None)
+        self._rule = rule_fields(key, first) if self.blank else {}
+        fixed = None if self.blank else design
+        chosen = {name: getattr(loaded or design, name, None) for name in ("endpoint", "better")}
+        with st.container(horizontal=True):
+            if fixed and fixed.has_outcomes:
+                self._endpoint, self._better = fixed.endpoint, fixed.better
+            else:
+                self._endpoint = _pick("Outcome", f"{key}:endpoint", _ENDPOINTS, chosen["endpoint"])
+                sides = {side: f"A {side} outcome" for side in DIRECTIONS}
+                label = "Better for the patient"
+                self._better = _pick(label, f"{key}:better", sides, chosen["better"], ask=True)
+            self._test = design.test if design else SUPPLIED
+            if not fixed or fixed.test == SUPPLIED:
+                tests = _tests(self._endpoint)
+                test = loaded.test if loaded else "z" if design and design.sigma else self._test
+                self._test = _pick("Test", f"{key}:test:{self._endpoint}", tests, test)
+            if self.blank:
+                sided = {1: "One-sided", 2: "Two-sided"}
+                self._sided = _pick("Tests are", f"{key}:sided", sided, (first or {}).get("sided"))
+        better = self._better or DIRECTIONS[0]
+        self._start = starting_point(self.state, self._endpoint, better, blank=self.blank)
+        if loaded and (loaded.endpoint, loaded.better) == (self._endpoint, better):
+            self._start = loaded
+
+    def draw_assumptions(self) -> None:
+        start, key, kind = self._start, self.key, f"{self.key}:{self._endpoint}"
+        known = self.state.design.sigma if self.state and not self.blank else None
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            self._n = forms.number("Patients in the arm", f"{key}:n", value=start.n)
+            self._control_n = forms.number(
+                "Patients in the control",
+                f"{key}:control_n",
+                value=start.control_n,
+                help="All the control patients that the arm will be compared with. Their results "
+                "are taken as still unknown.",
+            )
+            if self._binary:
+                labels = "True rate in the arm (%)", "True rate in the control (%)"
+                values = _percent(start.effect), _percent(start.control_rate)
+            else:
+                labels = "True difference in means", "SD in both groups"
+                values = start.effect, known or start.sd
+            self._effect = forms.number(
+                labels[0],
+                f"{kind}:effect:{self._better}",
+                value=values[0],
+                help="The effect that would matter to patients."
+                + ("" if self._binary else " It is the arm's mean minus the control's."),
+            )
+            self._other = forms.number(
+                labels[1], f"{kind}:other:{known}", value=values[1], disabled=known is not None
+            )
+            self._target = forms.number(
+                "Target power (%)",
+                f"{key}:target",
+                value=_percent(start.target),
+                help="Power is the chance that the arm meets its level, if the assumptions hold.",
+            )
+        origin = "The starting values are only examples: put in your own."
+        if self.state and (last := last_comparison(self.state, self._endpoint)):
+            origin = (
+                f"In the last comparison, {last.arm} had {last.n:,} patients, and {last.control} "
+                f"had {results.group(last.control_group)}. The starting effect is only an example."
+            )
+        if self.state and not self.blank and self.state.design.has_outcomes:
+            origin = f"{sentences.hypothesis(self.state.design)} {origin}"
+        text.caption(origin)
+
+    def draw_arms(self) -> None:
+        config = st.column_config
+        effect = "rate (%)" if self._binary else "difference"
+        labels = {assumed: label for label, assumed in _ASSUMED.items()}
+        rows = [
+            dict(arm)
+            | {"assume": labels[arm.assume]}
+            | ({"value": _percent(arm.value)} if self._in_percent(arm.assume) else {})
+            for arm in self._start.arms
+        ]
+        types = _COLUMNS | {"batch": "string"}
+        edited = st.data_editor(
+            pd.DataFrame(rows, columns=list(types)).astype(types),
+            key=f"{self.key}:arms:{self._endpoint}:{self._better}",
+            num_rows="dynamic",
+            hide_index=True,
+            placeholder="",
+            alt="The future arms, in the order of testing, and what is assumed of each",
+            column_order=list(types if self._takes_batches else _COLUMNS),
+            column_config={
+                "name": config.TextColumn("Arm"),
+                "assume": config.SelectboxColumn(
+                    "Assume", options=list(_ASSUMED), default="True effect", required=True
+                ),
+                "value": config.NumberColumn(f"Its {effect}, or its p-value", format="plain"),
+                "n": config.NumberColumn("Patients", format="plain"),
+                "batch": config.TextColumn(
+                    "Batch", help="Arms that read out together, under one name, are tested as one."
+                ),
+            },
+        )
+        self._rows = edited.astype(object).where(edited.notna(), None).to_dict("records")
+
+    def draw_bound(self) -> None:
+        rule = self.state.rule if self.state and not self.blank else None
+        start = self._start.new_bound
+        self._new_bound, self._tail = None, []
+        if self.state and rule and rule.bound is None and self.state.decisions:
+            text.paragraph("This trial has no bound N, so more arms cost the next ones nothing.")
+            return
+        self._new_bound = forms.number(
+            "Proposed N",
+            f"{self.key}:new_bound",
+            value=start if isinstance(start, int) else None,
+            placeholder="such as 20",
+            width=220,
+            help=f"The most arms that the trial could then test. {sentences.TERMS['amendment']}",
+        )
+        if rule.shape is None if rule else isinstance(self._rule["sequence"], list):
+            self._tail = number_list(
+                "Or your own numbers for the slots to come",
+                f"{self.key}:tail",
+                start if isinstance(start, tuple) else (),
+            )
+            text.caption("A proposed N alone shares what is left of the budget evenly.")
+
+    def scenario(self) -> Scenario:
+        """The design and the assumptions, checked."""
+        rate = sd = blank = None
+        if self._binary:
+            effect = _share("The true rate in the arm (%)", self._effect)
+            rate = _share("The true rate in the control (%)", self._other)
+        else:
+            effect = checks.number("The true difference in means", self._effect)
+            sd = checks.number("The SD", self._other, above=0)
+        if self.blank:
+            method = planning_method(self._endpoint, self._better, self._test, self._sided, sd)
+            blank = {k: v for k, v in (vars(method) | self._rule).items() if v is not None}
+            make_design(**blank)  # refuses by name what a scenario could not hold
+        target = checks.number("The target power (%)", self._target, least=1, below=100)
+        return Scenario(
+            blank=blank,
+            endpoint=self._endpoint,
+            better=checks.choice("better", self._better, DIRECTIONS),
+            test=self._test,
+            control_n=checks.whole("The control's size", self._control_n, least=1),
+            control_rate=rate,
+            sd=sd,
+            effect=effect,
+            n=checks.whole("The arm's size", self._n, least=1),
+            target=_share("The target power (%)", target),
+        )
+
+    def arms(self) -> tuple[FutureArm, ...]:
+        """The table, checked."""
+        if len(self._rows) > MAX_FUTURE_ARMS:
+            raise TrialError(f"The table takes at most {MAX_FUTURE_ARMS} arms; delete some rows.")
+        return tuple(self._arm(number, row) for number, row in enumerate(self._rows, 1))
+
+    def new_bound(self) -> int | tuple[float, ...] | None:
+        """The proposed N or the new tail, checked."""
+        if self._tail and self._new_bound is not None:
+            raise TrialError("Give a proposed N or your own numbers, not both.")
+        if self._tail:
+            return tuple(checks.number("Each of your numbers", x, least=0) for x in self._tail)
+        return None if self._new_bound is None else checks.whole("The proposed N", self._new_bound)
+
+    @property
+    def needs_direction(self) -> bool:
+        """There is no default, since a wrong guess would plan for the opposite effect."""
+        return self._better is None
+
+    @property
+    def _binary(self) -> bool:
+        return bool(self._endpoint == "binomial")
+
+    @property
+    def _takes_batches(self) -> bool:
+        procedure = self._rule.get("procedure") or DEFAULT_PROCEDURE
+        entry = self.state.rule.entry if self.state and not self.blank else PROCEDURES[procedure]
+        return entry.takes_batches
+
+    def _in_percent(self, assume: Assumed) -> bool:
+        return self._binary and assume in ("effect", "result")
+
+    def _arm(self, number: int, row: dict[str, Any]) -> FutureArm:
+        def named(column: str) -> str | None:
+            label = f"The {column} in row {number}"
+            return checks.optional_text(label, row[column], longest=checks.MAX_NAME)
+
+        assume, value, n = _ASSUMED.get(row["assume"], "effect"), row["value"], row["n"]
+        if value is not None and self._in_percent(assume):
+            value = _share(f"The rate (%) in row {number}", value)
+        return FutureArm(
+            name=named("name") or f"Row {number}",
+            assume=assume,
+            value=None if value is None else checks.number(f"The value in row {number}", value),
+            n=None if n is None else checks.whole(f"The size in row {number}", n, least=1),
+            batch=named("batch") if self._takes_batches else None,
+        )
+
+
+def _pick(label: str, key: str, options: dict[Any, str], start: object, ask: bool = False) -> Any:
+    """With ``ask``, nothing is chosen until the user chooses."""
+    index = list(options).index(start) if start in list(options) else None if ask else 0
+    return st.selectbox(label, options, index, options.__getitem__, key)
+
+
+def _tests(endpoint: str) -> dict[str, str]:
+    tests = {name: title for name, title in TESTS[endpoint].items() if name != SUPPLIED}
+    return tests if endpoint == "binomial" else tests | {"z": "z-test with a known SD"}
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else float(f"{100 * share:.12g}")
+
+
+def _share(label: str, percent: object) -> float:
+    return float(f"{checks.number(label, percent, least=0, most=100) / 100:.12g}")

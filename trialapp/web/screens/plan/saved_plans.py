@@ -1,0 +1,107 @@
+"""Saving, loading, comparing and removing scenarios on the Plan screen."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.errors import TrialError
+from trialapp.planning import saved, tables
+from trialapp.planning.plan import Plan
+from trialapp.store.handle import Trial
+from trialapp.trial.draft import Draft
+from trialapp.trial.ledger.state import State
+from trialapp.web.screens.plan.session import Session
+from trialapp.web.widgets import forms, text
+
+_COMPARED_AT_FIRST = 3
+
+
+def scenarios(
+    trial: Trial | None, state: State | None, session: Session, shown: Plan | None
+) -> None:
+    """``shown`` is the plan on the screen, if it has no error."""
+    found = {item.name: item for item in saved.saved_scenarios(state or _unstored().state)}
+    _save_form(trial, shown, any_saved=bool(found))
+    if not found:
+        return
+    plans = {name: _fitted(state, item) for name, item in found.items()}
+    for name, item in found.items():
+        _row(trial, session, item, plans[name])
+    usable = {name: plan for name, plan in plans.items() if isinstance(plan, Plan)}
+    if usable:
+        chosen = st.multiselect("Compare side by side", usable, list(usable)[-_COMPARED_AT_FIRST:])
+        if chosen:
+            with st.spinner("Working out the scenarios"):
+                table = tables.side_by_side({name: usable[name] for name in chosen})
+            text.table(table.header, table.rows)
+            if trial:
+                text.caption("Here each is worked out afresh, on the trial as it stands now.")
+
+
+def _save_form(trial: Trial | None, shown: Plan | None, *, any_saved: bool) -> None:
+    form = forms.Form(trial, "save scenario") if trial else None
+    key = form.key if form else f"plan:save:{len(_unstored().events)}:{{}}".format
+    with st.form(key("form"), border=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.text_input("Scenario's name", key=key("name"), width=360, autocomplete="off")
+            pressed = st.form_submit_button("Save scenario", type="primary")
+        replace = any_saved and st.checkbox("Replace the one of that name", key=key("replace"))
+    text.caption(
+        "Everyone who can open this trial sees a saved scenario, so put no blinded results in it. "
+        "On the Reports screen it can be added to a report as an appendix."
+        if trial
+        else "With no trial open, scenarios last only until this tab is closed or reloaded."
+    )
+    if pressed and shown is None:
+        text.error("The scenario was not saved: first mend the error above.")
+    elif pressed and shown:
+        scenario = shown.scenario
+        _submit(form, lambda draft: saved.save(draft, name, scenario, replace=replace), "Saved.")
+
+
+def _row(trial: Trial | None, session: Session, item: saved.Saved, plan: Plan | str) -> None:
+    record, name = item.record, item.name
+    notes = [f"It no longer fits. {plan}"] if isinstance(plan, str) else []
+    if trial:
+        notes.append(f"Saved by {record.actor} on {figures.moment(record.at)}.")
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.html(text.strong(name) + text.with_asides("", notes))
+        if isinstance(plan, Plan):
+            start = plan.scenario, plan.scenario.blank is not None
+            st.button("Load", f"plan:load:{name}", on_click=session.load, args=start)
+        removing = st.button("Remove", f"plan:remove:{name}")
+    if removing:
+        form = forms.Form(trial, f"remove scenario {record.position}") if trial else None
+        _submit(form, lambda draft: saved.remove(draft, name), f"Removed {name}.")
+
+
+def _fitted(state: State | None, item: saved.Saved) -> Plan | str:
+    """The scenario on the trial as it stands, or why it does not fit."""
+    try:
+        plan = Plan(state, item.scenario())
+        plan.check()
+    except TrialError as error:
+        return str(error)
+    return plan
+
+
+def _submit(form: forms.Form | None, step: Callable[[Draft], None], done: str) -> None:
+    if form:
+        form.submit(lambda trial: trial.atomically(step), done)
+        return
+    try:
+        step(_unstored())
+    except TrialError as error:
+        text.error(str(error))
+        return
+    forms.announce(done)
+    st.rerun()
+
+
+def _unstored() -> Draft:
+    """With no trial open, scenarios go in a ledger that only this tab holds."""
+    if "plan:unstored" not in st.session_state:
+        st.session_state["plan:unstored"] = Draft.create("Scenarios", endpoint="supplied")
+    draft: Draft = st.session_state["plan:unstored"]
+    return draft

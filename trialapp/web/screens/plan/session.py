@@ -1,0 +1,71 @@
+"""What the Plan screen remembers in one browser tab, for one trial or for none."""
+
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from trialapp.planning.what_if import Scenario
+from trialapp.trial.ledger.chain import new_nonce
+from trialapp.trial.ledger.state import State
+from trialapp.web.screens.plan.fields import Fields
+from trialapp.web.widgets import text
+
+_SOURCES = {False: "This trial as it stands", True: "A blank design"}
+
+
+@dataclass
+class Sheet:
+    """The fields begin from ``start`` under a fresh ``key``. ``latest`` outlives the fields, which
+    Streamlit forgets when another screen is shown."""
+
+    start: Scenario | None = None
+    latest: Scenario | None = None
+    key: str = field(default_factory=new_nonce)
+
+
+class Session:
+    def __init__(self, state: State | None) -> None:
+        self._state = state
+        self._slot = f"plan:{state.records[0].hash if state else ''}"
+
+    def choose_source(self) -> bool:
+        """Ask what to start from, if there is a choice, and return whether it is a blank design."""
+        state = self._state
+        if state is None:
+            text.caption("No trial is open, so this starts from a blank design.")
+            return True
+        if state.slots_left == 0:
+            text.warning(
+                f"All {state.rule.current_bound:,} slots of this trial are used, so no further arm "
+                "can be tested and it is too late to raise N. Below is a new trial of the same "
+                "design, from its first arm."
+            )
+            return True
+        return bool(
+            st.radio(
+                "Start from",
+                _SOURCES,
+                format_func=_SOURCES.__getitem__,
+                key=self._slot,
+                horizontal=True,
+                persist_state="session",
+            )
+        )
+
+    def fields(self, *, blank: bool) -> Fields:
+        sheet = self._sheet(blank)
+        if not any(str(key).startswith(sheet.key) for key in st.session_state):
+            sheet.start, sheet.key = sheet.latest, new_nonce()
+        return Fields(sheet.key, self._state, blank, sheet.start)
+
+    def remember(self, scenario: Scenario) -> None:
+        self._sheet(scenario.blank is not None).latest = scenario
+
+    def load(self, scenario: Scenario | None, blank: bool) -> None:
+        """Put a scenario in the fields, or with None empty them. For a button's callback."""
+        st.session_state[self._slot] = blank
+        st.session_state[f"{self._slot}:{blank}"] = Sheet(scenario, scenario)
+
+    def _sheet(self, blank: bool) -> Sheet:
+        sheet: Sheet = st.session_state.setdefault(f"{self._slot}:{blank}", Sheet())
+        return sheet

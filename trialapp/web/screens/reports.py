@@ -1,0 +1,83 @@
+"""The Reports screen's choices and downloads."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.planning.saved import saved_scenarios
+from trialapp.reports import build, files
+from trialapp.reports.formats import Format
+from trialapp.reports.model import Report
+from trialapp.store.handle import Trial
+from trialapp.trial.ledger.state import State
+
+
+def choose(trial: Trial) -> tuple[Report, int | None]:
+    """The report that the choices on screen describe, and the decision that it is as of."""
+    steps = _steps(trial.open_state)
+    left, right = st.columns(2)
+    as_of = left.selectbox(
+        "As of",
+        [0, *reversed(steps)],
+        format_func=lambda order: steps.get(order, "Now"),
+        key=f"as_of:{trial.name}",
+        help="An earlier report shows the trial just after that decision, and nothing later.",
+    )
+    closed = trial.can_edit and st.checkbox(
+        "Closed report: add running arms' outcomes and the newest control data",
+        key=f"closed:{trial.name}",
+    )
+    state = build.report_state(trial, as_of=as_of or None, closed=closed)
+    what_ifs = []
+    if names := [saved.name for saved in saved_scenarios(state)]:
+        what_ifs = right.multiselect(
+            "What-ifs to append",
+            names,
+            key=f"what_ifs:{trial.name}",
+            placeholder="None",
+            help="These were saved on the Plan screen. The report marks each as a what-if.",
+        )
+    key = (state.fingerprint, state.blinded, state.name)
+    return _build(key, tuple(what_ifs), state), as_of or None
+
+
+def buttons(report: Report, as_of: int | None, formats: Iterable[Format], columns: int) -> None:
+    """A download for each format. Its file is made only once it is asked for."""
+    when = [f"decision-{as_of}"] if as_of else []
+    for place, entry in zip(st.columns(columns), formats, strict=False):
+        kind = "CLOSED-report" if report.closed else "report"
+        if not entry.whole:
+            kind = "check" if entry.extension == "R" else "decisions"
+        place.download_button(
+            f"Download {entry.title}",
+            partial(entry.write, report),
+            file_name=files.file_name(report.title, kind, *when, extension=entry.extension),
+            mime=entry.mime,
+            on_click="ignore",
+            type="primary" if entry.extension == "pdf" else "secondary",
+            icon=":material/download:",
+            width="stretch",
+        )
+        place.caption(entry.purpose)
+
+
+def _steps(state: State) -> dict[int, str]:
+    """A label for each decision or batch, by the number of its last decision."""
+    steps: dict[int, list[int]] = {}
+    for order, position in enumerate(state.batches, 1):
+        steps.setdefault(position, []).append(order)
+    labels = {}
+    for orders in steps.values():
+        which = f"Decisions {orders[0]} to {orders[-1]}" if orders[1:] else f"Decision {orders[0]}"
+        arms = [state.decisions[order - 1].arm for order in orders]
+        labels[orders[-1]] = f"{which}: {figures.names(arms, 3)}"
+    return labels
+
+
+# A key is the hash of the whole ledger, whether it is blinded, and the name that a restored copy
+# may have changed. So an entry is found only by someone who has just been given that very state.
+@st.cache_resource(max_entries=16, show_spinner="Preparing the report")
+def _build(key: tuple[str, bool, str], what_ifs: tuple[str, ...], _state: State) -> Report:
+    return build.build(_state, what_ifs)

@@ -1,0 +1,193 @@
+"""The Simulate screen's fields. They come out as a scenario's keys."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from itertools import product
+from typing import Any
+
+import streamlit as st
+
+from trialapp.errors import TrialError
+from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, title
+from trialapp.resources import DATA
+from trialapp.simulation import rest_of_trial
+from trialapp.simulation.contenders import settings_of
+from trialapp.simulation.correlated import ALTERNATIVES
+from trialapp.simulation.outcomes import OUTCOMES
+from trialapp.simulation.scenario import DEFAULTS, MODELS, Scenario, load, make_scenario
+from trialapp.trial.ledger.state import State
+from trialapp.web.screens.simulate.words import CONTROLS, FIELDS
+from trialapp.web.widgets import forms, text
+
+Keys = dict[str, Any]
+
+_COLUMNS = 4
+_LISTS = ("effective_share", "effects")
+_TUNING = ("w0", "b0", "lam", "tau", "batch_size")
+# What the examples lack, for when the other way to give the effects, or outcome, is chosen.
+_BINARY = {"arms": 10, "effective_share": [0.1, 0.3, 0.5], "effect": 0.35}
+_NORMAL = {"sigma": 6, "effect": 2.5, "drift": 2, "test": "t"}
+
+
+class Fields:
+    """Widgets that start from ``defaults`` and leave their values in ``keys``."""
+
+    def __init__(self, name: str, defaults: Mapping[str, Any], keys: Keys) -> None:
+        self._name, self.defaults, self.keys = name, {**DEFAULTS, **defaults}, keys
+
+    def options(self, key: str) -> Keys:
+        explanation = FIELDS[key][1]
+        help = explanation and text.md(explanation)
+        return {"key": f"simulate:{self._name}:{key}", "help": help, "persist_state": "session"}
+
+    def numbers(self, *keys: str) -> None:
+        """Rows of fields. A blank one leaves its key out."""
+        for start in range(0, len(keys), _COLUMNS):
+            for column, key in zip(st.columns(_COLUMNS), keys[start:], strict=False):
+                with column:
+                    self.number(key)
+
+    def number(self, key: str) -> None:
+        label, default = FIELDS[key][0], self.defaults.get(key)
+        if key in _LISTS:
+            typed = st.text_input(label, ", ".join(map(str, default or ())), **self.options(key))
+            value = list(map(forms.parse_number, re.findall(r"[^\s,;]+", typed or ""))) or None
+        else:
+            value = forms.number(label, value=default, **self.options(key))
+        if value is not None:
+            self.keys[key] = int(value) if isinstance(value, float) and _whole(value) else value
+
+    def pick(self, key: str, titles: Mapping[Any, str]) -> Any:
+        options, default = list(titles), self.defaults.get(key)
+        index = options.index(default) if default in options else 0
+        return st.selectbox(FIELDS[key][0], options, index, titles.__getitem__, **self.options(key))
+
+    def several(self, key: str, titles: Mapping[str, str], default: list[str]) -> list[str]:
+        label = FIELDS[key][0]
+        return st.multiselect(label, list(titles), default, titles.__getitem__, **self.options(key))
+
+
+def _whole(value: float) -> bool:
+    return value.is_integer() and abs(value) < 2**53
+
+
+@cache
+def _example(name: str) -> Keys:
+    keys = load(DATA / "scenarios" / f"{name}.toml").keys
+    return {**keys, "replicates": 2_000 if name == "correlated" else 20_000}
+
+
+def blank_design(example: str) -> Keys:
+    """A new design, starting from one of the example scenarios."""
+    defaults = _example(example)
+    fields = Fields(example, defaults, {"model": defaults["model"]})
+    if example == "correlated":
+        fields.numbers("hypotheses", "rho", "effective_share")
+        with st.columns(_COLUMNS)[0]:
+            titles = {name: name.capitalize() for name in ALTERNATIVES}
+            fields.keys["alternative"] = fields.pick("alternative", titles)
+    else:
+        endpoint = "normal" if example == "platform" else "binomial"
+        if example == "drift":
+            with st.columns(_COLUMNS)[0]:
+                endpoint = fields.pick("endpoint", {"binomial": "Binary", "normal": "Normal"})
+            defaults = defaults | (_NORMAL if endpoint == "normal" else {})
+            fields.keys["endpoint"] = endpoint
+        fields = Fields(f"{example}:{endpoint}", _BINARY | defaults, fields.keys)
+        _platform(fields, endpoint, directions=True)
+    text.heading("Procedures")
+    usual = [name for name in defaults["procedures"] if isinstance(name, str)] or ["lond"]
+    names = fields.several("procedures", {name: title(name) for name in _names()}, usual)
+    fields.numbers("alpha", "bound", "replicates")
+    items: list[Keys] = [{"procedure": name} for name in names]
+    if (
+        st.checkbox(FIELDS["unbounded"][0], **fields.options("unbounded"))
+        and "bound" in fields.keys
+    ):
+        items += [item | {"bound": False} for item in items if settings_of(item["procedure"])]
+    items = _with_controls(fields, items)
+    with st.expander("More settings"):
+        with st.columns(_COLUMNS)[0]:
+            typed = st.text_input(FIELDS["sequence"][0], **fields.options("sequence")) or ""
+        if typed.strip():
+            fields.keys["sequence"] = typed.strip()
+        fields.numbers(*_TUNING, "amend_after", "amend_to", "fdx_threshold", "seed")
+    amendment = [fields.keys.pop(key, None) for key in ("amend_after", "amend_to")]
+    if amendment != [None, None]:
+        fields.keys["amendments"] = [amendment]
+    return fields.keys | {"procedures": [_short(item) for item in items]}
+
+
+def this_trial(state: State) -> Keys:
+    """The rest of a trial, from its blinded state."""
+    defaults = {**rest_of_trial.assumptions(state), "replicates": 20_000}
+    facts, own = rest_of_trial.facts(state), rest_of_trial.own_procedure(state)
+    fields = Fields(f"trial:{state.name}:{facts['endpoint']}", defaults, facts)
+    _platform(fields, facts["endpoint"], directions=False)
+    text.heading("Procedures")
+    others = {name: title(name) for name in _names() if name != own["procedure"]}
+    items = [own, *({"procedure": name} for name in fields.several("others", others, []))]
+    amendable = state.rule.bound is not None and state.rule.shape is not None
+    fields.numbers(*["amend_to"] * amendable, "replicates", "fdx_threshold", "seed")
+    if (bound := fields.keys.pop("amend_to", None)) is not None:
+        fields.keys["amendments"] = [*facts.get("amendments", []), [len(state.decisions), bound]]
+    return fields.keys | {"procedures": [_short(item) for item in _with_controls(fields, items)]}
+
+
+def _names() -> list[str]:
+    return [*PROCEDURES, *HINDSIGHT]
+
+
+def _platform(fields: Fields, endpoint: str, *, directions: bool) -> None:
+    outcome, takes = OUTCOMES[endpoint], MODELS[fields.keys["model"]].KEYS
+    left, middle, *right = st.columns(_COLUMNS)
+    with left:
+        each = fields.pick("given", {False: "A share of the arms", True: "Set arm by arm"})
+    with middle:
+        fields.keys["test"] = fields.pick("test", outcome.TITLES)
+    if directions:
+        with right[0]:
+            fields.keys["better"] = fields.pick("better", {"higher": "Higher", "lower": "Lower"})
+        with right[1]:
+            fields.keys["sided"] = fields.pick("sided", {1: "One-sided", 2: "Two-sided"})
+    if each:
+        effect, arms = fields.defaults["effect"], fields.defaults["arms"]
+        fields.defaults.setdefault("effects", [effect if i % 3 == 0 else 0 for i in range(arms)])
+        fields.number("effects")
+    effects = () if each else ("arms", "effective_share", "effect")
+    timing = (key for key in ("retention", "stagger", "earlier_controls", "drift") if key in takes)
+    fields.numbers(*effects, outcome.KEY, "arm_size", "control_size", *timing)
+
+
+def _with_controls(fields: Fields, items: list[Keys]) -> list[Keys]:
+    """Each procedure under each policy on controls that is asked for, where there is a choice."""
+    if fields.keys["model"] != "staggered-platform":
+        return items
+    policies = fields.several("controls", CONTROLS, list(CONTROLS))
+    usual = fields.keys.get("controls", "concurrent")
+    policies = policies or [usual]
+    fields.keys["controls"] = usual if usual in policies else policies[0]
+    found = []
+    for item, policy in product(items, policies):
+        found.append(item | {"controls": policy})
+        if "label" in item:  # the trial's own procedure
+            mark = ", as in this trial" if policy == usual else ""
+            found[-1]["label"] = f"{item['label']} ({policy} controls){mark}"
+    return found
+
+
+def _short(item: Keys) -> Keys | str:
+    return item if len(item) > 1 else item["procedure"]
+
+
+def checked(keys: Keys) -> Scenario:
+    """The scenario. A refusal names the field as it is labelled here."""
+    try:
+        return make_scenario(keys)
+    except TrialError as error:
+        message = re.sub(r"^Procedure \d+ \(\S+\): (?=(test|controls|bound) is)", "", str(error))
+        key, _, rest = message.partition(" ")
+        if key == "bound" and "recorded" in keys:
+            raise TrialError(f"N {rest} Lower the number of arms, or amend N.") from None
+        raise TrialError(f"{FIELDS[key][0]} {rest}" if key in FIELDS else message) from None

@@ -1,0 +1,121 @@
+"""The Stream screen's parts: reading the file, and every procedure's discoveries."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.charts import streams as charts
+from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
+from trialapp.online.guarantee import what_is_proved
+from trialapp.online.rule import Rule
+from trialapp.planning.streams import STRETCHES, SideBySide, usual_rules
+from trialapp.readers.fields import Fields
+from trialapp.readers.reading import Question, Reading, without_flags
+from trialapp.readers.roles import P_VALUES
+from trialapp.readers.shapes.stream import Stream, stream_of
+from trialapp.web.widgets import file_choices, plots, text
+from trialapp.web.widgets.downloads import download
+from trialapp.web.widgets.file_source import Source
+
+_DRAWN_AT_FIRST = ("lond", "lord++", "saffron", "addis")
+_ORDER = Question(
+    "The rows are not in the order of their dates. In which order were the tests made?",
+    "",
+    "order",
+    {
+        "file": "The file's order. Rows added at the end then change no earlier decision",
+        "date": "Date order. A row added with an earlier date would change decisions after it",
+    },
+)
+
+
+def read(source: Source) -> Stream | None:
+    """The file's tests in their order, or None while a question is open."""
+    opened = source.open()
+    if opened is None:
+        return None
+    table, reading = opened
+    reading = replace(reading, shape=P_VALUES)
+    reading = replace(reading, columns=file_choices.columns(source, table, reading))
+
+    def answered(choices: Reading) -> Stream | None:
+        found = source.answered(choices, lambda chosen: stream_of(Fields(table, chosen)), "stream")
+        return found and found[0]
+
+    stream = answered(reading)
+    if stream is None or stream.in_file_order:
+        return stream
+    order = source.ask(_ORDER)
+    if order == "file":
+        return answered(replace(reading, columns={**reading.columns, "date": ""}))
+    return stream if order else None
+
+
+def chosen(found: SideBySide) -> None:
+    stream, run, following = found.stream, found.runs[found.chosen], found.result.next_level
+    for warning in (*stream.warnings, *found.warnings):
+        text.warning(without_flags(warning))
+    if stream.batches and stream.batches[-1]:
+        text.warning(
+            f"LOND tests each batch as one, so the last batch, {stream.batches[-1]}, must be "
+            "complete: a row added to it could change its other decisions."
+        )
+    with st.container(horizontal=True):
+        st.metric("Tests", f"{len(stream.labels):,}", border=True)
+        st.metric(text.md(f"Discoveries by {run.label}"), f"{run.discoveries:,}", border=True)
+        level = "None left" if following is None else figures.probability(following)
+        st.metric("Next level", level, border=True)
+    with st.container(horizontal=True):
+        download("Download the decisions", found.decisions_csv, "decisions.csv")
+        download("Download every procedure's", found.every_decision_csv, "every-procedure.csv")
+
+
+def table(found: SideBySide) -> None:
+    bound = found.chosen.bound
+
+    def cell(rule: Rule) -> str:
+        if rule in found.unsettled:
+            return text.with_asides("Unsettled", [found.unsettled[rule]])
+        count = f"{found.runs[rule].discoveries:,}"
+        return text.strong(count) if rule == found.chosen else count
+
+    rows = [
+        (entry.title, *map(cell, usual_rules(name, found.chosen)), what_is_proved(entry))
+        for name, entry in PROCEDURES.items()
+    ]
+    counts = ["Discoveries"] if bound is None else ["With no bound", f"With N = {bound:,}"]
+    rows += [
+        (
+            HINDSIGHT[name],
+            *[f"{count:,}"] * len(counts),
+            "Hindsight: new rows change its verdicts",
+        )
+        for name, count in found.hindsight.items()
+    ]
+    text.table(("Procedure", *counts, "What is proved"), rows)
+    text.caption(
+        "All have your alpha and their default settings. Choose the procedure before you see this "
+        "table: taking the one that finds most voids its guarantee. FDR is the expected share of "
+        "discoveries that are false; FWER is the chance of even one false discovery."
+    )
+
+
+def trajectories(found: SideBySide) -> None:
+    runs = {run.label: run for run in found.runs.values()}
+    usual = [
+        label
+        for label, run in runs.items()
+        if run.rule == found.chosen
+        or (run.rule.procedure in _DRAWN_AT_FIRST and run.rule.bound == found.chosen.bound)
+    ]
+    drawn = [runs[label] for label in st.multiselect("Procedures to draw", list(runs), usual)]
+    if not drawn:
+        return
+    plots.show(charts.levels(drawn), "levels", "Each procedure's level along the stream")
+    if len(found.stream.labels) > STRETCHES:
+        text.caption(
+            f"Thinned to {STRETCHES} stretches of the stream. A line is the median level in each, "
+            "and its shade runs from the lowest to the highest. The download has every level."
+        )
+    plots.show(charts.discoveries(drawn), "found", "Each procedure's discoveries along the stream")

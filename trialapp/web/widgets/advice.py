@@ -1,0 +1,50 @@
+"""Advice on the procedure, and the guarantee that a design would have."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.errors import TrialError
+from trialapp.online.advice import advise
+from trialapp.online.catalogue import PROCEDURES
+from trialapp.trial import levels
+from trialapp.trial.draft import Draft
+from trialapp.web.widgets import text
+
+
+def advice_panel(key: str, bound: int | None) -> int:
+    """Asks what the advice needs and gives it. Returns the assumed share, in percent."""
+    share: int = st.slider(
+        "Share of arms that you expect to be effective", 0, 100, 20, 5, "%d%%", key=f"{key}:share"
+    )
+    with st.container(horizontal=True):
+        confirmatory = st.checkbox("The trial is confirmatory", key=f"{key}:confirmatory")
+        proof = st.checkbox("We need a proof under any dependence", key=f"{key}:proof")
+        apart = st.checkbox("Arms share no control patients", key=f"{key}:apart")
+    advice = advise(
+        arms=bound,
+        effective_share=share / 100,
+        confirmatory=confirmatory,
+        needs_proof=proof,
+        shared_control=not apart,
+    )
+    suggestion = f"Suggested: {PROCEDURES[advice.procedure].title}. {advice.reason}"
+    text.info("\n".join((suggestion, *advice.notes)))
+    return share
+
+
+def design_preview(key: str, settings: Mapping[str, Any]) -> None:
+    """What the design in a form would guarantee, and advice on it, once its numbers make sense."""
+    try:  # the direction may still be unanswered, and bears on neither
+        state = Draft.create("Preview", **{**settings, "better": "higher"}).state
+    except TrialError:
+        return
+    guarantee, first = levels.trial_guarantee(state), levels.next_level(state) or 0
+    text.paragraph(
+        f"The first arm would face a level of {figures.probability(first)}.\n"
+        f"{guarantee.label}. {guarantee.text}"
+    )
+    with st.expander("Help me choose a procedure"):
+        advice_panel(key, state.rule.bound)

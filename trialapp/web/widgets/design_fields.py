@@ -1,0 +1,198 @@
+"""The fields of a design. Each function returns keywords for `make_design`; None is the default."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from trialapp.endpoints.method import DIRECTIONS, SUPPLIED, TESTS, advise_test
+from trialapp.online.catalogue import PARAMETER_HELP, PROCEDURES
+from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
+from trialapp.trial.ledger.design import CONTROL_POLICIES, DEFAULT_CONTROL
+from trialapp.web.widgets import forms, text
+from trialapp.wording import sentences
+
+Settings = dict[str, Any]
+
+_USUAL_BOUND = 10
+_ENDPOINTS = {
+    "binomial": "Binary (binomial)",
+    "normal": "Continuous (normal)",
+    SUPPLIED: "P-values only",
+}
+_POLICIES = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
+_SIZES = {"arm_size": "Most patients in an arm", "control_size": "Most in the control"}
+_BOUND_HELP = {
+    "arms": f"{sentences.TERMS['slot']} It can be raised until the last slot is used.",
+    "tests": "Fixed in advance. It is never taken from the file's length, which is hindsight.",
+}
+_DEFAULT, _OWN, _POWER = "The procedure's default", "My own numbers", "power:S"
+
+
+def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
+    """What is measured, and how an arm is compared with its control."""
+    start = start or {}
+    endpoint = _radio("Endpoint", f"{key}:endpoint", _ENDPOINTS, start.get("endpoint", "binomial"))
+    settings: Settings = {"endpoint": endpoint}
+    left, right = st.columns(2)
+    settings["control"] = left.text_input(
+        "Control's name",
+        start.get("control", ""),
+        placeholder=DEFAULT_CONTROL,
+        key=f"{key}:control",
+    )
+    if endpoint != SUPPLIED:
+        binary = endpoint == "binomial"
+        settings["outcome"] = right.text_input(
+            "What is measured (optional)",
+            start.get("outcome", ""),
+            placeholder="such as death by day 28" if binary else "such as fall in blood pressure",
+            key=f"{key}:outcome",
+        )
+        what = "rate of events" if binary else "value"
+        settings["better"] = _radio(
+            "Which is better for the patient?",
+            f"{key}:better:{endpoint}",
+            {side: f"A {side} {what}" for side in DIRECTIONS},
+            start.get("better"),
+            help="There is no default, since a wrong guess would graduate a harmful arm.",
+        )
+        settings |= _test_fields(key, endpoint, start)
+    sided = _radio(
+        "Tests are",
+        f"{key}:sided",
+        {1: "One-sided", 2: "Two-sided"},
+        start.get("sided", 1),
+        help="One-sided asks whether an arm is better. Two-sided can also stop an arm for harm.",
+    )
+    settings["sided"] = _chosen(sided, 1, "sided" in start)
+    if endpoint != SUPPLIED:
+        policy = _radio(
+            "Control patients to use",
+            f"{key}:controls",
+            _POLICIES,
+            start.get("controls", CONTROL_POLICIES[0]),
+            help="Concurrent controls enrolled while the arm was open. Earlier ones add power, "
+            "but bias the test if outcomes drift over time.",
+        )
+        settings["controls"] = _chosen(policy, CONTROL_POLICIES[0], "controls" in start)
+    return {name: None if value == "" else value for name, value in settings.items()}
+
+
+def _test_fields(key: str, endpoint: str, start: Mapping[str, Any]) -> Settings:
+    tests, columns = TESTS[endpoint], st.columns(3)
+    default = next(iter(tests))
+    first = start.get("test", "z" if "sigma" in start else default)
+    test = columns[0].selectbox(
+        "Test",
+        tests,
+        list(tests).index(first) if first in tests else 0,
+        format_func=lambda name: tests[name][0].upper() + tests[name][1:],
+        help="Choose a supplied p-value if each arm is analysed with your own model.",
+        key=f"{key}:test:{endpoint}",
+    )
+    settings: Settings = {"test": _chosen(test, default, "test" in start)}
+    if endpoint == "binomial":
+        for column, name in zip(columns[1:], _SIZES, strict=True):
+            with column:
+                label = f"{_SIZES[name]} (optional)"
+                settings[name] = forms.number(label, f"{key}:{name}", value=start.get(name))
+        sizes = (settings[name] for name in _SIZES)
+        text.caption(advise_test(*(_whole(size) for size in sizes))[1])
+    elif test == "z":
+        with columns[1]:
+            settings["sigma"] = forms.number(
+                "Known SD (optional)",
+                f"{key}:sigma",
+                value=start.get("sigma"),
+                help="Without it the test uses each group's own SD.",
+            )
+    return settings
+
+
+def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "arms") -> Settings:
+    """The procedure, alpha, the bound N and the procedure's own settings."""
+    given: Mapping[str, Any] = {"bound": _USUAL_BOUND} if start is None else start
+    left, middle, right = st.columns(3)
+    procedure = left.selectbox(
+        "Procedure",
+        PROCEDURES,
+        list(PROCEDURES).index(given.get("procedure") or DEFAULT_PROCEDURE),
+        format_func=lambda name: PROCEDURES[name].title,
+        help="The rule that sets each arm's level from the earlier decisions.",
+        key=f"{key}:procedure",
+    )
+    entry = PROCEDURES[procedure]
+    settings = {"procedure": _chosen(procedure, DEFAULT_PROCEDURE, "procedure" in given)}
+    with middle:
+        settings["alpha"] = forms.number(
+            "Error rate (alpha)",
+            f"{key}:alpha",
+            value=given.get("alpha"),
+            placeholder=f"{DEFAULT_ALPHA}",
+            help="The error rate to keep over the whole trial; 0.05 is 5%.",
+        )
+    with right:
+        settings["bound"] = forms.number(
+            f"Most {unit} there will be (N)",
+            f"{key}:bound",
+            value=given.get("bound"),
+            placeholder="no bound",
+            help=_BOUND_HELP[unit],
+        )
+    text.caption(f"{entry.title}: {entry.summary}")
+    with st.expander("Sequence and parameters"):
+        settings["sequence"] = _sequence_field(key, given.get("sequence"), entry.sequences)
+        for name in entry.parameters:
+            settings[name] = forms.number(
+                name,
+                f"{key}:{name}",
+                value=given.get(name),
+                placeholder="default",
+                help=PARAMETER_HELP[name],
+            )
+    return settings
+
+
+def _sequence_field(key: str, start: object, defaults: tuple[str, str]) -> object:
+    options = [_DEFAULT, "uniform", "log", _POWER, "log-cubed", _OWN]
+    power = isinstance(start, str) and start.startswith("power:")
+    first = _OWN if isinstance(start, tuple | list) else _POWER if power else start or _DEFAULT
+    shape = st.selectbox(
+        "Sequence",
+        options,
+        options.index(str(first)),
+        help="How the error budget is shared among the arms. The default is {} with a bound and {} "
+        "without.".format(*defaults),
+        key=f"{key}:sequence",
+    )
+    if shape == _POWER:
+        exponent = str(start).removeprefix("power:") if power else "2"
+        return "power:" + st.text_input("Exponent S", exponent, key=f"{key}:exponent").strip()
+    if shape == _OWN:
+        own = start if isinstance(start, tuple | list) else ()
+        return number_list("Your numbers, one for each arm", f"{key}:own", own)
+    return None if shape == _DEFAULT else shape
+
+
+def number_list(label: str, key: str, start: tuple[float, ...] | list[float] = ()) -> list[object]:
+    """A field for a sequence. What is no number stays text, for the step to refuse by name."""
+    typed = st.text_area(
+        label, " ".join(map(repr, start)), key=key, help="Separate them by spaces or new lines."
+    )
+    return [forms.parse_number(word) for word in re.split(r",?\s+|;", typed.strip()) if word]
+
+
+def _radio(label: str, key: str, options: Mapping[Any, str], start: object, **more: Any) -> Any:
+    index = list(options).index(start) if start in options else None
+    return st.radio(label, options, index, options.__getitem__, key, horizontal=True, **more)
+
+
+def _chosen(value: object, default: object, was_chosen: bool) -> object:
+    """A choice left at its default is recorded as the default."""
+    return None if value == default and not was_chosen else value
+
+
+def _whole(value: object) -> int | None:
+    return int(value) if isinstance(value, float) and value.is_integer() and value > 0 else None

@@ -1,0 +1,167 @@
+"""The fields that say how to read a file: its shape, columns, filters, event, control and order."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from trialapp.importing import earlier_files
+from trialapp.importing.contents import Contents
+from trialapp.readers.cells import Column, value_key
+from trialapp.readers.layout import suggest
+from trialapp.readers.reading import Reading
+from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES
+from trialapp.readers.table import Table
+from trialapp.trial.ledger.state import State
+from trialapp.web.widgets import text
+from trialapp.web.widgets.file_source import Source
+
+_ROWS = {ARMS: "An arm or a cohort", PATIENTS: "A patient", P_VALUES: "A p-value"}
+_NO_COLUMN = "(no column)"
+_NO_CONTROL = "(not in this file)"
+_ALWAYS_SHOWN = {"arm", "n", "events", "mean", "sd", "outcome"}
+_OTHER_ENDPOINT = {"binomial": ("mean", "sd"), "normal": ("events",)}
+_ACROSS = 4
+_OFFERED = 500
+
+
+def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading:
+    """Each field starts at what the headings show, or at the choice for the trial's last file."""
+    source = replace(source, identity=source.key(reading.sheet, reading.encoding))
+    design = state.design
+    base = earlier_files.carry_over(state, table, reading)
+    st.subheader("How it is read", anchor=False)
+    if base != reading:
+        text.caption("The choices are those for this trial's last file.")
+    shape = P_VALUES
+    if design.has_outcomes:
+        base = replace(base, endpoint=design.endpoint)
+        first = list(_ROWS).index(suggest(table, base).shape)
+        shape = st.radio(
+            "Each row is",
+            list(_ROWS),
+            first,
+            format_func=_ROWS.__getitem__,
+            horizontal=True,
+            key=source.key("shape"),
+        )
+    fitting = {role: name for role, name in base.columns.items() if role in SHAPES[shape]}
+    base = replace(base, shape=shape, columns=fitting)
+    taken = columns(source, table, base)
+    chosen = replace(base, columns=taken)
+    with st.container(horizontal=True):
+        if shape == PATIENTS and design.endpoint == "binomial" and taken.get("outcome"):
+            outcome = table.columns[taken["outcome"]]
+            event = _pick(source, outcome, "An event is", base.event, "Yes, Y, true or 1")
+            no_event = _pick(source, outcome, "No event is", base.no_event, "The other value")
+            chosen = replace(chosen, event=event, no_event=no_event if event else ())
+        if shape != P_VALUES and taken.get("arm"):
+            chosen = replace(chosen, control=_control(source, table.columns[taken["arm"]], state))
+    return replace(chosen, where=_filters(source, table, base))
+
+
+def ask_order(source: Source, contents: Contents, state: State) -> tuple[str, ...]:
+    """The order in which to register the file's new arms."""
+    new = [arm.name for arm in contents.arms if state.spelling(arm.name) is None]
+    if not 1 < len(new) <= _OFFERED:
+        return ()
+    chosen = st.multiselect(
+        "Order of testing",
+        new,
+        placeholder="As listed below. To change it, pick the arms in their planned order",
+        select_all=False,
+        key=source.key("order", *sorted(new)),
+    )
+    known = [arm.name for arm in contents.arms if arm.name not in new]
+    return (*known, *chosen) if chosen else ()
+
+
+def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
+    """A field for each role of the shape, with a sample of the column chosen."""
+    layout = suggest(table, base)
+    hidden = _OTHER_ENDPOINT.get(base.endpoint or "", ())
+    roles = [role for role in SHAPES[layout.shape] if role.removeprefix("control_") not in hidden]
+    found = {*layout.columns, *layout.rivals, *base.columns}
+    main = [role for role in roles if layout.shape != ARMS or role in found | _ALWAYS_SHOWN]
+    taken = {}
+
+    def fields(shown: list[str]) -> None:
+        for start in range(0, len(shown), _ACROSS):
+            for role, place in zip(shown[start:], st.columns(_ACROSS), strict=False):
+                options = [_NO_COLUMN, *table.columns]
+                first = options.index(layout.columns.get(role, _NO_COLUMN))
+                name = place.selectbox(
+                    ROLES[role].title,
+                    options,
+                    None if role in layout.rivals else first,
+                    key=source.key(layout.shape, role),
+                )
+                if name in table.columns:
+                    taken[role] = name
+                    column = table.columns[name]
+                    sample = dict.fromkeys(column.label(v)[:24] for v in column.head(50) if v)
+                    place.caption(text.md(", ".join(list(sample)[:3]) or "Blank at the top"))
+                elif name and role in found:
+                    taken[role] = ""
+
+    fields(main)
+    if rest := [role for role in roles if role not in main]:
+        with st.expander("More columns: dates, batch, p-value, own comparator"):
+            fields(rest)
+    return taken
+
+
+def _values(column: Column) -> list[str]:
+    """A column's values as a list offers them, each in one spelling."""
+    labels = sorted(map(column.label, column.distinct[0][: 10 * _OFFERED]))
+    return list({value_key(label): label for label in labels}.values())
+
+
+def _pick(
+    source: Source, column: Column, label: str, start: tuple[str, ...], placeholder: str
+) -> tuple[str, ...]:
+    values = _values(column)
+    spelt = {value_key(value): value for value in values}
+    first = [spelt.get(value_key(value), value) for value in start]
+    chosen = st.multiselect(
+        text.md(label),
+        list(dict.fromkeys([*values, *first])),
+        first,
+        format_func=lambda value: value or "(blank)",
+        placeholder=placeholder,
+        select_all=False,
+        key=source.key(label, column.name),
+    )
+    return tuple(chosen)
+
+
+def _control(source: Source, arms: Column, state: State) -> str | None:
+    labels = [label for label in _values(arms) if label]
+    if any(state.spelling(label) == state.control for label in labels):
+        return None
+    chosen = st.selectbox(
+        text.md(f"The file's label for {state.control}"),
+        [*(label for label in labels if state.spelling(label) is None), _NO_CONTROL],
+        None,
+        placeholder="Found by its name",
+        key=source.key("control", arms.name),
+    )
+    return "" if chosen == _NO_CONTROL else chosen
+
+
+def _filters(source: Source, table: Table, base: Reading) -> tuple[tuple[str, str], ...]:
+    earlier = [(table.find(name), value) for name, value in base.where]
+    names = st.multiselect(
+        "Filter the rows by",
+        list(table.columns),
+        list(dict(earlier)),
+        placeholder="All rows are used. Pick columns to keep, say, one visit or one population",
+        select_all=False,
+        key=source.key("filters"),
+    )
+    where = []
+    with st.container(horizontal=True):
+        for name in names:
+            start = tuple(value for other, value in earlier if other == name)
+            values = _pick(source, table.columns[name], f"Keep rows where {name} is", start, "Any")
+            where += [(name, value) for value in values]
+    return tuple(where)

@@ -1,0 +1,160 @@
+"""An uploaded or pasted file while it is being read, with the questions that it raises."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from trialapp.errors import TrialError
+from trialapp.readers import limits
+from trialapp.readers.formats.decoding import code_pages
+from trialapp.readers.formats.opening import EXTENSIONS, open_table
+from trialapp.readers.reading import Question, Reading, without_flags
+from trialapp.readers.table import Table
+from trialapp.resources import DATA
+from trialapp.web.widgets import text
+from trialapp.web.widgets.downloads import download
+
+T = TypeVar("T")
+
+_RESULTS = "import:results"
+_KEPT = 8
+_FEW_LINES = 8
+# These have a field of their own above the question, whether or not it is asked.
+_HAS_FIELD = ("columns", "event", "no_event", "control", "encoding")
+
+
+@dataclass(frozen=True)
+class Source:
+    """``identity`` changes with the file, so that no choice carries over to another."""
+
+    data: bytes
+    name: str
+    identity: str
+
+    def key(self, *field: object) -> str:
+        return ":".join(map(str, (self.identity, *field)))
+
+    def open(self) -> tuple[Table, Reading] | None:
+        """The table and the choices that opened it, or None while a sheet is to be chosen."""
+        try:
+            table = self._table(Reading())
+        except Question as question:
+            sheets, found = tuple(question.options), None
+        else:
+            sheets, found = table.sheets, table.sheet
+            if len(sheets) < 2:
+                return self._decoded(table)
+        first = None if found is None else sheets.index(found)
+        sheet = st.selectbox("Sheet", sheets, first, key=self.key("sheet"), width=400)
+        if sheet is None:
+            text.info("The workbook has several sheets. Choose the one to read.")
+            return None
+        return self._table(Reading(sheet=None if sheet == found else sheet)), Reading(sheet=sheet)
+
+    def answered(
+        self, reading: Reading, read: Callable[[Reading], T], basis: str
+    ) -> tuple[T, Reading] | None:
+        """Read with the answers to each question in turn; None while one is open.
+
+        ``basis`` stands for all else that ``read`` depends on.
+        """
+        while True:
+            try:
+                return self.remembered((basis, reading), read, reading), reading
+            except Question as question:
+                if question.choice in _HAS_FIELD:
+                    text.warning(f"{question.text} Choose above.")
+                    return None
+                answer: Any = self.ask(question)
+                if answer is None:
+                    return None
+                reading = replace(reading, **{question.choice: answer})
+
+    def ask(self, question: Question) -> str | None:
+        """No answer is selected beforehand."""
+        options = question.options
+        return st.radio(
+            text.md(question.text),
+            list(options),
+            index=None,
+            format_func=lambda option: text.md(options[option]),
+            key=self.key(question.choice, question.text),
+        )
+
+    def _decoded(self, table: Table) -> tuple[Table, Reading]:
+        if table.undeclared is None:
+            return table, Reading()
+        options = self.remembered("encodings", code_pages, table.undeclared)
+        encoding = st.selectbox(
+            "Encoding",
+            list(options),
+            None,
+            format_func=options.__getitem__,
+            placeholder="The file is not in UTF-8. If names look wrong, choose its encoding",
+            key=self.key("encoding"),
+        )
+        reading = Reading(encoding=encoding)
+        return self._table(reading), reading
+
+    def _table(self, reading: Reading) -> Table:
+        return self.remembered(reading, open_table, self.data, self.name, reading)
+
+    def remembered(self, basis: object, work: Callable[..., T], *arguments: object) -> T:
+        """A large file is not read again at each click. The results stay in this tab's session."""
+        identity, results = st.session_state.get(_RESULTS, (None, {}))
+        results = results if identity == self.identity else {}
+        st.session_state[_RESULTS] = self.identity, results
+        key = repr(basis)
+        if key not in results:
+            with st.spinner("Reading the file"):
+                try:
+                    results[key] = work(*arguments)
+                except TrialError as error:
+                    results[key] = error
+        found = results[key] = results.pop(key)  # the last to be used is the last to be dropped
+        if len(results) > _KEPT:
+            del results[next(iter(results))]
+        if isinstance(found, TrialError):
+            raise found.with_traceback(None)
+        return found  # type: ignore[no-any-return]
+
+
+def pick(label: str, key: Callable[[str], str]) -> Source | None:
+    """The file uploaded or the cells pasted, if any. ``key`` gives each widget's key."""
+    ways = ("Upload a file", "Paste cells")
+    way = st.radio("From", ways, horizontal=True, key=key("way"), label_visibility="collapsed")
+    if way == ways[0]:
+        largest = limits.MAX_BYTES // limits.MEGABYTE
+        if file := st.file_uploader(label, EXTENSIONS, max_upload_size=largest, key=key("file")):
+            return Source(file.getvalue(), file.name, key(file.file_id))
+    else:
+        with st.form(key("pasting"), border=False):
+            label = "Cells copied from a spreadsheet, with their headings"
+            cells = st.text_area(label, key=key("cells"))
+            st.form_submit_button("Read the cells")
+        if cells.strip():
+            return Source(cells.encode(errors="replace"), "Pasted cells", key(f"{hash(cells)}"))
+    st.session_state.pop(_RESULTS, None)  # what was read goes with its file
+    return None
+
+
+def templates(names: dict[str, str]) -> None:
+    """A download for each label and template's file."""
+    with st.container(horizontal=True):
+        for label, name in names.items():
+            download(label, (DATA / "templates" / name).read_text, name)
+
+
+def show_error(error: TrialError) -> None:
+    """A long list of bad rows goes in a box that scrolls."""
+    message = without_flags(str(error))
+    lines = message.split("\n")
+    if len(lines) <= _FEW_LINES:
+        text.error(message)
+        return
+    rows = [line for line in lines if line.startswith(("Row ", "Likewise "))]
+    text.error("\n".join(line for line in lines if line not in rows))
+    with st.container(height=300):
+        text.table(("Bad rows",), [(line,) for line in rows])

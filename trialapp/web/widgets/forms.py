@@ -1,0 +1,91 @@
+"""Forms that keep what was typed when a step is refused, and record a double click once."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from trialapp.errors import AlreadyRecorded, TrialError
+from trialapp.store.handle import Trial
+from trialapp.trial.ledger.chain import new_nonce
+from trialapp.web.widgets import text
+
+_OUTCOME = "outcome"
+
+
+class Form:
+    """One filling-in of a form on a trial.
+
+    Its widgets' keys hold a nonce that is stored with the step. A repeated submission is known by
+    it, and a new nonce after the step empties the form.
+    """
+
+    def __init__(self, trial: Trial, name: str) -> None:
+        self._trial, self._slot = trial, f"nonce:{name}:{trial.name}"
+        self._nonce: str = st.session_state.setdefault(self._slot, new_nonce())
+
+    def key(self, field: str = "form") -> str:
+        return f"{self._nonce}:{field}"
+
+    @property
+    def was_recorded(self) -> bool:
+        """Whether this filling-in is stored already, by a run that a second click cut short."""
+        try:
+            self._trial.once(self._nonce).atomically(lambda draft: None)
+        except AlreadyRecorded:
+            return True
+        return False
+
+    def submit(self, step: Callable[[Trial], object], done: str) -> None:
+        """Take one step and redraw with the message ``done``, or show why it was refused."""
+        try:
+            step(self._trial.once(self._nonce))
+        except AlreadyRecorded:
+            pass
+        except TrialError as error:
+            text.error(str(error))
+            return
+        self.finish(done)
+
+    def finish(self, done: str) -> None:
+        """Empty the form, and redraw with the message ``done``."""
+        st.session_state[self._slot] = new_nonce()
+        announce(done)
+        st.rerun()
+
+
+def announce(message: str) -> None:
+    """Show a message of success on the next redraw."""
+    st.session_state[_OUTCOME] = message
+
+
+def show_outcome() -> None:
+    # The place is always taken, so that what follows does not move and lose its state.
+    with st.container():
+        if message := st.session_state.pop(_OUTCOME, None):
+            st.toast(text.md(message), icon=":material/check_circle:", duration="long")
+
+
+def number(label: str, key: str, *, value: float | None = None, **options: Any) -> Any:
+    """A field for a number: None if blank, and the text itself if it is no number.
+
+    Streamlit's own field rounds or drops what it dislikes. Here the step refuses it by name.
+    """
+    shown = "" if value is None else f"{value!r}".removesuffix(".0")
+    return parse_number(st.text_input(label, shown, key=key, autocomplete="off", **options) or "")
+
+
+def parse_number(typed: str) -> float | str | None:
+    typed = typed.strip()
+    try:
+        return float(typed.replace("−", "-").replace("_", "?"))
+    except ValueError:
+        return typed or None
+
+
+def day(label: str, key: str, *, value: date | None = None, **options: Any) -> Any:
+    """A field for a date, as ISO text that the step checks; None if blank."""
+    shown = "" if value is None else str(value)
+    typed = st.text_input(label, shown, key=key, placeholder="YYYY-MM-DD", **options)
+    return (typed or "").strip() or None

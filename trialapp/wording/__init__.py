@@ -1,0 +1,1 @@
+"""The sentences and tables that screens, reports and commands share. All of it is plain text."""

@@ -1,0 +1,183 @@
+"""The design and the decisions in plain sentences, the same on screen and on paper.
+
+All of it is plain text, which whoever shows it must escape.
+"""
+
+from collections import defaultdict
+
+from trialapp import figures
+from trialapp.endpoints.method import SUPPLIED
+from trialapp.online.catalogue import PARAMETER_HELP
+from trialapp.trial.evidence import Evidence
+from trialapp.trial.ledger.design import Design
+from trialapp.trial.ledger.events import Decision, NoteAdded
+from trialapp.trial.ledger.state import Arm, State
+from trialapp.trial.rules.deciding import Recheck
+from trialapp.wording import results
+
+FUTILITY = (
+    "Stop for futility means that the arm did not meet its level. It does not show that the "
+    "treatment has no effect."
+)
+INTERVALS = "Intervals are 95%, and not adjusted for multiplicity."
+TERMS = {
+    "level": "The threshold for one arm: its p-value must be at or below it. It is set by the "
+    "earlier decisions alone.",
+    "slot": "Each decided arm uses one slot. The bound N is the number of slots.",
+    "discovery": "An arm whose p-value met its level.",
+    "budget": "The share of the procedure's sequence that belongs to the slots left. Error that "
+    "a procedure earns or saves comes on top, and shows in the next level.",
+    "amendment": "A change of the bound N. It shares what is left of the budget among the new "
+    "number of slots, and moves no past level.",
+}
+
+
+def measured(design: Design) -> str:
+    """What is compared, as "rate of death by day 28"."""
+    if design.endpoint == "binomial":
+        return f"rate of {design.outcome}" if design.outcome else "event rate"
+    return f"mean {design.outcome or 'outcome'}"
+
+
+def difference_title(design: Design) -> str:
+    unit = ", percentage points" if design.endpoint == "binomial" else ""
+    return f"Difference in {measured(design)} (arm minus control{unit})"
+
+
+def hypothesis(design: Design, arm: str = "the arm", control: str = "its control") -> str:
+    """The question that a test asks."""
+    if not design.has_outcomes:
+        asked = "differ from" if design.sided == 2 else "do better than"
+        return f"{'Two' if design.sided == 2 else 'One'}-sided: does {arm} {asked} {control}?"
+    if design.sided == 2:
+        return (
+            f"Two-sided: does the {measured(design)} differ between {arm} and {control}? "
+            f"{str(design.better).capitalize()} is better."
+        )
+    return (
+        f"One-sided: is the {measured(design)} {design.better} with {arm} than with {control}? "
+        f"{str(design.better).capitalize()} is better."
+    )
+
+
+def control_name(used: Decision | Evidence) -> str:
+    return f"its own {used.control} group" if used.own_comparator else used.control
+
+
+def decision_hypothesis(design: Design, decision: Decision) -> str:
+    return hypothesis(design, decision.arm, control_name(decision))
+
+
+def controls_used(used: Decision | Evidence) -> str:
+    """How many control patients a comparison used and left out."""
+    if used.control_group is None:
+        left_out = used.control_left_out
+        return (
+            f"No patient of {used.control} can be used; {left_out:,} left out." if left_out else ""
+        )
+    patients = figures.count(used.control_group.n, "patient")
+    if used.own_comparator:
+        return f"{patients} of the arm's own comparator."
+    dated = used.control_undated < used.control_group.n
+    days = figures.span(*used.window) if dated else ""
+    when = f", enrolled {days}" if days else "" if dated else " (undated, so used for every arm)"
+    return f"{patients} of {used.control} used{when}; {used.control_left_out:,} left out."
+
+
+def verdict(design: Design, decision: Decision) -> str:
+    """A decision in one sentence, without the arm's name."""
+    p, level = results.decision_figures(decision)
+    p = f"p {p[0]} {p[1:]}" if decision.p_below else f"p = {p}"
+    control, group, against = control_name(decision), decision.group, decision.control_group
+    data = ""
+    if group and against and design.endpoint == "binomial":
+        data = f" ({group.average:.1%} against {against.average:.1%})"
+    elif group and against:
+        means = figures.measure(group.average), figures.measure(against.average)
+        data = " (mean {} against {})".format(*means)
+    if not decision.rejected:
+        claim = "better than" if design.sided == 1 else "different from"
+        return f"Not shown to be {claim} {control}{data}: {p} is above its level of {level}."
+    finding = {
+        "graduate": f"Better than {control}{data}",
+        "stop for harm": f"Worse than {control}{data}",
+        "significant": f"Different from {control}, in a direction that is not recorded",
+    }[decision.recommendation]
+    return f"{finding}: {p} meets its level of {level}."
+
+
+def standing(design: Design, arm: Arm) -> tuple[str, str]:
+    """An arm's recommendation or status, and its sentence. A running arm's tells no outcome."""
+    if arm.decision:
+        return arm.decision.recommendation, verdict(design, arm.decision)
+    if arm.withdrawn:
+        return "withdrawn", "Withdrawn before it had any outcome, so it used no slot."
+    planned = f" Its analysis is planned for {arm.schedule.analysis}."
+    return "running", f"Not yet tested against {arm.control}." + (
+        planned if arm.schedule.analysis else ""
+    )
+
+
+def recheck_sentence(decision: Decision, check: Recheck) -> str:
+    """What corrected data would have given."""
+    if check.p_value is None or check.level is None:
+        return f"The decision stands, but its corrected data could not be tested. {check.problem}"
+    item = check.evidence
+    below = bool(item.supplied and item.supplied.below)
+    p, level = results.p_and_level(check.p_value, check.level, below=below)
+    data = ""
+    if item.group and item.control_group:
+        data = f" ({results.group(item.group)} against {results.group(item.control_group)})"
+    same = check.recommendation == decision.recommendation
+    result = "the same recommendation" if same else f"{check.recommendation} instead"
+    return (
+        f"The decision stands. The corrected data{data} would give a p-value of {p} against a "
+        f"level of {level}: {result}."
+    )
+
+
+def sequence_name(sequence: str | tuple[float, ...]) -> str:
+    if isinstance(sequence, str):
+        return sequence
+    return f"own ({figures.count(len(sequence), 'number')})"
+
+
+def notes_by_arm(state: State) -> dict[str | None, list[str]]:
+    """Each arm's notes with who and when, and under None the trial's."""
+    notes = defaultdict(list)
+    for record in state.records:
+        if isinstance(note := record.event, NoteAdded):
+            notes[note.arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
+    return notes
+
+
+def design_rows(state: State) -> list[tuple[str, str, str]]:
+    """Each setting's label, its value, and "chosen" or "default"."""
+    design, rule = state.design, state.rule
+    bounds = [rule.bound, *(step.bound for step in rule.amendments)]
+    policy = {"concurrent": "concurrent only", "all": "all, earlier ones too"}[design.controls]
+    endpoint = "p-values only" if design.endpoint == SUPPLIED else design.endpoint
+    rows = {
+        "endpoint": ("Endpoint", endpoint + (f": {design.outcome}" if design.outcome else "")),
+        "better": ("Better is", design.better),
+        "sided": ("Tests are", "two-sided" if design.sided == 2 else "one-sided"),
+        "test": ("Test", design.method.title),
+        "control": ("Control", ", then ".join(state.controls)),
+        "controls": ("Control patients used", policy if design.has_outcomes else None),
+        "procedure": ("Procedure", rule.entry.title),
+        "alpha": ("Error rate (alpha)", f"{rule.alpha:g}"),
+        "bound": ("Bound N", ", amended to ".join(f"{n:,}" if n else "none" for n in bounds)),
+        "sequence": ("Sequence", sequence_name(rule.sequence)),
+        **{name: (name, _number(getattr(rule, name))) for name in PARAMETER_HELP},
+        "arm_size": ("Largest arm planned", _number(design.arm_size)),
+        "control_size": ("Largest control planned", _number(design.control_size)),
+    }
+    return [
+        (label, value, "chosen" if name in design.chosen else "default")
+        for name, (label, value) in rows.items()
+        if value is not None
+    ]
+
+
+def _number(value: float | None) -> str | None:
+    return None if value is None else f"{value:.12g}"
