@@ -12,7 +12,7 @@ from trialapp.web.widgets.advice import advice_panel
 
 trial = context.trial()
 state = trial.open_state
-done, own_bound = len(state.decisions), state.rule.current_bound
+done, own_bound = len(state.slots), state.rule.current_bound
 
 text.title("Compare procedures", trial.name)
 text.info(

@@ -27,6 +27,6 @@ for tab, panel in zip(tabs, panels.values(), strict=True):
         with tab:
             panel(trial)
 
-if state.decisions:
+if state.ended:
     text.heading("Decisions so far")
     decisions.decisions_table(state)

@@ -24,7 +24,7 @@ if state.arms:
     text.caption(f"A level is the threshold that an arm's p-value must meet. {sentences.FUTILITY}")
 else:
     text.info("No arm is registered yet.")
-if trial.can_edit and not state.decisions:
+if trial.can_edit and not state.slots:
     menu.link("arms", "Next: register arms and enter their outcomes")
 for note in view.notes:
     text.paragraph(note)

@@ -44,18 +44,18 @@ with answering(next_place):
     if fields.needs_direction:
         text.info("Choose whether a higher or a lower outcome is better for the patient.")
     else:
-        first = Plan(state, fields.scenario())
+        first = Plan(state, fields.what_if())
         answers.next_arm(first)
 if first:
     with answering(future_place):
-        plan = Plan(state, first.scenario.model_copy(update={"arms": fields.arms()}))
+        plan = Plan(state, first.what_if.model_copy(update={"arms": fields.arms()}))
         answers.future_arms(plan)
         second = plan
 if second:
     with answering(price_place):
-        plan = Plan(state, second.scenario.model_copy(update={"new_bound": fields.new_bound()}))
+        plan = Plan(state, second.what_if.model_copy(update={"new_bound": fields.new_bound()}))
         answers.price(plan)
-        session.remember(plan.scenario)
+        session.remember(plan.what_if)
         whole = plan
 
 text.heading("Scenarios")

@@ -29,7 +29,7 @@ for warning in pdf.warnings(report):
     text.warning(warning)
 
 text.heading("For a second statistician")
-if report.state.decisions:
+if report.state.ended:
     text.paragraph("These hold the data that each decision used, and nothing blinded.")
     others = (entry for entry in FORMATS.values() if not entry.whole)
     reports.buttons(report, as_of, others, 4)

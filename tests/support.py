@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -35,3 +36,21 @@ def real_file(name):
     if not path.exists():
         pytest.skip(f"{name} is a public file that is not part of the project, and is absent")
     return path
+
+
+def notes(state, arm=None):
+    """The notes on an arm, or on the trial, each with its record."""
+    noted = (record for record in state.records if record.event.kind == "note_added")
+    return [(record, record.event.text) for record in noted if record.event.arm == arm]
+
+
+def recorded(state):
+    """The decisions as the ledger holds them."""
+    steps = (record.event for record in state.records if record.event.kind == "arms_decided")
+    return [decision for step in steps for decision in step.decisions]
+
+
+def compared(method, arm, control):
+    """The test's name, the p-value and the effect for two groups."""
+    test, p, effect = method.compare(*(method.endpoint.sample([group]) for group in (arm, control)))
+    return SimpleNamespace(test=test.name, p_value=p, **effect._asdict())

@@ -34,3 +34,13 @@ def span(start: date | None, end: date | None) -> str:
 
 def moment(at: datetime) -> str:
     return f"{at:%Y-%m-%d %H:%M} UTC"
+
+
+def series(items: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def percent(share: float) -> str:
+    """A rate, a target or an alpha, with the digits that it was given."""
+    return f"{100 * share:.6g}%"

@@ -13,6 +13,7 @@ from tests.benchmarks.redraw import watched
 from tests.benchmarks.trials import large_trial
 from tests.browser.driver import Server, chromium, fill, main, new_page, press, visit
 from tests.browser.sharing import give_cookie
+from tests.support import notes
 
 READERS, SECONDS, PAUSE, WRITE_EVERY = 20, 120, 10, 30
 
@@ -72,7 +73,7 @@ def measure(folder):
             errors += page.locator("[data-testid=stException]").all_inner_texts()
         busy = megabytes()
     errors += [line for line in server.log.read_text().splitlines() if "Traceback" in line]
-    print(f"{len(together)} redraws, {len(trial.state.notes(None))} notes, {len(errors)} errors")
+    print(f"{len(together)} redraws, {len(notes(trial.state))} notes, {len(errors)} errors")
     for name, share in (("Median", 50), ("95th percentile", 95)):
         one, many = np.percentile(alone, share), np.percentile(together, share)
         print(f"{name}: {1000 * many:.0f} ms, alone {1000 * one:.0f} ms, ratio {many / one:.1f}")

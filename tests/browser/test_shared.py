@@ -10,6 +10,7 @@ from tests.browser.driver import Server, fill, go, main, new_page, press, settle
 from tests.browser.sharing import give_cookie, menu, printed
 from tests.postgres import PASSWORD, postgres  # noqa: F401
 from tests.store.helpers import TRIAL, small_trial
+from tests.support import notes
 from trialapp.web.server.join import COOKIE
 
 pytestmark = pytest.mark.browser
@@ -110,7 +111,7 @@ def test_two_processes_share_postgresql_and_outlast_its_crash(page, other, postg
         press(page, "Record the note")
         expect(main(other)).to_contain_text("Typed before the crash")
         assert other.evaluate("window.neverReloaded")
-        assert len(trial.state.notes(None)) == 1
+        assert len(notes(trial.state)) == 1
     logs = one.log.read_text() + two.log.read_text()
     assert PASSWORD not in logs
     assert "Traceback" not in logs

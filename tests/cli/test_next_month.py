@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from tests.support import recorded
 from trialapp.trial import evidence
 from trialapp.trial.rules import deciding
 
@@ -23,7 +24,7 @@ def arms(*rows):
 
 
 def recheck(state):
-    return deciding.recheck(state, state.decisions[0])
+    return deciding.recheck(state, state.ended[0])
 
 
 def counts(*groups):
@@ -45,14 +46,14 @@ def test_patients_who_enrolled_after_a_stopped_arms_own_do_not_reopen_it(take, s
     take(patients(JANUARY), FIRST)
     assert "in 'A' are taken as new" in take(patients(JANUARY | FEBRUARY), "--replace").err
     state = store.get("T").state
-    assert state.decisions[0].recommendation == "stop for futility"
+    assert recorded(state)[0].recommendation == "stop for futility"
     assert recheck(state) is None
     assert sum(entry.n for entry in state.current_entries("A")) == 60
 
 
 def test_a_patient_with_no_outcome_still_keeps_the_arm_open_for_controls(take, store):
     take(patients(JANUARY | {("Control", "02"): "YN", ("A", "03"): " "}), FIRST)
-    (decision,) = store.get("T").state.decisions
+    (decision,) = recorded(store.get("T").state)
     assert (decision.control_n, decision.window[1]) == (42, date(2025, 3, 10))
 
 
@@ -63,7 +64,7 @@ def test_undated_growth_is_new_patients_and_a_graduates_can_be_controls(take, st
     assert "taken as new" in take(later, "--replace --decide").err
     trial = store.get("T")
     assert recheck(trial.state) is None
-    assert counts(trial.state.decisions[1].control_group) == [(100, 60)]
+    assert counts(recorded(trial.state)[1].control_group) == [(100, 60)]
     assert "holds all" in take(later, "--replace").out
 
 

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tests.support import reference
+from tests.support import compared, reference
 from trialapp import TrialError
-from trialapp.endpoints import p_values
-from trialapp.endpoints.compare import cautions, compare
-from trialapp.endpoints.groups import Group, make_cohort, pool
-from trialapp.endpoints.method import advise_test, make_method
+from trialapp.endpoints import find
+from trialapp.endpoints.binary import BINARY
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.normal import NORMAL
 
 R = reference("comparisons.json")
 DIRECTIONS = {
@@ -23,11 +23,15 @@ DIRECTIONS = {
 
 
 def binomial(test="fisher", better="higher", **settings):
-    return make_method("binomial", test=test, better=better, **settings)
+    return find("binomial").method(test=test, better=better, **settings)
+
+
+def cautions(method, *groups):
+    return method.test.cautions(*(method.endpoint.sample([group]) for group in groups))
 
 
 def normal(**settings):
-    return make_method("normal", better="higher", **settings)
+    return find("normal").method(better="higher", **settings)
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS)
@@ -35,15 +39,15 @@ def normal(**settings):
 def test_p_values_match_r(case, direction):
     """R 4.2.2: fisher.test, prop.test, t.test and pnorm."""
     endpoint = "binomial" if "events" in case else "normal"
-    method = make_method(
-        endpoint, test=case["test"], sigma=case.get("sigma"), **DIRECTIONS[direction]
+    method = find(endpoint).method(
+        test=case["test"], sigma=case.get("sigma"), **DIRECTIONS[direction]
     )
     arm, control = (
         Group(*(case.get(prefix + name) for name in ("n", "events", "mean", "sd")))
         for prefix in ("", "control_")
     )
     expected = pytest.approx(case[direction], rel=R["relative_tolerance"], abs=0)
-    assert compare(method, arm, control).p_value == expected
+    assert compared(method, arm, control).p_value == expected
 
 
 @pytest.mark.parametrize(
@@ -56,7 +60,7 @@ def test_p_values_match_r(case, direction):
 )
 def test_the_interval_for_rates_is_newcombes(arm, control, interval):
     """The Wilson intervals of R's prop.test(correct = FALSE), squared and added, to 4 decimals."""
-    found = compare(binomial(), arm, control)
+    found = compared(binomial(), arm, control)
     assert (found.ci_low, found.ci_high) == pytest.approx(interval, abs=5e-5)
 
 
@@ -64,8 +68,8 @@ def test_welchs_test_and_interval_on_pooled_cohorts_equal_scipys_on_the_patients
     rng = np.random.default_rng(1)
     arm, control = rng.normal(3, 2, 17), rng.normal(1, 5, 40)
     cohorts = [Group(len(x), mean=x.mean(), sd=x.std(ddof=1)) for x in np.split(arm, [5, 9])]
-    found = compare(
-        normal(sided=2), pool(cohorts), Group(40, None, control.mean(), control.std(ddof=1))
+    found = compared(
+        normal(sided=2), NORMAL.pool(cohorts), Group(40, None, control.mean(), control.std(ddof=1))
     )
     expected = stats.ttest_ind(arm, control, equal_var=False)
     assert (found.p_value, found.ci_low, found.ci_high) == pytest.approx(
@@ -74,7 +78,7 @@ def test_welchs_test_and_interval_on_pooled_cohorts_equal_scipys_on_the_patients
 
 
 def test_the_z_interval_uses_the_known_sd():
-    found = compare(normal(sigma=6), Group(72, mean=3, sd=1), Group(72, mean=1, sd=9))
+    found = compared(normal(sigma=6), Group(72, mean=3, sd=1), Group(72, mean=1, sd=9))
     assert (found.ci_low, found.ci_high) == pytest.approx((2 - 1.959964, 2 + 1.959964), abs=1e-6)
 
 
@@ -88,11 +92,11 @@ def test_pooling_gives_the_patients_own_mean_and_sd(cohorts, offset):
         for x in cohorts
     ]
     values = [offset + value for cohort in cohorts for value in cohort]
-    pooled = pool(groups)
+    pooled = NORMAL.pool(groups)
     # A mean near 1e9 is itself held only to 1e-7.
     expected = pytest.approx((statistics.fmean(values), statistics.stdev(values)), abs=1e-6, rel=0)
     assert (pooled.mean, pooled.sd) == expected
-    assert pool(groups[::-1]) == pooled
+    assert NORMAL.pool(groups[::-1]) == pooled
 
 
 @pytest.mark.parametrize(
@@ -103,8 +107,8 @@ def test_pooling_gives_the_patients_own_mean_and_sd(cohorts, offset):
 def test_boschloos_test_agrees_with_scipys(n, events, control_n, control_events, direction):
     method = binomial("boschloo", **direction)
     in_columns = [[events, control_events], [n - events, control_n - control_events]]
-    expected = stats.boschloo_exact(in_columns, method.alternative).pvalue
-    found = compare(method, Group(n, events), Group(control_n, control_events)).p_value
+    expected = stats.boschloo_exact(in_columns, method.null.alternative).pvalue
+    found = compared(method, Group(n, events), Group(control_n, control_events)).p_value
     # Both search for a maximum, and ours is good to 1e-8.
     assert found == pytest.approx(expected, rel=1e-8, abs=0)
 
@@ -114,13 +118,17 @@ def test_boschloos_test_agrees_with_scipys(n, events, control_n, control_events,
 def test_a_designs_table_holds_the_p_values_of_its_live_decisions(test, direction):
     method = binomial(test, **direction)
     live = [
-        [compare(method, Group(6, x), Group(9, y)).p_value for y in range(10)] for x in range(7)
+        [compared(method, Group(6, x), Group(9, y)).p_value for y in range(10)] for x in range(7)
     ]
-    np.testing.assert_allclose(p_values.table(test, 6, 9, method.alternative), live, rtol=1e-12)
+    np.testing.assert_allclose(
+        BINARY.test(test).table(6, 9, method.null.alternative), live, rtol=1e-12
+    )
 
 
 def test_boschloos_test_keeps_its_size_and_is_never_above_fishers():
-    boschloo, fisher = (p_values.table(test, 20, 32, "greater") for test in ("boschloo", "fisher"))
+    boschloo, fisher = (
+        BINARY.test(test).table(20, 32, "greater") for test in ("boschloo", "fisher")
+    )
     assert (boschloo <= fisher).all()
     for rate in np.linspace(0.02, 0.98, 49):
         arm, control = (stats.binom.pmf(range(n + 1), n, rate) for n in (20, 32))
@@ -129,19 +137,22 @@ def test_boschloos_test_keeps_its_size_and_is_never_above_fishers():
 
 def test_past_its_size_boschloos_test_gives_way_to_fishers_with_a_warning():
     arm, control = Group(800, 345), Group(605, 260)
-    found = compare(binomial("boschloo"), arm, control)
+    found = compared(binomial("boschloo"), arm, control)
     assert (found.test, found.p_value) == ("fisher", pytest.approx(0.499444419286977))  # from R
     assert "Fisher's test is used" in cautions(binomial("boschloo"), arm, control)[0]
 
 
 def test_boschloos_test_is_suggested_for_small_arms_only():
-    assert (advise_test(20, 32)[0], advise_test(400, 400)[0]) == ("boschloo", "fisher")
+    assert (BINARY.advise_test(20, 32)[0], BINARY.advise_test(400, 400)[0]) == (
+        "boschloo",
+        "fisher",
+    )
 
 
 @pytest.mark.parametrize("events", [0, 5])
 def test_a_z_test_with_no_events_or_only_events_gives_1_and_a_warning(events):
     groups = Group(5, events), Group(5, events)
-    assert compare(binomial("z"), *groups).p_value == 1
+    assert compared(binomial("z"), *groups).p_value == 1
     assert "p is taken as 1" in cautions(binomial("z"), *groups)[0]
 
 
@@ -161,7 +172,7 @@ def test_a_liberal_z_test_draws_a_warning(method, arm, control, warned):
 
 def test_a_t_test_on_one_patient_is_refused():
     with pytest.raises(TrialError, match="the arm has only one patient"):
-        compare(normal(), Group(1, mean=2), Group(9, mean=1, sd=1))
+        compared(normal(), Group(1, mean=2), Group(9, mean=1, sd=1))
 
 
 @pytest.mark.parametrize(
@@ -181,13 +192,13 @@ def test_a_t_test_on_one_patient_is_refused():
 )
 def test_bad_outcomes_are_refused_by_name(endpoint, values, message):
     with pytest.raises(TrialError, match=message):
-        make_cohort(endpoint, **values)
+        find(endpoint).cohort(values)
 
 
 def test_the_default_normal_test_follows_from_sigma():
-    assert (normal().test, normal(sigma=2).test) == ("t", "z")
+    assert (normal().test.name, normal(sigma=2).test.name) == ("t", "z")
 
 
 def test_better_has_no_default():
     with pytest.raises(TrialError, match="no default"):
-        make_method("binomial", better=None)
+        find("binomial").method(better=None)

@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control
 
-from tests.support import real_file, reference
+from tests.support import compared, real_file, reference
 from trialapp import online_test
-from trialapp.endpoints.compare import compare
+from trialapp.endpoints.binary import BINARY
 from trialapp.endpoints.groups import Group
-from trialapp.endpoints.method import make_method
 from trialapp.online import engine, kernels
 from trialapp.online.rule import make_rule
 
@@ -59,10 +58,10 @@ KIDNEY_SETTINGS = {
 
 def kidney_cells(control_n):
     """Each cell of the paper's table 2, as (realisation, column, published, ours)."""
-    method = make_method("binomial", better="higher")
+    method = BINARY.method(better="higher")
     for number, trial in enumerate(KIDNEY["realisations"], 1):
         control = Group(control_n, trial["control_events"])
-        p = [compare(method, Group(20, events), control).p_value for events in trial["events"]]
+        p = [compared(method, Group(20, events), control).p_value for events in trial["events"]]
         for column, (procedure, settings) in KIDNEY_SETTINGS.items():
             result = online_test(p, procedure, alpha=0.1, bound=10, **settings)
             found = set(np.flatnonzero(result.rejected) + 1)

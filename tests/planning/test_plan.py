@@ -7,7 +7,7 @@ from scipy import stats
 from trialapp import TrialError
 from trialapp.planning import appendix, saved, tables
 from trialapp.planning.plan import Plan
-from trialapp.planning.what_if import FutureArm, Scenario
+from trialapp.planning.what_if import FutureArm, WhatIf
 from trialapp.trial.draft import Draft
 
 ASSUMED = {"endpoint": "normal", "better": "higher", "test": "z", "sd": 6}
@@ -26,7 +26,7 @@ def trial():
 
 def plan(trial, *arms, **changes):
     rows = tuple(FutureArm(name=f"New {i}", **arm) for i, arm in enumerate(arms))
-    return Plan(trial.state, Scenario(**ASSUMED | changes, arms=rows))
+    return Plan(trial.state, WhatIf(**ASSUMED | changes, arms=rows))
 
 
 def test_assumed_results_set_the_levels_that_follow(trial):
@@ -81,11 +81,11 @@ def test_a_scenario_that_does_not_fit_is_refused(trial, changes, message):
 
 
 def test_a_saved_scenario_is_kept_by_name_and_a_report_shows_it_as_it_was(trial):
-    scenario = plan(trial, {}).scenario
-    saved.save(trial, "One more", scenario)
+    what_if = plan(trial, {}).what_if
+    saved.save(trial, "One more", what_if)
     with pytest.raises(TrialError, match="already called 'One more'"):
-        saved.save(trial, "one  MORE", scenario)
-    assert [item.scenario() for item in saved.saved_scenarios(trial.state)] == [scenario]
+        saved.save(trial, "one  MORE", what_if)
+    assert [item.what_if() for item in saved.saved_scenarios(trial.state)] == [what_if]
     trial.amend_bound(18, reason="Funding")
     (shown,) = appendix.saved_plans(trial.state)
     assert "The trial has moved on" in shown.sentences[0]

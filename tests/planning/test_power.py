@@ -7,20 +7,22 @@ import pytest
 from scipy import stats
 
 from trialapp import simulate
-from trialapp.endpoints import p_values
-from trialapp.planning import explanations, rates
-from trialapp.planning.assumptions import assume, planning_method
+from trialapp.endpoints.binary import BINARY
+from trialapp.endpoints.binary.power import edges
+from trialapp.endpoints.normal import NORMAL
+from trialapp.endpoints.power import assume, planning_method
+from trialapp.planning import explanations
 from trialapp.planning.power import power, size_needed
 
 
 def binary(test="fisher", better="higher", sided=1, m=32, arm=0.7, control=0.3):
-    method = planning_method("binomial", better, test, sided, None)
-    return assume(method, control_n=m, arm=arm, control_rate=control, sd=None)
+    method = planning_method(BINARY, better, test, sided, None)
+    return assume(method, control_n=m, effect=arm, baseline=control)
 
 
 def normal(test, sided=1, m=100, effect=3, sd=6):
-    method = planning_method("normal", "higher" if effect > 0 else "lower", test, sided, sd)
-    return assume(method, control_n=m, arm=effect, control_rate=None, sd=sd)
+    method = planning_method(NORMAL, "higher" if effect > 0 else "lower", test, sided, sd)
+    return assume(method, control_n=m, effect=effect, baseline=sd)
 
 
 def scipy_p(test, x, n, y, m, alternative):
@@ -47,7 +49,7 @@ def test_binary_power_is_the_sum_over_the_tables_that_scipy_rejects(test, better
     expected = sum(
         stats.binom.pmf(x, n, arm) * stats.binom.pmf(y, m, control)
         for x, y in itertools.product(range(n + 1), range(m + 1))
-        if scipy_p(test, x, n, y, m, given.method.alternative) <= level
+        if scipy_p(test, x, n, y, m, given.null.alternative) <= level
     )
     assert power(given, n, level).total == pytest.approx(expected, rel=1e-9)
 
@@ -58,12 +60,9 @@ def test_binary_power_is_the_sum_over_the_tables_that_scipy_rejects(test, better
 def test_planning_rejects_the_very_tables_that_a_decision_would(test, sided, n, m):
     method = binary(test, sided=sided).method
     x, y = np.indices((n + 1, m + 1))
-    if test == "z":
-        live = p_values.score_test(n, x, m, y, method.alternative)
-    else:
-        live = p_values.table(test, n, m, method.alternative)
+    live = method.test.table(n, m, method.null.alternative)
     for level in (1e-4, 0.0025, 0.01, 0.05, 0.2):
-        low, high = rates.edges(method, n, m, level, 0, n + m)
+        low, high = edges(method, n, m, level, 0, n + m)
         assert (((x <= low[x + y]) | (x >= high[x + y])) == (live <= level * (1 + 1e-12))).all()
 
 

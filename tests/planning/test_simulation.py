@@ -142,7 +142,7 @@ def test_choosing_ranks_by_power_and_drops_what_breaks_its_error_rate_with_no_ef
         ranking = choose.rank(candidates, on)
     powers = [choice.power.value for choice in ranking.choices]
     assert powers == sorted(powers, reverse=True)
-    assert {c.contender.analysis.test for c in ranking.choices} == {"fisher", "boschloo", "z"}
+    assert {c.contender.approach.test for c in ranking.choices} == {"fisher", "boschloo", "z"}
     kept = {choice.contender.label for choice in ranking.choices}
     assert "lond (uniform sequence, z)" not in kept
     assert "lond (uniform sequence, fisher)" in kept
@@ -150,7 +150,7 @@ def test_choosing_ranks_by_power_and_drops_what_breaks_its_error_rate_with_no_ef
     trial = Draft.create("T", better="higher", **choose.trial_settings(ranking, best))
     assert (trial.state.rule, trial.state.design.test) == (
         best.contender.rule,
-        best.contender.analysis.test,
+        best.contender.approach.test,
     )
 
 

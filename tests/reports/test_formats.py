@@ -12,7 +12,7 @@ import trialapp
 from tests.benchmarks.trials import large_trial
 from tests.reports import reading
 from tests.reports.trials import BLINDED, LONG_NAME, NAMES, P_VALUES, awkward, eventful
-from tests.support import unavailable
+from tests.support import recorded, unavailable
 from trialapp.charts import fonts
 from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
@@ -225,7 +225,7 @@ def test_with_many_long_names_the_first_page_has_the_latest_and_no_arm_is_lost()
     pages = reading.pdf_pages(Files(state)["pdf"])
     assert "Next level" in pages[0]
     assert all(LONG_NAME.format(i) in pages[0] for i in range(40, 46))
-    assert all(f"{d.order} {d.arm} {d.events}/60" in " ".join(pages) for d in state.decisions)
+    assert all(f"{d.order} {d.arm} {d.events}/60" in " ".join(pages) for d in recorded(state))
 
 
 @pytest.mark.parametrize("extension", WHOLE)

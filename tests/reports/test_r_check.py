@@ -8,7 +8,8 @@ import pytest
 
 from tests.reports.reading import run_r
 from tests.reports.trials import NAMES, awkward, eventful
-from trialapp.endpoints.method import TESTS
+from tests.support import recorded
+from trialapp.endpoints import ENDPOINTS
 from trialapp.online.catalogue import PROCEDURES
 from trialapp.reports import build
 from trialapp.reports.writers import r_check
@@ -111,7 +112,7 @@ def test_r_agrees_on_every_procedure_and_notices_an_altered_level(procedure, tmp
 
 @pytest.mark.parametrize(
     ("endpoint", "test", "sigma"),
-    [(kind, test, None) for kind in TESTS for test in TESTS[kind] if test != "supplied"]
+    [(kind, t.name, None) for kind in ENDPOINTS for t in ENDPOINTS[kind].tests if not t.takes_sigma]
     + [("normal", "z", 2.5)],
 )
 def test_r_agrees_on_every_test_and_notices_altered_data(endpoint, test, sigma, tmp_path):
@@ -144,7 +145,7 @@ def test_r_follows_lags_that_come_from_shared_controls(tmp_path):
         draft.record_outcomes("Control", n=30, events=9, enrolled=date(year, 2, 1))
         draft.record_outcomes(str(year), n=30, events=events)
         draft.decide(str(year))
-    assert [decision.lag for decision in draft.state.decisions] == [0, 1, 1, 1, 1]
+    assert [decision.lag for decision in recorded(draft.state)] == [0, 1, 1, 1, 1]
     text = script(draft)
     assert verdicts([text, altered(text, "lag", order=5)], tmp_path) == [None, ["level"]]
 

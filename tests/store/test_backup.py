@@ -8,6 +8,7 @@ import pytest
 import trialapp
 from tests.postgres import PASSWORD
 from tests.store.helpers import TRIAL, behind, is_postgres, small_trial
+from tests.support import notes
 
 
 def test_a_backup_taken_while_someone_writes_restores_trials_and_people(
@@ -42,7 +43,7 @@ def test_a_backup_taken_while_someone_writes_restores_trials_and_people(
         back = again.get(TRIAL)
         assert back.verify(acknowledged).ok
         assert back.lines() == trial.lines()[: len(back.lines())]
-        assert len(back.state.notes(None)) % 2 == 0
+        assert len(notes(back.state)) % 2 == 0
         assert back.access_history() == trial.access_history()
         assert behind(again, cookie).get(TRIAL).state.blinded
         again.team(small_trial(again, "Next").name).invite("Member", "member")

@@ -10,6 +10,7 @@ import pytest
 import trialapp
 from tests.store import writers
 from tests.store.helpers import TRIAL
+from tests.support import notes
 
 
 @pytest.fixture
@@ -23,8 +24,8 @@ def processes():
     return context
 
 
-def notes(trial):
-    return [note.split()[0] for _, note in trial.state.notes(None)]
+def labels(trial):
+    return [note.split()[0] for _, note in notes(trial.state)]
 
 
 def test_a_writer_killed_fifty_times_loses_nothing_acknowledged(trial, location, processes):
@@ -43,7 +44,7 @@ def test_a_writer_killed_fifty_times_loses_nothing_acknowledged(trial, location,
             while True:
                 acknowledged.append(hear.recv())
     with closing(trialapp.open_store(location)) as store:
-        stored = Counter(notes(store.get(TRIAL)))
+        stored = Counter(labels(store.get(TRIAL)))
         assert set(acknowledged) <= set(stored)
         assert set(stored.values()) == {writers.PARTS}
         assert store.get(TRIAL).verify().ok
@@ -68,7 +69,7 @@ def test_eight_racing_processes_all_get_through_and_one_decides(location, proces
     assert sum("already" in message for message in decided) == 7
     with closing(trialapp.open_store(location)) as store:
         trial = store.get("Race")
-        assert sorted(notes(trial)) == [f"{racer}.{i}" for racer in range(8) for i in range(10)]
+        assert sorted(labels(trial)) == [f"{racer}.{i}" for racer in range(8) for i in range(10)]
         assert len(trial.decisions()) == 1
         assert trial.verify().ok
 
@@ -76,5 +77,5 @@ def test_eight_racing_processes_all_get_through_and_one_decides(location, proces
 def test_racing_threads_of_one_store_all_get_through(trial):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(trial.add_note, map(str, range(40))))
-    assert sorted(map(int, notes(trial))) == list(range(40))
+    assert sorted(map(int, labels(trial))) == list(range(40))
     assert trial.verify().ok

@@ -3,6 +3,7 @@ import pickle
 import pytest
 
 from tests.store.helpers import PLANTED, TRIAL, signed_in, small_trial, tamper
+from tests.support import notes
 from trialapp import TrialError
 from trialapp.store.access.people import NOBODY, Person
 from trialapp.trial.draft import Draft
@@ -124,7 +125,7 @@ def test_revoking_stops_a_handle_that_is_already_open(store, trial):
     assert "no longer have a role" in refusal(handle.add_note, "After")
     assert "Only statisticians" in refusal(team.invite, "Statistician", "statistician")
     assert theirs.names() == []
-    assert [(record.actor, note) for record, note in trial.state.notes(None)] == [
+    assert [(record.actor, note) for record, note in notes(trial.state)] == [
         ("Statistician", "Before")
     ]
 
@@ -137,7 +138,7 @@ def test_a_step_is_not_stored_if_the_role_ends_while_it_runs(store, trial):
         store.team(TRIAL).revoke("Statistician")
 
     assert "no longer have a role" in refusal(handle.atomically, steps)
-    assert trial.state.notes(None) == []
+    assert notes(trial.state) == []
 
 
 def test_an_administrator_becomes_the_statistician_of_a_trial_that_they_create(store):

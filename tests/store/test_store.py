@@ -8,7 +8,7 @@ from alembic.migration import MigrationContext
 
 import trialapp
 from tests.store.helpers import TRIAL, is_postgres, signed_in, sql, tamper
-from tests.support import AWKWARD_NAMES
+from tests.support import AWKWARD_NAMES, notes, recorded
 from trialapp import TrialError
 from trialapp.errors import AlreadyRecorded
 from trialapp.store.database import Database
@@ -37,7 +37,7 @@ def test_names_stay_text_and_come_in_alphabetical_order_whatever_their_case(stor
     for name in names:
         store.create(name, **DESIGN).add_note(name)
     assert store.names() == sorted(names, key=str.casefold)
-    assert [store.get(name).state.notes(None)[0][1] for name in names] == names
+    assert [notes(store.get(name).state)[0][1] for name in names] == names
 
 
 def test_a_name_that_is_taken_or_unknown_is_refused(store, trial):
@@ -86,7 +86,7 @@ def test_a_submission_that_comes_twice_is_recorded_once(trial):
     trial.once("f" * 32).add_note("Agreed")
     with pytest.raises(AlreadyRecorded):
         trial.once("f" * 32).add_note("Agreed")
-    assert len(trial.state.notes(None)) == 1
+    assert len(notes(trial.state)) == 1
 
 
 def test_the_database_itself_refuses_to_change_the_records(store, trial, location):
@@ -112,7 +112,7 @@ def test_the_database_itself_refuses_to_change_the_records(store, trial, locatio
     ],
 )
 def test_verify_names_the_first_altered_event(trial, location, cli, statement, problem):
-    assert trial.state.decisions  # what the cache holds must not satisfy verify
+    assert recorded(trial.state)  # what the cache holds must not satisfy verify
     tamper(location, statement)
     assert problem in trial.verify().problems[0]
     run = cli("verify", "--db", location)

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from trialapp import TrialError
-from trialapp.endpoints.groups import pool
 from trialapp.importing.contents import read_contents
 from trialapp.readers.formats.opening import open_table
 from trialapp.readers.reading import Reading
@@ -76,7 +75,7 @@ def totals(data, **choices):
     """Each control's and arm's (n, events) or (n, mean, sd), in the order of testing."""
     contents, found = read(data, **choices), {}
     for arm in (*contents.controls, *contents.arms):
-        group = pool(arm.cohorts)
+        group = contents.endpoint.pool(arm.cohorts)
         results = (group.mean, group.sd) if group.events is None else (group.events,)
         found[arm.name] = (group.n, *results)
     return found

@@ -100,7 +100,7 @@ def test_a_cumulative_export_corrects_the_old_patients_and_adds_the_new(new_tria
     export = (30, 9, day(1)), (32, 11, day(2)), (64, 60, day(3))
     assert replace(trial, "Control", *export) == ["outcomes_corrected", "outcomes_recorded"]
     assert sum(entry.n for entry in trial.state.current_entries("Control")) == 126
-    rechecked = deciding.recheck(trial.state, decision).evidence.control_group
+    rechecked = deciding.recheck(trial.state, trial.state.arms[decision.arm]).evidence.control_group
     assert (rechecked.n, rechecked.events) == (62, 20)
     assert replace(trial, "Control", *export) == []
 

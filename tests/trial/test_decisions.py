@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import notes
 from trialapp import TrialError
 from trialapp.trial import alternatives, levels
 from trialapp.trial.examples import examples
@@ -74,7 +75,10 @@ def test_a_supplied_p_value_needs_a_source_and_its_replacement_a_reason(trial):
     with pytest.raises(TrialError, match="needs a reason"):
         trial.supply_p_value("A", 0.2, source="Cox model")
     trial.supply_p_value("A", 0.2, source="Cox model", reason="Wrong covariate")
-    assert deciding.recheck(trial.state, decision).recommendation == "stop for futility"
+    assert (
+        deciding.recheck(trial.state, trial.state.arms[decision.arm]).recommendation
+        == "stop for futility"
+    )
 
 
 def batch_trial(new_trial, **settings):
@@ -163,10 +167,10 @@ def test_a_p_value_and_its_level_look_equal_only_if_they_are(p, level, shown):
 def test_a_result_states_its_hypothesis_and_its_verdict_in_words(trial):
     trial.revise_design(outcome="response", reason="Label")
     design, decision = trial.state.design, trial.decide("A")
-    assert sentences.decision_hypothesis(design, decision) == (
+    assert sentences.arm_hypothesis(design, decision) == (
         "One-sided: is the rate of response higher with A than with Control? Higher is better."
     )
-    assert sentences.verdict(design, decision) == (
+    assert sentences.verdict(design, decision, decision.recommendation) == (
         "Better than Control (95.0% against 30.6%): p = 2.56e-07 meets its level of 0.01."
     )
 
@@ -176,4 +180,4 @@ def test_the_trial_as_of_a_decision_has_the_notes_made_next_and_nothing_later(tr
     trial.add_note("Agreed", arm="A")
     trial.register_arm("D")
     trial.add_note("Later", arm="A")
-    assert [text for _, text in trial.state.as_of(1).notes("A")] == ["Agreed"]
+    assert [text for _, text in notes(trial.state.as_of(1), "A")] == ["Agreed"]

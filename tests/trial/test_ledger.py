@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.support import recorded
 from trialapp import TrialError, online_test
 from trialapp.online.catalogue import PROCEDURES
 from trialapp.trial.draft import Draft
@@ -88,8 +89,8 @@ any_step = st.one_of(
 
 
 def summary(state):
-    arms = {name: vars(arm) | {"decided": None} for name, arm in state.arms.items()}
-    return state.design, state.rule, state.controls, state.entries, state.decisions, arms
+    arms = {name: vars(arm) | {"ending": arm.standing} for name, arm in state.arms.items()}
+    return state.design, state.rule, state.controls, state.entries, recorded(state), arms
 
 
 @given(st.sampled_from(list(PROCEDURES)), st.lists(any_step, min_size=15, max_size=50))
@@ -107,8 +108,11 @@ def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
     assert summary(state) == summary(trial.state)
     assert verify(lines).ok
 
-    rule, decisions = state.rule, state.decisions
-    groups = {"batches": state.batches, "lags": [decision.lag for decision in decisions]}
+    rule, decisions = state.rule, recorded(state)
+    groups = {
+        "batches": [slot.step for slot in state.slots],
+        "lags": [decision.lag for decision in decisions],
+    }
     expected = online_test(
         [decision.p_value for decision in decisions],
         rule.procedure,
@@ -119,7 +123,7 @@ def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
     assert [decision.level for decision in decisions] == list(expected.levels)
 
     view = blind(state)
-    assert view.decisions == decisions
+    assert recorded(view) == decisions
     assert len(history(view)) == len(lines)
     assert all(not arm.supplied and not view.current_entries(arm.name) for arm in view.queue)
 
@@ -152,4 +156,9 @@ def test_the_open_view_holds_no_running_outcome_and_no_new_control_data(trial):
 def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):
     decision = trial.decide("A")
     trial.correct_outcomes(trial.state.current_entries("Control")[0], n=62, events=20, reason="x")
-    assert deciding.recheck(blind(trial.state), decision).evidence.control_group.events == 20
+    assert (
+        deciding.recheck(
+            blind(trial.state), blind(trial.state).arms[decision.arm]
+        ).evidence.control_group.events
+        == 20
+    )

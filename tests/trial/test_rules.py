@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from tests.support import recorded
 from trialapp import TrialError, __version__
 from trialapp.trial import levels
 from trialapp.trial.rules import deciding
@@ -27,8 +28,8 @@ def test_a_decision_stores_what_it_used(trial):
 def test_later_control_data_leave_a_decision_alone(trial):
     decision = trial.decide("A")
     trial.record_outcomes("Control", n=100, events=99)
-    assert trial.state.decisions == [decision]
-    assert deciding.recheck(trial.state, decision) is None
+    assert recorded(trial.state) == [decision]
+    assert deciding.recheck(trial.state, trial.state.arms[decision.arm]) is None
 
 
 def test_the_design_is_revised_freely_then_for_a_reason_then_never(new_trial):
@@ -99,11 +100,13 @@ def test_a_correction_leaves_the_decision_and_shows_what_it_would_have_been(tria
     trial.record_outcomes("Control", n=100, events=99)
     old = trial.state.current_entries("A")[0]
     new = trial.correct_outcomes(old, n=20, events=9, reason="Typo")
-    check = deciding.recheck(trial.state, decision)
-    assert trial.state.decisions == [decision]
+    check = deciding.recheck(trial.state, trial.state.arms[decision.arm])
+    assert recorded(trial.state) == [decision]
     assert check.evidence.control_group.n == 62
     assert check.p_value == pytest.approx(0.1818, abs=5e-5)
-    assert "stop for futility instead" in sentences.recheck_sentence(decision, check)
+    assert "stop for futility instead" in sentences.recheck_sentence(
+        trial.state.endpoint, trial.state.ended[0], check
+    )
     assert {old.id, new.id} <= set(trial.state.entries)
     with pytest.raises(TrialError, match=f"superseded by entry {new.id}"):
         trial.correct_outcomes(old, n=20, events=8, reason="Again")

@@ -51,22 +51,22 @@ def axis_floor(all_levels: Iterable[float], p_values: Iterable[float] = ()) -> f
 
 def trajectory(state: State) -> Trajectory:
     ahead = levels.outlook(state, _AHEAD if state.rule.bound else _AHEAD // 2)
-    decisions = state.decisions
+    analyses = [arm.analysis for arm in state.ended]
     floor = axis_floor(
-        [*(decision.level for decision in decisions), *ahead.if_none, *ahead.if_all],
-        (decision.p_value for decision in decisions),
+        [*(found.level for found in analyses), *ahead.if_none, *ahead.if_all],
+        (found.p_value for found in analyses),
     )
     points = [
         Point(
-            decision.order,
-            decision.arm,
-            max(decision.p_value, floor),
-            decision.p_value < floor,
-            decision.level,
-            decision.recommendation,
-            "p-value {}, level {}".format(*results.decision_figures(decision)),
+            arm.slot.order,
+            arm.name,
+            max(found.p_value, floor),
+            found.p_value < floor,
+            found.level,
+            arm.standing,
+            "p-value {}, level {}".format(*results.figures_of(found)),
         )
-        for decision in decisions
+        for arm, found in zip(state.ended, analyses, strict=True)
     ]
     marks: dict[int, str] = {}
     bound = state.rule.bound
@@ -108,8 +108,7 @@ def timeline(state: State) -> Timeline:
         bars.append(Bar(label, "control", first, last, None))
     for name, arm in state.arms.items():
         start, end = spans[name]
-        status = arm.decision.recommendation if arm.decision else arm.status
-        bars.append(Bar(name, status, start or end, end or start, arm.schedule.analysis))
+        bars.append(Bar(name, arm.standing, start or end, end or start, arm.schedule.analysis))
     return Timeline(
         [bar for bar in bars if bar.start or bar.analysis],
         [bar.label for bar in bars if not (bar.start or bar.analysis)],
@@ -117,8 +116,8 @@ def timeline(state: State) -> Timeline:
 
 
 @dataclass(frozen=True)
-class Effect:
-    """Arm minus control with its interval; for rates in percentage points."""
+class ForestRow:
+    """An arm against its control, with its interval, in the units that readers see."""
 
     arm: str
     status: str
@@ -132,25 +131,25 @@ class Effect:
 class Forest:
     """The decided arms that have an estimate, in the order of testing."""
 
-    effects: list[Effect]
+    effects: list[ForestRow]
     axis: str
     direction: str
+    neutral: float
 
 
 def forest(state: State) -> Forest:
-    design, effects = state.design, []
-    scale = 100 if design.endpoint == "binomial" else 1
-    for decision in state.decisions:
-        if (estimate := decision.estimate) is not None:
-            ends = (estimate if end is None else end for end in (decision.ci_low, decision.ci_high))
-            low, high = (scale * end for end in ends)
-            detail = results.difference(decision)
-            effects.append(
-                Effect(decision.arm, decision.recommendation, scale * estimate, low, high, detail)
-            )
-    sides = ("control", "arm") if design.better == "higher" else ("arm", "control")
+    scale, effects = state.endpoint.scale, []
+    for arm in state.ended:
+        found = arm.analysis
+        if (estimate := found.estimate) is not None:
+            ends = (estimate, found.ci_low, found.ci_high)
+            at, low, high = (scale.factor * (estimate if end is None else end) for end in ends)
+            detail = results.effect(scale, found)
+            effects.append(ForestRow(arm.name, arm.standing, at, low, high, detail))
+    sides = ("control", "arm")[:: state.design.method.null.sign]
     direction = "← favours the {}  |  favours the {} →".format(*sides)
-    return Forest(effects, sentences.difference_title(design), direction)
+    axis = sentences.effect_title(state.design) if effects else ""
+    return Forest(effects, axis, direction, scale.factor * scale.neutral)
 
 
 def shortened(label: str, longest: int = 28) -> str:

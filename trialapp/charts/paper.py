@@ -159,14 +159,15 @@ def _day(day: date) -> float:
 
 def _forest(chart: model.Forest) -> Iterator[Figure]:
     effects = chart.effects
-    low, high = min(0, *(e.low for e in effects)), max(0, *(e.high for e in effects))
+    low = min(chart.neutral, *(effect.low for effect in effects))
+    high = max(chart.neutral, *(effect.high for effect in effects))
     margin = 0.04 * (high - low) or 1
     beside = _widest([effect.detail for effect in effects], FontProperties()) + 0.15
     title, font = _labels([chart.axis], WIDTH - 0.2)
     for axes, page in _pages(effects, [e.arm for e in effects], below=0.65, beside=beside):
         axes.set_xlim(low - margin, high + margin)
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axes.axvline(0, color=INK, linewidth=0.8)
+        axes.axvline(chart.neutral, color=INK, linewidth=0.8)
         axes.set_xlabel(chart.direction)
         axes.figure.supxlabel(
             title[0], fontproperties=font, y=0.06 * axes.figure.dpi / axes.figure.bbox.height

@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 
 from trialapp.charts.palette import BLUE, GREEN, GREY, INK, ORANGE
 from trialapp.charts.plotly_base import Spec, figure, line, plain, title
-from trialapp.planning.explanations import share
+from trialapp.figures import percent
 from trialapp.planning.power import Curve, Size
 
 _HOVER = "%{x:,} patients: %{y:.2%}<extra></extra>"
@@ -18,7 +18,7 @@ def power_curve(curve: Curve, target: float, n: int, size: Size, *, close: bool)
     ends = [curve.sizes[0], curve.sizes[-1]]
     traces = [
         line("Power", curve.sizes, curve.powers, BLUE, size=4) | {"hovertemplate": _HOVER},
-        line(f"Target {share(target)}", ends, [target] * 2, GREY, "dash")
+        line(f"Target {percent(target)}", ends, [target] * 2, GREY, "dash")
         | {"mode": "lines", "hoverinfo": "skip", "hovertemplate": None},
     ]
     if close and size.smallest is None:

@@ -15,7 +15,7 @@ _ROW = 26
 _DAY = 24 * 60 * 60 * 1000
 _NAMED_POINTS = 14
 
-Item = TypeVar("Item", model.Point, model.Bar, model.Effect)
+Item = TypeVar("Item", model.Point, model.Bar, model.ForestRow)
 
 
 def trajectory(chart: model.Trajectory) -> go.Figure:
@@ -135,7 +135,11 @@ def forest(chart: model.Forest) -> go.Figure:
     labels = [effect.arm for effect in chart.effects]
     axis = {"title": {"text": f"{plain(chart.axis)}<br>{chart.direction}"}, "rangemode": "tozero"}
     return figure(
-        traces, x=axis, y=_rows(labels), height=_height(labels) + 50, shapes=[_upright(0, "solid")]
+        traces,
+        x=axis,
+        y=_rows(labels),
+        height=_height(labels) + 50,
+        shapes=[_upright(chart.neutral, "solid")],
     )
 
 

@@ -5,8 +5,8 @@ import plotly.graph_objects as go
 from trialapp.charts import plotly_base as base
 from trialapp.charts.palette import BLUE, INK, SERIES
 from trialapp.charts.plotly_base import Spec, plain
+from trialapp.figures import percent
 from trialapp.simulation.results import MEASURES, Results, Row
-from trialapp.simulation.verdict import percent
 
 BARS = 2  # standard errors either side
 

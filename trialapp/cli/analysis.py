@@ -8,7 +8,7 @@ from typing import Any
 from trialapp import figures, spreadsheet
 from trialapp.cli import output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints.supplied import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.importing import file_decisions, mismatches
 from trialapp.importing.contents import contents_of
@@ -19,29 +19,25 @@ from trialapp.readers.roles import P_VALUES
 from trialapp.readers.shapes.stream import stream_of
 from trialapp.trial import decision_rows, levels
 from trialapp.trial.ledger.design import Design, make_design
-from trialapp.trial.ledger.events import Decision
-from trialapp.trial.ledger.state import State
+from trialapp.trial.ledger.state import EndedArm, State
 from trialapp.trial.rules import deciding
 from trialapp.wording import results, sentences
 
-_VERDICT = ("P-value", "Level", "Recommendation")
-
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis:
-    """``rows`` have the columns of `results.columns`; ``lines`` are the same for a reader."""
+class Printout:
+    """``rows`` have `decision_rows.columns`; ``lines`` are the same for a reader."""
 
     design: Design
     rule: Rule
     rows: Iterable[Sequence[Any]]
-    header: Sequence[str]
     lines: Iterable[Sequence[str]]
     next_level: float | None
     warnings: list[str]
     left_out: Sequence[str] = ()  # of the controls, which only ``lines`` show
 
 
-def analyse(fields: Fields, flags: DesignFlags) -> Analysis:
+def analyse(fields: Fields, flags: DesignFlags) -> Printout:
     """Outcomes are decided on a draft, by a trial's rules; p-values alone need no ledger."""
     if fields.layout.shape == P_VALUES:
         return _of_stream(fields, flags)
@@ -51,56 +47,49 @@ def analyse(fields: Fields, flags: DesignFlags) -> Analysis:
         raise TrialError(f"{contents.name} has only the control, and no arm to test.")
     draft = new_trial("Analysis", contents, flags.settings(outcomes=True)[0])
     entered = enter(draft, contents)
-    decisions = file_decisions.decide_all(
+    file_decisions.decide_all(
         draft, entered.arms, amendments=flags.amendments(), reason="Given with --amend."
     )
     warnings = [*contents.warnings, *draft.state.design.warnings, *entered.warnings]
-    return of_trial(draft.state, decisions, warnings)
+    return of_trial(draft.state, draft.state.ended, warnings)
 
 
-def of_trial(state: State, decisions: Sequence[Decision], warnings: list[str]) -> Analysis:
-    design = state.design
-    data = ("Its patients", "Its controls", "Difference (95% CI)") if design.has_outcomes else ()
+def of_trial(state: State, ended: Sequence[EndedArm], warnings: list[str]) -> Printout:
+    def line(arm: EndedArm) -> Sequence[str]:
+        cells, count = results.line(state.endpoint, arm), arm.analysis.control_left_out
+        controls = cells.control_data + (f"; {count:,} left out" if count else "")
+        return cells._replace(control_data=controls).cells(state.endpoint)
 
-    def line(decision: Decision) -> list[str]:
-        left_out = f"; {decision.control_left_out:,} left out" if decision.control_left_out else ""
-        controls = results.group(decision.control_group) + left_out
-        shown = [results.group(decision.group), controls, results.difference(decision)][: len(data)]
-        verdict = (*results.decision_figures(decision), decision.recommendation)
-        return [str(decision.order), decision.arm, *shown, *verdict]
-
-    names = decision_rows.columns(design)
-    return Analysis(
-        design=design,
+    partial = (arm.analysis for arm in ended if arm.analysis.control_left_out)
+    return Printout(
+        design=state.design,
         rule=state.rule,
-        rows=([getattr(decision, name) for name in names] for decision in decisions),
-        header=("Order", "Arm", *data, *_VERDICT),
-        lines=map(line, decisions),
+        rows=(decision_rows.row(state.endpoint, arm) for arm in ended),
+        lines=map(line, ended),
         next_level=levels.next_level(state),
-        warnings=[*warnings, *file_decisions.decision_warnings(decisions)],
-        left_out=[
-            f"{d.arm}: {sentences.controls_used(d)}" for d in decisions if d.control_left_out
-        ],
+        warnings=[*warnings, *file_decisions.decision_warnings(ended)],
+        left_out=[f"{found.arm}: {sentences.controls_used(found)}" for found in partial],
     )
 
 
-def _of_stream(fields: Fields, flags: DesignFlags) -> Analysis:
+def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
     stream = stream_of(fields)
     settings, idle = flags.settings(outcomes=False)
-    design = make_design(**settings, endpoint=SUPPLIED)
+    design = make_design(**settings, endpoint=NO_OUTCOMES.name)
     steps = file_decisions.batches_of(stream, design.rule)
     rule = file_decisions.amended(design.rule, flags.amendments(), len(stream.labels), steps)
     result, warnings = file_decisions.decide_stream(stream, rule)
     warnings += mismatches.of_sides(design, fields.reading)
-    verdicts = [deciding.recommend(design, rejected, None) for rejected in (False, True)]
+    verdicts = [
+        deciding.recommend(design.method.null, rejected, None) for rejected in (False, True)
+    ]
     columns = (result.p_values, result.levels, result.rejected)
     tests = enumerate(zip(stream.labels, *(column.tolist() for column in columns), strict=True), 1)
     rows = [(i, arm, p, level, met, verdicts[met]) for i, (arm, p, level, met) in tests]
-    return Analysis(
+    return Printout(
         design=design,
         rule=rule,
         rows=rows,
-        header=("Order", "Arm", *_VERDICT),
         lines=(
             (str(i), arm, *results.p_and_level(p, level, below=stream.below[i - 1]), verdict)
             for i, arm, p, level, _, verdict in rows
@@ -115,45 +104,48 @@ def tell_notes(notes: Iterable[str]) -> None:
         output.tell(f"Note: {note}")
 
 
-def show(analysis: Analysis, form: str) -> None:
+def show(printout: Printout, form: str) -> None:
     """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
-    output.warn(analysis.warnings)
-    names = decision_rows.columns(analysis.design)
+    output.warn(printout.warnings)
+    names = decision_rows.columns(printout.design.method.endpoint)
     if form != "table":
-        tell_notes(analysis.left_out)
+        tell_notes(printout.left_out)
     if form == "json":
-        print(json.dumps(_document(analysis, names), allow_nan=False))
+        print(json.dumps(_document(printout, names), allow_nan=False))
     elif form == "csv":
-        output.csv(spreadsheet.csv_text(names, analysis.rows))
+        output.csv(spreadsheet.csv_text(names, printout.rows))
     else:
-        _print_table(analysis)
+        _print_table(printout)
 
 
-def _document(analysis: Analysis, names: list[str]) -> dict[str, Any]:
-    rule = analysis.rule
+def _document(printout: Printout, names: list[str]) -> dict[str, Any]:
+    rule = printout.rule
     design: dict[str, Any] = {"procedure": rule.procedure, "alpha": rule.alpha, "bound": rule.bound}
     if rule.amendments:
         design["amendments"] = [[step.after, step.bound] for step in rule.amendments]
     return {
         "design": design,
-        "decisions": [dict(zip(names, row, strict=True)) for row in analysis.rows],
-        "next_level": analysis.next_level,
-        "warnings": analysis.warnings,
+        "decisions": [dict(zip(names, row, strict=True)) for row in printout.rows],
+        "next_level": printout.next_level,
+        "warnings": printout.warnings,
     }
 
 
-def _print_table(analysis: Analysis) -> None:
-    design, rule = analysis.design, analysis.rule
+def _print_table(printout: Printout) -> None:
+    design, rule = printout.design, printout.rule
     bound = "unbounded" if rule.bound is None else f"N = {rule.bound:,}"
     steps = "".join(f", then {step.bound:,} after test {step.after:,}" for step in rule.amendments)
     print(f"{rule.entry.title}, alpha = {rule.alpha:g}, {bound}{steps}.")
     test = f" Test: {design.method.title}." if design.has_outcomes else ""
     print(f"{sentences.hypothesis(design)}{test}\n")
-    output.table(analysis.header, analysis.lines)
-    if analysis.next_level is None:
+    endpoint = design.method.endpoint
+    data = "Its patients", "Its controls", f"{endpoint.scale.name} (95% CI)"
+    header = results.Line("Order", "Arm", *data, "P-value", "Level", "Recommendation")
+    output.table(header.cells(endpoint), printout.lines)
+    if printout.next_level is None:
         print("\nAll the slots are used, so there is no next level.")
     else:
-        print(f"\nThe next level is {figures.probability(analysis.next_level)}.")
+        print(f"\nThe next level is {figures.probability(printout.next_level)}.")
     if design.has_outcomes:
-        print(f"{sentences.difference_title(design)}. {sentences.INTERVALS}")
+        print(f"{sentences.effect_title(design)}. {sentences.INTERVALS}")
     print(sentences.FUTILITY)

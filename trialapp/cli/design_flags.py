@@ -78,10 +78,16 @@ class DesignFlags:
 
     @property
     def endpoint(self) -> str | None:
-        """The endpoint, where only one has this test."""
-        if self.test == "t" or self.sigma is not None:
-            return "normal"
-        return "binomial" if self.test in ("fisher", "boschloo") else None
+        """The endpoint, where only one takes a known SD or has this test."""
+        from trialapp.endpoints import ENDPOINTS
+
+        fitting = {
+            name
+            for name, endpoint in ENDPOINTS.items()
+            for test in endpoint.tests
+            if (test.name == self.test if self.sigma is None else test.takes_sigma)
+        }
+        return fitting.pop() if len(fitting) == 1 else None
 
 
 def _is_count(text: str) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 from trialapp.cli import analysis, output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.endpoints.method import SUPPLIED
 from trialapp.errors import TrialError
 from trialapp.importing import changes, earlier_files, file_decisions
 from trialapp.importing.contents import Contents, read_contents
@@ -37,7 +36,7 @@ class Import:
         if state and not self.afresh:
             reading = earlier_files.carry_over(state, table, reading)
         contents = read_contents(table, reading, state)
-        outcomes = state.design.has_outcomes if state else contents.endpoint != SUPPLIED
+        outcomes = state.design.has_outcomes if state else bool(contents.endpoint.fields)
         settings, idle = self.flags.settings(outcomes=outcomes)
 
         def steps(draft: Draft) -> tuple[State, Entered, State]:
@@ -84,9 +83,9 @@ class Import:
             )
         if after.rule != before.rule:
             print(f"N is now {after.rule.current_bound:,}.")
-        if decisions := after.decisions[len(before.decisions) :]:
+        if ended := after.ended[len(before.ended) :]:
             print()
-            analysis.show(analysis.of_trial(after, decisions, []), "table")
+            analysis.show(analysis.of_trial(after, ended, []), "table")
         elif not self.decide:
             output.warn(changes.unrecorded(after, contents))
 

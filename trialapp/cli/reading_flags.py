@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from trialapp import checks
 from trialapp.cli.flag_groups import flag
-from trialapp.readers.reading import Reading
+
+if TYPE_CHECKING:
+    from trialapp.readers.reading import Reading
 
 File = Annotated[
     Path,
@@ -32,8 +34,8 @@ class ReadingFlags:
         list[str] | None, flag("VALUE", "An outcome that is none, if several are. Repeatable.")
     ] = None
     endpoint: Annotated[
-        Literal["binomial", "normal"] | None,
-        typer.Option(help="Events or measurements, where the file leaves it unclear."),
+        str | None,
+        flag("<binomial|normal>", "Events or measurements, where the file leaves it unclear."),
     ] = None
     where: Annotated[list[str] | None, flag("COLUMN=VALUE", "Keep only such rows. Repeatable.")] = (
         None
@@ -54,8 +56,15 @@ class ReadingFlags:
         list[str] | None, flag("ARM", "The arms in the order of testing. Repeatable.")
     ] = None
 
-    def reading(self, endpoint: str | None) -> Reading:
+    def reading(self, endpoint: str | None) -> "Reading":
         """``endpoint`` is the one that the design's test implies, if any."""
+        from trialapp.endpoints import ENDPOINTS
+        from trialapp.readers.reading import Reading
+
+        if self.endpoint is not None:
+            checks.choice(
+                "--endpoint", self.endpoint, [n for n in ENDPOINTS if ENDPOINTS[n].fields]
+            )
         columns: dict[str, str] = {}
         for text in self.column or ():
             role, name = _pair("--column", text, "ROLE=NAME, as arm=TRT01P")

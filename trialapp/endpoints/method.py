@@ -1,106 +1,163 @@
-"""How an arm is compared with its control: the endpoint, the test and its direction."""
+"""How an arm is compared with its control: a test, and the null hypothesis that it is put to."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from trialapp import checks
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trialapp.arrays import Floats
+from trialapp.endpoints.groups import Sample
 from trialapp.errors import TrialError
+
+if TYPE_CHECKING:
+    from trialapp.endpoints.base import Endpoint
 
 Alternative = Literal["greater", "less", "two-sided"]
 
-SUPPLIED = "supplied"
-# The tests for each endpoint. A trial whose endpoint is "supplied" holds p-values alone.
-TESTS = {
-    "binomial": {
-        "fisher": "Fisher's exact test",
-        "boschloo": "Boschloo's exact test",
-        "z": "z-test of two rates",
-        SUPPLIED: "supplied p-value",
-    },
-    "normal": {"t": "Welch's t-test", "z": "z-test of two means", SUPPLIED: "supplied p-value"},
-    SUPPLIED: {SUPPLIED: "supplied p-value"},
-}
-DIRECTIONS = ("higher", "lower")
+R_TAIL_AREA = """\
+tail_area <- function(statistic, df = Inf) switch(alternative,  # df = Inf gives the normal
+  greater = pt(-statistic, df), less = pt(statistic, df), two.sided = 2 * pt(-abs(statistic), df))
+"""
 
-# Boschloo's test weighs every possible table, so its cost grows with the product of the sizes.
-BOSCHLOO_LIMIT = 1000
-_SMALL_ARM = 100
+
+def tail_area(z: ArrayLike, alternative: Alternative, df: ArrayLike | None = None) -> Floats:
+    """The p-value of a normal statistic, or of Student's t with ``df`` degrees of freedom."""
+    from scipy.special import ndtr, stdtr
+
+    z = np.asarray(z, dtype=np.float64)
+    lower = z if alternative == "less" else -z if alternative == "greater" else -np.abs(z)
+    tail: Floats = ndtr(lower) if df is None else stdtr(df, lower)
+    return 2 * tail if alternative == "two-sided" else tail
+
+
+class Null(NamedTuple):
+    """That the effect is ``value``, on its endpoint's scale; one-sided, that it is no better.
+
+    ``sign`` is 1 if a larger effect is the better one, and -1 if a smaller.
+    """
+
+    value: float = 0.0
+    sign: int = 1
+    sided: int = 1
+
+    @property
+    def alternative(self) -> Alternative:
+        """The alternative hypothesis for the effect, in SciPy's words."""
+        return "two-sided" if self.sided == 2 else "greater" if self.sign > 0 else "less"
+
+    def benefit(self, effect: float) -> float:
+        """How far an effect lies on the better side of the null; negative on the worse."""
+        return (effect - self.value) * self.sign
+
+
+class Effect(NamedTuple):
+    """The arm against its control, with an unadjusted 95% interval; None where data give none."""
+
+    estimate: float | None = None
+    ci_low: float | None = None
+    ci_high: float | None = None
+
+
+class Test(ABC):
+    """A test states its own properties, and each default is the cautious one.
+
+    ``name`` is stored. ``r_check`` is the p-value as an R expression of one decision ``d``, which
+    may call what ``r_helpers`` defines. It must state the formula afresh, or it is no check.
+    """
+
+    name: str
+    title: str
+    r_check: str
+    r_helpers = ""
+    variant = ""  # a title that tells it from another test of its name
+    family = "test"  # as in "This z-test is approximate"
+    details = ""  # sentences for a report's methods
+    # An "assumed" p-value is not exact, but the guarantees take it as valid.
+    validity: Literal["exact", "assumed", "approximate"] = "approximate"
+    discrete = False
+    pools = False  # it reads only the pooled groups, and not their cohorts
+    takes_sigma = False  # a known SD, which makes its statistic exactly normal
+    takes_margin = False  # a null other than no effect
+    searched = False  # its p-value is found by search, to 1e-7
+    limit: int | None = None  # the most patients that it takes in the two groups together
+
+    @abstractmethod
+    def p_value(self, method: "Method", arm: Sample, control: Sample) -> float: ...
+
+    def effect(self, method: "Method", arm: Sample, control: Sample) -> Effect:
+        """The estimate that goes with the p-value."""
+        return method.endpoint.effect(method, arm.pooled, control.pooled)
+
+    def cautions(self, arm: Sample, control: Sample) -> list[str]:
+        """What to know before trusting it on these data. Refuses those that it cannot take."""
+        return []
+
+    def at_size(self, n: int, control_n: int) -> "Test":
+        """The test that is run on groups of these sizes: past its ``limit``, another."""
+        return self
+
+    def check_size(self, n: int, control_n: int) -> None:
+        """Refuse a design whose groups are past its ``limit``."""
+        if (other := self.at_size(n, control_n)) is not self:
+            raise TrialError(
+                f"{self.short} takes at most {self.limit:,} patients in an arm and its control "
+                f"together; here they are {n:,} and {control_n:,}. Choose {other.short}, which at "
+                "this size has nearly the same power."
+            )
+
+    @property
+    def label(self) -> str:
+        """Its title in a list."""
+        return self.variant or self.title
+
+    @property
+    def short(self) -> str:
+        """Its title in a sentence."""
+        return self.title.replace(" exact", "")
+
+
+class _Supplied(Test):
+    name, title = "supplied", "supplied p-value"
+    r_check = "d$p_value  # from the statistician's own model, so taken as given"
+    validity, pools, takes_margin = "assumed", True, True
+
+    def p_value(self, method: "Method", arm: Sample, control: Sample) -> float:
+        raise TrialError("A supplied p-value cannot be computed from outcomes.")
+
+
+# Stands where the statistician's own analysis takes the place of a test. Every endpoint has it.
+SUPPLIED: Test = _Supplied()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """A checked choice of test. ``better`` is None only where there are no outcomes."""
+    """A checked choice of test, made by `Endpoint.method`. ``better`` is None without outcomes."""
 
-    endpoint: str
-    test: str
+    endpoint: "Endpoint"
+    test: Test
     better: str | None
-    sided: int = 1
+    null: Null
     sigma: float | None = None
 
-    @property
-    def alternative(self) -> Alternative:
-        """The alternative hypothesis for arm minus control, in SciPy's words."""
-        if self.sided == 2:
-            return "two-sided"
-        return "greater" if self.better == "higher" else "less"
+    def __post_init__(self) -> None:
+        if self.null.value != self.endpoint.scale.neutral and not self.test.takes_margin:
+            raise TrialError(f"{self.title} takes no margin.")
 
     @property
     def title(self) -> str:
-        title = TESTS[self.endpoint][self.test]
+        title = self.test.title
         return title if self.sigma is None else f"{title} with a known SD of {self.sigma:g}"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """As a design stores it."""
+        named = {"endpoint": self.endpoint.name, "test": self.test.name, "better": self.better}
+        return named | {"sided": self.null.sided, "sigma": self.sigma}
 
-def make_method(
-    endpoint: object,
-    *,
-    better: object,
-    test: object = None,
-    sided: object = None,
-    sigma: object = None,
-) -> Method:
-    """Check the settings of a comparison. None means the default; ``better`` has none."""
-    kind = checks.choice("endpoint", endpoint, TESTS)
-    if kind != SUPPLIED and better is None:
-        raise TrialError(
-            "Say whether higher or lower outcomes are better (better: higher or lower). There is "
-            "no default, since a wrong guess would graduate a harmful arm."
-        )
-    direction = None if better is None else checks.choice("better", better, DIRECTIONS)
-    known = None if sigma is None else checks.number("sigma", sigma, above=1e-100, below=1e100)
-    default = "z" if kind == "normal" and known else next(iter(TESTS[kind]))
-    name = default if test is None else checks.choice(f"The {kind} test", test, TESTS[kind])
-    if known and (kind, name) != ("normal", "z"):
-        raise TrialError(
-            f"sigma is {known:g}, but only the z-test of a normal endpoint uses a known SD. "
-            "Leave sigma out, or choose that test."
-        )
-    return Method(
-        endpoint=kind,
-        test=name,
-        better=None if kind == SUPPLIED else direction,
-        sided=1 if sided is None else checks.choice("sided", sided, (1, 2)),
-        sigma=known,
-    )
-
-
-def check_size(test: str, n: int, control_n: int) -> None:
-    """Refuse a test for groups that are too large for it."""
-    if test == "boschloo" and n + control_n > BOSCHLOO_LIMIT:
-        raise TrialError(
-            f"Boschloo's test takes at most {BOSCHLOO_LIMIT:,} patients in an arm and its control "
-            f"together; here they are {n:,} and {control_n:,}. Choose Fisher's test, which at "
-            "this size has nearly the same power."
-        )
-
-
-def advise_test(arm_size: int | None, control_size: int | None) -> tuple[str, str]:
-    """The test to suggest for a binary outcome and groups of these sizes, and why."""
-    gain = "keeps the error rate as Fisher's does, and finds more effective arms"
-    if arm_size is None:
-        return "fisher", (
-            f"For arms of up to {_SMALL_ARM} patients choose Boschloo's test: it {gain}. "
-            "For larger arms keep Fisher's."
-        )
-    if arm_size <= _SMALL_ARM and arm_size + (control_size or 1) <= BOSCHLOO_LIMIT:
-        return "boschloo", f"With arms this small choose Boschloo's test: it {gain}."
-    return "fisher", "With groups this large Fisher's test loses little, so it is the one to use."
+    def compare(self, arm: Sample, control: Sample) -> tuple[Test, float, Effect]:
+        """The test that is run at these sizes, its p-value and its estimate."""
+        self.test.cautions(arm, control)
+        test = self.test.at_size(arm.pooled.n, control.pooled.n)
+        return test, test.p_value(self, arm, control), test.effect(self, arm, control)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from trialapp import figures
-from trialapp.endpoints.groups import pool
+from trialapp.endpoints.base import Endpoint
 from trialapp.importing.contents import Contents
 from trialapp.readers.shapes.arm_data import ArmData, given_p
 from trialapp.trial.evidence import enrolment_span
@@ -14,13 +14,13 @@ from trialapp.wording import results
 HEADER = ("Arm", "Before", "After", "Change")
 
 
-def totals(group: ArmData) -> str:
+def totals(endpoint: Endpoint, group: ArmData) -> str:
     """An arm's data on one line."""
-    parts = [results.group(pool(group.cohorts))]
+    parts = [results.group(endpoint, endpoint.pool(group.cohorts))]
     if group.missing:
         parts.append(f"{group.missing:,} with no outcome")
     if group.comparator:
-        parts.append(f"own comparator {results.group(pool(group.comparator))}")
+        parts.append(f"own comparator {endpoint.describe(endpoint.combine(group.comparator))}")
     if group.p_value is not None:
         parts.append(
             f"p {group.p_value}" if isinstance(group.p_value, str) else f"p = {group.p_value}"
@@ -46,25 +46,26 @@ def rows(
     corrected = {
         entry.arm
         for entry in after.entries.values()
-        if entry.id not in before.entries and (was := latest.get(entry.root))
-        if replace(was, id=entry.id) != entry
+        if entry.id not in before.entries and (last := latest.get(entry.root))
+        if replace(last, id=entry.id) != entry
     }
     found = []
     for name in (after.find(group.name) for group in (*controls, *arms)):
         old, new = _held(before, name), _held(after, name)
+        was, now = (totals(after.endpoint, group) for group in (old, new))
         if before.spelling(name) is None:
             steps = ["new arm"]
         else:
             replaced = name in corrected or old.p_value not in (None, new.p_value)
             steps = ["replaced, as a correction"] if replaced else []
-            if not replaced and totals(old) != totals(new):
+            if not replaced and was != now:
                 steps.append("added")
             if old.dates != new.dates:
                 steps.append(f"new dates: {dates(ArmData(name=name, dates=new.dates))}")
-            if replaced and name in before.arms and before.arms[name].decision:
+            if replaced and name in before.arms and before.arms[name].ending:
                 steps.append("its decision stands")
         label = name if name in after.arms else f"{name} (control)"
-        found.append((label, totals(old), totals(new), "; ".join(steps) or "none"))
+        found.append((label, was, now, "; ".join(steps) or "none"))
     return found
 
 

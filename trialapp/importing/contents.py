@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from trialapp import checks
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints.supplied import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files
 from trialapp.importing.controls import set_controls_apart
@@ -24,7 +25,7 @@ class Contents:
 
     name: str
     sha256: str
-    endpoint: str
+    endpoint: Endpoint
     controls: list[ArmData]
     arms: list[ArmData]
     reading: Reading
@@ -80,12 +81,12 @@ def _of_p_values(fields: Fields) -> Contents:
         )
         for at, label in enumerate(stream.labels)
     ]
-    contents = _contents(fields, SUPPLIED, [], tests)
+    contents = _contents(fields, NO_OUTCOMES, [], tests)
     return replace(contents, named=stream.named, lag_problem=stream.lag_problem)
 
 
 def _contents(
-    fields: Fields, endpoint: str, controls: list[ArmData], tested: list[ArmData]
+    fields: Fields, endpoint: Endpoint, controls: list[ArmData], tested: list[ArmData]
 ) -> Contents:
     days = [arm.dates.get("analysis") for arm in tested]
     dated = [day for day in days if day]

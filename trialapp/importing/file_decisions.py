@@ -17,9 +17,9 @@ from trialapp.readers.reading import listed, quoted
 from trialapp.readers.shapes.arm_data import ArmData
 from trialapp.readers.shapes.stream import Stream
 from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.events import Decision
-from trialapp.trial.ledger.state import State
+from trialapp.trial.ledger.state import Arm, State
 from trialapp.trial.rules.deciding import not_yet_due
+from trialapp.wording import sentences
 
 # The number of tests done, and the new N or the new tail of a user's own sequence.
 Amendments = Sequence[tuple[int, int | Sequence[float]]]
@@ -65,10 +65,10 @@ def decide_all(
     keep_order: bool = False,
     amendments: Amendments = (),
     reason: str | None = None,
-) -> list[Decision]:
+) -> None:
     """Decide those of the arms that are running: in the trial's order unless ``keep_order``."""
     state = draft.state
-    start = len(state.decisions)
+    start = len(state.slots)
     planned = {checks.name_key(arm.name): place for place, arm in enumerate(state.queue)}
     running = [arm for arm in arms if checks.name_key(arm.name) in planned]
     if not keep_order:
@@ -85,7 +85,7 @@ def decide_all(
     amended(state.rule, coming, start + len(running), steps)
 
     def amend() -> None:
-        while coming and coming[0][0] == len(draft.state.decisions):
+        while coming and coming[0][0] == len(draft.state.slots):
             draft.amend_bound(coming.pop(0)[1], reason=reason)
 
     amend()
@@ -99,18 +99,13 @@ def decide_all(
             reason=reason if passes_over else None,
         )
         amend()
-    return draft.state.decisions[start:]
 
 
-def decision_warnings(decisions: Sequence[Decision]) -> list[str]:
+def decision_warnings(ended: Sequence[Arm]) -> list[str]:
     """The decisions' warnings, each once, with the arms that it is about."""
-    arms: dict[str, list[str]] = {}
-    for decision in decisions:
-        for warning in decision.warnings:
-            arms.setdefault(warning, []).append(decision.arm)
     return [
         warning if names[1:] == [] and repr(names[0]) in warning else f"{listed(names)}: {warning}"
-        for warning, names in arms.items()
+        for warning, names in sentences.warned(ended).items()
     ]
 
 

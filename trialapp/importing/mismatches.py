@@ -74,10 +74,10 @@ def of_replacing(before: State, after: State, contents: Contents) -> Iterator[st
     if unused := [
         entry.arm
         for entry in after.entries.values()
-        if entry.root not in before.entries and entry.n and before.decisions
+        if entry.root not in before.entries and entry.n and before.slots
         if entry.arm in known and held(before, entry.arm)
         if (entry.arm in before.controls and not all(c.enrolled for c in entry.cohorts))
-        or (entry.arm not in before.controls and before.arms[entry.arm].decided)
+        or (entry.arm not in before.controls and before.arms[entry.arm].ending)
     ]:
         yield (
             f"The further patients in {listed(dict.fromkeys(unused))} are taken as new, so no past "

@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from trialapp import checks
 from trialapp.endpoints.groups import Cohort
-from trialapp.endpoints.method import SUPPLIED
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files, mismatches
 from trialapp.importing.contents import Contents
@@ -24,7 +23,6 @@ MODES = {
     "replace": "Replace them: the file is cumulative, with all the patients so far",
     "add": "Add to them: the file has only new patients",
 }
-_KINDS = {"binomial": "events", "normal": "measurements", SUPPLIED: "p-values alone"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ def new_trial(name: str, contents: Contents, settings: dict[str, Any]) -> Draft:
     control = contents.reading.control or None
     if checks.name_key(control or DEFAULT_CONTROL) in taken:
         control = "The comparator"
-    return Draft.create(name, **settings, endpoint=contents.endpoint, control=control)
+    return Draft.create(name, **settings, endpoint=contents.endpoint.name, control=control)
 
 
 def overlapping(state: State, contents: Contents) -> list[str]:
@@ -109,13 +107,13 @@ def enter(
 
 
 def _check_kind(state: State, contents: Contents) -> None:
-    endpoint = state.design.endpoint
-    if contents.endpoint not in (endpoint, SUPPLIED):
+    endpoint = state.endpoint
+    if contents.endpoint is not endpoint and contents.endpoint.fields:
         raise TrialError(
-            f"{contents.name} has {_KINDS[contents.endpoint]}, but this trial's endpoint is "
-            f"{endpoint}: it holds {_KINDS[endpoint]}."
+            f"{contents.name} has {contents.endpoint.holds}, but this trial's endpoint is "
+            f"{endpoint.name}: it holds {endpoint.holds}."
         )
-    if contents.endpoint != endpoint and not contents.named:
+    if contents.endpoint is not endpoint and not contents.named:
         raise TrialError(f"{contents.name} needs a column arm, to say whose each p-value is.")
 
 

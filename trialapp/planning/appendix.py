@@ -35,7 +35,7 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
     record = saved.record
     origin = f"Saved by {record.actor} on {figures.moment(record.at)}."
     try:
-        plan = Plan(state.until(record.position), saved.scenario())
+        plan = Plan(state.until(record.position), saved.what_if())
         plan.check()
     except TrialError as error:
         return SavedPlan(saved.name, [f"{origin} It cannot be shown. {error}"], [])
@@ -57,7 +57,7 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
 
 def _since(state: State, plan: Plan) -> str:
     then = plan.state
-    same = (then.design, then.rule, then.decisions) == (state.design, state.rule, state.decisions)
-    if same or plan.scenario.blank is not None:
+    same = (then.design, then.rule, then.slots) == (state.design, state.rule, state.slots)
+    if same or plan.what_if.blank is not None:
         return ""
     return "The trial has moved on since, so these are the figures of that time, not today's."

@@ -1,12 +1,9 @@
 """A plan in plain sentences, the same on screen, on paper and from the command. All plain text."""
 
-import math
-
 from trialapp import figures
 from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints.power import Assumptions, Power
 from trialapp.online.rule import Rule
-from trialapp.planning import means, rates
-from trialapp.planning.assumptions import Assumptions, Power
 from trialapp.planning.future import FUTURES, Projection
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import Size, equal_groups_needed, power
@@ -33,11 +30,6 @@ def percent(chance: float, digits: int = 1, *, target: float = 0.0) -> str:
     return f"{chance:.{digits}%}"
 
 
-def share(assumed: float) -> str:
-    """An assumed rate or a target, as it was typed."""
-    return f"{100 * assumed:.6g}%"
-
-
 def bound(rule: Rule) -> str:
     return "no bound" if rule.current_bound is None else f"N = {rule.current_bound:,}"
 
@@ -46,54 +38,23 @@ def basis(plan: Plan) -> str:
     """What the plan starts from."""
     state, rule = plan.state, plan.state.rule
     procedure = f"{rule.entry.title}, alpha {rule.alpha:g}, {bound(rule)}"
-    if plan.scenario.blank is not None:
+    if plan.what_if.blank is not None:
         return f"A blank design: {procedure}."
-    return f"The trial after {figures.count(len(state.decisions), 'decision')}: {procedure}."
+    return f"The trial after {figures.count(len(state.slots), 'decision')}: {procedure}."
 
 
 def test(given: Assumptions) -> str:
-    method = given.method
-    return f"{method.title}, {'two' if method.sided == 2 else 'one'}-sided"
-
-
-def truth(given: Assumptions) -> str:
-    if given.binary:
-        return f"a true rate of {share(given.arm)} against the control's {share(given.control)}"
-    return f"a true difference of {given.arm:g} with an SD of {given.sd:g}"
+    return f"{given.method.title}, {'two' if given.null.sided == 2 else 'one'}-sided"
 
 
 def needs(given: Assumptions, n: int, level: float) -> str:
     """The result that an arm must show to graduate."""
-    higher, m = given.method.better == "higher", given.control_n
-    if level <= 0:
-        return "At a level of 0, no result graduates."
-    if not given.binary:
-        difference = figures.measure(means.difference_needed(given, n, level))
-        return (
-            f"To graduate, an arm of {n:,} needs a mean at least {difference} "
-            f"{'above' if higher else 'below'} that of a control of {m:,}, if both show an SD of "
-            f"{given.sd:g}."
-        )
-    seen = given.expected(n)[1].events or 0
-    needed, limit = rates.events_needed(given, n, level, seen), "least" if higher else "most"
-    if needed is None:
-        return f"No result in an arm of {n:,} graduates against a control of {seen:,} of {m:,}."
-    count = figures.count(needed, "responder" if higher else "event")
-    sentence = (
-        f"To graduate, the arm needs at {limit} {count} of {n:,} against a control of "
-        f"{seen:,} of {m:,}."
-    )
-    spread = max(1, round(math.sqrt(m * given.control * (1 - given.control))))
-    for other in (y for y in (seen - spread, seen + spread) if 0 <= y <= m):
-        needed = rates.events_needed(given, n, level, other)
-        then = "no result will do" if needed is None else f"at {limit} {needed:,}"
-        sentence += f" Against {other:,} of {m:,}, {then}."
-    return sentence
+    return given.needs(n, level) if level > 0 else "At a level of 0, no result graduates."
 
 
 def power_of(given: Assumptions, n: int, found: Power, target: float = 0.0) -> str:
     sentence = (
-        f"With {truth(given)}, an arm of {n:,} against a control of {given.control_n:,} has "
+        f"With {given.truth}, an arm of {n:,} against a control of {given.control_n:,} has "
         f"{percent(found.total, target=target)} power."
     )
     if found.worse >= 0.0005:
@@ -103,7 +64,7 @@ def power_of(given: Assumptions, n: int, found: Power, target: float = 0.0) -> s
 
 def size_of(given: Assumptions, level: float, target: float, size: Size) -> str:
     """The smallest arm that reaches the target, or why there is none."""
-    goal = f"{share(target)} power"
+    goal = f"{figures.percent(target)} power"
     if given.benefit <= 0:
         return f"No size can reach {goal}: the arm is assumed to be no better than the control."
     if size.smallest is not None:
@@ -142,10 +103,10 @@ def next_arm(plan: Plan) -> list[str]:
 
 def cautions(plan: Plan) -> list[str]:
     """What to know before trusting the power."""
-    found = plan.given.cautions(plan.n)
-    if lags := levels.lag_warning(plan.state, max(1, len(plan.scenario.arms))):
+    found = plan.given.method.test.cautions(*plan.given.samples(plan.n))
+    if lags := levels.lag_warning(plan.state, max(1, len(plan.what_if.arms))):
         found.append(lags)
-    if plan.state.design.test == SUPPLIED:
+    if plan.state.design.method.test is SUPPLIED:
         found.append(
             f"This trial's p-values are supplied, so {plan.given.method.title} stands in for its "
             "own analysis here. An adjusted or a survival model often has more power."
@@ -189,5 +150,5 @@ def price(plan: Plan, proposed: Rule) -> str:
         f"Going from {bound(plan.state.rule)} to {bound(proposed)} takes the next level from "
         f"{figures.probability(now.level)} to {figures.probability(then.level)}, the power of an "
         f"arm of {plan.n:,} from {percent(now.power.total)} to {percent(then.power.total)}, and "
-        f"the patients needed for {share(plan.target)} power from {patients}."
+        f"the patients needed for {figures.percent(plan.target)} power from {patients}."
     )

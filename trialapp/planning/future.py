@@ -13,10 +13,9 @@ from itertools import groupby
 import numpy as np
 
 from trialapp.arrays import Flags, Floats
+from trialapp.endpoints.power import Assumptions
 from trialapp.online import engine
 from trialapp.online.rule import Rule
-from trialapp.planning import means, rates
-from trialapp.planning.assumptions import Assumptions
 from trialapp.planning.power import Size, power, size_needed
 from trialapp.planning.what_if import Assumed
 from trialapp.trial import levels
@@ -71,13 +70,13 @@ class Projection:
 def project(state: State, rule: Rule, arms: Sequence[Coming], target: float) -> Projection:
     """The arms after the trial's decisions, under its rule or an amendment of it."""
     if rule.current_bound is not None:
-        arms = arms[: rule.current_bound - len(state.decisions)]
+        arms = arms[: rule.current_bound - len(state.slots)]
     if not arms:
         return Projection(rule, [], 0.0)
     results = [_results(arm, place) for place, arm in enumerate(arms)]
     p, better = map(np.column_stack, zip(*results, strict=True))
     met, rejected = _run(state, rule, arms, p)
-    graduated = rejected & better if arms[0].given.method.sided == 2 else rejected
+    graduated = rejected & better if arms[0].given.null.sided == 2 else rejected
     # A p-value of tau is the worst there is: ADDIS would discard a larger one at no cost.
     lowest, highest = (_levels_if(state, rule, arms, other) for other in (rule.tau or 1.0, 0.0))
     prospects = []
@@ -110,7 +109,7 @@ def _results(arm: Coming, place: int) -> tuple[Floats, Flags]:
 def _drawn(given: Assumptions, n: int, place: int) -> tuple[Floats, Flags]:
     """Every arm draws its control from the same seed, and so meets the same control patients."""
     arm, control = (np.random.default_rng([_SEED, stream]) for stream in (place + 1, 0))
-    return (rates.draw if given.binary else means.draw)(given, n, FUTURES, arm, control)
+    return given.draw(n, FUTURES, arm, control)
 
 
 def _levels_if(state: State, rule: Rule, arms: Sequence[Coming], other: float) -> list[float]:

@@ -7,16 +7,15 @@ from itertools import groupby
 
 import numpy as np
 
-from trialapp import checks
-from trialapp.endpoints.compare import compare
+from trialapp import checks, endpoints
 from trialapp.endpoints.method import SUPPLIED, Method
+from trialapp.endpoints.power import Assumptions, Power, assume, assumptions_of, planning_method
 from trialapp.errors import TrialError
 from trialapp.online.rule import Rule
 from trialapp.planning import future
-from trialapp.planning.assumptions import Assumptions, Power, assume, planning_method
 from trialapp.planning.future import Coming, Projection
 from trialapp.planning.power import Size, power, size_needed
-from trialapp.planning.what_if import FutureArm, Scenario
+from trialapp.planning.what_if import FutureArm, WhatIf
 from trialapp.trial import levels
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger.design import Design, make_design
@@ -38,9 +37,9 @@ class Plan:
     """Making one checks the scenario's own arm; the table and the proposed N are checked when
     first used. It only ever reads the trial."""
 
-    def __init__(self, state: State | None, scenario: Scenario) -> None:
-        if scenario.blank is not None:
-            state = Draft.create("Blank design", **scenario.blank).state
+    def __init__(self, state: State | None, what_if: WhatIf) -> None:
+        if what_if.blank is not None:
+            state = Draft.create("Blank design", **what_if.blank).state
             _check_bound(state.rule.bound)
         if state is None:
             raise TrialError("The scenario starts from a trial, and none is open.")
@@ -49,10 +48,10 @@ class Plan:
                 f"All {state.rule.current_bound:,} slots are used, so no further arm can be "
                 "tested, and it is too late to raise N."
             )
-        self.state, self.scenario = state, scenario
-        self.given = self._assume(scenario.effect)
-        self.n = self.given.checked_size("The arm's size", scenario.n)
-        self.target = checks.number("The target power", scenario.target, above=0, below=1)
+        self.state, self.what_if = state, what_if
+        self.given = self._assume(what_if.effect)
+        self.n = self.given.checked_size("The arm's size", what_if.n)
+        self.target = checks.number("The target power", what_if.target, above=0, below=1)
 
     def next_arm(self, rule: Rule | None = None) -> NextArm:
         """Under the trial's rule, or a proposed one."""
@@ -63,20 +62,20 @@ class Plan:
     @cached_property
     def departed(self) -> list[str]:
         """The rows that name an arm which has been decided or withdrawn. They are left out."""
-        named = ((row.name, self.state.spelling(row.name)) for row in self.scenario.arms)
+        named = ((row.name, self.state.spelling(row.name)) for row in self.what_if.arms)
         arms = self.state.arms
         return [name for name, arm in named if arm in arms and arms[arm].status != "running"]
 
     @cached_property
     def unlisted(self) -> list[str]:
         """The running arms that the table does not name."""
-        named = {self.state.spelling(row.name) for row in self.scenario.arms}
+        named = {self.state.spelling(row.name) for row in self.what_if.arms}
         return [arm.name for arm in self.state.queue if arm.name not in named]
 
     @cached_property
     def arms(self) -> list[Coming]:
         """The table's arms; for an empty table, the scenario's own arm."""
-        rows = [row for row in self.scenario.arms if row.name not in self.departed]
+        rows = [row for row in self.what_if.arms if row.name not in self.departed]
         _check_batches(self.state.rule, rows)
         return [self._coming(row) for row in rows or [FutureArm(name="Next arm")]]
 
@@ -92,7 +91,7 @@ class Plan:
 
     @cached_property
     def proposed_rule(self) -> Rule | None:
-        change = self.scenario.new_bound
+        change = self.what_if.new_bound
         return None if change is None else _with_bound(self.state, change)
 
     def check(self) -> None:
@@ -100,14 +99,9 @@ class Plan:
         _ = self.arms, self.proposed_rule
 
     def _assume(self, effect: float) -> Assumptions:
-        scenario = self.scenario
-        return assume(
-            _method(self.state.design, scenario),
-            control_n=scenario.control_n,
-            control_rate=scenario.control_rate,
-            sd=scenario.sd,
-            arm=effect,
-        )
+        what_if, method = self.what_if, _method(self.state.design, self.what_if)
+        baseline = getattr(what_if, assumptions_of(method.endpoint).BASELINE.name)
+        return assume(method, control_n=what_if.control_n, effect=effect, baseline=baseline)
 
     def _coming(self, row: FutureArm) -> Coming:
         name = checks.name("A future arm's name", row.name)
@@ -124,23 +118,23 @@ class Plan:
             given = self.given if row.value is None else self._assume(row.value)
             if row.assume == "effect":
                 return replace(arm, given=given)
-            result = compare(given.method, *given.expected(n))
-            better = (result.estimate > 0) == (given.method.better == "higher")
-            return replace(arm, given=given, p=result.p_value, better=better)
+            _, p, effect = given.method.compare(*given.samples(n))
+            better = ((effect.estimate or 0) > given.null.value) == (given.null.sign > 0)
+            return replace(arm, given=given, p=p, better=better)
         except TrialError as error:
             raise TrialError(f"Future arm {name!r}: {error}") from None
 
 
-def _method(design: Design, scenario: Scenario) -> Method:
-    endpoint, better = scenario.endpoint, scenario.better
+def _method(design: Design, what_if: WhatIf) -> Method:
+    endpoint, better = what_if.endpoint, what_if.better
     if design.has_outcomes and (endpoint, better) != (design.endpoint, design.better):
         raise TrialError(
             f"The scenario is for a {endpoint} outcome where {better} is better, but the trial "
             f"now has a {design.endpoint} one where {design.better} is better."
         )
-    if design.test != SUPPLIED:
+    if design.method.test is not SUPPLIED:
         return design.method
-    return planning_method(endpoint, better, scenario.test, design.sided, scenario.sd)
+    return planning_method(endpoints.find(endpoint), better, what_if.test, design.sided, what_if.sd)
 
 
 def _check_batches(rule: Rule, rows: Sequence[FutureArm]) -> None:
@@ -159,7 +153,7 @@ def _check_bound(bound: int | None) -> None:
 
 def _with_bound(state: State, change: int | tuple[float, ...]) -> Rule:
     """The rule after amending N, or before the first decision after revising the design."""
-    rule, done = state.rule, len(state.decisions)
+    rule, done = state.rule, len(state.slots)
     if isinstance(change, tuple):
         if rule.shape is not None:
             raise TrialError("The scenario gives a sequence's new tail, but the trial's is named.")

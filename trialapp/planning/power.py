@@ -6,11 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from trialapp.endpoints.method import BOSCHLOO_LIMIT
-from trialapp.planning import means, rates
-from trialapp.planning.assumptions import MAX_PATIENTS, Assumptions, Power
+from trialapp.endpoints.power import Assumptions, Power
 
-LARGEST_BINARY_ARM = 100_000
 _EVERY_SIZE_UP_TO = 240
 _CURVE_POINTS = 60
 
@@ -19,7 +16,7 @@ _CURVE_POINTS = 60
 @lru_cache(maxsize=50_000)
 def power(given: Assumptions, n: int, level: float) -> Power:
     """The exact power of an arm of ``n`` patients at this level."""
-    return (rates.power if given.binary else means.power)(given, n, level)
+    return given.power(n, level)
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Size:
 @lru_cache(maxsize=1024)
 def size_needed(given: Assumptions, level: float, target: float) -> Size:
     """The sizes that reach the target against this control. An arm that is no better has none."""
-    sizes = _first_sizes(given, BOSCHLOO_LIMIT - given.control_n)
+    sizes = _first_sizes(given, equal=False)
 
     def at(n: int) -> Power:
         return power(given, n, level)
@@ -56,16 +53,16 @@ def equal_groups_needed(given: Assumptions, level: float, target: float) -> int 
     def at(n: int) -> Power:
         return power(replace(given, control_n=n), n, level)
 
-    sizes = _first_sizes(given, BOSCHLOO_LIMIT // 2)
+    sizes = _first_sizes(given, equal=True)
     return _first(at, sizes, target, reaching=True) if given.benefit > 0 else None
 
 
-def _first_sizes(given: Assumptions, last_for_boschloo: int) -> list[int]:
+def _first_sizes(given: Assumptions, *, equal: bool) -> list[int]:
     """Where a search begins: sizes a third apart, and both sides of a change of test."""
-    largest = LARGEST_BINARY_ARM if given.binary else MAX_PATIENTS
-    sizes = set(np.geomspace(given.fewest, largest, 45).round().astype(int).tolist())
-    if given.method.test == "boschloo" and last_for_boschloo > 0:
-        sizes |= {last_for_boschloo, last_for_boschloo + 1}
+    spread = np.geomspace(given.fewest(given.method), given.LARGEST_ARM, 45)
+    sizes, limit = set(spread.round().astype(int).tolist()), given.method.test.limit or 0
+    if (last := limit // 2 if equal else limit - given.control_n) > 0:
+        sizes |= {last, last + 1}
     return sorted(sizes)
 
 
@@ -105,18 +102,18 @@ class Curve:
 
 def curves(given: Assumptions, level: float, n: int, size: Size) -> tuple[Curve, Curve | None]:
     """The power curve past ``n`` and the size needed. If it has too many sizes to show each, a
-    binary outcome also gets a close-up that does, to show the saw-tooth."""
+    discrete test also gets a close-up that does, to show the saw-tooth."""
 
     def curve(sizes: Sequence[int]) -> Curve:
         return Curve(list(sizes), [power(given, size, level).total for size in sizes])
 
     needed = size.holds_from or size.smallest or min(4 * given.control_n, size.largest)
-    last = max(20, round(1.3 * max(n, needed)))
+    fewest, last = given.fewest(given.method), max(20, round(1.3 * max(n, needed)))
     if last <= _EVERY_SIZE_UP_TO:
-        return curve(range(given.fewest, last + 1)), None
-    spread = np.linspace(given.fewest, last, _CURVE_POINTS).round().astype(int).tolist()
+        return curve(range(fewest, last + 1)), None
+    spread = np.linspace(fewest, last, _CURVE_POINTS).round().astype(int).tolist()
     whole = curve(sorted({*spread, n, size.smallest or n, size.holds_from or n}))
-    if not given.binary:
+    if not given.method.test.discrete:
         return whole, None
     centre = size.smallest or n
     stop = min(size.holds_from or centre, centre + _EVERY_SIZE_UP_TO) + 15

@@ -7,7 +7,7 @@ from pydantic import JsonValue, ValidationError
 from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.planning.plan import Plan
-from trialapp.planning.what_if import VERSION, Scenario
+from trialapp.planning.what_if import VERSION, WhatIf
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger.events import Record, ScenarioSaved
 from trialapp.trial.ledger.state import State
@@ -21,7 +21,7 @@ class Saved:
     record: Record
     content: dict[str, JsonValue]
 
-    def scenario(self) -> Scenario:
+    def what_if(self) -> WhatIf:
         """Refuses content that this release cannot read."""
         version = self.content.get("version")
         if version != VERSION:
@@ -30,7 +30,7 @@ class Saved:
                 f"trialapp reads format {VERSION}."
             )
         try:
-            return Scenario.model_validate(self.content)
+            return WhatIf.model_validate(self.content)
         except ValidationError as error:
             first = error.errors()[0]
             place = ".".join(map(str, first["loc"]))[:80]
@@ -49,7 +49,7 @@ def saved_scenarios(state: State) -> list[Saved]:
     return list(found.values())
 
 
-def save(draft: Draft, name: object, scenario: Scenario, *, replace: bool = False) -> None:
+def save(draft: Draft, name: object, what_if: WhatIf, *, replace: bool = False) -> None:
     """Add a scenario that fits the trial; with ``replace``, in place of one of that name."""
     label = checks.name("The scenario's name", name)
     old = _find(draft.state, label)
@@ -57,8 +57,8 @@ def save(draft: Draft, name: object, scenario: Scenario, *, replace: bool = Fals
         raise TrialError(f"A scenario is already called {old.name!r}. Rename this, or replace it.")
     if not old and len(saved_scenarios(draft.state)) >= MAX_SAVED:
         raise TrialError(f"A trial keeps at most {MAX_SAVED} scenarios. Remove one first.")
-    Plan(draft.state, scenario).check()
-    draft.append(ScenarioSaved(name=label, content=scenario.model_dump(mode="json"), closed=False))
+    Plan(draft.state, what_if).check()
+    draft.append(ScenarioSaved(name=label, content=what_if.model_dump(mode="json"), closed=False))
 
 
 def remove(draft: Draft, name: str) -> None:

@@ -31,11 +31,11 @@ def future_arms(plan: Plan) -> PlanTable:
         "Power": _power,
         "Chance of graduating": _chance,
         "Chance of a stop for harm": lambda p: percent(p.harm, 0),
-        f"Patients needed for {explanations.share(plan.target)} power": _patients,
+        f"Patients needed for {figures.percent(plan.target)} power": _patients,
     }
     if all(prospect.level == prospect.best_level for prospect in prospects):
         del columns["If the others are discoveries"]
-    if plan.given.method.sided == 1:
+    if plan.given.null.sided == 1:
         del columns["Chance of a stop for harm"]
     rows: list[list[Cell]] = [
         [_name(arm), _assumed(arm), *(_cell(show, prospect) for show in columns.values())]
@@ -75,9 +75,9 @@ def _summary(plan: Plan) -> dict[str, str]:
     summary = {
         "Starts from": explanations.basis(plan),
         "Test": explanations.test(plan.given),
-        "Assumes": explanations.truth(plan.given),
+        "Assumes": plan.given.truth,
         "Patients": f"{plan.n:,} in an arm, {plan.given.control_n:,} in the control",
-        "Target power": explanations.share(plan.target),
+        "Target power": figures.percent(plan.target),
     }
     for prefix, projection in (("", plan.current), ("Proposed N: ", plan.proposed)):
         if projection is None:
@@ -113,14 +113,9 @@ def _assumed(arm: Coming) -> str:
     if arm.assume == "p-value":
         return f"p = {p}"
     if arm.assume == "effect":
-        effect = (
-            f"rate {explanations.share(given.arm)}" if given.binary else f"difference {given.arm:g}"
-        )
-        return f"True {effect}, {figures.count(arm.n, 'patient')}"
-    if given.binary:
-        seen = " against ".join(f"{g.events:,} of {g.n:,}" for g in given.expected(arm.n))
-        return f"Shows {seen}: p = {p}"
-    return f"Shows a difference of {given.arm:g} in {figures.count(arm.n, 'patient')}: p = {p}"
+        value = figures.percent(given.effect) if given.IN_PERCENT else f"{given.effect:g}"
+        return f"True {given.EFFECT.name} {value}, {figures.count(arm.n, 'patient')}"
+    return f"Shows {given.shows(arm.n)}: p = {p}"
 
 
 def _level(prospect: Prospect) -> str:

@@ -1,14 +1,15 @@
 """A what-if's inputs. These classes are a stored format: see docs/planning.md."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, JsonValue
 
+from trialapp import endpoints
 from trialapp.checks import MAX_NAME
-from trialapp.endpoints.method import TESTS
+from trialapp.endpoints.power import assumptions_of
 from trialapp.trial.ledger.design import Stored
-from trialapp.trial.ledger.events import Decision
+from trialapp.trial.ledger.events import Analysis
 from trialapp.trial.ledger.state import State
 
 VERSION = 1
@@ -35,8 +36,10 @@ class FutureArm(Stored):
     batch: str | None = Field(default=None, max_length=MAX_NAME)
 
 
-class Scenario(Stored):
-    """``blank`` holds a blank design's settings, or None to start from the trial as it stands.
+class WhatIf(Stored):
+    """A scenario of the Plan screen.
+
+    ``blank`` holds a blank design's settings, or None to start from the trial as it stands.
 
     ``test`` is used only where the trial's p-values are supplied. ``effect`` is the arm's true
     rate, or its true difference in means. ``new_bound`` is a proposed N, or a sequence's new tail.
@@ -57,36 +60,30 @@ class Scenario(Stored):
     new_bound: int | tuple[float, ...] | None = None
 
 
-def last_comparison(state: State | None, endpoint: str) -> Decision | None:
-    """The latest decision with data of this kind in both groups."""
-    if state is None or state.design.endpoint != endpoint:
-        return None
-    return next((d for d in reversed(state.decisions) if d.group and d.control_group), None)
+def last_comparison(state: State | None, endpoint: str) -> Analysis | None:
+    """The last ended arm's analysis that has data of this kind in both groups."""
+    ended = state.ended if state and state.design.endpoint == endpoint else []
+    analyses = (arm.analysis for arm in reversed(ended))
+    return next((found for found in analyses if found.group and found.control_group), None)
 
 
-def starting_point(state: State | None, endpoint: str, better: str, *, blank: bool) -> Scenario:
+def starting_point(state: State | None, endpoint: str, better: str, *, blank: bool) -> WhatIf:
     """Values to begin from: the groups last compared, an effect that they could detect, and the
     running arms with a few new ones."""
     last, design = last_comparison(state, endpoint), state.design if state else None
     n = (last and last.n) or (design and design.arm_size) or 50
     m = (last and last.control_n) or (design and design.control_size) or 100
-    control = last.control_group if last else None
-    step = _DETECTABLE * math.sqrt(1 / n + 1 / m) * (1 if better == "higher" else -1)
-    rate = sd = None
-    if endpoint == "binomial":
-        rate = round(control.average, 3) if control else 0.3
-        angle = math.asin(math.sqrt(rate)) + step / 2
-        effect = round(math.sin(min(max(angle, 0), math.pi / 2)) ** 2, 2)
-    else:
-        sd = (design and design.sigma) or float(f"{(control and control.sd) or 1:.3g}")
-        effect = float(f"{step * sd:.2g}")
-    return Scenario(
+    found = endpoints.find(endpoint)
+    kind, step = assumptions_of(found), _DETECTABLE * math.sqrt(1 / n + 1 / m)
+    control, sigma = last.control_group if last else None, design.sigma if design else None
+    effect, baseline = kind.example(control, sigma, step * found.directions[better])
+    named: dict[str, Any] = {kind.BASELINE.name: baseline}
+    return WhatIf(
         endpoint=endpoint,
         better=better,
-        test=next(iter(TESTS[endpoint])),
+        test=found.test().name,
         control_n=m,
-        control_rate=rate,
-        sd=sd,
+        **named,
         effect=effect,
         n=n,
         arms=_coming_arms(None if blank else state),

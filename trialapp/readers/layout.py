@@ -3,10 +3,22 @@
 import re
 from dataclasses import dataclass
 
-from trialapp import checks
+from trialapp import checks, endpoints
+from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.reading import Question, Reading, listed, quoted
-from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES, heading_key, recognise
+from trialapp.readers.roles import (
+    ARMS,
+    P_VALUES,
+    PATIENTS,
+    ROLES,
+    SHAPES,
+    Role,
+    heading_key,
+    own_roles,
+    recognise,
+    roles_of,
+)
 from trialapp.readers.table import Table
 
 _FRACTION = re.compile(r"[\d., ]+(/| of )[\d., ]+(\(.*\))?")
@@ -40,20 +52,20 @@ def suggest(table: Table, reading: Reading) -> Layout:
                 rank = (recognise(name.rpartition(" (column")[0]) or found)[1]
             ranked.setdefault(role, {}).setdefault(rank, []).append(name)
     fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
-    fits |= {role: [name] for role, name in chosen.items() if name}
+    own = {role: table.match(role) for role in own_roles(reading.asked)}
+    fits |= {role: [name] for role, name in (own | chosen).items() if name}
     shape = reading.shape or _shape(table, fits, {role for role in chosen if chosen[role]})
     # A heading such as "response" or "deaths" serves for a count and for one patient's outcome.
     wanted, other = ("events", "outcome") if shape == ARMS else ("outcome", "events")
     if other in fits and not {wanted, "mean"} & {*fits, *chosen} and other not in chosen:
         fits[wanted] = fits[other]
-    for rival, endpoint, roles in (
-        ("events", "binomial", ("mean", "sd")),
-        ("mean", "normal", ("events",)),
-    ):
-        if chosen.get(rival) or (rival in fits and reading.endpoint == endpoint):
+    for rival, roles in (("events", ("mean", "sd")), ("mean", ("events",))):
+        if chosen.get(rival) or (
+            rival in fits and reading.asked and rival in reading.asked.columns
+        ):
             dropped = {*roles, *(f"control_{role}" for role in roles)} - set(chosen)
             fits = {role: names for role, names in fits.items() if role not in dropped}
-    fits = {role: fits[role] for role in SHAPES[shape] if role in fits}
+    fits = {role: fits[role] for role in roles_of(shape, reading.asked) if role in fits}
     fits |= _other_summaries(table, fits, set(chosen))
     return Layout(
         shape,
@@ -64,8 +76,9 @@ def suggest(table: Table, reading: Reading) -> Layout:
 
 def choose(table: Table, reading: Reading) -> Layout:
     """The whole layout, or a question on the first role that is not settled."""
+    known = ROLES | own_roles(reading.asked)
     for role, name in reading.columns.items():
-        checks.choice("The role of a column", role, ROLES)
+        checks.choice("The role of a column", role, known)
         if name:
             table.find(name)
     layout = suggest(table, reading)
@@ -74,27 +87,30 @@ def choose(table: Table, reading: Reading) -> Layout:
         if name and role not in columns:
             raise TrialError(
                 f"{table.name} is read as a file of {layout.shape}, which has no role {role}. "
-                f"Its roles are {', '.join(SHAPES[layout.shape])}."
+                f"Its roles are {', '.join(roles_of(layout.shape, reading.asked))}."
             )
     for role, names in layout.rivals.items():
-        raise _ask(role, names, f"Several columns may hold the {_words(role)}: {listed(names)}.")
+        raise _ask(
+            role, names, f"Several columns may hold the {_words(known[role])}: {listed(names)}."
+        )
     for role, name in columns.items():
         if twin := next((o for o in columns if o != role and columns[o] == name), None):
             raise TrialError(f"The column {quoted(name)} cannot be both {role} and {twin}.")
     if "events" in columns and "mean" in columns:
+        counted, measured = (endpoints.holding(kind).name for kind in (EVENTS, MEASUREMENTS))
         raise Question(
             f"{table.name} has both events, in {quoted(columns['events'])}, and means, in "
             f"{quoted(columns['mean'])}. Which is the outcome?",
-            "Give --endpoint binomial or --endpoint normal.",
+            f"Give --endpoint {counted} or --endpoint {measured}.",
             "endpoint",
-            {"binomial": "The events", "normal": "The means"},
+            {counted: "The events", measured: "The means"},
         )
-    if lacking := [role for role in _required(table, layout) if role not in columns]:
+    if lacking := [role for role in _required(table, layout, reading.asked) if role not in columns]:
         needs = (
             "A file needs arm, n and events; or arm, n, mean and sd; or arm and outcome for each "
             "patient; or p_value."
         )
-        text = f"No column of {table.name} is known to hold the {_words(lacking[0])}."
+        text = f"No column of {table.name} is known to hold the {_words(known[lacking[0]])}."
         raise _ask(lacking[0], list(table.columns), text, f"{needs} ")
     return layout
 
@@ -135,13 +151,15 @@ def _shape(table: Table, fits: dict[str, list[str]], chosen: set[str]) -> str:
     return PATIENTS if arms or len(table.columns) > 1 else P_VALUES
 
 
-def _required(table: Table, layout: Layout) -> list[str]:
+def _required(table: Table, layout: Layout, asked: Endpoint | None) -> list[str]:
     if layout.shape != ARMS:
         return ["p_value"] if layout.shape == P_VALUES else ["arm", "outcome"]
     columns, roles = layout.columns, ["arm"]
     own = any(role.startswith("control_") for role in columns)
     for prefix in ("", "control_") if own else ("",):
-        if "mean" in columns or ("sd" in columns and "events" not in columns):
+        if asked and own_roles(asked):
+            roles += [prefix + name for name in asked.columns]
+        elif "mean" in columns or ("sd" in columns and "events" not in columns):
             roles += [f"{prefix}n", f"{prefix}mean"]
             if not states_sd(columns.get(f"{prefix}mean", "")):
                 roles.append(f"{prefix}sd")
@@ -157,8 +175,8 @@ def _holds_fractions(table: Table, name: str) -> bool:
     return any(map(_FRACTION.fullmatch, table.columns[name].head(_SAMPLE)))
 
 
-def _words(role: str) -> str:
-    return ROLES[role].title.lower().replace("own comparator:", "own comparator's")
+def _words(role: Role) -> str:
+    return role.title.lower().replace("own comparator:", "own comparator's")
 
 
 def _ask(role: str, names: list[str], text: str, needs: str = "") -> Question:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from trialapp import endpoints
+from trialapp.endpoints.base import Endpoint
 from trialapp.errors import TrialError
 
 _LISTED = 20
@@ -30,6 +32,11 @@ class Reading:
     decimal: str | None = None
     control: str | None = None
     order: tuple[str, ...] = ()
+
+    @property
+    def asked(self) -> Endpoint | None:
+        """The endpoint that is named, if one is."""
+        return None if self.endpoint is None else endpoints.find(self.endpoint)
 
 
 class Question(TrialError):

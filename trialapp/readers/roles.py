@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from trialapp.endpoints.base import Endpoint
 from trialapp.readers.cells import clean
 
 ARMS, PATIENTS, P_VALUES = "arms", "patients", "p-values"
@@ -82,6 +83,24 @@ for _name in OUTCOME_ROLES:
     ROLES[f"control_{_name}"] = Role(
         f"Own comparator: {ROLES[_name].title.lower()}", (" ".join(_keys),)
     )
+
+
+def own_roles(endpoint: Endpoint | None) -> dict[str, Role]:
+    """Roles for those of an endpoint's fields that `ROLES` lacks, each known by its name alone.
+
+    They count only where that endpoint is named, so that no file changes its meaning.
+    """
+    return {
+        side + field.name: Role(words + field.label, ())
+        for side, words in (("", ""), ("control_", "Own comparator: "))
+        for field in (endpoint.fields if endpoint else ())
+        if field.name not in ROLES
+    }
+
+
+def roles_of(shape: str, endpoint: Endpoint | None) -> dict[str, Role]:
+    known = {role: ROLES[role] for role in SHAPES[shape]}
+    return known | own_roles(endpoint) if shape == ARMS else known
 
 
 def heading_key(heading: str) -> str:

@@ -58,9 +58,8 @@ def build(state: State, what_ifs: Sequence[str] = ()) -> Report:
 
 def _subtitle(state: State) -> str:
     when = figures.moment(state.records[-1].at)
-    if not state.decisions:
+    if not state.ended:
         return f"Design report, before any decision. The ledger as it stood at {when}."
     return (
-        f"Decision report, up to decision {len(state.decisions):,}. "
-        f"The ledger as it stood at {when}."
+        f"Decision report, up to decision {len(state.ended):,}. The ledger as it stood at {when}."
     )

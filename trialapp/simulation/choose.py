@@ -1,9 +1,11 @@
 """Ranks every combination of test, procedure and sequence for one design."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from trialapp.endpoints.supplied import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.online.catalogue import PROCEDURES
 from trialapp.simulation.contenders import Contender
@@ -13,7 +15,7 @@ from trialapp.simulation.platforms import Platform
 from trialapp.simulation.results import Estimate
 from trialapp.simulation.runner import Progress, Workers, run
 from trialapp.simulation.scenario import Scenario, make_scenario
-from trialapp.simulation.verdict import Record, records
+from trialapp.simulation.verdict import Performance, performances
 
 _SEQUENCES = ("uniform", "log", "power:1.6", "power:2")
 
@@ -70,17 +72,12 @@ def _tests(design: Scenario) -> list[dict[str, str]]:
     model = design.model
     if not isinstance(model, Platform):
         return [{}]
-    found = []
-    for test in model.outcome.TITLES:
-        if (model.outcome.ENDPOINT, test) == ("normal", "z") and design.keys.get(
-            "test", "z"
-        ) != "z":
-            continue
-        try:
-            model.analysis({**design.keys, "test": test})
-        except TrialError:
-            continue
-        found.append({"test": test})
+    found, tests = [], model.outcome.TESTS
+    own = design.keys.get("test", next(iter(tests)))
+    for name, test in tests.items():
+        if name == own or not test.takes_sigma:
+            with suppress(TrialError):
+                found.append({"test": model.approach({**design.keys, "test": name}).test})
     return found
 
 
@@ -97,36 +94,36 @@ def rank(scenario: Scenario, on: Workers, progress: Progress = float) -> Ranking
     assumed = run(scenario, on, lambda done: progress(part * done))
     null = run(without_effects(scenario), on, lambda done: progress(part + (1 - part) * done))
     choices = [
-        _choice(scenario.model, record, power, empty)
-        for record, empty in zip(records(assumed), records(null), strict=True)
-        if record.standing == empty.standing == "keeps" and (power := record.power)
+        _choice(scenario.model, performance, power, empty)
+        for performance, empty in zip(performances(assumed), performances(null), strict=True)
+        if performance.standing == empty.standing == "keeps" and (power := performance.power)
     ]
     return Ranking(scenario, sorted(choices, key=lambda choice: -choice.power.value))
 
 
-def _choice(model: Model, record: Record, power: Estimate, empty: Record) -> Choice:
-    test = record.contender.analysis.test
-    title = model.outcome.TITLES[test] if isinstance(model, Platform) else "supplied p-values"
-    return Choice(record.contender, title, power, record.worst.error, empty.worst.error)
+def _choice(model: Model, performance: Performance, power: Estimate, empty: Performance) -> Choice:
+    approach = performance.contender.approach
+    title = model.test(approach).label if isinstance(model, Platform) else "supplied p-values"
+    return Choice(performance.contender, title, power, performance.worst.error, empty.worst.error)
 
 
 def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
     """The keywords that create a trial run as simulated, but for ``better``, which is asked."""
     scenario, rule = ranking.scenario, choice.contender.rule
     assert rule is not None
-    model, (test, controls) = scenario.model, choice.contender.analysis
+    model, approach = scenario.model, choice.contender.approach
     names = ("procedure", "alpha", "bound", "sequence")
     settings = {name: getattr(rule, name) for name in names}
     settings |= {name: scenario.keys.get(name) for name in rule.entry.parameters}
     if isinstance(model, Correlated):
-        return settings | {"endpoint": "supplied", "sided": model.sided}
+        return settings | {"endpoint": NO_OUTCOMES.name, "sided": model.sided}
     assert isinstance(model, Platform)
     return settings | {
         "endpoint": model.outcome.ENDPOINT,
-        "test": test.removesuffix("-estimated"),
-        "sigma": scenario.keys.get("sigma") if test == "z" else None,
+        "test": model.test(approach).name,
+        "sigma": scenario.keys.get("sigma") if model.test(approach).takes_sigma else None,
         "sided": model.sided,
-        "controls": controls,
+        "controls": approach.controls,
         "arm_size": model.arm_size,
         "control_size": model.control_size,
     }
@@ -135,8 +132,11 @@ def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
 def check_direction(ranking: Ranking, better: str | None) -> None:
     """Power for a rise in a rate is not that for a fall, so the ranking holds one way only."""
     model, simulated = ranking.scenario.model, ranking.scenario.keys.get("better", "higher")
-    binary = isinstance(model, Platform) and model.outcome.ENDPOINT == "binomial"
-    if binary and better not in (None, simulated):
+    if (
+        isinstance(model, Platform)
+        and not model.outcome.SYMMETRIC
+        and better not in (None, simulated)
+    ):
         raise TrialError(
             f"This ranking is for a trial where a {simulated} rate is better. For a {better} one, "
             'change "Better is" above and choose again.'

@@ -37,19 +37,19 @@ def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = boo
     seed = np.random.SeedSequence(scenario.seed, spawn_key=(number,))
     rng = np.random.Generator(np.random.SFC64(seed))
     lots = rng.random((rows, model.tests))
-    drawn = model.draw(rng, rows, list(dict.fromkeys(each.analysis for each in contenders)))
+    drawn = model.draw(rng, rows, list(dict.fromkeys(each.approach for each in contenders)))
     recorded = np.tile([past.p_value for past in model.recorded], (rows, 1))
     fixed = {i: past.rejected for i, past in enumerate(model.recorded) if past.rejected is not None}
     sums = np.empty((len(model.shares), len(contenders), len(MEASURES), 3))
     for i, share in enumerate(model.shares):
         effective = np.tile(model.fixed, (rows, 1)) if share is None else lots < share
-        p = {analysis: np.where(effective, both[-1], both[0]) for analysis, both in drawn.items()}
+        p = {approach: np.where(effective, both[-1], both[0]) for approach, both in drawn.items()}
         if model.recorded:
-            p = {analysis: np.hstack([recorded, coming]) for analysis, coming in p.items()}
+            p = {approach: np.hstack([recorded, coming]) for approach, coming in p.items()}
         for j, contender in enumerate(contenders):
             if stopped():
                 raise Cancelled
-            rejected = contender.decide(p[contender.analysis])
+            rejected = contender.decide(p[contender.approach])
             if fixed:
                 rejected[:, list(fixed)] = list(fixed.values())
             tally(rejected, effective, scenario.fdx_threshold, sums[i, j])

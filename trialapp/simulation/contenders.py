@@ -6,6 +6,7 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Flags, Floats, Ints
+from trialapp.endpoints.simulation import Approach
 from trialapp.errors import TrialError
 from trialapp.online import engine, hindsight
 from trialapp.online.catalogue import HINDSIGHT, PARAMETER_HELP, PROCEDURES, title
@@ -20,7 +21,7 @@ from trialapp.simulation.keys import (
     listed,
     refuse_unknown,
 )
-from trialapp.simulation.model import Analysis, Model
+from trialapp.simulation.model import Model
 
 # At the top of a scenario these hold for every procedure that takes them.
 SETTINGS = ("bound", "amendments", "sequence", *PARAMETER_HELP, "batch_size", "lag")
@@ -34,7 +35,7 @@ class Contender:
     label: str
     title: str
     alpha: float
-    analysis: Analysis
+    approach: Approach
     rule: Rule | None
     guarantee: Guarantee | None
     overlap: Overlap = field(compare=False)
@@ -84,17 +85,17 @@ def read_contenders(keys: Keys, model: Model, alpha: float) -> tuple[Contender, 
 
 
 def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -> Contender:
-    takes = (*settings_of(name), *(key for key in Analysis._fields if key in model.KEYS))
+    takes = (*settings_of(name), *(key for key in Approach._fields if key in model.KEYS))
     # A bound is let through for the procedures that have none, so that a list can give all one.
     refuse_unknown(own, dict.fromkeys(("procedure", "label", "bound", *takes)), name)
     keys = {key: value for key, value in {**shared, **own}.items() if key in takes}
     if "bound" in own and "amendments" not in own:
         keys.pop("amendments", None)
-    analysis, rule, overlap, promise = model.analysis(keys), None, Overlap(), None
+    approach, rule, overlap, promise = model.approach(keys), None, Overlap(), None
     if name not in HINDSIGHT:
         rule = _rule(name, keys, alpha, len(model.recorded) + model.tests)
-        overlap = _overlap(rule, keys, model, analysis)
-        promise = _guarantee(rule, model, analysis, stated_lag="lag" in keys)
+        overlap = _overlap(rule, keys, model, approach)
+        promise = _guarantee(rule, model, approach, stated_lag="lag" in keys)
     details = ", ".join(_detail(key, own[key]) for key in own if key in takes)
     suffix = f" ({details})" if details else ""
     label = checks.name("label", own["label"]) if "label" in own else None
@@ -103,7 +104,7 @@ def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -
         label=label or name + suffix,
         title=label or title(name) + suffix,
         alpha=alpha,
-        analysis=analysis,
+        approach=approach,
         rule=rule,
         guarantee=promise,
         overlap=overlap,
@@ -127,10 +128,10 @@ def _rule(name: str, keys: Keys, alpha: float, tests: int) -> Rule:
     return rule
 
 
-def _overlap(rule: Rule, keys: Keys, model: Model, analysis: Analysis) -> Overlap:
+def _overlap(rule: Rule, keys: Keys, model: Model, approach: Approach) -> Overlap:
     if rule.entry.takes_lags:
         stated = [checks.whole("lag", keys["lag"])] * model.tests if "lag" in keys else None
-        ahead = stated or model.lags(analysis)
+        ahead = stated or model.lags(approach)
         return Overlap(lags=np.array([*(past.lag for past in model.recorded), *ahead], np.int64))
     past = np.array([past.batch for past in model.recorded], dtype=np.int64)
     coming = _batches(keys.get("batch_size", 1), model.tests)
@@ -148,10 +149,10 @@ def _batches(given: object, tests: int) -> Ints:
     return np.repeat(np.arange(len(sizes)), sizes)
 
 
-def _guarantee(rule: Rule, model: Model, analysis: Analysis, *, stated_lag: bool) -> Guarantee:
-    setting = model.setting(analysis)
+def _guarantee(rule: Rule, model: Model, approach: Approach, *, stated_lag: bool) -> Guarantee:
+    setting = model.setting(approach)
     found = guarantee(rule, replace(setting, lags_cover=False) if stated_lag else setting)
-    return found.doubted(model.doubt(analysis))
+    return found.doubted(model.doubt(approach))
 
 
 def _detail(key: str, value: object) -> str:

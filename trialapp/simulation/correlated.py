@@ -7,11 +7,11 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints.method import Alternative
-from trialapp.endpoints.p_values import from_statistic
+from trialapp.endpoints.method import Alternative, tail_area
+from trialapp.endpoints.simulation import Approach, PValues
 from trialapp.online.guarantee import Setting
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys
-from trialapp.simulation.model import Analysis, Model, PValues, read_shares
+from trialapp.simulation.model import Model, read_shares
 
 ALTERNATIVES = ("gaussian", "exponential", "constant")
 
@@ -29,17 +29,17 @@ class Correlated(Model):
         self.sided = 2 if self.alternative == "gaussian" else 1
         self.shares = read_shares(keys)
 
-    def analysis(self, keys: Keys) -> Analysis:
-        return Analysis("z", "all")
+    def approach(self, keys: Keys) -> Approach:
+        return Approach("", "all")  # the statistics are drawn, so there is no test to choose
 
-    def draw(self, rng: np.random.Generator, rows: int, analyses: Sequence[Analysis]) -> PValues:
+    def draw(self, rng: np.random.Generator, rows: int, approaches: Sequence[Approach]) -> PValues:
         shape = (rows, self.tests)
         common = math.sqrt(self.rho) * rng.standard_normal((rows, 1))
         signs = 2 * rng.integers(2, size=shape, dtype=np.int8) - 1
         z = signs * common + math.sqrt(1 - self.rho) * rng.standard_normal(shape)
         side: Alternative = "two-sided" if self.sided == 2 else "greater"
-        p = [from_statistic(z, side), from_statistic(z + self._means(rng, shape), side)]
-        return dict.fromkeys(analyses, p)
+        p = [tail_area(z, side), tail_area(z + self._means(rng, shape), side)]
+        return dict.fromkeys(approaches, p)
 
     def _means(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats | float:
         scale = math.sqrt(2 * math.log(self.tests))
@@ -49,8 +49,8 @@ class Correlated(Model):
             return rng.exponential(scale, shape)
         return scale if self.tests <= 100 else math.sqrt(math.log(self.tests))
 
-    def lags(self, analysis: Analysis) -> Ints:
+    def lags(self, approach: Approach) -> Ints:
         return np.arange(self.tests) * (self.rho > 0)
 
-    def setting(self, analysis: Analysis) -> Setting:
+    def setting(self, approach: Approach) -> Setting:
         return Setting("unknown" if self.rho else "independent")

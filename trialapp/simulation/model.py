@@ -7,16 +7,10 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from trialapp import checks
-from trialapp.arrays import Flags, Floats, Ints
+from trialapp.arrays import Flags, Ints
+from trialapp.endpoints.simulation import Approach, PValues
 from trialapp.online.guarantee import Setting
 from trialapp.simulation.keys import MAX_SHARES, Keys, listed
-
-
-class Analysis(NamedTuple):
-    """How the data become p-values: the test, and which control patients it uses."""
-
-    test: str
-    controls: str
 
 
 class Recorded(NamedTuple):
@@ -26,12 +20,6 @@ class Recorded(NamedTuple):
     batch: int
     lag: int
     rejected: bool | None
-
-
-# For each analysis, its p-values (a trial a row) if no arm were effective and if every arm were.
-# Each share of effective arms picks from the two, so one draw serves them all. Where each arm has
-# a fixed effect there is only one array.
-PValues = dict[Analysis, list[Floats]]
 
 
 class Model(ABC):
@@ -48,27 +36,27 @@ class Model(ABC):
     def __init__(self, keys: Keys) -> None: ...
 
     @abstractmethod
-    def analysis(self, keys: Keys) -> Analysis:
-        """The analysis that these keys ask for, if this model can run it."""
+    def approach(self, keys: Keys) -> Approach:
+        """The approach that these keys ask for, if this model can run it."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, rows: int, analyses: Sequence[Analysis]) -> PValues:
-        """Simulate ``rows`` trials. The data must not depend on which analyses are asked for."""
+    def draw(self, rng: np.random.Generator, rows: int, approaches: Sequence[Approach]) -> PValues:
+        """Simulate ``rows`` trials. The data must not depend on the approaches asked for."""
 
     @abstractmethod
-    def lags(self, analysis: Analysis) -> Ints:
+    def lags(self, approach: Approach) -> Ints:
         """For each simulated test, how many of those just before it share its data."""
 
     @abstractmethod
-    def setting(self, analysis: Analysis) -> Setting:
+    def setting(self, approach: Approach) -> Setting:
         """What a proof may assume of the tests."""
 
-    def doubt(self, analysis: Analysis) -> str | None:
+    def doubt(self, approach: Approach) -> str | None:
         """Why the p-values themselves may be too small, which every proof rules out."""
         return None
 
-    def caution(self, analysis: Analysis) -> str | None:
-        """An assumption that flatters this analysis."""
+    def caution(self, approach: Approach) -> str | None:
+        """An assumption that flatters this approach."""
         return None
 
 

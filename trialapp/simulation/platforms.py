@@ -8,9 +8,10 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import bdtr
 
-from trialapp import checks
+from trialapp import checks, endpoints
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints.method import DIRECTIONS, Alternative
+from trialapp.endpoints.method import Null, Test
+from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Dependence, Setting
 from trialapp.simulation.keys import (
@@ -21,8 +22,7 @@ from trialapp.simulation.keys import (
     patients,
     refuse_unknown,
 )
-from trialapp.simulation.model import Analysis, Model, PValues, Recorded, read_shares
-from trialapp.simulation.outcomes import OUTCOMES, Enrolment
+from trialapp.simulation.model import Model, Recorded, read_shares
 from trialapp.trial.ledger.design import CONTROL_POLICIES
 
 _RANDOM_EFFECTS = ("arms", "effective_share", "effect")
@@ -33,14 +33,21 @@ _FIRST_ANALYSIS = 0.2
 _GUIDE = 4096
 
 
+def simulated() -> dict[str, type[Outcomes]]:
+    """The endpoints that a scenario can name."""
+    found = (endpoint.simulated() for endpoint in endpoints.ENDPOINTS.values())
+    return {outcomes.ENDPOINT: outcomes for outcomes in found if outcomes}
+
+
 class Platform(Model):
     """What the platforms share. An effect is an improvement, whichever direction is better."""
 
     def __init__(self, keys: Keys, endpoint: str, *, controls: str = "all") -> None:
-        self.better = checks.choice("better", keys.get("better", "higher"), DIRECTIONS)
+        signs, outcomes = endpoints.find(endpoint).directions, simulated()[endpoint]
+        self.better = checks.choice("better", keys.get("better", next(iter(signs))), signs)
         self.sided = checks.choice("sided", keys.get("sided", 1), (1, 2))
-        side: Alternative = "two-sided" if self.sided == 2 else "greater"
-        self.outcome = OUTCOMES[endpoint](keys, self.better, side)
+        null = Null(sign=signs[self.better], sided=self.sided)
+        self.outcome = outcomes(keys.get(outcomes.KEY), null)
         self.arm_size = patients(keys, "arm_size")
         self.control_size = patients(keys, "control_size")
         self.controls = controls
@@ -64,29 +71,31 @@ class Platform(Model):
         self.fixed = effects > 0 if self.sided == 1 else effects != 0
         return [effects]
 
-    def analysis(self, keys: Keys) -> Analysis:
-        tests = self.outcome.TITLES
+    def approach(self, keys: Keys) -> Approach:
+        tests = self.outcome.TESTS
         test = checks.choice("test", keys.get("test", next(iter(tests))), tests)
         controls = checks.choice("controls", keys.get("controls", self.controls), CONTROL_POLICIES)
         self.outcome.check_sizes(test, self.arm_size, self.control_sizes(controls))
-        return Analysis(test, controls)
+        return Approach(test, controls)
 
-    def draw(self, rng: np.random.Generator, rows: int, analyses: Sequence[Analysis]) -> PValues:
-        plan = self.enrol(rng, rows)
-        return self.outcome.draw(rng, (rows, self.tests), plan, self.effects, analyses)
+    def draw(self, rng: np.random.Generator, rows: int, approaches: Sequence[Approach]) -> PValues:
+        return self.outcome.draw(rng, rows, self.enrol(rng, rows), approaches)
 
-    def lags(self, analysis: Analysis) -> Ints:
+    def test(self, approach: Approach) -> Test:
+        return self.outcome.TESTS[approach.test]
+
+    def lags(self, approach: Approach) -> Ints:
         return np.arange(self.tests) + len(self.recorded)
 
-    def setting(self, analysis: Analysis) -> Setting:
-        known_z = (self.outcome.ENDPOINT, analysis.test, self.sided) == ("normal", "z", 1)
+    def setting(self, approach: Approach) -> Setting:
+        known_z = self.test(approach).takes_sigma and self.sided == 1
         return Setting("positive" if known_z else "unknown", lags_cover=True)
 
-    def doubt(self, analysis: Analysis) -> str | None:
-        if analysis.test != self.outcome.LIBERAL:
+    def doubt(self, approach: Approach) -> str | None:
+        if self.test(approach).validity != "approximate":
             return None
         return (
-            f"The {self.outcome.TITLES[analysis.test]} is approximate, and liberal at small "
+            f"The {self.test(approach).label} is approximate, and liberal at small "
             "levels, so no proof covers it: the error rate rests on simulation."
         )
 
@@ -119,6 +128,8 @@ class NormalPlatform(Platform):
         edges = np.zeros((rows, self.tests + 1))
         np.floor(times * self.control_size, out=edges[:, 1:])
         return Enrolment(
+            arms=self.tests,
+            effects=self.effects,
             edges=edges,
             windows={"all": (slice(0, 1), slice(1, None))},
             arm_size=self.retained(rng.random(times.shape)),
@@ -153,8 +164,8 @@ class StaggeredPlatform(Platform):
     )
 
     def __init__(self, keys: Keys) -> None:
-        endpoint = checks.choice("endpoint", keys.get("endpoint"), OUTCOMES)
-        for other in OUTCOMES.values():
+        endpoint = checks.choice("endpoint", keys.get("endpoint"), simulated())
+        for other in simulated().values():
             if other.KEY in keys and endpoint != other.ENDPOINT:
                 raise TrialError(f"endpoint is {endpoint!r}, so leave out {other.KEY}.")
         super().__init__(keys, endpoint, controls=CONTROL_POLICIES[0])
@@ -176,6 +187,8 @@ class StaggeredPlatform(Platform):
         start, end = np.searchsorted(edges, opens), np.searchsorted(edges, closes)
         slope = self.drift / closes[-1]
         self._plan = Enrolment(
+            arms=self.tests,
+            effects=self.effects,
             edges=edges[np.newaxis].astype(np.float64),
             windows={"concurrent": (start, end), "all": (slice(0, 1), end)},
             arm_size=np.array(self.arm_size, dtype=np.float64),
@@ -189,38 +202,38 @@ class StaggeredPlatform(Platform):
     def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment:
         return self._plan
 
-    def lags(self, analysis: Analysis) -> Ints:
-        if analysis.controls == "all":
-            return super().lags(analysis)
+    def lags(self, approach: Approach) -> Ints:
+        if approach.controls == "all":
+            return super().lags(approach)
         before = np.arange(self.tests)
         reach = (self.control_size - 1) // self.stagger if self.stagger else self.tests
         # An arm that overlaps the first is taken to overlap the recorded arms that the first does.
         return np.where(before <= reach, before + self.next_lag, reach)
 
-    def setting(self, analysis: Analysis) -> Setting:
-        dependence: Dependence = super().setting(analysis).dependence
-        if not self.recorded and not self.lags(analysis).any():
+    def setting(self, approach: Approach) -> Setting:
+        dependence: Dependence = super().setting(approach).dependence
+        if not self.recorded and not self.lags(approach).any():
             dependence = "independent"
         return Setting(dependence, lags_cover=True, selected_control=self.selected_control)
 
-    def doubt(self, analysis: Analysis) -> str | None:
-        if self.drift and self._uses_earlier(analysis):
+    def doubt(self, approach: Approach) -> str | None:
+        if self.drift and self._uses_earlier(approach):
             return (
                 "Outcomes drift, so controls enrolled before an arm opened bias its p-value, and "
                 "no proof covers that."
             )
-        return super().doubt(analysis)
+        return super().doubt(approach)
 
-    def caution(self, analysis: Analysis) -> str | None:
-        if self.drift or not self._uses_earlier(analysis):
+    def caution(self, approach: Approach) -> str | None:
+        if self.drift or not self._uses_earlier(approach):
             return None
         return (
             "Using all controls looks safe here only because outcomes are assumed not to change "
             "over time. Set a drift to see what earlier controls then do to the error rate."
         )
 
-    def _uses_earlier(self, analysis: Analysis) -> bool:
-        return max(self.control_sizes(analysis.controls)) > self.control_size
+    def _uses_earlier(self, approach: Approach) -> bool:
+        return max(self.control_sizes(approach.controls)) > self.control_size
 
 
 class BinomialPlatform(StaggeredPlatform):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
+from trialapp.figures import percent
 from trialapp.simulation.contenders import Contender
 from trialapp.simulation.results import Estimate, Results, Row
 
@@ -12,7 +13,7 @@ _CHANCE = 3
 
 
 @dataclass(frozen=True)
-class Record:
+class Performance:
     """One procedure over all the shares."""
 
     contender: Contender
@@ -46,17 +47,12 @@ class Verdict:
     flags: list[str]
 
 
-def records(results: Results) -> list[Record]:
-    return [Record(each, results.of(each.label)) for each in results.scenario.contenders]
-
-
-def percent(x: float) -> str:
-    """A share or an alpha, with the digits that it was given."""
-    return f"{100 * x:.6g}%"
+def performances(results: Results) -> list[Performance]:
+    return [Performance(each, results.of(each.label)) for each in results.scenario.contenders]
 
 
 def verdict(results: Results) -> Verdict:
-    every = records(results)
+    every = performances(results)
     flags = []
     for each in every:
         if each.standing != "keeps":
@@ -66,12 +62,12 @@ def verdict(results: Results) -> Verdict:
                 f"{each.contender.title} controls no error rate. It stays within alpha here only "
                 "because of the effects assumed, so it is not ranked."
             )
-        elif caution := results.scenario.model.caution(each.contender.analysis):
+        elif caution := results.scenario.model.caution(each.contender.approach):
             flags.append(caution)
     return Verdict(_winner(every), list(dict.fromkeys(flags)))
 
 
-def _winner(every: list[Record]) -> str:
+def _winner(every: list[Performance]) -> str:
     online = [one for one in every if one.contender.controls_errors and one.standing == "keeps"]
     if not any(each.contender.rule for each in every):
         return "These procedures need every p-value at once, so none of them can run a trial."
@@ -97,8 +93,8 @@ def _winner(every: list[Record]) -> str:
     )
 
 
-def _flag(record: Record) -> str:
-    contender, worst = record.contender, record.worst
+def _flag(performance: Performance) -> str:
+    contender, worst = performance.contender, performance.worst
     where = ""
     if worst.share is not None:
         where = f" when {percent(worst.share) + ' of' if worst.share else 'no'} arms are effective"
@@ -106,7 +102,7 @@ def _flag(record: Record) -> str:
         f"its {contender.error_rate} is {worst.error.value:.2%}{where}, against the "
         f"{percent(contender.alpha)} allowed"
     )
-    if record.standing == "exceeds":
+    if performance.standing == "exceeds":
         return f"{contender.title} does not keep its error rate: {found}."
     return (
         f"{contender.title} may not keep its error rate: {found}. That is within the simulation's "

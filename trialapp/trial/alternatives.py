@@ -106,7 +106,7 @@ def _online(state: State, rule: Rule) -> Alternative:
 def _alternative(
     state: State, name: str, title: str, rule: Rule | None, result: OnlineResult
 ) -> Alternative:
-    verdicts = list(zip(state.decisions, result.rejected, strict=True))
+    verdicts = list(zip((arm.analysis for arm in state.ended), result.rejected, strict=True))
     return Alternative(
         procedure=name,
         title=title,
@@ -114,7 +114,7 @@ def _alternative(
         amended=bool(rule and rule.amendments),
         is_trials_own=rule == state.rule,
         result=result,
-        discoveries=tuple(decision.arm for decision, hit in verdicts if hit),
-        unsettled=tuple(decision.arm for decision, hit in verdicts if decision.p_below and not hit),
+        discoveries=tuple(found.arm for found, hit in verdicts if hit),
+        unsettled=tuple(found.arm for found, hit in verdicts if found.p_below and not hit),
         guarantee=levels.trial_guarantee(state, rule) if rule else None,
     )

@@ -1,20 +1,23 @@
-"""Decisions as rows, with the columns that users' scripts read."""
+"""The ended arms as rows, with the columns that users' scripts read."""
 
 from typing import Any
 
-from trialapp.trial.ledger.design import Design
-from trialapp.trial.ledger.state import State
+from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints.method import Effect
+from trialapp.trial.ledger.state import EndedArm
 
-_DATA = {"binomial": ("n", "events"), "normal": ("n", "mean", "sd")}
-_RESULT = ("p_value", "level", "rejected", "recommendation")
-
-
-def columns(design: Design) -> list[str]:
-    data = _DATA.get(design.endpoint, ())
-    estimates = ("estimate", "ci_low", "ci_high") if data else ()
-    return ["order", "arm", *data, *(f"control_{name}" for name in data), *estimates, *_RESULT]
+_RESULT = ("p_value", "level", "rejected")
 
 
-def rows(state: State) -> list[dict[str, Any]]:
-    names = columns(state.design)
-    return [{name: getattr(decision, name) for name in names} for decision in state.decisions]
+def columns(endpoint: Endpoint) -> list[str]:
+    data = [side + name for side in ("", "control_") for name in endpoint.columns]
+    return ["order", "arm", *data, *(Effect._fields if data else ()), *_RESULT, "recommendation"]
+
+
+def row(endpoint: Endpoint, arm: EndedArm) -> list[Any]:
+    """In the order of `columns`."""
+    found = arm.analysis
+    groups = found.group, found.control_group
+    data = [group and group[name] for group in groups for name in endpoint.columns]
+    results = (getattr(found, name) for name in (*(Effect._fields if data else ()), *_RESULT))
+    return [arm.slot.order, arm.name, *data, *results, arm.ending.recommendation]

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from trialapp.endpoints.groups import Cohort, Group, pool
-from trialapp.trial.ledger.events import Decision, PValueSupplied
+from trialapp.endpoints.groups import Cohort, Group, Sample
+from trialapp.trial.ledger.events import Analysis, PValueSupplied
 from trialapp.trial.ledger.state import Arm, Entry, State, cohorts_of
 
 Window = tuple[date | None, date | None]
@@ -13,19 +13,30 @@ Window = tuple[date | None, date | None]
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """The data for one arm's test. ``window`` is the span of control enrolment that counts."""
+    """The data for one arm's test, whole: pooling is the test's choice.
+
+    ``window`` is the span of control enrolment that counts.
+    """
 
     arm: str
-    group: Group | None
+    sample: Sample | None
     missing: int
     control: str
     own_comparator: bool
-    control_group: Group | None
+    control_sample: Sample | None
     window: Window
     control_left_out: int
     control_undated: int
     supplied: PValueSupplied | None
     warnings: tuple[str, ...]
+
+    @property
+    def group(self) -> Group | None:
+        return self.sample.pooled if self.sample else None
+
+    @property
+    def control_group(self) -> Group | None:
+        return self.control_sample.pooled if self.control_sample else None
 
 
 def enrolment_span(cohorts: Iterable[Cohort]) -> Window:
@@ -43,8 +54,8 @@ def control_entries(state: State, name: str) -> list[Entry]:
     """The entries that can serve as controls. A graduated arm's tested patients cannot: they
     were selected for doing well."""
     entries = state.current_entries(name)
-    tested = state.arms[name].decided if name in state.arms else None
-    return [entry for entry in entries if tested is None or entry.root > tested.position]
+    tested = state.arms[name].ending if name in state.arms else None
+    return [entry for entry in entries if tested is None or entry.root > tested.record.position]
 
 
 def open_span(state: State, arm: Arm) -> Window:
@@ -86,11 +97,11 @@ def gather(state: State, arm: Arm) -> Evidence:
         warnings.append(f"{missing:,} of the arm's patients have no outcome and are left out.")
     return Evidence(
         arm=arm.name,
-        group=pool(cohorts),
+        sample=state.endpoint.sample(cohorts) if cohorts else None,
         missing=missing,
         control=arm.control,
         own_comparator=bool(own),
-        control_group=pool(used),
+        control_sample=state.endpoint.sample(used) if used else None,
         window=window,
         control_left_out=_patients(offered) - _patients(used),
         control_undated=undated,
@@ -109,15 +120,15 @@ def is_mixed(state: State, arm: Arm) -> bool:
 def lag(state: State, arm: Arm, evidence: Evidence) -> int:
     """How many tests back the earliest decided arm lies that may share this arm's controls."""
     if arm.lag is not None:
-        return min(arm.lag, len(state.decisions))
+        return min(arm.lag, len(state.slots))
     if not state.design.has_outcomes and evidence.window == (None, None):
         return 0  # nothing is known of the patients; `online_test` without lags does the same
-    sharing = (earlier.order for earlier in state.decisions if _share(earlier, evidence))
-    upcoming = len(state.decisions) + 1
+    sharing = (s.order for s in state.slots if _share(state.arms[s.arm].analysis, evidence))
+    upcoming = len(state.slots) + 1
     return upcoming - next(sharing, upcoming)
 
 
-def _share(earlier: Decision, evidence: Evidence) -> bool:
+def _share(earlier: Analysis, evidence: Evidence) -> bool:
     if earlier.control != evidence.control:
         return False
     if earlier.control_undated and not evidence.own_comparator:
@@ -128,8 +139,8 @@ def _share(earlier: Decision, evidence: Evidence) -> bool:
 
 
 def _before_decision(arm: Arm, entries: list[Entry]) -> list[Entry]:
-    decided = arm.decided
-    return [entry for entry in entries if decided is None or entry.root < decided.position]
+    ending = arm.ending
+    return [entry for entry in entries if ending is None or entry.root < ending.record.position]
 
 
 def _within(cohort: Cohort, window: Window) -> bool:

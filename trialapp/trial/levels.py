@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trialapp.arrays import Flags, Floats
+from trialapp.endpoints.method import SUPPLIED
 from trialapp.online import engine
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
@@ -15,22 +16,19 @@ from trialapp.trial.ledger.events import Schedule
 from trialapp.trial.ledger.state import Arm, State
 
 _FEW_SLOTS = 3
-_APPROXIMATE = (
-    "This z-test is approximate, and no proof covers it. With small groups or rare events the "
-    "error rate can be several times alpha: simulate the design."
-)
 _NO_DRIFT = "Earlier controls are used, which assumes that outcomes do not change over time."
 
 
 def p_values(state: State) -> Floats:
-    return np.array([decision.p_value for decision in state.decisions], dtype=np.float64)
+    """The p-value of each slot taken."""
+    return np.array([state.arms[slot.arm].analysis.p_value for slot in state.slots], np.float64)
 
 
 def overlap(state: State, batches: Sequence[int] = (), lags: Sequence[int] = ()) -> Overlap:
     """The batch numbers and the lags of the slots taken, followed by these."""
     return Overlap(
-        np.array([*state.batches, *batches], dtype=np.int64),
-        np.array([*(decision.lag for decision in state.decisions), *lags], dtype=np.int64),
+        np.array([*(slot.step for slot in state.slots), *batches], dtype=np.int64),
+        np.array([*(slot.lag for slot in state.slots), *lags], dtype=np.int64),
     )
 
 
@@ -54,7 +52,7 @@ def continued(
     lags: Sequence[int] | None = None,
 ) -> tuple[Floats, Flags]:
     """The levels and decisions of further tests with these p-values; ``together`` is a batch."""
-    rule, done = rule or state.rule, len(state.decisions)
+    rule, done = rule or state.rule, len(state.slots)
     if lags is None:
         lags = lags_ahead(state, len(p)) if rule.entry.takes_lags else ()
     ahead = overlap(state, [-1 if together else -1 - i for i in range(len(p))], lags)
@@ -78,7 +76,7 @@ class Outlook:
 
 def outlook(state: State, count: int, rule: Rule | None = None) -> Outlook:
     """Up to ``count`` tests ahead, under the trial's rule or an amendment of it."""
-    rule, done = rule or state.rule, len(state.decisions)
+    rule, done = rule or state.rule, len(state.slots)
     if rule.current_bound is not None:
         count = min(count, rule.current_bound - done)
     # A p-value of tau is the worst there is: ADDIS would discard a larger one at no cost.
@@ -88,16 +86,16 @@ def outlook(state: State, count: int, rule: Rule | None = None) -> Outlook:
 
 def setting(state: State) -> Setting:
     """What is known of how this trial's tests depend on each other."""
-    design = state.design
+    test = state.design.method.test
     arms = [arm for arm in state.arms.values() if not arm.withdrawn]
     # A running arm's supplied p-value is left out, so that blinded readers get the same verdict.
-    computed = all(decision.test == design.test for decision in state.decisions)
-    known_z = design.sigma is not None and design.sided == 1 and computed
+    computed = all(arm.analysis.test == test.name for arm in state.ended)
+    known_z = test.takes_sigma and state.design.sided == 1 and computed
     dependence: Dependence = "positive" if known_z else "unknown"
     stated = bool(arms) and all(arm.lag is not None for arm in arms)
     return Setting(
         dependence,
-        lags_cover=stated or (design.test != "supplied" and computed),
+        lags_cover=stated or (test is not SUPPLIED and computed),
         selected_control=any(control in state.arms for control in state.controls),
     )
 
@@ -107,20 +105,25 @@ def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
     design, found = state.design, guarantee(rule or state.rule, setting(state))
     if design.has_outcomes and design.controls == "all" and found.error_rate:
         found = replace(found, caveats=(*found.caveats, _NO_DRIFT))
-    return found.doubted(_APPROXIMATE if design.test == "z" and design.sigma is None else None)
+    if (test := design.method.test).validity != "approximate":
+        return found
+    return found.doubted(
+        f"This {test.family} is approximate, and no proof covers it. With small groups or rare "
+        "events the error rate can be several times alpha: simulate the design."
+    )
 
 
 def lag_warning(state: State, count: int = 1) -> str | None:
     """A warning if one of the coming levels is low only because its arm's dates are not known."""
     design = state.design
-    if not state.rule.entry.takes_lags or not (design.has_outcomes and state.decisions):
+    if not state.rule.entry.takes_lags or not (design.has_outcomes and state.slots):
         return None
     if design.controls == "all" or state.slots_left == 0:
         return None
     dated = [arm.lag is not None or gather(state, arm).window[0] for arm in state.queue[:count]]
     if len(dated) == count and all(dated):
         return None
-    apart, shared = (continued(state, [1.0], lags=[n])[0][0] for n in (0, len(state.decisions)))
+    apart, shared = (continued(state, [1.0], lags=[n])[0][0] for n in (0, len(state.slots)))
     if apart <= shared:
         return None
     return (
@@ -142,6 +145,6 @@ def budget_warning(state: State) -> str | None:
     slots = "1 slot is" if left == 1 else f"{left:,} slots are"
     if running > left:
         return f"{running:,} arms are running, but only {slots} left. {remedy}"
-    if state.decisions and left <= max(_FEW_SLOTS, bound // 5):
+    if state.slots and left <= max(_FEW_SLOTS, bound // 5):
         return f"Only {slots} left of N = {bound:,}. {remedy}"
     return None

@@ -49,7 +49,7 @@ def verify(lines: Sequence[chain.Line], fingerprint: str | None = None) -> Verif
         return Verification(len(lines), 0, None, (str(error),))
     if wanted:
         problems += _match(records, *wanted)
-    return Verification(len(records), len(state.decisions), state.fingerprint, tuple(problems))
+    return Verification(len(records), len(state.ended), state.fingerprint, tuple(problems))
 
 
 def _parse(fingerprint: str) -> tuple[int, str]:

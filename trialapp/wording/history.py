@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from trialapp import figures
-from trialapp.endpoints.groups import pool
+from trialapp.endpoints.base import Endpoint
 from trialapp.endpoints.method import SUPPLIED
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
@@ -41,11 +41,11 @@ def history(state: State) -> list[Happening]:
     return happenings
 
 
-def entry_text(entry: Entry) -> str:
+def entry_text(endpoint: Endpoint, entry: Entry) -> str:
     """An entry's totals and dates."""
     days = figures.span(*enrolment_span(entry.cohorts))
     parts = (
-        results.group(pool(entry.cohorts)) or "no outcomes",
+        results.group(endpoint, endpoint.pool(entry.cohorts)) or "no outcomes",
         f"enrolled {days}" if days else "",
         f"{entry.missing:,} without an outcome" if entry.missing else "",
     )
@@ -72,15 +72,16 @@ def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str
             return what, "Dates changed" if event.outcomes_visible else None
         case ev.OutcomesRecorded():
             entry = state.entries[record.position]
-            return f"Entered outcomes for {entry_owner(entry)}: {entry_text(entry)}.", None
+            totals = entry_text(state.endpoint, entry)
+            return f"Entered outcomes for {entry_owner(entry)}: {totals}.", None
         case ev.OutcomesCorrected():
-            return _correction(state.entries[event.supersedes], state.entries[record.position])
+            return _correction(state, event.supersedes, record.position)
         case ev.PValueSupplied():
             p = results.supplied(event)
             what = f"Supplied the p-value {p} for {event.arm}. Source: {event.source}"
             if event.reason:
                 return f"{what} (replaces an earlier p-value)", "P-value corrected"
-            return what, None if state.design.test == SUPPLIED else "P-value supplied"
+            return what, None if state.design.method.test is SUPPLIED else "P-value supplied"
         case ev.ControlChanged():
             since = f" from {event.since}" if event.since else ""
             return f"Made {event.control} the control for new arms{since}.", "Control changed"
@@ -102,14 +103,17 @@ def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str
             verb = "Removed" if event.content is None else "Saved"
             return f"{verb} the what-if {event.name}.", None
         case ev.Withheld():
-            return _WITHHELD[event.kind].format(event.arm) + " (details blinded).", None
+            step = _WITHHELD.get(event.kind or "", "Took a step").format(event.arm)
+            return f"{step} (details blinded).", None
 
 
-def _correction(old: Entry, new: Entry) -> tuple[str, str | None]:
+def _correction(state: State, *ids: int) -> tuple[str, str | None]:
+    old, new = (state.entries[number] for number in ids)
+    before, after = (entry_text(state.endpoint, entry) for entry in (old, new))
     which = f"entry {old.id} of {entry_owner(old)}"
     if (old.cohorts, old.missing) == (new.cohorts, new.missing):
-        return f"Replaced {which} by the same figures: {entry_text(new)}.", None
-    return f"Corrected {which} from {entry_text(old)} to {entry_text(new)}.", "Correction"
+        return f"Replaced {which} by the same figures: {after}.", None
+    return f"Corrected {which} from {before} to {after}.", "Correction"
 
 
 def _decided(design: Design, event: ev.ArmsDecided) -> str:
@@ -117,7 +121,7 @@ def _decided(design: Design, event: ev.ArmsDecided) -> str:
     for decision in event.decisions:
         said.append(
             f"Decision {decision.order}, {decision.arm}: {decision.recommendation}. "
-            + sentences.verdict(design, decision)
+            + sentences.verdict(design, decision, decision.recommendation)
         )
     if event.passed_over:
         said.append(f"{event.passed_over} was next in the planned order.")

@@ -1,9 +1,43 @@
-"""An arm's results as readers see them, the same on screen and on paper."""
+"""An arm's results as readers see them, and the table of them that every output shares."""
+
+from typing import Any, NamedTuple
 
 from trialapp import figures
+from trialapp.endpoints.base import Endpoint, Scale
 from trialapp.endpoints.groups import Group
 from trialapp.online.kernels import at_most
-from trialapp.trial.ledger.events import Decision, PValueSupplied
+from trialapp.trial.ledger.events import Analysis, PValueSupplied
+from trialapp.trial.ledger.state import EndedArm
+
+
+class Line(NamedTuple):
+    """A line of the table of results: an arm's cells, or whatever stands for each column."""
+
+    order: Any
+    arm: Any
+    data: Any
+    control_data: Any
+    effect: Any
+    p_value: Any
+    level: Any
+    recommendation: Any
+
+    def cells(self, endpoint: Endpoint) -> tuple[Any, ...]:
+        """A trial of p-values alone has no columns of data."""
+        return self if endpoint.fields else self[:2] + self[5:]
+
+
+def line(endpoint: Endpoint, arm: EndedArm) -> Line:
+    found = arm.analysis
+    return Line(
+        str(arm.slot.order),
+        arm.name,
+        group(endpoint, found.group),
+        group(endpoint, found.control_group),
+        effect(endpoint.scale, found),
+        *figures_of(found),
+        arm.ending.recommendation,
+    )
 
 
 def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, str]:
@@ -17,9 +51,9 @@ def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, st
     )
 
 
-def decision_figures(decision: Decision) -> tuple[str, str]:
-    """A decision's p-value and level."""
-    return p_and_level(decision.p_value, decision.level, below=decision.p_below)
+def figures_of(found: Analysis) -> tuple[str, str]:
+    """Its p-value and its level."""
+    return p_and_level(found.p_value, found.level, below=found.p_below)
 
 
 def supplied(given: PValueSupplied) -> str:
@@ -27,25 +61,18 @@ def supplied(given: PValueSupplied) -> str:
     return ("<" if given.below else "") + f"{given.p_value:.12g}"
 
 
-def group(data: Group | None) -> str:
-    """As "9/20 (45.0%)" or "mean 2.9 (SD 6.4), n = 63"; empty for no data."""
-    if data is None:
+def group(endpoint: Endpoint, data: Group | None) -> str:
+    """As "9/20 (45.0%)"; empty for no data."""
+    return "" if data is None else endpoint.describe(data)
+
+
+def effect(scale: Scale, found: Analysis) -> str:
+    """The estimate with its 95% interval; empty for none."""
+    if found.estimate is None:
         return ""
-    if data.events is not None:
-        return f"{data.events:,}/{data.n:,} ({data.average:.1%})"
-    spread = "" if data.sd is None else f" (SD {figures.measure(data.sd)})"
-    return f"mean {figures.measure(data.average)}{spread}, n = {data.n:,}"
-
-
-def difference(decision: Decision) -> str:
-    """Arm minus control with its 95% interval; for rates in percentage points."""
-
-    def shown(x: float) -> str:
-        return f"{100 * x:.1f}" if decision.events is not None else figures.measure(x)
-
-    if decision.estimate is None:
-        return ""
-    estimate = ("+" if decision.estimate > 0 else "") + shown(decision.estimate)
-    if decision.ci_low is None or decision.ci_high is None:
+    plus = "+" if found.estimate > 0 and scale.neutral == 0 else ""
+    estimate = plus + scale.written(scale.factor * found.estimate)
+    if found.ci_low is None or found.ci_high is None:
         return estimate
-    return f"{estimate} ({shown(decision.ci_low)} to {shown(decision.ci_high)})"
+    low, high = (scale.written(scale.factor * end) for end in (found.ci_low, found.ci_high))
+    return f"{estimate} ({low} to {high})"

@@ -4,13 +4,15 @@ All of it is plain text, which whoever shows it must escape.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 
-from trialapp import figures
-from trialapp.endpoints.method import SUPPLIED
+from trialapp import endpoints, figures
+from trialapp.endpoints.base import Endpoint
 from trialapp.online.catalogue import PARAMETER_HELP
+from trialapp.trial import levels
 from trialapp.trial.evidence import Evidence
 from trialapp.trial.ledger.design import Design
-from trialapp.trial.ledger.events import Decision, NoteAdded
+from trialapp.trial.ledger.events import Analysis, NoteAdded
 from trialapp.trial.ledger.state import Arm, State
 from trialapp.trial.rules.deciding import Recheck
 from trialapp.wording import results
@@ -33,15 +35,11 @@ TERMS = {
 
 
 def measured(design: Design) -> str:
-    """What is compared, as "rate of death by day 28"."""
-    if design.endpoint == "binomial":
-        return f"rate of {design.outcome}" if design.outcome else "event rate"
-    return f"mean {design.outcome or 'outcome'}"
+    return endpoints.find(design.endpoint).measured(design.outcome)
 
 
-def difference_title(design: Design) -> str:
-    unit = ", percentage points" if design.endpoint == "binomial" else ""
-    return f"Difference in {measured(design)} (arm minus control{unit})"
+def effect_title(design: Design) -> str:
+    return endpoints.find(design.endpoint).scale.title.format(measured(design))
 
 
 def hypothesis(design: Design, arm: str = "the arm", control: str = "its control") -> str:
@@ -60,15 +58,15 @@ def hypothesis(design: Design, arm: str = "the arm", control: str = "its control
     )
 
 
-def control_name(used: Decision | Evidence) -> str:
+def control_name(used: Analysis | Evidence) -> str:
     return f"its own {used.control} group" if used.own_comparator else used.control
 
 
-def decision_hypothesis(design: Design, decision: Decision) -> str:
-    return hypothesis(design, decision.arm, control_name(decision))
+def arm_hypothesis(design: Design, used: Analysis | Evidence) -> str:
+    return hypothesis(design, used.arm, control_name(used))
 
 
-def controls_used(used: Decision | Evidence) -> str:
+def controls_used(used: Analysis | Evidence) -> str:
     """How many control patients a comparison used and left out."""
     if used.control_group is None:
         left_out = used.control_left_out
@@ -84,41 +82,35 @@ def controls_used(used: Decision | Evidence) -> str:
     return f"{patients} of {used.control} used{when}; {used.control_left_out:,} left out."
 
 
-def verdict(design: Design, decision: Decision) -> str:
-    """A decision in one sentence, without the arm's name."""
-    p, level = results.decision_figures(decision)
-    p = f"p {p[0]} {p[1:]}" if decision.p_below else f"p = {p}"
-    control, group, against = control_name(decision), decision.group, decision.control_group
-    data = ""
-    if group and against and design.endpoint == "binomial":
-        data = f" ({group.average:.1%} against {against.average:.1%})"
-    elif group and against:
-        means = figures.measure(group.average), figures.measure(against.average)
-        data = " (mean {} against {})".format(*means)
-    if not decision.rejected:
+def verdict(design: Design, found: Analysis, recommendation: str) -> str:
+    """An analysis in one sentence, without the arm's name."""
+    p, level = results.figures_of(found)
+    p = f"p {p[0]} {p[1:]}" if found.p_below else f"p = {p}"
+    control, group, against = control_name(found), found.group, found.control_group
+    contrast = endpoints.find(design.endpoint).contrast
+    data = f" ({contrast(group, against)})" if group and against else ""
+    if not found.rejected:
         claim = "better than" if design.sided == 1 else "different from"
         return f"Not shown to be {claim} {control}{data}: {p} is above its level of {level}."
     finding = {
         "graduate": f"Better than {control}{data}",
         "stop for harm": f"Worse than {control}{data}",
         "significant": f"Different from {control}, in a direction that is not recorded",
-    }[decision.recommendation]
+    }[recommendation]
     return f"{finding}: {p} meets its level of {level}."
 
 
-def standing(design: Design, arm: Arm) -> tuple[str, str]:
-    """An arm's recommendation or status, and its sentence. A running arm's tells no outcome."""
-    if arm.decision:
-        return arm.decision.recommendation, verdict(design, arm.decision)
+def why(design: Design, arm: Arm) -> str:
+    """The sentence for an arm's standing. A running arm's tells no outcome."""
+    if arm.ending:
+        return verdict(design, arm.analysis, arm.standing)
     if arm.withdrawn:
-        return "withdrawn", "Withdrawn before it had any outcome, so it used no slot."
-    planned = f" Its analysis is planned for {arm.schedule.analysis}."
-    return "running", f"Not yet tested against {arm.control}." + (
-        planned if arm.schedule.analysis else ""
-    )
+        return "Withdrawn before it had any outcome, so it used no slot."
+    planned = arm.schedule.analysis and f" Its analysis is planned for {arm.schedule.analysis}."
+    return f"Not yet tested against {arm.control}.{planned or ''}"
 
 
-def recheck_sentence(decision: Decision, check: Recheck) -> str:
+def recheck_sentence(endpoint: Endpoint, arm: Arm, check: Recheck) -> str:
     """What corrected data would have given."""
     if check.p_value is None or check.level is None:
         return f"The decision stands, but its corrected data could not be tested. {check.problem}"
@@ -127,13 +119,25 @@ def recheck_sentence(decision: Decision, check: Recheck) -> str:
     p, level = results.p_and_level(check.p_value, check.level, below=below)
     data = ""
     if item.group and item.control_group:
-        data = f" ({results.group(item.group)} against {results.group(item.control_group)})"
-    same = check.recommendation == decision.recommendation
+        data = f" ({endpoint.describe(item.group)} against {endpoint.describe(item.control_group)})"
+    same = check.recommendation == arm.standing
     result = "the same recommendation" if same else f"{check.recommendation} instead"
     return (
         f"The decision stands. The corrected data{data} would give a p-value of {p} against a "
         f"level of {level}: {result}."
     )
+
+
+def slot_figures(state: State) -> dict[str, tuple[str, float | None]]:
+    """What is used and what is left, by label: as it reads, and as a number."""
+    done, left, level = len(state.slots), state.slots_left, levels.next_level(state)
+    bound, budget = state.rule.current_bound, state.rule.budget_left(done)
+    return {
+        "Slots used": (f"{done:,} of {bound:,}" if bound else f"{done:,}", done),
+        "Slots left": ("No bound" if left is None else f"{left:,}", left),
+        "Next level": ("None" if level is None else figures.probability(level), level),
+        "Budget left": (f"{budget:.0%}", budget),
+    }
 
 
 def sequence_name(sequence: str | tuple[float, ...]) -> str:
@@ -151,12 +155,21 @@ def notes_by_arm(state: State) -> dict[str | None, list[str]]:
     return notes
 
 
+def warned(arms: Iterable[Arm]) -> dict[str, list[str]]:
+    """Each warning that was recorded with an ended arm's analysis, and the arms that have it."""
+    found = defaultdict(list)
+    for arm in arms:
+        for warning in arm.analysis.warnings if arm.ending else ():
+            found[warning].append(arm.name)
+    return found
+
+
 def design_rows(state: State) -> list[tuple[str, str, str]]:
     """Each setting's label, its value, and "chosen" or "default"."""
     design, rule = state.design, state.rule
     bounds = [rule.bound, *(step.bound for step in rule.amendments)]
     policy = {"concurrent": "concurrent only", "all": "all, earlier ones too"}[design.controls]
-    endpoint = "p-values only" if design.endpoint == SUPPLIED else design.endpoint
+    endpoint = design.endpoint if design.has_outcomes else "p-values only"
     rows = {
         "endpoint": ("Endpoint", endpoint + (f": {design.outcome}" if design.outcome else "")),
         "better": ("Better is", design.better),

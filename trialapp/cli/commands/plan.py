@@ -8,12 +8,11 @@ import typer
 from trialapp import checks
 from trialapp.cli import output
 from trialapp.cli.options import Format
-from trialapp.endpoints.method import check_size
 from trialapp.errors import TrialError
 from trialapp.spreadsheet import csv_text
 
 if TYPE_CHECKING:
-    from trialapp.planning.assumptions import Assumptions
+    from trialapp.endpoints.power import Assumptions
 
 _OUTCOMES = (
     "Give --rate and --control-rate for a binary outcome, or --effect and --sigma for a normal one."
@@ -48,8 +47,8 @@ def command(
         raise TrialError("Give one of --n, for an arm's power, and --power, for the smallest arm.")
     given = _assumptions(control_n, rate, control_rate, effect, sigma, test, sided)
     size = given.checked_size("--n", n) if power is None else _smallest(given, level, power)
-    check_size(given.method.test, size, control_n)
-    output.warn(given.cautions(size))
+    given.method.test.check_size(size, control_n)
+    output.warn(given.method.test.cautions(*given.samples(size)))
     found = power_of(given, size, level)
     if style == "json":
         print(json.dumps({"n": size, "power": found.total}))
@@ -70,7 +69,8 @@ def _assumptions(
     test: str | None,
     sided: int,
 ) -> "Assumptions":
-    from trialapp.planning.assumptions import assume, planning_method
+    from trialapp import endpoints
+    from trialapp.endpoints.power import assume, planning_method
 
     if rate is not None and control_rate is not None and effect is None and sigma is None:
         for flag, value in (("--rate", rate), ("--control-rate", control_rate)):
@@ -83,9 +83,11 @@ def _assumptions(
     else:
         raise TrialError(_OUTCOMES)
     name = usual if test is None else test.strip().lower()
-    method = planning_method(endpoint, "higher" if higher else "lower", name, sided, sigma)
-    check_size(name, 1, control_n)
-    return assume(method, control_n=control_n, arm=arm, control_rate=control_rate, sd=sigma)
+    method = planning_method(
+        endpoints.find(endpoint), "higher" if higher else "lower", name, sided, sigma
+    )
+    method.test.check_size(1, control_n)
+    return assume(method, control_n=control_n, effect=arm, baseline=sigma or control_rate)
 
 
 def _smallest(given: "Assumptions", level: float, target: float) -> int:

@@ -6,11 +6,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from trialapp import endpoints
 from trialapp.arrays import Ints
+from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.endpoints.groups import Cohort
 from trialapp.errors import TrialError
 from trialapp.readers.cells import is_missing
 from trialapp.readers.fields import TOTAL, Fields
+from trialapp.readers.roles import own_roles
 from trialapp.readers.shapes import ordering
 from trialapp.readers.shapes.arm_data import ArmData, given_p
 from trialapp.readers.shapes.summaries import read_cohorts
@@ -21,13 +24,15 @@ T = TypeVar("T")
 _SCHEDULE = {"opened": "opened", "closed": "closed", "analysis": "date"}
 
 
-def read(fields: Fields) -> tuple[str, list[ArmData]]:
+def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     """The endpoint, and each arm or control in the file's order."""
-    kind, endpoint = ("means", "normal") if "mean" in fields else ("events", "binomial")
-    if (asked := fields.reading.endpoint) not in (None, endpoint):
+    words, kind = ("means", MEASUREMENTS) if "mean" in fields else ("events", EVENTS)
+    shown = endpoints.holding(kind)
+    endpoint = fields.reading.asked or shown
+    if endpoint.holds != kind and not own_roles(endpoint):
         raise TrialError(
-            f"{fields.table.name} has {kind}, so its endpoint is {endpoint}; the design's endpoint "
-            f"or test is {asked}."
+            f"{fields.table.name} has {words}, so its endpoint is {shown.name}; the design's "
+            f"endpoint or test is {endpoint.name}."
         )
     with fields.checking():
         _skip_totals(fields)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from trialapp.arrays import Floats, Ints
+from trialapp.endpoints.base import EVENTS
 from trialapp.endpoints.groups import Cohort
 from trialapp.readers.values.dates import as_date
 
@@ -12,7 +13,7 @@ _DENSE = 2**22
 
 
 def cohorts_by_arm_and_day(
-    endpoint: str, arms: Ints, days: Ints, values: Floats
+    holds: str, arms: Ints, days: Ints, values: Floats
 ) -> list[tuple[int, Cohort]]:
     """Each arm's number with a cohort, in the order of arms and days."""
     if not len(values):
@@ -30,7 +31,7 @@ def cohorts_by_arm_and_day(
     used = np.flatnonzero(sizes)
     arm, day = (part.tolist() for part in np.divmod(groups[used], span))
     n, dates = sizes[used].tolist(), {one: as_date(one + first) for one in set(day)}
-    if endpoint == "binomial":
+    if holds == EVENTS:
         events = np.bincount(keys, values)[used].astype(np.int64).tolist()
         rows = zip(arm, n, events, day, strict=True)
         return [(a, Cohort(size, count, enrolled=dates[d])) for a, size, count, d in rows]

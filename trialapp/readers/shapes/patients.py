@@ -9,6 +9,7 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Ints
+from trialapp.endpoints.base import EVENTS, Endpoint
 from trialapp.endpoints.groups import Cohort
 from trialapp.errors import TrialError
 from trialapp.readers.fields import Fields
@@ -23,7 +24,7 @@ from trialapp.readers.values.repeats import repeats
 _REPEATS_NAMED = 10
 
 
-def read(fields: Fields) -> tuple[str, list[ArmData]]:
+def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     """The endpoint, and each arm or control in order of last enrolment, then of name."""
     with fields.checking(), ThreadPoolExecutor(1) as aside:
         fields.refuse_total()
@@ -48,12 +49,12 @@ def read(fields: Fields) -> tuple[str, list[ArmData]]:
     missing_on: list[list[tuple[date, int]]] = [[] for _ in names]
     if any(missing):
         none = np.zeros(sum(missing))
-        for arm, absent in cohorts_by_arm_and_day("binomial", arms[unknown], days[unknown], none):
+        for arm, absent in cohorts_by_arm_and_day(EVENTS, arms[unknown], days[unknown], none):
             if absent.enrolled:
                 missing_on[arm].append((absent.enrolled, absent.n))
         arms, days, values = arms[~unknown], days[~unknown], values[~unknown]
     cohorts: list[list[Cohort]] = [[] for _ in names]
-    for arm, cohort in cohorts_by_arm_and_day(endpoint, arms, days, values):
+    for arm, cohort in cohorts_by_arm_and_day(endpoint.holds, arms, days, values):
         cohorts[arm].append(cohort)
     ranks = [(last[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
     order = sorted(range(len(names)), key=ranks.__getitem__)

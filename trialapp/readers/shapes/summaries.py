@@ -6,11 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from trialapp.arrays import Flags, Floats, Ints
+from trialapp.endpoints.base import Endpoint
 from trialapp.endpoints.groups import Cohort
+from trialapp.errors import TrialError
 from trialapp.readers.cells import Column, is_missing, strings
 from trialapp.readers.fields import Fields
 from trialapp.readers.layout import states_sd
-from trialapp.readers.roles import OUTCOME_ROLES
+from trialapp.readers.roles import OUTCOME_ROLES, own_roles
 from trialapp.readers.values import numbers
 from trialapp.readers.values.dates import as_date
 
@@ -29,11 +31,15 @@ def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list
 
     A row that is not ``needed`` may leave them all blank.
     """
-    columns = {role: fields[prefix + role] for role in OUTCOME_ROLES if prefix + role in fields}
+    asked = fields.reading.asked
+    roles = asked.columns if asked and own_roles(asked) else OUTCOME_ROLES
+    columns = {role: fields[prefix + role] for role in roles if prefix + role in fields}
     if not columns:
         return [None] * len(fields)
     blank = {role: _blank(column) for role, column in columns.items()}
     present = needed | ~np.logical_and.reduce(list(blank.values()))
+    if asked and own_roles(asked):
+        return _plain_numbers(fields, asked, columns, days, present)
     n = np.full(len(fields), np.nan)
     if "n" in columns:
         n = numbers.counts(fields, columns["n"], _without_n(columns["n"]), least=1)
@@ -56,6 +62,21 @@ def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list
         elif n[at] == 1:
             values["sd"] = None
         cohorts[at] = Cohort(int(n[at]), enrolled=as_date(int(days[at])), **values)
+    return cohorts
+
+
+def _plain_numbers(
+    fields: Fields, endpoint: Endpoint, columns: dict[str, Column], days: Ints, present: Flags
+) -> list[Cohort | None]:
+    """For fields that no paper's table has a form for. The endpoint checks each row."""
+    read = {name: numbers.measurements(fields, column) for name, column in columns.items()}
+    cohorts: list[Cohort | None] = [None] * len(fields)
+    for at in np.flatnonzero(present).tolist():
+        values = {name: x[at].item() for name, x in read.items() if not np.isnan(x[at])}
+        try:
+            cohorts[at] = endpoint.cohort(values | {"enrolled": as_date(int(days[at]))})
+        except TrialError as error:
+            fields.problems.add_rows(columns["n"].rows[[at]], f"is refused: {error}".rstrip("."))
     return cohorts
 
 

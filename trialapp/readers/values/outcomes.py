@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from trialapp import endpoints
 from trialapp.arrays import Floats
+from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.cells import Column, is_missing, is_number, value_key
 from trialapp.readers.fields import Fields
@@ -20,20 +22,19 @@ _FEW = 30
 _NOT_KNOWN = {"8", "9", "88", "99", "999", "-1", "-9", "-99", "-999"}
 
 
-def read_outcomes(fields: Fields) -> tuple[str, Floats]:
+def read_outcomes(fields: Fields) -> tuple[Endpoint, Floats]:
     """The endpoint, and each patient's value: 1 or 0 for an event, and NaN for no outcome."""
-    column, reading = fields["outcome"], fields.reading
-    if reading.event and reading.endpoint == "normal":
-        raise TrialError("An event is named (--event), but the endpoint is normal.")
+    column, reading, endpoint = fields["outcome"], fields.reading, fields.reading.asked
+    if endpoint and endpoint.holds not in (EVENTS, MEASUREMENTS):
+        raise TrialError(f"One column cannot hold {endpoint.holds}. Give a row for each arm.")
+    if reading.event and endpoint and endpoint.holds != EVENTS:
+        raise TrialError(f"An event is named (--event), but the endpoint is {endpoint.name}.")
     if reading.no_event and not reading.event:
         raise TrialError("--no-event needs --event, which names the other side.")
-    if reading.event:
-        return "binomial", _named_events(fields, column)
-    sample = set(column.head(_SAMPLE))
-    many = len(sample) > _FEW and 2 * sum(map(is_number, sample)) > len(sample)
-    if reading.endpoint == "normal" or (reading.endpoint is None and (many or _measured(column))):
-        return "normal", _measurements(fields, column)
-    return "binomial", _evident_events(fields, column)
+    endpoint = endpoint or endpoints.holding(EVENTS if reading.event else _kind(column))
+    if endpoint.holds == MEASUREMENTS:
+        return endpoint, _measurements(fields, column)
+    return endpoint, (_named_events if reading.event else _evident_events)(fields, column)
 
 
 def _meaning(column: Column, value: str) -> str:
@@ -55,15 +56,19 @@ def _tally(column: Column) -> Counter[str]:
     return tally
 
 
-def _measured(column: Column) -> bool:
-    """Whether the values are measurements. Asks where they may be codes instead."""
+def _kind(column: Column) -> str:
+    """Whether the values are events or measurements. Asks where numbers may be codes."""
+    sample = set(column.head(_SAMPLE))
+    if len(sample) > _FEW and 2 * sum(map(is_number, sample)) > len(sample):
+        return MEASUREMENTS
     tally = _tally(column)
     yes_no = tally["yes"] + tally["no"]
     others = {key for key in tally if is_number(key)}
     if not others or 2 * (yes_no + sum(tally[key] for key in others)) <= tally.total():
-        return False
+        return EVENTS
+    otherwise = f"If they are measurements, give --endpoint {endpoints.holding(MEASUREMENTS).name}."
     if len(tally) <= 2:
-        raise _which_event(column, "If they are measurements, give --endpoint normal.")
+        raise _which_event(column, otherwise)
     both = tally["yes"] and tally["no"]
     coded = len(others) == 1 or 5 * yes_no >= 4 * tally.total() or others <= {"2", *_NOT_KNOWN}
     if (both and coded) or (tally["yes"] and "2" in others and others <= {"2", *_NOT_KNOWN}):
@@ -72,12 +77,11 @@ def _measured(column: Column) -> bool:
         raise Question(
             f"The column {quoted(column.name)} looks like codes for events, but has "
             f"{listed(sorted(others))} in {row_list(column.rows[odd])}.",
-            "Mend those rows, or name the codes with --event and --no-event. If they are "
-            "measurements, give --endpoint normal.",
+            f"Mend those rows, or name the codes with --event and --no-event. {otherwise}",
             "endpoint",
-            {"binomial": "Events", "normal": "Measurements"},
+            {endpoints.holding(kind).name: kind.capitalize() for kind in (EVENTS, MEASUREMENTS)},
         )
-    return True
+    return MEASUREMENTS
 
 
 def _measurements(fields: Fields, column: Column) -> Floats:
@@ -96,7 +100,7 @@ def _measurements(fields: Fields, column: Column) -> Floats:
         if low >= 0 and high <= 1 and not (found % 1 > 0).any():
             fields.warnings.append(
                 f"The column {quoted(column.name)} holds only 0 and 1, but is read as "
-                "measurements, since the endpoint is normal."
+                f"measurements, since the endpoint is {fields.reading.endpoint}."
             )
     return found
 

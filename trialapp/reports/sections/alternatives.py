@@ -13,9 +13,9 @@ _SHORT_NAME = 30
 
 
 def section(state: State) -> Section:
-    if not state.decisions:
+    if not state.ended:
         return Section(_TITLE, [Text("There is nothing to compare until an arm is decided.")])
-    named = all(len(decision.arm) <= _SHORT_NAME for decision in state.decisions)
+    named = all(len(arm.name) <= _SHORT_NAME for arm in state.ended)
     notice = (
         f"{_MARK} The decisions are those of {state.rule.entry.title}. Choosing a procedure "
         "after seeing its results would void every guarantee."
@@ -26,7 +26,7 @@ def section(state: State) -> Section:
         "any false discovery. A hindsight procedure needs every p-value at once, so it cannot "
         "run a trial."
     )
-    if any(decision.p_below for decision in state.decisions):
+    if any(arm.analysis.p_below for arm in state.ended):
         explanation += " An arm whose exact p-value is needed counts here as missed."
     if not named:
         explanation += " Arms are numbered as in section 3."
@@ -39,7 +39,7 @@ def _table(state: State, named: bool) -> Table:
     """The trial's own analysis, then a row for each procedure, with a bound and without."""
     found = alternatives.alternatives(state)
     own, *others = found
-    labels = {d.arm: d.arm if named else f"no. {d.order}" for d in state.decisions}
+    labels = {slot.arm: slot.arm if named else f"no. {slot.order}" for slot in state.slots}
     changes = {other.key: _changes(labels, other, own) for other in found}
     bounds = list(dict.fromkeys([state.rule.current_bound, None]))
 
@@ -83,10 +83,11 @@ def _changes(
 
 def _levels(state: State, found: list[alternatives.Alternative]) -> Sheet:
     rows: list[list[Value]] = [
-        [other.label, decision.order, decision.arm, decision.p_value, level, rejected]
+        [other.label, slot.order, slot.arm, p, level, rejected]
         for other in found
-        for decision, level, rejected in zip(
-            state.decisions,
+        for slot, p, level, rejected in zip(
+            state.slots,
+            other.result.p_values.tolist(),
             other.result.levels.tolist(),
             other.result.rejected.tolist(),
             strict=True,

@@ -1,12 +1,10 @@
 """What only a closed report shows: the running arms' outcomes and the newest control data."""
 
-from trialapp.endpoints.groups import Group, pool
+from trialapp.endpoints.groups import COMMON, Group
 from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
 from trialapp.trial.evidence import control_entries, gather
 from trialapp.trial.ledger.state import State, cohorts_of
 from trialapp.wording import results, sentences
-
-_FIELDS = ("n", "events", "mean", "sd")
 
 
 def blocks(state: State) -> list[Block]:
@@ -27,19 +25,19 @@ def _running(state: State) -> Table:
         given = item.supplied
         supplied = given and f"P-value supplied: {results.supplied(given)} ({given.source})"
         details = (sentences.controls_used(item), supplied, *item.warnings)
-        cells = [item.arm, _shown(item.group), _shown(item.control_group)]
+        cells = [item.arm, *_shown(state, item.group, item.control_group)]
         rows.append(Row(cells, [line for line in details if line]))
-        data = (*_values(item.group), *_values(item.control_group))
+        data = _values(state, item.group, item.control_group)
         p = (given.p_value, given.below) if given else (None, None)
         values.append([item.arm, item.control, *data, *p])
-    header = ["arm", "control", *_FIELDS, *_prefixed("control_"), "supplied_p_value", "p_below"]
+    header = ["arm", "control", *_names(state, "", "control_"), "supplied_p_value", "p_below"]
     columns = [Column("Arm", 1, "strong"), Column("Arm's data", 1), Column("Control's data", 1)]
     return Table(columns, rows, [Sheet("Running arms", header, values)])
 
 
 def _controls(state: State) -> Table:
     """A graduated arm that goes on enrolling is listed too, since it may become the control."""
-    last = state.batches[-1] if state.batches else 0
+    last, pool = state.last_analysis, state.endpoint.pool
     graduated = (arm.name for arm in state.arms.values() if arm.graduated)
     rows, values = [], []
     for name in dict.fromkeys([*state.controls, *graduated]):
@@ -48,24 +46,25 @@ def _controls(state: State) -> Table:
             every = pool(cohorts_of(entries))
             new = pool(cohorts_of(entry for entry in entries if entry.root > last))
             label = f"{name}, after its own test" if name in state.arms else name
-            rows.append(Row([label, _shown(every), _shown(new)]))
-            values.append([name, *_values(every), *_values(new)])
+            rows.append(Row([label, *_shown(state, every, new)]))
+            values.append([name, *_values(state, every, new)])
     columns = [
         Column("Control", 1, "strong"),
         Column("All patients so far", 1),
         Column("Entered since the last decision", 1),
     ]
-    header = ["control", *_FIELDS, *_prefixed("new_")]
+    header = ["control", *_names(state, "", "new_")]
     return Table(columns, rows, [Sheet("Control data", header, values)])
 
 
-def _shown(group: Group | None) -> str:
-    return results.group(group) or "none"
+def _shown(state: State, *groups: Group | None) -> list[str]:
+    return [results.group(state.endpoint, group) or "none" for group in groups]
 
 
-def _values(group: Group | None) -> list[Value]:
-    return [getattr(group, name, None) for name in _FIELDS]
+def _names(state: State, *prefixes: str) -> list[str]:
+    names = dict.fromkeys((*COMMON, *state.endpoint.columns))
+    return [prefix + name for prefix in prefixes for name in names]
 
 
-def _prefixed(prefix: str) -> list[str]:
-    return [prefix + name for name in _FIELDS]
+def _values(state: State, *groups: Group | None) -> list[Value]:
+    return [group[name] if group else None for group in groups for name in _names(state, "")]

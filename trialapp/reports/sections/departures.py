@@ -6,8 +6,8 @@ from trialapp import figures
 from trialapp.online import engine
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import levels
-from trialapp.trial.ledger.events import Decision, DesignRevised, Withheld
-from trialapp.trial.ledger.state import State
+from trialapp.trial.ledger.events import DesignRevised, Withheld
+from trialapp.trial.ledger.state import EndedArm, State
 from trialapp.trial.rules import deciding
 from trialapp.wording import sentences
 from trialapp.wording.history import Happening, history
@@ -24,7 +24,7 @@ class Review:
     """
 
     departures: list[Happening]
-    rechecks: list[tuple[Decision, deciding.Recheck]]
+    rechecks: list[tuple[EndedArm, deciding.Recheck]]
     changed: list[str]
 
     @property
@@ -38,9 +38,9 @@ def review(state: State) -> Review:
     corrected = (item.record.position for item in departures if item.departure in _CORRECTIONS)
     latest = max(corrected, default=0)
     rechecks = [
-        (decision, check)
-        for decision, position in zip(state.decisions, state.batches, strict=True)
-        if position < latest and (check := deciding.recheck(state, decision))
+        (arm, check)
+        for arm in state.ended
+        if arm.ending.record.position < latest and (check := deciding.recheck(state, arm))
     ]
     return Review(departures, rechecks, _changed(state, rechecks) if rechecks else [])
 
@@ -53,7 +53,7 @@ def section(state: State, review: Review) -> Section:
     if any(item.departure in _CORRECTIONS for item in review.departures):
         blocks.append(Heading("What the corrections would have changed"))
         if review.rechecks:
-            blocks += [_rechecks(review), Text(_together(review))]
+            blocks += [_rechecks(state, review), Text(_together(review))]
         else:
             blocks.append(Text("No correction shown here changes the data that a decision used."))
     return Section(title, blocks)
@@ -66,17 +66,19 @@ def _with_blinded(item: Happening) -> Happening:
     return replace(item, departure="Correction") if blinded else item
 
 
-def _changed(state: State, rechecks: list[tuple[Decision, deciding.Recheck]]) -> list[str]:
+def _changed(state: State, rechecks: list[tuple[EndedArm, deciding.Recheck]]) -> list[str]:
     p = levels.p_values(state)
-    for decision, check in rechecks:
+    for arm, check in rechecks:
         if check.p_value is not None:
-            p[decision.order - 1] = check.p_value
+            p[arm.slot.order - 1] = check.p_value
     _, rejected = engine.run(state.rule, p, levels.overlap(state))
-    alone = {d.arm for d, check in rechecks if check.recommendation not in (None, d.recommendation)}
+    alone = {
+        arm.name for arm, check in rechecks if check.recommendation not in (None, arm.standing)
+    }
     return [
-        decision.arm
-        for decision, hit in zip(state.decisions, rejected, strict=True)
-        if hit != decision.rejected or decision.arm in alone
+        arm.name
+        for arm, hit in zip(state.ended, rejected, strict=True)
+        if hit != arm.analysis.rejected or arm.name in alone
     ]
 
 
@@ -97,15 +99,15 @@ def _departures(items: list[Happening]) -> Table:
     return Table(columns, rows, [Sheet("Departures", header, values)])
 
 
-def _rechecks(review: Review) -> Table:
+def _rechecks(state: State, review: Review) -> Table:
     rows = []
     values: list[list[Value]] = []
-    for decision, check in review.rechecks:
-        sentence = sentences.recheck_sentence(decision, check)
-        rows.append(Row([str(decision.order), decision.arm, decision.recommendation, sentence]))
-        recorded = (decision.p_value, decision.level, decision.recommendation)
+    for arm, check in review.rechecks:
+        sentence = sentences.recheck_sentence(state.endpoint, arm, check)
+        rows.append(Row([str(arm.slot.order), arm.name, arm.standing, sentence]))
+        recorded = (arm.analysis.p_value, arm.analysis.level, arm.standing)
         corrected = (check.p_value, check.level, check.recommendation)
-        values.append([decision.order, decision.arm, *recorded, *corrected, sentence])
+        values.append([arm.slot.order, arm.name, *recorded, *corrected, sentence])
     columns = [
         Column("No.", 6),
         Column("Arm", 22, "strong"),

@@ -29,9 +29,9 @@ def section(state: State) -> Section:
         Text(f"{guarantee.label}. {guarantee.text}"),
         *([Text(_ASSUMED)] if entry.error_rate else []),
     ]
-    if not state.decisions:
+    if not state.slots:
         blocks += [Heading("The first levels"), _first_levels(state)]
-    return Section("Design", blocks, new_page=bool(state.decisions))
+    return Section("Design", blocks, new_page=bool(state.slots))
 
 
 def outlook_sheet(ahead: levels.Outlook, name: str) -> Sheet:

@@ -1,7 +1,7 @@
 """A methods paragraph with its references, for a paper or an analysis plan."""
 
 from trialapp import figures
-from trialapp.endpoints.method import BOSCHLOO_LIMIT, SUPPLIED
+from trialapp.endpoints.method import SUPPLIED
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.online.rule import Rule
 from trialapp.reports.model import Heading, Section, Text
@@ -24,7 +24,7 @@ def section(state: State, review: Review) -> Section:
     entry = state.rule.entry
     references = list(dict.fromkeys([entry.citation, PAPER]))
     said = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
-    if len(set(state.batches)) < len(state.batches):
+    if state.has_batches:
         references.append(BATCH_CITATION)
         said.append(
             "Arms named as a batch are tested together, so that their order within it does not "
@@ -46,59 +46,43 @@ def section(state: State, review: Review) -> Section:
 
 
 def _comparison(state: State) -> list[str]:
-    design = state.design
-    said: list[str] = []
+    design, method, scale = state.design, state.design.method, state.endpoint.scale
     sided = "two-sided" if design.sided == 2 else "one-sided"
-    if design.test == SUPPLIED:
+    if method.test is SUPPLIED:
         how = f"a {sided} p-value from a separate analysis, whose source is recorded"
     else:
-        how = f"{_named(design.method.title)} ({sided})"
+        how = f"{'a ' if method.title[0].islower() else ''}{method.title} ({sided})"
     if not design.has_outcomes:
         return [f"Each arm is compared with its control by {how}."]
-    said.append(
+    said = [
         f"Each arm is compared with its control on the {sentences.measured(design)}, "
-        f"{design.better} being better, by {how}."
-    )
-    if design.test == "z" and design.sigma is None:
-        said.append(
-            "It uses the pooled rate, without a continuity correction."
-            if design.endpoint == "binomial"
-            else "It uses the two sample standard deviations."
-        )
-    if design.test == "boschloo":
-        said.append(
-            f"Fisher's exact test takes its place in a comparison of more than "
-            f"{BOSCHLOO_LIMIT:,} patients."
-        )
-    supplied = sum(decision.test == SUPPLIED for decision in state.decisions)
-    if supplied and design.test != SUPPLIED:
+        f"{design.better} being better, by {how}. {method.test.details}".strip()
+    ]
+    supplied = sum(arm.analysis.test == SUPPLIED.name for arm in state.ended)
+    if supplied and method.test is not SUPPLIED:
         said.append(
             f"For {figures.count(supplied, 'arm')}, a p-value from a separate analysis takes its "
             "place."
         )
-    method = " (Newcombe's method)" if design.endpoint == "binomial" else ""
+    interval = scale.interval and f" ({scale.interval})"
     return [
         *said,
         _controls(state),
-        f"Differences are given with 95% confidence intervals{method}, not adjusted for "
+        f"{scale.name}s are given with 95% confidence intervals{interval}, not adjusted for "
         "multiplicity.",
     ]
 
 
-def _named(test: str) -> str:
-    return f"a {test}" if test.startswith("z-test") else test
-
-
 def _controls(state: State) -> str:
-    own = sum(decision.own_comparator for decision in state.decisions)
-    if own and own == len(state.decisions):
+    own = sum(arm.analysis.own_comparator for arm in state.ended)
+    if own and own == len(state.ended):
         return f"Each arm has its own comparator group on {' or '.join(state.controls)}."
     when = "while it is open" if state.design.controls == "concurrent" else "up to its closing"
     control = ", then ".join(state.controls)
     if len(state.controls) > 1:
         control = f"the control named at its registration ({control})"
     sentence = f"An arm's controls are the patients enrolled on {control} {when}"
-    if any(decision.control_undated for decision in state.decisions):
+    if any(arm.analysis.control_undated for arm in state.ended):
         sentence += "; those without an enrolment date serve every arm"
     if own:
         sentence += f"; {figures.count(own, 'arm has its', 'arms have their')} own comparator"

@@ -9,7 +9,7 @@ from trialapp.version import __version__
 
 
 def section(state: State) -> Section:
-    versions = ", ".join(dict.fromkeys(decision.software for decision in state.decisions))
+    versions = ", ".join(dict.fromkeys(arm.analysis.software for arm in state.ended))
     recorded = f" Its decisions were recorded by trialapp {versions}." if versions else ""
     name = _argument(state.name)
     return Section(

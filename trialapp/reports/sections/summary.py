@@ -1,6 +1,7 @@
 """The committee's page."""
 
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Sequence
 
 from trialapp import figures
 from trialapp.reports.model import (
@@ -32,8 +33,7 @@ _COUNTED: dict[Recommendation, tuple[str, str]] = {
 
 def section(state: State, review: Review) -> Section:
     """Where the arms would not fit on the page, it has the latest, and the full list follows."""
-    decided = [state.arms[decision.arm] for decision in state.decisions]
-    arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
+    decided, arms = state.ended, state.listed
     blocks: list[Block] = [Text(_headline(state), "lead"), _figures(state)]
     blocks += [Text(f"Warning: {warning}", "notice") for warning in _warnings(state, review)]
     blocks.append(Text(f"The question for each arm. {sentences.hypothesis(state.design)}"))
@@ -53,7 +53,7 @@ def _explanation(state: State, review: Review) -> str:
         "A level is the threshold that an arm's p-value must meet. Each decision uses a slot, and "
         "the budget left is the share of the procedure's sequence that belongs to the slots left."
     ]
-    if any(not decision.rejected for decision in state.decisions):
+    if any(not arm.analysis.rejected for arm in state.ended):
         notes.append(sentences.FUTILITY)
     if review.departures:
         count = figures.count(len(review.departures), "departure")
@@ -71,33 +71,23 @@ def _explanation(state: State, review: Review) -> str:
 def _headline(state: State) -> str:
     running = len(state.queue)
     still = f" {figures.count(running, 'arm is', 'arms are')} still running." if running else ""
-    if not state.decisions:
+    if not state.ended:
         return f"No arm has been decided yet.{still}"
-    counts = Counter(decision.recommendation for decision in state.decisions)
+    counts = Counter(arm.standing for arm in state.ended)
     parts = [
         figures.count(counts[name], *words) for name, words in _COUNTED.items() if name in counts
     ]
-    listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
-    size = state.batches.count(state.batches[-1])
-    latest = [f"{last.arm} ({last.recommendation})" for last in state.decisions[-size:]]
-    decided = figures.count(len(state.decisions), "arm")
+    listed = figures.series(parts)
+    latest = [f"{arm.name} ({arm.standing})" for arm in state.latest]
+    decided = figures.count(len(state.ended), "arm")
     return f"Of {decided} decided, {listed}.{still} Last decided: {figures.names(latest, 4)}."
 
 
 def _figures(state: State) -> Table:
-    done, left, level = len(state.decisions), state.slots_left, levels.next_level(state)
-    bound, budget = state.rule.current_bound, state.rule.budget_left(done)
-    facts = {
-        "Slots used": (f"{done:,} of {bound:,}" if bound else f"{done:,}", done),
-        "Slots left": ("No bound" if left is None else f"{left:,}", left),
-        "Next level": ("None" if level is None else figures.probability(level), level),
-        "Budget left": (f"{budget:.0%}", budget),
-    }
-    return Table(
-        [Column(title, 1, "figure") for title in facts],
-        [Row([shown for shown, _ in facts.values()])],
-        [Sheet("Slots", ["N", *facts], [[bound, *(value for _, value in facts.values())]])],
-    )
+    facts = sentences.slot_figures(state)
+    shown, values = zip(*facts.values(), strict=True)
+    sheet = Sheet("Slots", ["N", *facts], [[state.rule.current_bound, *values]])
+    return Table([Column(title, 1, "figure") for title in facts], [Row(shown)], [sheet])
 
 
 def _warnings(state: State, review: Review) -> list[str]:
@@ -114,7 +104,7 @@ def _warnings(state: State, review: Review) -> list[str]:
     return [warning for warning in warnings if warning]
 
 
-def _arms(state: State, arms: list[Arm], name: str = "Recommendations") -> list[Block]:
+def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> list[Block]:
     if not arms:
         return []
     longest = max(len(arm.name) for arm in arms)
@@ -124,17 +114,13 @@ def _arms(state: State, arms: list[Arm], name: str = "Recommendations") -> list[
         Column("Recommendation", 19, "status"),
         Column("Why", 81 - width),
     ]
-    rows = [(arm.name, *sentences.standing(state.design, arm)) for arm in arms]
+    rows = [(arm.name, arm.standing, sentences.why(state.design, arm)) for arm in arms]
     return [plain_table(name, columns, rows), *_cautions(arms)]
 
 
-def _cautions(arms: list[Arm]) -> list[Text]:
+def _cautions(arms: Sequence[Arm]) -> list[Text]:
     """Each warning that was recorded with a decision, once for all the arms that it concerns."""
-    warned = defaultdict(list)
-    for arm in arms:
-        for warning in arm.decision.warnings if arm.decision else ():
-            warned[warning].append(arm.name)
     return [
         Text(f"Warning on {figures.names(names)}: {warning}", "small")
-        for warning, names in warned.items()
+        for warning, names in sentences.warned(arms).items()
     ]

@@ -1,9 +1,10 @@
 """A script in base R that recomputes a trial's decisions, with only the formulas that it needs.
 
-The template states each formula afresh. Sharing code with the kernels would make it no check.
+The template and each test state their formulas afresh. Sharing code would make it no check.
 """
 
 import textwrap
+from bisect import bisect
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -27,14 +28,14 @@ def write(report: Report) -> bytes:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"r": _literal, "vector": _vector}
-    batched = len(set(state.batches)) < len(state.batches)
+    endpoint, used = state.endpoint, dict.fromkeys(arm.analysis.test for arm in state.ended)
     script = environment.from_string(_TEMPLATE.read_text("utf-8")).render(
         state=state,
         design=state.design,
         rule=state.rule,
-        tests={decision.test for decision in state.decisions},
-        batched=batched,
-        table=_table(state, batched),
+        endpoint=endpoint,
+        tests=[endpoint.test(name, sigma=bool(state.design.sigma)) for name in used],
+        table=_table(state),
         version=__version__,
     )
     return script.encode("ascii")
@@ -64,14 +65,18 @@ def _vector(values: Iterable[object]) -> str:
     return f"c({text})".replace("\0", " ")
 
 
-def _table(state: State, batched: bool) -> str:
+def _table(state: State) -> str:
     """The decisions in aligned columns. It holds numbers and fixed words, and no user's text."""
-    names = [name for name in decision_rows.columns(state.design) if name not in _UNCHECKED]
-    names[1:1] = ["test", *(["lag"] if state.rule.entry.takes_lags else [])]
-    columns = [[name, *(_word(getattr(d, name)) for d in state.decisions)] for name in names]
-    if batched:
-        numbers = {step: i for i, step in enumerate(dict.fromkeys(state.batches), 1)}
-        columns.insert(1, ["batch", *(str(numbers[step]) for step in state.batches)])
+    ended, rows = state.ended, (decision_rows.row(state.endpoint, arm) for arm in state.ended)
+    batches = list(dict.fromkeys(slot.step for slot in state.slots))
+    named: dict[str, Iterable[object]] = {"order": ()}
+    if state.has_batches:
+        named["batch"] = [bisect(batches, arm.slot.step) for arm in ended]
+    named["test"] = [arm.analysis.test for arm in ended]
+    if state.rule.entry.takes_lags:
+        named["lag"] = [arm.slot.lag for arm in ended]
+    named |= zip(decision_rows.columns(state.endpoint), zip(*rows, strict=True), strict=False)
+    columns = [[name, *map(_word, named[name])] for name in named if name not in _UNCHECKED]
     widths = [max(map(len, column)) for column in columns]
     return "\n".join(
         " ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)

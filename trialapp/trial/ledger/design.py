@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from trialapp import checks
-from trialapp.endpoints.method import SUPPLIED, Method, check_size, make_method
+from trialapp import checks, endpoints
+from trialapp.endpoints.method import Method
 from trialapp.errors import TrialError
 from trialapp.online.rule import Rule, make_rule, unused_settings
 
@@ -51,7 +51,7 @@ class Design(Stored):
 
     @property
     def method(self) -> Method:
-        return Method(endpoint=self.endpoint, **self._values(_METHOD_SETTINGS))
+        return endpoints.find(self.endpoint).method(**self._values(_METHOD_SETTINGS))
 
     @property
     def rule(self) -> Rule:
@@ -61,7 +61,7 @@ class Design(Stored):
     @property
     def has_outcomes(self) -> bool:
         """False for a trial of p-values alone."""
-        return self.endpoint != SUPPLIED
+        return bool(endpoints.find(self.endpoint).fields)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -84,16 +84,18 @@ def make_design(**settings: Any) -> Design:
     if unknown := [name for name in settings if name not in SETTINGS]:
         raise TrialError(f"{unknown[0]} is no design setting; they are {', '.join(SETTINGS)}.")
     get = settings.get
-    method = make_method(get("endpoint"), **{name: get(name) for name in _METHOD_SETTINGS})
+    method = endpoints.find(get("endpoint")).method(
+        **{name: get(name) for name in _METHOD_SETTINGS}
+    )
     rule = make_rule(**{name: get(name) for name in _RULE_SETTINGS})
     arm_size, control_size = (
         None if get(name) is None else checks.whole(name, get(name), least=1)
         for name in ("arm_size", "control_size")
     )
-    check_size(method.test, arm_size or 1, control_size or 1)
+    method.test.check_size(arm_size or 1, control_size or 1)
     control, controls = get("control"), get("controls")
     return Design(
-        **{name: getattr(method, name) for name in ("endpoint", *_METHOD_SETTINGS)},
+        **method.settings,
         **{name: getattr(rule, name) for name in _RULE_SETTINGS},
         control=DEFAULT_CONTROL if control is None else checks.name("The control's name", control),
         controls=checks.choice(

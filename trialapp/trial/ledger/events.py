@@ -12,10 +12,13 @@ from trialapp.trial.ledger.design import Design, Stored
 Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility"]
 
 
-class Decision(Stored):
-    """One arm's test, with all that it used. It is shown from this record ever after."""
+# An endpoint's further figures: see `Group`.
+More = Annotated[dict[str, int | float] | None, Field(exclude_if=lambda more: not more, repr=False)]
 
-    order: int
+
+class Analysis(Stored):
+    """One test of an arm, with all that it used. It is shown from this record ever after."""
+
     arm: str
     n: int | None
     events: int | None
@@ -31,7 +34,6 @@ class Decision(Stored):
     p_value: float
     level: float
     rejected: bool
-    recommendation: Recommendation
     test: str  # the test that was run, or "supplied"
     p_below: bool  # the p-value was supplied as "<p_value"
     p_source: str | None
@@ -41,20 +43,28 @@ class Decision(Stored):
     control_left_out: int
     control_undated: int
     missing: int  # the arm's patients with no outcome
-    lag: int
     warnings: tuple[str, ...]
     software: str
+    more: More = None
+    control_more: More = None
 
     @property
     def group(self) -> Group | None:
         """The arm's data."""
-        return Group(self.n, self.events, self.mean, self.sd) if self.n else None
+        return Group(self.n, self.events, self.mean, self.sd, more=self.more) if self.n else None
 
     @property
     def control_group(self) -> Group | None:
-        if not self.control_n:
-            return None
-        return Group(self.control_n, self.control_events, self.control_mean, self.control_sd)
+        common = self.control_events, self.control_mean, self.control_sd
+        return Group(self.control_n, *common, more=self.control_more) if self.control_n else None
+
+
+class Decision(Analysis):
+    """An analysis that took slot number ``order`` and ended its arm. `State` keeps those apart."""
+
+    order: int
+    lag: int
+    recommendation: Recommendation
 
 
 class TrialCreated(Stored):
@@ -208,13 +218,13 @@ Event = Annotated[
 
 @dataclass(frozen=True)
 class Withheld:
-    """Stands for an event in a blinded view, and tells only its kind and its arm. Never stored.
+    """Stands for an event in the open view, and tells at most its kind and its arm. Never stored.
 
     For a correction, ``root`` is the position of the entry as it was first made.
     """
 
-    kind: str
-    arm: str | None
+    kind: str | None = None
+    arm: str | None = None
     root: int | None = None
 
 

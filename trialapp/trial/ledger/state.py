@@ -5,9 +5,10 @@ from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import takewhile
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
-from trialapp import checks
+from trialapp import checks, endpoints
+from trialapp.endpoints.base import Endpoint
 from trialapp.endpoints.groups import Cohort, MissingOn
 from trialapp.errors import TrialError
 from trialapp.online.sequences import Amendment
@@ -39,6 +40,23 @@ class Entry:
         return [*filter(None, (cohort.enrolled for cohort in self.cohorts)), *dict(self.missing_on)]
 
 
+class Slot(NamedTuple):
+    """A term of the sequence, from 1. Those of one batch share ``step``, their event's position."""
+
+    order: int
+    arm: str
+    step: int
+    lag: int
+
+
+class Ending(NamedTuple):
+    """How an arm ended, in which event, and the name of its batch if it had one."""
+
+    recommendation: ev.Recommendation
+    record: ev.Record
+    batch: str | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Arm:
     """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered.
@@ -54,16 +72,33 @@ class Arm:
     supplied: ev.PValueSupplied | None = None
     outdated: bool = False
     withdrawn: bool = False
-    decision: ev.Decision | None = None
-    decided: ev.Record | None = None
+    analyses: tuple[ev.Analysis, ...] = ()
+    slot: Slot | None = None
+    ending: Ending | None = None
+
+    @property
+    def analysis(self) -> ev.Analysis:
+        """The latest, of an arm that has a slot."""
+        return self.analyses[-1]
 
     @property
     def status(self) -> Literal["running", "withdrawn", "decided"]:
-        return "withdrawn" if self.withdrawn else "decided" if self.decision else "running"
+        return "withdrawn" if self.withdrawn else "decided" if self.ending else "running"
 
     @property
     def graduated(self) -> bool:
-        return self.decision is not None and self.decision.recommendation == "graduate"
+        return self.standing == "graduate"
+
+    @property
+    def standing(self) -> str:
+        """Its recommendation if it has one, else its status."""
+        return self.ending.recommendation if self.ending else self.status
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndedArm(Arm):
+    slot: Slot
+    ending: Ending
 
 
 class State:
@@ -81,8 +116,8 @@ class State:
         self.controls: dict[str, date | None] = {self.control: None}  # each, and since when
         self.arms: dict[str, Arm] = {}  # in order of registration
         self.entries: dict[int, Entry] = {}  # by id, superseded ones too
-        self.decisions: list[ev.Decision] = []
-        self.batches: list[int] = []  # for each decision, the position of its step
+        self.slots: list[Slot] = []  # those taken
+        self.last_analysis = 0  # the position of its event
         self.has_data = False
         self.withheld_corrections: list[tuple[str, int]] = []  # each one's arm and entry's root
         self._names = {checks.name_key(self.control): self.control}
@@ -105,6 +140,10 @@ class State:
         return state
 
     @property
+    def endpoint(self) -> Endpoint:
+        return endpoints.find(self.design.endpoint)
+
+    @property
     def fingerprint(self) -> str:
         """The number of events and the last one's hash, which between them fix the whole ledger."""
         return f"{self.records[-1].position}-{self.records[-1].hash}"
@@ -112,7 +151,7 @@ class State:
     @property
     def slots_left(self) -> int | None:
         bound = self.rule.current_bound
-        return None if bound is None else bound - len(self.decisions)
+        return None if bound is None else bound - len(self.slots)
 
     @property
     def queue(self) -> list[Arm]:
@@ -120,17 +159,28 @@ class State:
         running = (arm for arm in self.arms.values() if arm.status == "running")
         return sorted(running, key=lambda arm: arm.schedule.analysis or date.max)
 
+    @property
+    def ended(self) -> list[EndedArm]:
+        """The arms that have a recommendation, in the order of their slots."""
+        return [arm for slot in self.slots if isinstance(arm := self.arms[slot.arm], EndedArm)]
+
+    @property
+    def latest(self) -> list[EndedArm]:
+        """The arm that the last analysis ended, or its batch."""
+        return [arm for arm in self.ended if arm.ending.record.position == self.last_analysis]
+
+    @property
+    def listed(self) -> list[Arm]:
+        """Every arm as readers see them: the ended, the running, then the withdrawn."""
+        return [*self.ended, *self.queue, *(arm for arm in self.arms.values() if arm.withdrawn)]
+
+    @property
+    def has_batches(self) -> bool:
+        return len({slot.step for slot in self.slots}) < len(self.slots)
+
     def current_entries(self, name: str, *, comparator: bool = False) -> list[Entry]:
         """An arm's or a control's entries that no correction has superseded."""
         return [entry for entry in self._current.get(name, ()) if entry.comparator == comparator]
-
-    def notes(self, arm: str | None) -> list[tuple[ev.Record, str]]:
-        """The notes on an arm, or with None on the trial."""
-        return [
-            (record, record.event.text)
-            for record in self.records
-            if isinstance(record.event, ev.NoteAdded) and record.event.arm == arm
-        ]
 
     def spelling(self, name: str) -> str | None:
         """The arm or control that this names, whatever its case and spacing."""
@@ -152,10 +202,10 @@ class State:
 
     def as_of(self, order: object) -> "State":
         """The trial just after decision number ``order``, its batch and the notes made next."""
-        if not self.decisions:
+        if not (ended := self.ended):
             raise TrialError(f"There is no decision {order}: none has been recorded.")
-        number = checks.whole("The decision's number", order, least=1, most=len(self.decisions))
-        end = self.batches[number - 1]
+        number = checks.whole("The decision's number", order, least=1, most=len(ended))
+        end = ended[number - 1].ending.record.position
         notes = takewhile(lambda record: isinstance(record.event, ev.NoteAdded), self.records[end:])
         return self.until(end + len(list(notes)))
 
@@ -192,16 +242,21 @@ class State:
             case ev.ArmWithdrawn():
                 self._update(event.arm, withdrawn=True)
             case ev.ArmsDecided():
+                self.last_analysis = record.position
                 for decision in event.decisions:
-                    self._update(decision.arm, decision=decision, decided=record)
-                    self.decisions.append(decision)
-                    self.batches.append(record.position)
+                    self._end(decision, Ending(decision.recommendation, record, event.batch))
             case ev.BoundAmended():
                 step = Amendment(event.after, event.bound, event.tail)
                 self.rule = replace(self.rule, amendments=(*self.rule.amendments, step))
 
     def _update(self, name: str, **changes: object) -> None:
         self.arms[name] = replace(self.arms[name], **changes)  # type: ignore[arg-type]
+
+    def _end(self, decision: ev.Decision, ending: Ending) -> None:
+        arm = self.arms[decision.arm]
+        self.slots.append(Slot(decision.order, arm.name, ending.record.position, decision.lag))
+        tested: Any = {"analyses": (*arm.analyses, decision), "slot": self.slots[-1]}
+        self.arms[arm.name] = EndedArm(**vars(arm) | tested | {"ending": ending})
 
     def _mark_data(self, name: str) -> None:
         self.has_data = True

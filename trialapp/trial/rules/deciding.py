@@ -1,13 +1,14 @@
 """Deciding arms: the preview that hides the p-value, the decision, and its recheck."""
 
 import hashlib
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from datetime import date
 
 from trialapp import checks
-from trialapp.endpoints.compare import Comparison, cautions, compare
-from trialapp.endpoints.method import SUPPLIED, check_size
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.method import SUPPLIED, Effect, Method, Null, Test
 from trialapp.errors import TrialError
 from trialapp.online import engine
 from trialapp.online.catalogue import PROCEDURES
@@ -16,7 +17,7 @@ from trialapp.trial import levels
 from trialapp.trial.evidence import Evidence, gather, is_mixed, lag
 from trialapp.trial.ledger.design import Design
 from trialapp.trial.ledger.events import ArmsDecided, Decision, Recommendation
-from trialapp.trial.ledger.state import Arm, State
+from trialapp.trial.ledger.state import Arm, EndedArm, State
 from trialapp.version import __version__
 
 STALE = (
@@ -48,12 +49,12 @@ def preview(state: State, names: Sequence[object]) -> Preview:
     arms, passed_over = _in_planned_order(state, names)
     _check_room(state, len(arms))
     evidence = tuple(gather(state, arm) for arm in arms)
-    notes = tuple(_checked(state.design, item) for item in evidence)
-    if not state.decisions:
+    notes = tuple(_checked(state.design.method, item) for item in evidence)
+    if not state.slots:
         check_sizes(state, state.design)
     lags = _lags(state, arms, evidence)
     lowest, highest = (_levels(state, [p] * len(arms), lags)[0] for p in (1.0, 0.0))
-    basis = repr((state.design, state.rule, len(state.decisions), evidence, lags, passed_over))
+    basis = repr((state.design, state.rule, len(state.slots), evidence, lags, passed_over))
     return Preview(
         evidence=evidence,
         lags=lags,
@@ -85,33 +86,31 @@ def decide(
             "needs a reason, since the order must not depend on the results."
         )
     label = None if batch is None and len(names) == 1 else checks.name("The batch's name", batch)
-    results = [_test(state.design, item) for item in shown.evidence]
-    found, rejected = _levels(state, [p for _, p in results], shown.lags)
+    method = state.design.method
+    results = [_test(method, item) for item in shown.evidence]
+    found, rejected = _levels(state, [p for _, p, _ in results], shown.lags)
     decisions = []
-    for i, (item, (comparison, p)) in enumerate(zip(shown.evidence, results, strict=True)):
+    for i, (item, (test, p, effect)) in enumerate(zip(shown.evidence, results, strict=True)):
         warnings = (
             *item.warnings,
             *shown.cautions[i],
-            *_check_supplied(state.design, item, comparison, found[i], rejected[i]),
+            *_check_supplied(method.null, item, effect, found[i], rejected[i]),
         )
         data = {
-            prefix + field: getattr(group, field, None)
+            prefix + field.name: getattr(group, field.name, None)
             for prefix, group in (("", item.group), ("control_", item.control_group))
-            for field in ("n", "events", "mean", "sd")
-        }
-        data |= {
-            name: getattr(comparison, name, None) for name in ("estimate", "ci_low", "ci_high")
+            for field in fields(Group)
         }
         decisions.append(
             Decision(
-                order=len(state.decisions) + i + 1,
+                order=len(state.slots) + i + 1,
                 arm=item.arm,
-                **data,
+                **data | effect._asdict(),
                 p_value=p,
                 level=found[i],
                 rejected=rejected[i],
-                recommendation=recommend(state.design, rejected[i], data["estimate"]),
-                test=SUPPLIED if item.supplied or not comparison else comparison.test,
+                recommendation=recommend(method.null, rejected[i], effect.estimate),
+                test=test.name,
                 p_below=bool(item.supplied and item.supplied.below),
                 p_source=item.supplied.source if item.supplied else None,
                 control=item.control,
@@ -130,14 +129,14 @@ def decide(
     )
 
 
-def recommend(design: Design, rejected: bool, estimate: float | None) -> Recommendation:
+def recommend(null: Null, rejected: bool, estimate: float | None) -> Recommendation:
     if not rejected:
         return "stop for futility"
-    if design.sided == 1:
+    if null.sided == 1:
         return "graduate"
-    if not estimate:
+    if estimate is None or not null.benefit(estimate):
         return "significant"
-    return "stop for harm" if _worse(design, estimate) else "graduate"
+    return "graduate" if null.benefit(estimate) > 0 else "stop for harm"
 
 
 def not_yet_due(arm: Arm, today: date) -> str | None:
@@ -149,11 +148,10 @@ def not_yet_due(arm: Arm, today: date) -> str | None:
 
 def check_sizes(state: State, design: Design) -> None:
     """While a design can still be revised, refuse a test that the data have outgrown."""
-    if design.test == "boschloo":
-        for arm in state.queue:
-            item = gather(state, arm)
-            if item.group and item.control_group and not item.supplied:
-                check_size(design.test, item.group.n, item.control_group.n)
+    test = design.method.test
+    for item in (gather(state, arm) for arm in state.queue if test.limit):
+        if item.group and item.control_group and not item.supplied:
+            test.check_size(item.group.n, item.control_group.n)
 
 
 @dataclass(frozen=True)
@@ -167,28 +165,31 @@ class Recheck:
     problem: str | None = None
 
 
-def recheck(state: State, decision: Decision) -> Recheck | None:
-    """The decision on its data as since corrected, or None if they stand as they were."""
-    item = gather(state, state.arms[decision.arm])
-    same_data = (item.group, item.control_group) == (decision.group, decision.control_group)
-    if same_data and (item.supplied is None or item.supplied.p_value == decision.p_value):
+def recheck(state: State, arm: EndedArm) -> Recheck | None:
+    """The arm's analysis on its data as since corrected, or None if it stands as it was."""
+    method, made, item = state.design.method, arm.analysis, gather(state, arm)
+    same_totals = (item.group, item.control_group) == (made.group, made.control_group)
+    if same_totals and (
+        item.supplied.p_value == made.p_value if item.supplied else method.test.pools
+    ):
         return None
     # The arm's late outcomes without its control's would give a result that no data support.
-    position, sides = state.batches[decision.order - 1], (decision.arm, decision.control)
-    if any(arm in sides and root < position for arm, root in state.withheld_corrections):
+    position, sides = arm.ending.record.position, (arm.name, made.control)
+    if any(name in sides and root < position for name, root in state.withheld_corrections):
         return Recheck(item, problem="Some are still blinded; a closed report has the result.")
-    if is_mixed(state, state.arms[decision.arm]):
+    if is_mixed(state, arm):
         return Recheck(item, problem="A file without dates mixed them with new patients.")
     try:
-        _checked(state.design, item)
+        _checked(method, item)
     except TrialError as error:
         return Recheck(item, problem=str(error))
-    comparison, p = _test(state.design, item)
-    stream, at = levels.p_values(state), decision.order - 1
+    _, p, effect = _test(method, item)
+    if same_totals and not item.supplied and math.isclose(p, made.p_value):
+        return None
+    stream, at = levels.p_values(state), arm.slot.order - 1
     stream[at] = p
     found, rejected = engine.run(state.rule, stream, levels.overlap(state))
-    estimate = comparison.estimate if comparison else None
-    return Recheck(item, p, float(found[at]), recommend(state.design, rejected[at], estimate))
+    return Recheck(item, p, float(found[at]), recommend(method.null, rejected[at], effect.estimate))
 
 
 def _in_planned_order(state: State, names: Sequence[object]) -> tuple[list[Arm], str | None]:
@@ -210,20 +211,20 @@ def _check_room(state: State, count: int) -> None:
     if count > 1 and not entry.takes_batches:
         takers = " and ".join(p.title for p in PROCEDURES.values() if p.takes_batches)
         raise TrialError(f"{entry.title} tests one arm at a time; only {takers} takes a batch.")
-    engine.check_bound(state.rule, len(state.decisions) + count)
+    engine.check_bound(state.rule, len(state.slots) + count)
 
 
-def _checked(design: Design, item: Evidence) -> tuple[str, ...]:
+def _checked(method: Method, item: Evidence) -> tuple[str, ...]:
     """Refuse evidence that gives no p-value, and return the cautions on the rest."""
     if item.supplied:
-        if design.test == SUPPLIED:
+        if method.test is SUPPLIED:
             return ()
-        return (f"A supplied p-value takes the place of the design's {design.method.title}.",)
-    if design.test == SUPPLIED:
+        return (f"A supplied p-value takes the place of the design's {method.title}.",)
+    if method.test is SUPPLIED:
         raise TrialError(f"{item.arm!r} has no p-value yet. This trial's p-values are supplied.")
-    if item.group is None:
+    if item.sample is None:
         raise TrialError(f"{item.arm!r} has no outcomes to test. Enter them, or supply a p-value.")
-    if item.control_group is None:
+    if item.control_sample is None:
         if not item.control_left_out:
             raise TrialError(f"{item.arm!r} has no controls: {item.control!r} has no outcomes yet.")
         start, end = item.window
@@ -234,21 +235,19 @@ def _checked(design: Design, item: Evidence) -> tuple[str, ...]:
             "that treatment's own test."
         )
     try:
-        return tuple(cautions(design.method, item.group, item.control_group))
+        return tuple(method.test.cautions(item.sample, item.control_sample))
     except TrialError as error:
         raise TrialError(f"{item.arm!r} cannot be tested. {error}") from None
 
 
-def _test(design: Design, item: Evidence) -> tuple[Comparison | None, float]:
-    method, comparison = design.method, None
-    if item.group and item.control_group:
-        if item.supplied:
-            method = replace(method, test=SUPPLIED)
-        comparison = compare(method, item.group, item.control_group)
-    source = item.supplied or comparison
-    p = source.p_value if source else None
-    assert p is not None  # `_checked` has refused the evidence otherwise
-    return comparison, p
+def _test(method: Method, item: Evidence) -> tuple[Test, float, Effect]:
+    arm, control = item.sample, item.control_sample
+    if item.supplied:
+        effect = SUPPLIED.effect(method, arm, control) if arm and control else Effect()
+        return SUPPLIED, item.supplied.p_value, effect
+    assert arm is not None  # `_checked` has refused the evidence otherwise
+    assert control is not None
+    return method.compare(arm, control)
 
 
 def _lags(state: State, arms: list[Arm], evidence: tuple[Evidence, ...]) -> tuple[int, ...]:
@@ -261,17 +260,14 @@ def _levels(state: State, p: list[float], lags: tuple[int, ...]) -> tuple[list[f
     return found.tolist(), rejected.tolist()
 
 
-def _worse(design: Design, estimate: float) -> bool:
-    return estimate < 0 if design.better == "higher" else estimate > 0
-
-
 def _check_supplied(
-    design: Design, item: Evidence, comparison: Comparison | None, level: float, rejected: bool
+    null: Null, item: Evidence, effect: Effect, level: float, rejected: bool
 ) -> list[str]:
     supplied = item.supplied
     if supplied is None:
         return []
-    if rejected and design.sided == 1 and comparison and _worse(design, comparison.estimate):
+    worse = effect.estimate is not None and null.benefit(effect.estimate) < 0
+    if rejected and null.sided == 1 and worse:
         raise TrialError(
             f"The p-value {supplied.p_value:g} would graduate {item.arm!r}, whose own data are "
             "worse than the control's. It is probably two-sided, and this trial's tests are "

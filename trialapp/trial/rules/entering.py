@@ -1,22 +1,13 @@
 """The ledger's rules for outcomes and supplied p-values. Each checks a step and returns events."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
 
 from trialapp import checks
-from trialapp.endpoints.groups import Cohort, MissingOn, make_cohort
+from trialapp.endpoints.groups import Cohort, MissingOn
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.state import Entry, State
 from trialapp.trial.rules.setup import required_reason
-
-
-def typed_cohort(state: State, **values: Any) -> Cohort:
-    """One set of outcomes, checked against the trial's endpoint."""
-    if not state.design.has_outcomes:
-        raise TrialError("This trial holds p-values alone, and no outcomes. Supply a p-value.")
-    return make_cohort(state.design.endpoint, **values)
 
 
 def record(
@@ -31,9 +22,7 @@ def record(
 ) -> ev.OutcomesRecorded:
     """``overrun`` lets a cumulative export bring patients to a stopped arm. No test uses them."""
     found = state.arm(name).name if comparator else state.find(name)
-    if not (
-        takes_new_patients(state, found, comparator) or (overrun and state.arms[found].decided)
-    ):
+    if not (takes_new_patients(state, found, comparator) or (overrun and state.arms[found].ending)):
         status = state.arms[found].status
         remedy = " To mend its data, correct an entry." if status == "decided" else ""
         raise TrialError(f"{found!r} is {status} and takes no further outcomes.{remedy}")
@@ -88,7 +77,7 @@ def supply_p_value(
     state: State, name: object, p_value: object, source: object, reason: object
 ) -> ev.PValueSupplied:
     arm = state.arm(name)
-    if arm.withdrawn or (arm.decision and not arm.supplied):
+    if arm.withdrawn or (arm.ending and not arm.supplied):
         raise TrialError(f"{arm.name!r} is {arm.status}, so it takes no p-value.")
     p, below = checks.p_value("The p-value", p_value)
     return ev.PValueSupplied(
@@ -107,4 +96,5 @@ def takes_new_patients(state: State, name: str, comparator: bool = False) -> boo
 
 
 def _checked(state: State, cohorts: Sequence[Cohort]) -> tuple[Cohort, ...]:
-    return tuple(typed_cohort(state, **asdict(cohort), from_patients=True) for cohort in cohorts)
+    named = (vars(cohort) | (cohort.more or {}) | {"more": None} for cohort in cohorts)
+    return tuple(state.endpoint.cohort(values, from_patients=True) for values in named)

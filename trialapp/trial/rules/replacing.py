@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from trialapp.endpoints.groups import Cohort, Group, MissingOn, pool, remainder, same
+from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints.groups import Cohort, MissingOn
 from trialapp.trial.ledger.events import Event
 from trialapp.trial.ledger.state import Entry, State
 from trialapp.trial.rules import entering
@@ -68,7 +69,7 @@ def replace(
     grew = sum(c.n for c in cohorts) + missing > sum(e.n + e.missing for e in entries)
     shares, last_use = _by_day(entries, cohorts, missing_on), _last_use(state, found)
     if undated := [cohort for cohort in cohorts if not cohort.enrolled]:
-        for at, part in _without_dates(entries, undated, last_use).items():
+        for at, part in _without_dates(state.endpoint, entries, undated, last_use).items():
             shares[at].cohorts += part
     *earlier, later = shares
     # Earlier entries keep their undated counts of missing outcomes, as far as the total allows.
@@ -124,7 +125,7 @@ def _by_day(entries: list[Entry], cohorts: Sequence[Cohort], missing_on: Missing
 
 
 def _without_dates(
-    entries: list[Entry], cohorts: list[Cohort], last_use: int
+    endpoint: Endpoint, entries: list[Entry], cohorts: list[Cohort], last_use: int
 ) -> dict[int, list[Cohort]]:
     """Undated patients by their entry's place, or -1 for the new entry.
 
@@ -134,13 +135,13 @@ def _without_dates(
     undated = ([c for c in entry.cohorts if not c.enrolled] for entry in entries)
     held = {at: part for at, part in enumerate(undated) if part}
     places = [*held, -1]
-    whole = _pooled(cohorts)
+    whole = endpoint.combine(cohorts)
     for count in range(sum(entries[at].root < last_use for at in held), 0, -1):
         kept = {at: held[at] for at in places[:count]}
-        part = _pooled([cohort for own in kept.values() for cohort in own])
-        if same(whole, part):
+        part = endpoint.combine([cohort for own in kept.values() for cohort in own])
+        if endpoint.same(whole, part):
             return kept
-        if rest := remainder(whole, part):
+        if rest := endpoint.remainder(whole, part):
             return kept | {places[count]: [Cohort(**vars(rest))]}
     first = next(iter(held), next((at for at, entry in enumerate(entries) if entry.n), -1))
     return {first: cohorts}
@@ -148,15 +149,9 @@ def _without_dates(
 
 def _last_use(state: State, name: str) -> int:
     """The position of the last decision that may have used this arm's or control's patients."""
-    used = name in state.controls or state.arms[name].decided
-    return state.batches[-1] if used and state.batches else 0
-
-
-def _pooled(cohorts: list[Cohort]) -> Group:
-    group = pool(cohorts)
-    assert group  # there is at least one cohort
-    return group
+    used = name in state.controls or state.arms[name].ending
+    return state.last_analysis if used else 0
 
 
 def _in_order(cohorts: Sequence[Cohort]) -> list[Cohort]:
-    return sorted(cohorts, key=lambda c: (c.enrolled or date.min, c.n, c.average, c.sd or 0))
+    return sorted(cohorts, key=lambda c: (c.enrolled or date.min, c.n, repr(c)))

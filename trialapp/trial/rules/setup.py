@@ -26,7 +26,7 @@ def create(name: object, settings: Mapping[str, Any]) -> ev.TrialCreated:
 
 
 def revise_design(state: State, changes: Mapping[str, Any], reason: object) -> ev.DesignRevised:
-    if state.decisions:
+    if state.slots:
         raise TrialError("The design is fixed once an arm is decided. Only N can be amended.")
     old, design = state.design, make_design(**{**state.design.settings, **changes})
     if design == old:
@@ -56,7 +56,7 @@ def revise_design(state: State, changes: Mapping[str, Any], reason: object) -> e
 
 def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended:
     previous = state.rule.current_bound
-    step = state.rule.amended(len(state.decisions), change).amendments[-1]
+    step = state.rule.amended(len(state.slots), change).amendments[-1]
     if previous is None or (step.bound == previous and step.tail is None):
         raise TrialError(f"N is {previous} already; nothing was changed.")
     return ev.BoundAmended(

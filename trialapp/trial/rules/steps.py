@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.trial import decision_rows, levels
-from trialapp.trial.ledger.events import Decision, Event
+from trialapp.trial.ledger.events import ArmsDecided, Decision, Event
 from trialapp.trial.ledger.state import Entry, State
 from trialapp.trial.rules import deciding, entering, setup
 
@@ -44,7 +44,8 @@ class Steps(ABC):
         import pandas as pd
 
         state = self.state
-        return pd.DataFrame(decision_rows.rows(state), columns=decision_rows.columns(state.design))
+        rows = [decision_rows.row(state.endpoint, arm) for arm in state.ended]
+        return pd.DataFrame(rows, columns=decision_rows.columns(state.endpoint))
 
     def revise_design(self, *, reason: str | None = None, **settings: Any) -> None:
         """Change settings before the first decision; None restores a default.
@@ -104,41 +105,35 @@ class Steps(ABC):
         arm: str,
         *,
         n: int,
-        events: int | None = None,
-        mean: float | None = None,
-        sd: float | None = None,
         enrolled: date | None = None,
         missing: int = 0,
+        **outcomes: float | None,
     ) -> Entry:
         """Add ``n`` patients to an arm or a control. ``missing`` more had no outcome."""
-        values = {"n": n, "events": events, "mean": mean, "sd": sd, "enrolled": enrolled}
-        return self._record(arm, values, missing, comparator=False)
+        return self._record(
+            arm, {"n": n, "enrolled": enrolled, **outcomes}, missing, comparator=False
+        )
 
     def record_comparator(
         self,
         arm: str,
         *,
         n: int,
-        events: int | None = None,
-        mean: float | None = None,
-        sd: float | None = None,
         enrolled: date | None = None,
+        **outcomes: float | None,
     ) -> Entry:
         """Add patients to an arm's own comparator, which its test uses in place of the control."""
-        values = {"n": n, "events": events, "mean": mean, "sd": sd, "enrolled": enrolled}
-        return self._record(arm, values, 0, comparator=True)
+        return self._record(arm, {"n": n, "enrolled": enrolled, **outcomes}, 0, comparator=True)
 
     def correct_outcomes(
         self,
         entry: Entry | int,
         *,
         n: int,
-        events: int | None = None,
-        mean: float | None = None,
-        sd: float | None = None,
         enrolled: date | None = None,
         missing: int | None = None,
         reason: str | None = None,
+        **outcomes: float | None,
     ) -> Entry:
         """Supersede an entry, or the one with that id, for a reason. Both stay in the ledger.
 
@@ -154,7 +149,7 @@ class Steps(ABC):
                     "total would lose. Import the corrected file as a replacement."
                 )
             day = next(iter(days), None) if enrolled is None else enrolled
-            new = entering.typed_cohort(state, n=n, events=events, mean=mean, sd=sd, enrolled=day)
+            new = state.endpoint.cohort({"n": n, "enrolled": day, **outcomes})
             return entering.correct(state, old, [new], missing=missing, reason=reason)
 
         return _last_entry(self._run(command))
@@ -183,7 +178,7 @@ class Steps(ABC):
 
     def decide(self, arm: str, *, reason: str | None = None) -> Decision:
         """Test an arm, for good. One that is not next in the planned order needs a reason."""
-        return self._run(lambda state: deciding.decide(state, [arm], reason=reason)).decisions[-1]
+        return self.decide_batch([arm], reason=reason)[0]
 
     def decide_batch(
         self, arms: Sequence[str], *, name: str | None = None, reason: str | None = None
@@ -192,7 +187,9 @@ class Steps(ABC):
         if isinstance(arms, str) or not isinstance(arms, Sequence):
             raise checks.refusal("arms", arms, "a list of arms' names")
         state = self._run(lambda state: deciding.decide(state, arms, batch=name, reason=reason))
-        return state.decisions[-len(arms) :]
+        event = state.records[-1].event
+        assert isinstance(event, ArmsDecided)
+        return list(event.decisions)
 
     def add_note(self, text: str, *, arm: str | None = None) -> None:
         """Note what the committee resolved, on an arm or on the trial. Every reader sees it."""
@@ -200,7 +197,7 @@ class Steps(ABC):
 
     def _record(self, arm: str, values: dict[str, Any], missing: int, comparator: bool) -> Entry:
         def command(state: State) -> Event:
-            cohort = entering.typed_cohort(state, **values)
+            cohort = state.endpoint.cohort(values)
             return entering.record(state, arm, [cohort], missing=missing, comparator=comparator)
 
         return _last_entry(self._run(command))

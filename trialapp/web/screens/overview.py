@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 import streamlit as st
 
-from trialapp import figures
 from trialapp.charts import model, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import levels
-from trialapp.trial.ledger.state import Arm, State
+from trialapp.trial.ledger.state import Arm, EndedArm, State
 from trialapp.trial.rules import deciding
 from trialapp.web import context
 from trialapp.web.widgets import text
@@ -65,9 +64,7 @@ def _build(fingerprint: str, _state: State) -> Overview:
     state = _state
     timeline, forest = model.timeline(state), model.forest(state)
     guarantee = levels.trial_guarantee(state)
-    decided = [state.arms[decision.arm] for decision in state.decisions]
-    arms = decided + state.queue + [arm for arm in state.arms.values() if arm.withdrawn]
-    notes = sentences.notes_by_arm(state)
+    arms, notes = state.listed, sentences.notes_by_arm(state)
     warnings = [levels.budget_warning(state), levels.lag_warning(state)]
     if guarantee.standing == "none":
         warnings.append('No error rate is guaranteed in this trial: see "How sure are we?" below.')
@@ -90,23 +87,26 @@ def _build(fingerprint: str, _state: State) -> Overview:
 
 
 def _metrics(state: State) -> list[tuple[str, str, str]]:
-    done, bound, level = len(state.decisions), state.rule.current_bound, levels.next_level(state)
-    graduated = sum(arm.graduated for arm in state.arms.values())
-    terms = sentences.TERMS
+    graduated, terms = (
+        sum(arm.graduated for arm in state.ended),
+        ("slot", "slot", "level", "budget"),
+    )
+    facts = zip(sentences.slot_figures(state).items(), terms, strict=True)
     return [
-        ("Graduated", f"{graduated:,} of {done:,}", "Of the arms that have been decided."),
-        ("Slots used", f"{done:,} of {bound:,}" if bound else f"{done:,}", terms["slot"]),
-        ("Slots left", "No bound" if bound is None else f"{bound - done:,}", terms["slot"]),
-        ("Next level", "None" if level is None else figures.probability(level), terms["level"]),
-        ("Budget left", f"{state.rule.budget_left(done):.0%}", terms["budget"]),
+        (
+            "Graduated",
+            f"{graduated:,} of {len(state.ended):,}",
+            "Of the arms that have been decided.",
+        ),
+        *((label, shown, sentences.TERMS[term]) for (label, (shown, _)), term in facts),
     ]
 
 
 def _row(state: State, arm: Arm, notes: list[str]) -> tuple[str, str, str]:
-    status, sentence = sentences.standing(state.design, arm)
     asides: list[str] = []
-    if arm.decision:
-        asides += arm.decision.warnings
-        if check := deciding.recheck(state, arm.decision):
-            asides.append(sentences.recheck_sentence(arm.decision, check))
-    return text.strong(arm.name), text.status(status), text.with_asides(sentence, asides + notes)
+    if isinstance(arm, EndedArm):
+        asides += arm.analysis.warnings
+        if check := deciding.recheck(state, arm):
+            asides.append(sentences.recheck_sentence(state.endpoint, arm, check))
+    why = text.with_asides(sentences.why(state.design, arm), asides + notes)
+    return text.strong(arm.name), text.status(arm.standing), why

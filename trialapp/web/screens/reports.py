@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import groupby
 
 import streamlit as st
 
@@ -65,13 +66,10 @@ def buttons(report: Report, as_of: int | None, formats: Iterable[Format], column
 
 def _steps(state: State) -> dict[int, str]:
     """A label for each decision or batch, by the number of its last decision."""
-    steps: dict[int, list[int]] = {}
-    for order, position in enumerate(state.batches, 1):
-        steps.setdefault(position, []).append(order)
     labels = {}
-    for orders in steps.values():
+    for _, step in groupby(state.slots, lambda slot: slot.step):
+        orders, arms = zip(*((slot.order, slot.arm) for slot in step), strict=True)
         which = f"Decisions {orders[0]} to {orders[-1]}" if orders[1:] else f"Decision {orders[0]}"
-        arms = [state.decisions[order - 1].arm for order in orders]
         labels[orders[-1]] = f"{which}: {figures.names(arms, 3)}"
     return labels
 

@@ -31,7 +31,7 @@ def _summary(store: Store, name: str) -> str:
         return str(error)
     graduated = sum(arm.graduated for arm in state.arms.values())
     return (
-        f"{figures.count(len(state.decisions), 'arm')} decided, {graduated:,} graduated, "
+        f"{figures.count(len(state.ended), 'arm')} decided, {graduated:,} graduated, "
         f"{len(state.queue):,} running. Last change {state.records[-1].at:%Y-%m-%d}."
     )
 

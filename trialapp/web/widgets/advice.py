@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp import figures
+from trialapp import endpoints, figures
 from trialapp.errors import TrialError
 from trialapp.online.advice import advise
 from trialapp.online.catalogue import PROCEDURES
@@ -38,7 +38,8 @@ def advice_panel(key: str, bound: int | None) -> int:
 def design_preview(key: str, settings: Mapping[str, Any]) -> None:
     """What the design in a form would guarantee, and advice on it, once its numbers make sense."""
     try:  # the direction may still be unanswered, and bears on neither
-        state = Draft.create("Preview", **{**settings, "better": "higher"}).state
+        better = next(iter(endpoints.find(settings["endpoint"]).directions))
+        state = Draft.create("Preview", **{**settings, "better": better}).state
     except TrialError:
         return
     guarantee, first = levels.trial_guarantee(state), levels.next_level(state) or 0

@@ -6,7 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp.endpoints.method import DIRECTIONS, SUPPLIED, TESTS, advise_test
+from trialapp.endpoints import ENDPOINTS
+from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints.method import SUPPLIED
 from trialapp.online.catalogue import PARAMETER_HELP, PROCEDURES
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
 from trialapp.trial.ledger.design import CONTROL_POLICIES, DEFAULT_CONTROL
@@ -16,11 +18,6 @@ from trialapp.wording import sentences
 Settings = dict[str, Any]
 
 _USUAL_BOUND = 10
-_ENDPOINTS = {
-    "binomial": "Binary (binomial)",
-    "normal": "Continuous (normal)",
-    SUPPLIED: "P-values only",
-}
 _POLICIES = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
 _SIZES = {"arm_size": "Most patients in an arm", "control_size": "Most in the control"}
 _BOUND_HELP = {
@@ -33,8 +30,11 @@ _DEFAULT, _OWN, _POWER = "The procedure's default", "My own numbers", "power:S"
 def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
     """What is measured, and how an arm is compared with its control."""
     start = start or {}
-    endpoint = _radio("Endpoint", f"{key}:endpoint", _ENDPOINTS, start.get("endpoint", "binomial"))
-    settings: Settings = {"endpoint": endpoint}
+    titles = {name: each.title for name, each in ENDPOINTS.items()}
+    chosen = _radio(
+        "Endpoint", f"{key}:endpoint", titles, start.get("endpoint", next(iter(titles)))
+    )
+    endpoint, settings = ENDPOINTS[chosen], {"endpoint": chosen}
     left, right = st.columns(2)
     settings["control"] = left.text_input(
         "Control's name",
@@ -42,19 +42,17 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
         placeholder=DEFAULT_CONTROL,
         key=f"{key}:control",
     )
-    if endpoint != SUPPLIED:
-        binary = endpoint == "binomial"
+    if endpoint.fields:
         settings["outcome"] = right.text_input(
             "What is measured (optional)",
             start.get("outcome", ""),
-            placeholder="such as death by day 28" if binary else "such as fall in blood pressure",
+            placeholder=endpoint.example and f"such as {endpoint.example}",
             key=f"{key}:outcome",
         )
-        what = "rate of events" if binary else "value"
         settings["better"] = _radio(
             "Which is better for the patient?",
-            f"{key}:better:{endpoint}",
-            {side: f"A {side} {what}" for side in DIRECTIONS},
+            f"{key}:better:{chosen}",
+            {side: f"A {side} {endpoint.quantity}" for side in endpoint.directions},
             start.get("better"),
             help="There is no default, since a wrong guess would graduate a harmful arm.",
         )
@@ -67,7 +65,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
         help="One-sided asks whether an arm is better. Two-sided can also stop an arm for harm.",
     )
     settings["sided"] = _chosen(sided, 1, "sided" in start)
-    if endpoint != SUPPLIED:
+    if endpoint.fields:
         policy = _radio(
             "Control patients to use",
             f"{key}:controls",
@@ -80,27 +78,27 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
     return {name: None if value == "" else value for name, value in settings.items()}
 
 
-def _test_fields(key: str, endpoint: str, start: Mapping[str, Any]) -> Settings:
-    tests, columns = TESTS[endpoint], st.columns(3)
-    default = next(iter(tests))
-    first = start.get("test", "z" if "sigma" in start else default)
+def _test_fields(key: str, endpoint: Endpoint, start: Mapping[str, Any]) -> Settings:
+    tests, columns = {test.name: test.title for test in (*endpoint.tests, SUPPLIED)}, st.columns(3)
+    default = endpoint.test().name
+    first = start.get("test", endpoint.test(sigma="sigma" in start).name)
     test = columns[0].selectbox(
         "Test",
         tests,
         list(tests).index(first) if first in tests else 0,
         format_func=lambda name: tests[name][0].upper() + tests[name][1:],
         help="Choose a supplied p-value if each arm is analysed with your own model.",
-        key=f"{key}:test:{endpoint}",
+        key=f"{key}:test:{endpoint.name}",
     )
     settings: Settings = {"test": _chosen(test, default, "test" in start)}
-    if endpoint == "binomial":
+    if endpoint.advise_test(None, None):
         for column, name in zip(columns[1:], _SIZES, strict=True):
             with column:
                 label = f"{_SIZES[name]} (optional)"
                 settings[name] = forms.number(label, f"{key}:{name}", value=start.get(name))
-        sizes = (settings[name] for name in _SIZES)
-        text.caption(advise_test(*(_whole(size) for size in sizes))[1])
-    elif test == "z":
+        if advice := endpoint.advise_test(*(_whole(settings[name]) for name in _SIZES)):
+            text.caption(advice[1])
+    elif endpoint.test(test, sigma=True).takes_sigma:
         with columns[1]:
             settings["sigma"] = forms.number(
                 "Known SD (optional)",

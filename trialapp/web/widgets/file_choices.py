@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
+from trialapp.endpoints.base import EVENTS
 from trialapp.importing import earlier_files
 from trialapp.importing.contents import Contents
 from trialapp.readers.cells import Column, value_key
 from trialapp.readers.layout import suggest
 from trialapp.readers.reading import Reading
-from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES
+from trialapp.readers.roles import ARMS, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
 from trialapp.readers.table import Table
 from trialapp.trial.ledger.state import State
 from trialapp.web.widgets import text
@@ -18,8 +19,6 @@ from trialapp.web.widgets.file_source import Source
 _ROWS = {ARMS: "An arm or a cohort", PATIENTS: "A patient", P_VALUES: "A p-value"}
 _NO_COLUMN = "(no column)"
 _NO_CONTROL = "(not in this file)"
-_ALWAYS_SHOWN = {"arm", "n", "events", "mean", "sd", "outcome"}
-_OTHER_ENDPOINT = {"binomial": ("mean", "sd"), "normal": ("events",)}
 _ACROSS = 4
 _OFFERED = 500
 
@@ -44,12 +43,14 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
             horizontal=True,
             key=source.key("shape"),
         )
-    fitting = {role: name for role, name in base.columns.items() if role in SHAPES[shape]}
+    fitting = {
+        role: name for role, name in base.columns.items() if role in roles_of(shape, base.asked)
+    }
     base = replace(base, shape=shape, columns=fitting)
     taken = columns(source, table, base)
     chosen = replace(base, columns=taken)
     with st.container(horizontal=True):
-        if shape == PATIENTS and design.endpoint == "binomial" and taken.get("outcome"):
+        if shape == PATIENTS and state.endpoint.holds == EVENTS and taken.get("outcome"):
             outcome = table.columns[taken["outcome"]]
             event = _pick(source, outcome, "An event is", base.event, "Yes, Y, true or 1")
             no_event = _pick(source, outcome, "No event is", base.no_event, "The other value")
@@ -78,10 +79,11 @@ def ask_order(source: Source, contents: Contents, state: State) -> tuple[str, ..
 def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
     """A field for each role of the shape, with a sample of the column chosen."""
     layout = suggest(table, base)
-    hidden = _OTHER_ENDPOINT.get(base.endpoint or "", ())
-    roles = [role for role in SHAPES[layout.shape] if role.removeprefix("control_") not in hidden]
+    known, own = roles_of(layout.shape, base.asked), base.asked.columns if base.asked else ()
+    hidden = set(OUTCOME_ROLES).difference(own)
+    roles = [role for role in known if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
-    main = [role for role in roles if layout.shape != ARMS or role in found | _ALWAYS_SHOWN]
+    main = [role for role in roles if layout.shape != ARMS or role in {*found, "arm", *own}]
     taken = {}
 
     def fields(shown: list[str]) -> None:
@@ -90,7 +92,7 @@ def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
                 options = [_NO_COLUMN, *table.columns]
                 first = options.index(layout.columns.get(role, _NO_COLUMN))
                 name = place.selectbox(
-                    ROLES[role].title,
+                    known[role].title,
                     options,
                     None if role in layout.rivals else first,
                     key=source.key(layout.shape, role),

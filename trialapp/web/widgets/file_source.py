@@ -141,10 +141,11 @@ def pick(label: str, key: Callable[[str], str]) -> Source | None:
 
 
 def templates(names: dict[str, str]) -> None:
-    """A download for each label and template's file."""
+    """A download for each label and template's file, if there is such a file."""
     with st.container(horizontal=True):
         for label, name in names.items():
-            download(label, (DATA / "templates" / name).read_text, name)
+            if (path := DATA / "templates" / name).is_file():
+                download(label, path.read_text, name)
 
 
 def show_error(error: TrialError) -> None:

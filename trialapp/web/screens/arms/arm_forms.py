@@ -5,7 +5,6 @@ from typing import Any
 import streamlit as st
 
 from trialapp import figures
-from trialapp.endpoints.groups import pool
 from trialapp.store.handle import Trial
 from trialapp.trial.evidence import control_entries, gather
 from trialapp.trial.ledger.design import SETTINGS
@@ -27,7 +26,7 @@ def arms_table(state: State) -> None:
     rows: list[tuple[object, ...]] = []
     for name in state.controls:
         role = "Control of new arms" if name == state.control else "Earlier control"
-        data = _data(control_entries(state, name)) if state.design.has_outcomes else ""
+        data = _data(state, control_entries(state, name)) if state.design.has_outcomes else ""
         rows.append((text.strong(name), text.status("control"), "", data, role))
     rows += [_row(state, arm) for arm in state.arms.values()]
     text.table(("Arm", "Status", "Dates", "Data", "Compared with"), rows)
@@ -43,21 +42,23 @@ def _row(state: State, arm: Arm) -> tuple[object, ...]:
     asides = [f"{item.missing:,} without an outcome"] if item.missing else []
     if arm.supplied:
         asides.append(f"supplied p-value {results.supplied(arm.supplied)}")
-    data = results.group(item.group) or ("" if asides or arm.withdrawn else "None yet")
+    data = results.group(state.endpoint, item.group) or (
+        "" if asides or arm.withdrawn else "None yet"
+    )
     used = [] if arm.withdrawn else [sentences.controls_used(item)]
     return (
         text.strong(arm.name),
-        text.status(arm.decision.recommendation if arm.decision else arm.status),
+        text.status(arm.standing),
         dates,
         text.with_asides(data, asides),
         text.with_asides(arm.control, used),
     )
 
 
-def _data(entries: list[Entry]) -> text.Html:
+def _data(state: State, entries: list[Entry]) -> text.Html:
     missing = sum(entry.missing for entry in entries)
     return text.with_asides(
-        results.group(pool(cohorts_of(entries))) or "None yet",
+        results.group(state.endpoint, state.endpoint.pool(cohorts_of(entries))) or "None yet",
         [f"{missing:,} without an outcome"] if missing else [],
     )
 
@@ -132,7 +133,7 @@ def control(trial: Trial) -> None:
 
 def design(trial: Trial) -> None:
     state = trial.state
-    if state.decisions:
+    if state.slots:
         text.info("The design is fixed since the first decision. N is amended under Decide.")
         text.table(("Setting", "Value", ""), sentences.design_rows(state))
         return

@@ -53,16 +53,13 @@ def import_panel(trial: Trial) -> None:
 
 
 def _templates(state: State) -> None:
-    endpoint = state.design.endpoint
-    names = {"P-values": "p-values.csv"}
-    if state.design.has_outcomes:
-        files = {"Arms or cohorts": f"arms-{endpoint}.csv", "Patients": f"patients-{endpoint}.csv"}
-        names = files | names
     text.caption(
         "You see how it is read, and what will change, before anything is stored. No patient's "
         "identifier is kept. To start from a template, download one:"
     )
-    templates(names)
+    endpoint = state.design.endpoint
+    files = {"Arms or cohorts": f"arms-{endpoint}.csv", "Patients": f"patients-{endpoint}.csv"}
+    templates(files | {"P-values": "p-values.csv"})
 
 
 def _confirm(state: State, form: forms.Form, source: Source, contents: Contents) -> None:
@@ -71,7 +68,10 @@ def _confirm(state: State, form: forms.Form, source: Source, contents: Contents)
     groups += [(group.name, group) for group in contents.arms]
     _table(
         ("Arm", "Totals", "Dates"),
-        [(name, changes.totals(group), changes.dates(group)) for name, group in groups],
+        [
+            (name, changes.totals(contents.endpoint, group), changes.dates(group))
+            for name, group in groups
+        ],
     )
     text.caption(" ".join(contents.notes))
     for warning in contents.warnings:

@@ -4,9 +4,10 @@ from typing import Any
 
 import streamlit as st
 
+from trialapp.endpoints.base import Field
 from trialapp.endpoints.groups import Cohort
 from trialapp.store.handle import Trial
-from trialapp.trial.ledger.design import Design
+from trialapp.trial.ledger.state import State
 from trialapp.trial.rules import entering
 from trialapp.web.widgets import forms, text
 from trialapp.wording import history, results, sentences
@@ -17,27 +18,15 @@ _MANY_DATES = (
 )
 
 
-def _outcome_fields(design: Design, key: str, start: Cohort | None = None) -> dict[str, Any]:
-    labels = {"n": "Patients (n)"}
-    if design.endpoint == "binomial":
-        labels["events"] = "Events"
-    else:
-        labels |= {"mean": "Mean", "sd": "SD"}
-    explanations = {
-        "n": "Patients with an outcome.",
-        "events": text.md(f"Patients with {design.outcome or 'the event'}."),
-        "sd": "The sample standard deviation, not the standard error.",
-    }
-    *columns, last = st.columns(len(labels) + 1)
+def _outcome_fields(state: State, key: str, start: Cohort | None = None) -> dict[str, Any]:
+    fields = (Field("n", "Patients (n)", "Patients with an outcome."), *state.endpoint.fields)
+    *columns, last = st.columns(len(fields) + 1)
     values = {}
-    for column, (name, label) in zip(columns, labels.items(), strict=True):
+    for column, (name, label, words) in zip(columns, fields, strict=True):
+        explanation = text.md(words.format(state.design.outcome or "the event")) or None
         with column:
-            values[name] = forms.number(
-                label,
-                f"{key}:{name}",
-                value=getattr(start, name, None),
-                help=explanations.get(name),
-            )
+            value = start[name] if start else None
+            values[name] = forms.number(label, f"{key}:{name}", value=value, help=explanation)
     with last:
         values["enrolled"] = forms.day(
             "Enrolled on (optional)",
@@ -59,7 +48,7 @@ def enter(trial: Trial) -> None:
             index=None,
             key=form.key("arm"),
         )
-        values = _outcome_fields(state.design, form.key())
+        values = _outcome_fields(state, form.key())
         comparator = st.checkbox(
             "These patients are that arm's own comparator",
             key=form.key("comparator"),
@@ -88,7 +77,8 @@ def correct(trial: Trial) -> None:
         sorted(entries, reverse=True),
         index=None,
         format_func=lambda i: (
-            f"{i}. {history.entry_owner(entries[i])}: {history.entry_text(entries[i])}"
+            f"{i}. {history.entry_owner(entries[i])}: "
+            + history.entry_text(state.endpoint, entries[i])
         ),
         key=form.key("entry"),
     )
@@ -104,7 +94,7 @@ def correct(trial: Trial) -> None:
         if len(cohorts) > 1:
             text.info(_MANY_DATES)
         else:
-            values = _outcome_fields(state.design, form.key(str(number)), next(iter(cohorts), None))
+            values = _outcome_fields(state, form.key(str(number)), next(iter(cohorts), None))
             if absent := entries[number].missing:
                 key = form.key(f"missing {number}")
                 left = forms.number("Further patients with no outcome", key, value=absent)

@@ -19,7 +19,7 @@ _CHARTED, _LISTED = 60, 6
 
 def amend(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "amend")
-    bound, done = state.rule.current_bound, len(state.decisions)
+    bound, done = state.rule.current_bound, len(state.slots)
     if bound is None:
         text.info("This trial has no bound N, so there is nothing to amend.")
         return
@@ -61,7 +61,7 @@ def _compare(state: State, proposed: Rule) -> None:
     text.table(
         ("Level of test, if no more discoveries", *names),
         (
-            (len(state.decisions) + i, *(_level(level) for level in pair))
+            (len(state.slots) + i, *(_level(level) for level in pair))
             for i, pair in enumerate(zip_longest(old.if_none[:_LISTED], new.if_none[:_LISTED]), 1)
         ),
     )

@@ -7,7 +7,7 @@ import streamlit as st
 from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial.ledger.state import State
+from trialapp.trial.ledger.state import EndedArm, State
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
 from trialapp.web.widgets import forms, text
@@ -18,14 +18,13 @@ _DONE = "Recorded the decision."
 
 def last_step(state: State) -> None:
     """The newest decision, or the newest batch's."""
-    with st.container(border=bool(state.decisions)):
-        for decision, step in zip(state.decisions, state.batches, strict=True):
-            if step == state.batches[-1]:
-                headline = f"Decision {decision.order}, {decision.arm}: {decision.recommendation}"
-                st.subheader(text.md(headline), anchor=False)
-                text.paragraph(sentences.verdict(state.design, decision))
-                question = sentences.decision_hypothesis(state.design, decision)
-                text.caption(question + ("" if decision.rejected else f" {sentences.FUTILITY}"))
+    with st.container(border=bool(state.ended)):
+        for arm in state.latest:
+            headline = f"Decision {arm.slot.order}, {arm.name}: {arm.standing}"
+            st.subheader(text.md(headline), anchor=False)
+            text.paragraph(sentences.why(state.design, arm))
+            question = sentences.arm_hypothesis(state.design, arm.analysis)
+            text.caption(question + ("" if arm.analysis.rejected else f" {sentences.FUTILITY}"))
 
 
 def next_step(trial: Trial) -> None:
@@ -93,13 +92,12 @@ def _show(state: State, shown: deciding.Preview) -> None:
     for i, item in enumerate(shown.evidence):
         level, best = (figures.probability(at[i]) for at in (shown.levels, shown.best_levels))
         given = [f"a p-value is supplied; source: {item.supplied.source}"] if item.supplied else []
+        own, control = (results.group(state.endpoint, g) for g in (item.group, item.control_group))
         rows.append(
             (
                 text.strong(item.arm),
-                text.with_asides(results.group(item.group), given),
-                text.with_asides(
-                    results.group(item.control_group), [sentences.controls_used(item)]
-                ),
+                text.with_asides(own, given),
+                text.with_asides(control, [sentences.controls_used(item)]),
                 text.strong(level if level == best else f"{level}, or up to {best}"),
             )
         )
@@ -140,23 +138,20 @@ def note(trial: Trial) -> None:
 
 
 def decisions_table(state: State) -> None:
-    design, rows = state.design, []
-    for decision in state.decisions:
-        control = text.with_asides(
-            results.group(decision.control_group), [sentences.controls_used(decision)]
-        )
-        data = (results.group(decision.group), control, results.difference(decision))
-        rows.append(
-            (
-                decision.order,
-                text.strong(decision.arm),
-                *(data if design.has_outcomes else ()),
-                *map(text.unbroken, results.decision_figures(decision)),
-                text.status(decision.recommendation),
-            )
-        )
-    data_header = ("Its data", "Its control's data", "Difference") if design.has_outcomes else ()
-    text.table(("", "Arm", *data_header, "P-value", "Level", "Recommendation"), rows)
-    if design.has_outcomes:
-        text.caption(f"{sentences.difference_title(design)}. {sentences.INTERVALS}")
+    def row(arm: EndedArm) -> tuple[str, ...]:
+        line, used = results.line(endpoint, arm), sentences.controls_used(arm.analysis)
+        return line._replace(
+            arm=text.strong(line.arm),
+            control_data=text.with_asides(line.control_data, [used]),
+            p_value=text.unbroken(line.p_value),
+            level=text.unbroken(line.level),
+            recommendation=text.status(line.recommendation),
+        ).cells(endpoint)
+
+    endpoint = state.endpoint
+    data = "Its data", "Its control's data", endpoint.scale.name
+    header = results.Line("", "Arm", *data, "P-value", "Level", "Recommendation")
+    text.table(header.cells(endpoint), map(row, state.ended))
+    if endpoint.fields:
+        text.caption(f"{sentences.effect_title(state.design)}. {sentences.INTERVALS}")
     menu.link("overview", "See the trajectory on the Overview")

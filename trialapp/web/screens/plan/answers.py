@@ -38,7 +38,7 @@ def next_arm(plan: Plan) -> None:
         power = explanations.percent(arm.power.total, target=plan.target)
         st.metric(f"Power with {plan.n:,} patients", text.md(power), border=True)
         needed = "Out of reach" if smallest is None else f"{smallest:,}"
-        st.metric(f"Patients for {explanations.share(plan.target)} power", needed, border=True)
+        st.metric(f"Patients for {figures.percent(plan.target)} power", needed, border=True)
     for sentence in said:
         text.paragraph(sentence)
     for caution in explanations.cautions(plan):
@@ -49,7 +49,7 @@ def next_arm(plan: Plan) -> None:
             figure = power_curve(curve, plan.target, plan.n, arm.size, close=name == "close")
             plots.show(figure, f"power:{name}", "Power against the number of patients in the arm")
     notes = [explanations.basis(plan), f"Power is exact for {explanations.test(plan.given)}."]
-    if plan.given.binary:
+    if plan.given.method.test.discrete:
         notes.append(
             "It is saw-toothed because the threshold moves by whole patients, so one patient more "
             "can lower it."

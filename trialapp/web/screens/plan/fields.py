@@ -6,17 +6,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from trialapp import checks
-from trialapp.endpoints.method import DIRECTIONS, SUPPLIED, TESTS
+from trialapp import checks, endpoints
+from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints.power import Quantity, assumptions_of, planning_method
 from trialapp.errors import TrialError
 from trialapp.online.catalogue import PROCEDURES
 from trialapp.online.rule import DEFAULT_PROCEDURE
-from trialapp.planning.assumptions import planning_method
 from trialapp.planning.what_if import (
     MAX_FUTURE_ARMS,
     Assumed,
     FutureArm,
-    Scenario,
+    WhatIf,
     last_comparison,
     starting_point,
 )
@@ -26,7 +26,6 @@ from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.design_fields import number_list, rule_fields
 from trialapp.wording import results, sentences
 
-_ENDPOINTS = {"binomial": "Binary (a rate)", "normal": "Continuous (a mean)"}
 _ASSUMED: dict[str, Assumed] = {
     "True effect": "effect",
     "Observed result": "result",
@@ -38,13 +37,13 @@ _COLUMNS = {"name": "string", "assume": "string", "value": "Float64", "n": "Floa
 
 
 @dataclass
-class Fields:
+class PlanFields:
     """One filling-in of the screen. ``loaded`` holds the values to begin from, if any."""
 
     key: str
     state: State | None
     blank: bool
-    loaded: Scenario | None
+    loaded: WhatIf | None
 
     def draw_design(self) -> None:
         """The choices that the trial leaves open; for a blank design, all of them."""
@@ -57,19 +56,23 @@ class Fields:
             if fixed and fixed.has_outcomes:
                 self._endpoint, self._better = fixed.endpoint, fixed.better
             else:
-                self._endpoint = _pick("Outcome", f"{key}:endpoint", _ENDPOINTS, chosen["endpoint"])
-                sides = {side: f"A {side} outcome" for side in DIRECTIONS}
+                kinds = {name: each.assumptions() for name, each in endpoints.ENDPOINTS.items()}
+                titles = {name: kind.TITLE for name, kind in kinds.items() if kind}
+                self._endpoint = _pick("Outcome", f"{key}:endpoint", titles, chosen["endpoint"])
+                sides = {s: f"A {s} outcome" for s in endpoints.find(self._endpoint).directions}
                 label = "Better for the patient"
                 self._better = _pick(label, f"{key}:better", sides, chosen["better"], ask=True)
-            self._test = design.test if design else SUPPLIED
-            if not fixed or fixed.test == SUPPLIED:
+            self._test = design.test if design else ""
+            if not fixed or fixed.method.test is SUPPLIED:
                 tests = _tests(self._endpoint)
-                test = loaded.test if loaded else "z" if design and design.sigma else self._test
+                test = loaded.test if loaded else self._test
                 self._test = _pick("Test", f"{key}:test:{self._endpoint}", tests, test)
             if self.blank:
                 sided = {1: "One-sided", 2: "Two-sided"}
                 self._sided = _pick("Tests are", f"{key}:sided", sided, (first or {}).get("sided"))
-        better = self._better or DIRECTIONS[0]
+        endpoint = endpoints.find(self._endpoint)
+        self._kind = assumptions_of(endpoint)
+        better = self._better or next(iter(endpoint.directions))
         self._start = starting_point(self.state, self._endpoint, better, blank=self.blank)
         if loaded and (loaded.endpoint, loaded.better) == (self._endpoint, better):
             self._start = loaded
@@ -86,21 +89,16 @@ class Fields:
                 help="All the control patients that the arm will be compared with. Their results "
                 "are taken as still unknown.",
             )
-            if self._binary:
-                labels = "True rate in the arm (%)", "True rate in the control (%)"
-                values = _percent(start.effect), _percent(start.control_rate)
-            else:
-                labels = "True difference in means", "SD in both groups"
-                values = start.effect, known or start.sd
+            effect, baseline = self._kind.EFFECT, self._kind.BASELINE
             self._effect = forms.number(
-                labels[0],
+                effect.label,
                 f"{kind}:effect:{self._better}",
-                value=values[0],
-                help="The effect that would matter to patients."
-                + ("" if self._binary else " It is the arm's mean minus the control's."),
+                value=self._shown(start.effect),
+                help=f"The effect that would matter to patients.{effect.help}",
             )
+            value = known or self._shown(getattr(start, baseline.name))
             self._other = forms.number(
-                labels[1], f"{kind}:other:{known}", value=values[1], disabled=known is not None
+                baseline.label, f"{kind}:other:{known}", value=value, disabled=known is not None
             )
             self._target = forms.number(
                 "Target power (%)",
@@ -110,9 +108,10 @@ class Fields:
             )
         origin = "The starting values are only examples: put in your own."
         if self.state and (last := last_comparison(self.state, self._endpoint)):
+            seen = results.group(self.state.endpoint, last.control_group)
             origin = (
                 f"In the last comparison, {last.arm} had {last.n:,} patients, and {last.control} "
-                f"had {results.group(last.control_group)}. The starting effect is only an example."
+                f"had {seen}. The starting effect is only an example."
             )
         if self.state and not self.blank and self.state.design.has_outcomes:
             origin = f"{sentences.hypothesis(self.state.design)} {origin}"
@@ -120,7 +119,7 @@ class Fields:
 
     def draw_arms(self) -> None:
         config = st.column_config
-        effect = "rate (%)" if self._binary else "difference"
+        effect = self._kind.EFFECT.name + " (%)" * self._kind.IN_PERCENT
         labels = {assumed: label for label, assumed in _ASSUMED.items()}
         rows = [
             dict(arm)
@@ -155,7 +154,7 @@ class Fields:
         rule = self.state.rule if self.state and not self.blank else None
         start = self._start.new_bound
         self._new_bound, self._tail = None, []
-        if self.state and rule and rule.bound is None and self.state.decisions:
+        if self.state and rule and rule.bound is None and self.state.slots:
             text.paragraph("This trial has no bound N, so more arms cost the next ones nothing.")
             return
         self._new_bound = forms.number(
@@ -174,28 +173,23 @@ class Fields:
             )
             text.caption("A proposed N alone shares what is left of the budget evenly.")
 
-    def scenario(self) -> Scenario:
+    def what_if(self) -> WhatIf:
         """The design and the assumptions, checked."""
-        rate = sd = blank = None
-        if self._binary:
-            effect = _share("The true rate in the arm (%)", self._effect)
-            rate = _share("The true rate in the control (%)", self._other)
-        else:
-            effect = checks.number("The true difference in means", self._effect)
-            sd = checks.number("The SD", self._other, above=0)
+        kind, endpoint, blank = self._kind, endpoints.find(self._endpoint), None
+        effect = self._typed(kind.EFFECT, self._effect)
+        named: dict[str, Any] = {kind.BASELINE.name: self._typed(kind.BASELINE, self._other)}
         if self.blank:
-            method = planning_method(self._endpoint, self._better, self._test, self._sided, sd)
-            blank = {k: v for k, v in (vars(method) | self._rule).items() if v is not None}
+            method = planning_method(endpoint, self._better, self._test, self._sided, self._other)
+            blank = {k: v for k, v in (method.settings | self._rule).items() if v is not None}
             make_design(**blank)  # refuses by name what a scenario could not hold
         target = checks.number("The target power (%)", self._target, least=1, below=100)
-        return Scenario(
+        return WhatIf(
             blank=blank,
             endpoint=self._endpoint,
-            better=checks.choice("better", self._better, DIRECTIONS),
+            better=checks.choice("better", self._better, endpoint.directions),
             test=self._test,
             control_n=checks.whole("The control's size", self._control_n, least=1),
-            control_rate=rate,
-            sd=sd,
+            **named,
             effect=effect,
             n=checks.whole("The arm's size", self._n, least=1),
             target=_share("The target power (%)", target),
@@ -221,17 +215,21 @@ class Fields:
         return self._better is None
 
     @property
-    def _binary(self) -> bool:
-        return bool(self._endpoint == "binomial")
-
-    @property
     def _takes_batches(self) -> bool:
         procedure = self._rule.get("procedure") or DEFAULT_PROCEDURE
         entry = self.state.rule.entry if self.state and not self.blank else PROCEDURES[procedure]
         return entry.takes_batches
 
     def _in_percent(self, assume: Assumed) -> bool:
-        return self._binary and assume in ("effect", "result")
+        return self._kind.IN_PERCENT and assume in ("effect", "result")
+
+    def _shown(self, value: float | None) -> float | None:
+        return _percent(value) if self._kind.IN_PERCENT else value
+
+    def _typed(self, quantity: Quantity, value: object) -> float:
+        if self._kind.IN_PERCENT:
+            return _share(quantity.subject, value)
+        return checks.number(quantity.subject, value, above=quantity.above)
 
     def _arm(self, number: int, row: dict[str, Any]) -> FutureArm:
         def named(column: str) -> str | None:
@@ -257,8 +255,11 @@ def _pick(label: str, key: str, options: dict[Any, str], start: object, ask: boo
 
 
 def _tests(endpoint: str) -> dict[str, str]:
-    tests = {name: title for name, title in TESTS[endpoint].items() if name != SUPPLIED}
-    return tests if endpoint == "binomial" else tests | {"z": "z-test with a known SD"}
+    """By name. Where two share one, it is the test that `planning_method` takes."""
+    found = endpoints.find(endpoint)
+    return {
+        test.name: found.test(test.name, sigma=True).label for test in assumptions_of(found).TESTS
+    }
 
 
 def _percent(share: float | None) -> float | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from trialapp import figures
+from trialapp.endpoints.supplied import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.planning import saved, tables
 from trialapp.planning.plan import Plan
@@ -56,8 +57,8 @@ def _save_form(trial: Trial | None, shown: Plan | None, *, any_saved: bool) -> N
     if pressed and shown is None:
         text.error("The scenario was not saved: first mend the error above.")
     elif pressed and shown:
-        scenario = shown.scenario
-        _submit(form, lambda draft: saved.save(draft, name, scenario, replace=replace), "Saved.")
+        what_if = shown.what_if
+        _submit(form, lambda draft: saved.save(draft, name, what_if, replace=replace), "Saved.")
 
 
 def _row(trial: Trial | None, session: Session, item: saved.Saved, plan: Plan | str) -> None:
@@ -68,7 +69,7 @@ def _row(trial: Trial | None, session: Session, item: saved.Saved, plan: Plan | 
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         st.html(text.strong(name) + text.with_asides("", notes))
         if isinstance(plan, Plan):
-            start = plan.scenario, plan.scenario.blank is not None
+            start = plan.what_if, plan.what_if.blank is not None
             st.button("Load", f"plan:load:{name}", on_click=session.load, args=start)
         removing = st.button("Remove", f"plan:remove:{name}")
     if removing:
@@ -79,7 +80,7 @@ def _row(trial: Trial | None, session: Session, item: saved.Saved, plan: Plan | 
 def _fitted(state: State | None, item: saved.Saved) -> Plan | str:
     """The scenario on the trial as it stands, or why it does not fit."""
     try:
-        plan = Plan(state, item.scenario())
+        plan = Plan(state, item.what_if())
         plan.check()
     except TrialError as error:
         return str(error)
@@ -102,6 +103,6 @@ def _submit(form: forms.Form | None, step: Callable[[Draft], None], done: str) -
 def _unstored() -> Draft:
     """With no trial open, scenarios go in a ledger that only this tab holds."""
     if "plan:unstored" not in st.session_state:
-        st.session_state["plan:unstored"] = Draft.create("Scenarios", endpoint="supplied")
+        st.session_state["plan:unstored"] = Draft.create("Scenarios", endpoint=NO_OUTCOMES.name)
     draft: Draft = st.session_state["plan:unstored"]
     return draft

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from trialapp.planning.what_if import Scenario
+from trialapp.planning.what_if import WhatIf
 from trialapp.trial.ledger.chain import new_nonce
 from trialapp.trial.ledger.state import State
-from trialapp.web.screens.plan.fields import Fields
+from trialapp.web.screens.plan.fields import PlanFields
 from trialapp.web.widgets import text
 
 _SOURCES = {False: "This trial as it stands", True: "A blank design"}
@@ -18,8 +18,8 @@ class Sheet:
     """The fields begin from ``start`` under a fresh ``key``. ``latest`` outlives the fields, which
     Streamlit forgets when another screen is shown."""
 
-    start: Scenario | None = None
-    latest: Scenario | None = None
+    start: WhatIf | None = None
+    latest: WhatIf | None = None
     key: str = field(default_factory=new_nonce)
 
 
@@ -33,6 +33,11 @@ class Session:
         state = self._state
         if state is None:
             text.caption("No trial is open, so this starts from a blank design.")
+            return True
+        if state.endpoint.fields and not state.endpoint.assumptions():
+            text.caption(
+                "This trial's endpoint has no power calculation, so this is a blank design."
+            )
             return True
         if state.slots_left == 0:
             text.warning(
@@ -52,19 +57,19 @@ class Session:
             )
         )
 
-    def fields(self, *, blank: bool) -> Fields:
+    def fields(self, *, blank: bool) -> PlanFields:
         sheet = self._sheet(blank)
         if not any(str(key).startswith(sheet.key) for key in st.session_state):
             sheet.start, sheet.key = sheet.latest, new_nonce()
-        return Fields(sheet.key, self._state, blank, sheet.start)
+        return PlanFields(sheet.key, self._state, blank, sheet.start)
 
-    def remember(self, scenario: Scenario) -> None:
-        self._sheet(scenario.blank is not None).latest = scenario
+    def remember(self, what_if: WhatIf) -> None:
+        self._sheet(what_if.blank is not None).latest = what_if
 
-    def load(self, scenario: Scenario | None, blank: bool) -> None:
+    def load(self, what_if: WhatIf | None, blank: bool) -> None:
         """Put a scenario in the fields, or with None empty them. For a button's callback."""
         st.session_state[self._slot] = blank
-        st.session_state[f"{self._slot}:{blank}"] = Sheet(scenario, scenario)
+        st.session_state[f"{self._slot}:{blank}"] = Sheet(what_if, what_if)
 
     def _sheet(self, blank: bool) -> Sheet:
         sheet: Sheet = st.session_state.setdefault(f"{self._slot}:{blank}", Sheet())

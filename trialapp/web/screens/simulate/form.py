@@ -14,7 +14,7 @@ from trialapp.resources import DATA
 from trialapp.simulation import rest_of_trial
 from trialapp.simulation.contenders import settings_of
 from trialapp.simulation.correlated import ALTERNATIVES
-from trialapp.simulation.outcomes import OUTCOMES
+from trialapp.simulation.platforms import Platform, simulated
 from trialapp.simulation.scenario import DEFAULTS, MODELS, Scenario, load, make_scenario
 from trialapp.trial.ledger.state import State
 from trialapp.web.screens.simulate.words import CONTROLS, FIELDS
@@ -25,12 +25,11 @@ Keys = dict[str, Any]
 _COLUMNS = 4
 _LISTS = ("effective_share", "effects")
 _TUNING = ("w0", "b0", "lam", "tau", "batch_size")
-# What the examples lack, for when the other way to give the effects, or outcome, is chosen.
-_BINARY = {"arms": 10, "effective_share": [0.1, 0.3, 0.5], "effect": 0.35}
-_NORMAL = {"sigma": 6, "effect": 2.5, "drift": 2, "test": "t"}
+# What the examples lack, for when the other way to give the effects is chosen.
+_BY_SHARE = {"arms": 10, "effective_share": [0.1, 0.3, 0.5], "effect": 0.35}
 
 
-class Fields:
+class ScenarioFields:
     """Widgets that start from ``defaults`` and leave their values in ``keys``."""
 
     def __init__(self, name: str, defaults: Mapping[str, Any], keys: Keys) -> None:
@@ -73,28 +72,30 @@ def _whole(value: float) -> bool:
 
 
 @cache
-def _example(name: str) -> Keys:
-    keys = load(DATA / "scenarios" / f"{name}.toml").keys
-    return {**keys, "replicates": 2_000 if name == "correlated" else 20_000}
+def _example(name: str) -> Scenario:
+    return load(DATA / "scenarios" / f"{name}.toml")
 
 
 def blank_design(example: str) -> Keys:
     """A new design, starting from one of the example scenarios."""
-    defaults = _example(example)
-    fields = Fields(example, defaults, {"model": defaults["model"]})
-    if example == "correlated":
+    model, defaults = _example(example).model, dict(_example(example).keys)
+    defaults["replicates"] = 20_000 if isinstance(model, Platform) else 2_000
+    fields = ScenarioFields(example, defaults, {"model": defaults["model"]})
+    if not isinstance(model, Platform):
         fields.numbers("hypotheses", "rho", "effective_share")
         with st.columns(_COLUMNS)[0]:
             titles = {name: name.capitalize() for name in ALTERNATIVES}
             fields.keys["alternative"] = fields.pick("alternative", titles)
     else:
-        endpoint = "normal" if example == "platform" else "binomial"
-        if example == "drift":
+        endpoint = model.outcome.ENDPOINT
+        if "endpoint" in model.KEYS:
             with st.columns(_COLUMNS)[0]:
-                endpoint = fields.pick("endpoint", {"binomial": "Binary", "normal": "Normal"})
-            defaults = defaults | (_NORMAL if endpoint == "normal" else {})
+                endpoint = fields.pick(
+                    "endpoint", {n: kind.TITLE for n, kind in simulated().items()}
+                )
+            defaults |= simulated()[endpoint].EXAMPLE
             fields.keys["endpoint"] = endpoint
-        fields = Fields(f"{example}:{endpoint}", _BINARY | defaults, fields.keys)
+        fields = ScenarioFields(f"{example}:{endpoint}", _BY_SHARE | defaults, fields.keys)
         _platform(fields, endpoint, directions=True)
     text.heading("Procedures")
     usual = [name for name in defaults["procedures"] if isinstance(name, str)] or ["lond"]
@@ -123,7 +124,7 @@ def this_trial(state: State) -> Keys:
     """The rest of a trial, from its blinded state."""
     defaults = {**rest_of_trial.assumptions(state), "replicates": 20_000}
     facts, own = rest_of_trial.facts(state), rest_of_trial.own_procedure(state)
-    fields = Fields(f"trial:{state.name}:{facts['endpoint']}", defaults, facts)
+    fields = ScenarioFields(f"trial:{state.name}:{facts['endpoint']}", defaults, facts)
     _platform(fields, facts["endpoint"], directions=False)
     text.heading("Procedures")
     others = {name: title(name) for name in _names() if name != own["procedure"]}
@@ -131,7 +132,7 @@ def this_trial(state: State) -> Keys:
     amendable = state.rule.bound is not None and state.rule.shape is not None
     fields.numbers(*["amend_to"] * amendable, "replicates", "fdx_threshold", "seed")
     if (bound := fields.keys.pop("amend_to", None)) is not None:
-        fields.keys["amendments"] = [*facts.get("amendments", []), [len(state.decisions), bound]]
+        fields.keys["amendments"] = [*facts.get("amendments", []), [len(state.slots), bound]]
     return fields.keys | {"procedures": [_short(item) for item in _with_controls(fields, items)]}
 
 
@@ -139,13 +140,15 @@ def _names() -> list[str]:
     return [*PROCEDURES, *HINDSIGHT]
 
 
-def _platform(fields: Fields, endpoint: str, *, directions: bool) -> None:
-    outcome, takes = OUTCOMES[endpoint], MODELS[fields.keys["model"]].KEYS
+def _platform(fields: ScenarioFields, endpoint: str, *, directions: bool) -> None:
+    outcome, takes = simulated()[endpoint], MODELS[fields.keys["model"]].KEYS
     left, middle, *right = st.columns(_COLUMNS)
     with left:
         each = fields.pick("given", {False: "A share of the arms", True: "Set arm by arm"})
     with middle:
-        fields.keys["test"] = fields.pick("test", outcome.TITLES)
+        fields.keys["test"] = fields.pick(
+            "test", {n: test.label for n, test in outcome.TESTS.items()}
+        )
     if directions:
         with right[0]:
             fields.keys["better"] = fields.pick("better", {"higher": "Higher", "lower": "Lower"})
@@ -160,7 +163,7 @@ def _platform(fields: Fields, endpoint: str, *, directions: bool) -> None:
     fields.numbers(*effects, outcome.KEY, "arm_size", "control_size", *timing)
 
 
-def _with_controls(fields: Fields, items: list[Keys]) -> list[Keys]:
+def _with_controls(fields: ScenarioFields, items: list[Keys]) -> list[Keys]:
     """Each procedure under each policy on controls that is asked for, where there is a choice."""
     if fields.keys["model"] != "staggered-platform":
         return items

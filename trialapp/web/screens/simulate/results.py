@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from trialapp import endpoints
 from trialapp.charts.simulation import BARS, measure_chart
 from trialapp.errors import TrialError
-from trialapp.figures import count
+from trialapp.figures import count, percent
 from trialapp.simulation.choose import Choice, Ranking, check_direction, trial_settings
 from trialapp.simulation.results import MEASURES, Estimate, Results
 from trialapp.simulation.scenario import Scenario
-from trialapp.simulation.verdict import Record, percent, records, verdict
+from trialapp.simulation.verdict import Performance, performances, verdict
 from trialapp.spreadsheet import csv_text
 from trialapp.web import context
 from trialapp.web.screens.simulate.jobs import Job
@@ -59,7 +60,7 @@ def _show_results(results: Results) -> None:
         text.warning("\n".join(found.flags))
     text.table(
         ("Procedure", "Power", "Highest error rate", "Keeps it?", "Guarantee"),
-        map(_summary, records(results)),
+        map(_summary, performances(results)),
     )
     note = f"From {count(scenario.replicates, 'simulated trial')}; ± is the standard error."
     if len(scenario.model.shares) > 1:
@@ -118,14 +119,14 @@ def _chart(results: Results, measure: str) -> None:
     plots.show(measure_chart(results, measure), f"chart-{measure}", f"{title} of each procedure")
 
 
-def _summary(record: Record) -> tuple[str, ...]:
-    contender = record.contender
-    by_luck = contender.rule and not contender.controls_errors and record.standing == "keeps"
+def _summary(each: Performance) -> tuple[str, ...]:
+    contender = each.contender
+    by_luck = contender.rule and not contender.controls_errors and each.standing == "keeps"
     return (
         contender.title,
-        text.unbroken(record.power.percent) if record.power else "-",
-        text.unbroken(f"{contender.error_rate} {record.worst.error.percent}"),
-        "Only as assumed" if by_luck else _STANDINGS[record.standing],
+        text.unbroken(each.power.percent) if each.power else "-",
+        text.unbroken(f"{contender.error_rate} {each.worst.error.percent}"),
+        "Only as assumed" if by_luck else _STANDINGS[each.standing],
         contender.guarantee.label if contender.guarantee else _HINDSIGHT,
     )
 
@@ -145,7 +146,7 @@ def _show_ranking(ranking: Ranking) -> None:
             f"{proved.title}: {proved.power.value:.1%}."
         )
     text.success(sentence)
-    if caution := scenario.model.caution(best.contender.analysis):
+    if caution := scenario.model.caution(best.contender.approach):
         text.warning(caution)
     text.caption(
         f"Listed are the {len(choices):,} of {tried} of test, procedure and sequence whose error "
@@ -204,10 +205,10 @@ def _start_trial(ranking: Ranking) -> None:
     with st.form("start-trial"):
         name = st.text_input("Name of the new trial", autocomplete="off")
         better = None
-        if settings["endpoint"] != "supplied":
+        if endpoints.find(settings["endpoint"]).fields:
             better = st.radio(
                 "Which outcomes are better?",
-                ("higher", "lower"),
+                endpoints.find(settings["endpoint"]).directions,
                 index=None,
                 format_func=str.capitalize,
                 horizontal=True,

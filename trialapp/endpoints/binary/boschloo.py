@@ -1,4 +1,4 @@
-"""Exact tests of two rates on every possible table at once, and Boschloo's test."""
+"""Boschloo's exact test of two rates: for one table, and for every possible table at once."""
 
 import math
 from functools import lru_cache
@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from trialapp.arrays import Floats
+from trialapp.endpoints.binary.rate_tests import FISHER
 from trialapp.endpoints.method import Alternative
 
-# Tables whose probabilities or Fisher p-values agree this closely are tied but for rounding.
+# Tables whose Fisher p-values agree this closely are tied but for rounding.
 _TIE = 1 + 1e-10
 # The common rate is searched as sin² of an angle, in steps of this share of the angle's standard
 # error. Interpolating each peak through five steps leaves a relative error under 1e-8.
@@ -31,31 +32,6 @@ def _given_total(n: int, control_n: int) -> Floats:
     weights = np.exp(logs - logs.max(axis=1, keepdims=True))
     chances: Floats = weights / weights.sum(axis=1, keepdims=True)
     return chances
-
-
-def _by_cell(by_total: Floats) -> Floats:
-    """From rows of total events to rows of arm events and columns of control events."""
-    x, y = np.ogrid[: by_total.shape[1], : by_total.shape[0] - by_total.shape[1] + 1]
-    cells: Floats = by_total[x + y, x]
-    return cells
-
-
-def _upper_tails(chances: Floats) -> Floats:
-    tails: Floats = np.minimum(chances[:, ::-1].cumsum(axis=1)[:, ::-1], 1)
-    return tails
-
-
-def fisher_table(n: int, control_n: int, alternative: Alternative) -> Floats:
-    """Fisher's p-value for each count of events in the arm (rows) and the control (columns)."""
-    if alternative == "less":
-        return fisher_table(n, control_n, "greater")[::-1, ::-1]
-    chances = _given_total(n, control_n)
-    if alternative == "greater":
-        return _by_cell(_upper_tails(chances))
-    for row in chances:
-        rising = np.sort(row)
-        row[:] = rising.cumsum()[np.searchsorted(rising, row * _TIE, side="right") - 1]
-    return _by_cell(np.minimum(chances, 1))
 
 
 @lru_cache(maxsize=2)
@@ -87,7 +63,7 @@ def _highest(curves: Floats) -> Floats:
     return top
 
 
-def boschloo(
+def p_value(
     n: int, events: int, control_n: int, control_events: int, alternative: Alternative
 ) -> float:
     """Boschloo's p-value: the greatest chance, over all common rates, of a table whose one-sided
@@ -97,24 +73,23 @@ def boschloo(
     the rate from a fixed 32 starting points.
     """
     if alternative == "two-sided":
-        sides = (boschloo(n, events, control_n, control_events, side) for side in _SIDES)
+        sides = (
+            p_value(n, events, control_n, control_events, side) for side in ("greater", "less")
+        )
         return min(1.0, 2 * min(sides))
     if alternative == "less":
         events, control_events = n - events, control_n - control_events
     chances = _given_total(n, control_n)
-    tails = _upper_tails(chances)
+    tails = np.minimum(chances[:, ::-1].cumsum(axis=1)[:, ::-1], 1)
     fisher = tails[events + control_events, events]
     as_small = (chances * (tails <= fisher * _TIE)).sum(axis=1)
     curve = as_small @ _total_chances(n + control_n)
     return float(min(fisher, _highest(curve[np.newaxis])[0]))
 
 
-_SIDES: tuple[Alternative, ...] = ("greater", "less")
-
-
-def boschloo_table(n: int, control_n: int, alternative: Alternative) -> Floats:
-    """`boschloo` for each count of events in the arm (rows) and the control (columns)."""
-    greater = _boschloo_greater(n, control_n)
+def table(n: int, control_n: int, alternative: Alternative) -> Floats:
+    """`p_value` for each count of events in the arm (rows) and the control (columns)."""
+    greater = _greater(n, control_n)
     if alternative == "two-sided":
         both: Floats = np.minimum(1, 2 * np.minimum(greater, greater[::-1, ::-1]))
         return both
@@ -122,11 +97,12 @@ def boschloo_table(n: int, control_n: int, alternative: Alternative) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _boschloo_greater(n: int, control_n: int) -> Floats:
+def _greater(n: int, control_n: int) -> Floats:
     """Takes the tables in order of Fisher's p-value, each adding its chance to a running curve."""
     chances = _given_total(n, control_n)
-    fisher, weight = _by_cell(_upper_tails(chances)).ravel(), _by_cell(chances).ravel()
-    totals = np.add.outer(np.arange(n + 1), np.arange(control_n + 1)).ravel()
+    x, y = np.indices((n + 1, control_n + 1)).reshape(2, -1)
+    totals = x + y
+    fisher, weight = FISHER.p_values(n, x, control_n, y, "greater"), chances[totals, x]
     order = np.argsort(fisher, kind="stable")
     last_tied = np.searchsorted(fisher[order], fisher * _TIE, side="right") - 1
     by_rate = _total_chances(n + control_n)
@@ -137,6 +113,6 @@ def _boschloo_greater(n: int, control_n: int) -> Floats:
         curves[0] += so_far
         so_far = curves.cumsum(axis=0, out=curves)[-1]
         highest[start : start + _BLOCK] = _highest(curves)
-    table: Floats = np.minimum(fisher, highest[last_tied]).reshape(n + 1, control_n + 1)
-    table.flags.writeable = False
-    return table
+    found: Floats = np.minimum(fisher, highest[last_tied]).reshape(n + 1, control_n + 1)
+    found.flags.writeable = False
+    return found

@@ -1,8 +1,8 @@
-"""Fisher's and Boschloo's tests where a power calculation needs them, compiled by Numba.
+"""Fisher's and Boschloo's tests where plans and simulations need them, compiled by Numba.
 
-`comparisons.exact` weighs every possible table, which for thousands of patients takes gigabytes,
-and a search for a size needs hundreds of sizes. These loops visit only the edge of the rejection
-region. The tests hold them to `comparisons`, table by table.
+Weighing every possible table takes gigabytes for thousands of patients, and a search for a size
+needs hundreds of sizes. These loops visit only a table's own tail, or the edge of the rejection
+region. The tests hold them to a live decision's p-values, table by table.
 
 Throughout, the arm has ``x`` successes of ``n``, the control has ``m`` patients, ``s`` counts the
 successes in both, and ``logs[k]`` is log k!.
@@ -10,10 +10,12 @@ successes in both, and ``logs[k]`` is log k!.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from scipy.special import gammaln
 
 import trialapp.online.compiled  # noqa: F401 (lets compiled code call `rejects`)
 from trialapp.arrays import Floats, Ints
@@ -31,6 +33,17 @@ _AROUND = tuple(range(-8, 9))
 
 def _compiled(function: F) -> F:
     return cast("F", njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def log_factorials(patients: int) -> Floats:
+    """``logs`` for at least this many patients."""
+    return _log_factorials(max(12, patients.bit_length()))
+
+
+@lru_cache
+def _log_factorials(bits: int) -> Floats:
+    logs: Floats = gammaln(np.arange(2**bits) + 1.0)
+    return logs
 
 
 @_compiled

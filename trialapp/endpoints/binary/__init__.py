@@ -1,0 +1,78 @@
+"""The binary endpoint: how many of the patients had an event."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from trialapp import checks
+from trialapp.endpoints.base import EVENTS, Endpoint, Field, Scale
+from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.method import Effect, Method
+
+if TYPE_CHECKING:
+    from trialapp.endpoints.power import Assumptions
+    from trialapp.endpoints.simulation import Outcomes
+
+_SMALL_ARM = 100
+
+
+class Binary(Endpoint):
+    name, title, holds = "binomial", "Binary (binomial)", EVENTS
+    fields = (Field("events", "Events", "Patients with {}."),)
+    tests = (FISHER, BOSCHLOO, SCORE)
+    scale = Scale(
+        title="Difference in {} (arm minus control, percentage points)",
+        factor=100,
+        written="{:.1f}".format,
+        interval="Newcombe's method",
+    )
+    quantity, example = "rate of events", "death by day 28"
+    r_gain = "events / n - control_events / control_n"
+
+    def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
+        label = f"events, among n = {n:,} patients,"
+        return {"events": checks.whole(label, values["events"], most=n)}
+
+    def combine(self, groups: Sequence[Group]) -> Group:
+        return Group(sum(g.n for g in groups), sum(g.events or 0 for g in groups))
+
+    def effect(self, method: Method, arm: Group, control: Group) -> Effect:
+        from statsmodels.stats.proportion import confint_proportions_2indep
+
+        n, x, m, y = arm.n, arm["events"], control.n, control["events"]
+        low, high = confint_proportions_2indep(x, n, y, m, method="newcomb", compare="diff")
+        return Effect(x / n - y / m, float(low), float(high))
+
+    def describe(self, group: Group) -> str:
+        return f"{group.events:,}/{group.n:,} ({group['events'] / group.n:.1%})"
+
+    def contrast(self, arm: Group, control: Group) -> str:
+        return f"{arm['events'] / arm.n:.1%} against {control['events'] / control.n:.1%}"
+
+    def measured(self, outcome: str | None) -> str:
+        return f"rate of {outcome}" if outcome else "event rate"
+
+    def advise_test(self, arm_size: int | None, control_size: int | None) -> tuple[str, str]:
+        gain = "keeps the error rate as Fisher's does, and finds more effective arms"
+        if arm_size is None:
+            return FISHER.name, (
+                f"For arms of up to {_SMALL_ARM} patients choose Boschloo's test: it {gain}. "
+                "For larger arms keep Fisher's."
+            )
+        if arm_size <= _SMALL_ARM and BOSCHLOO.at_size(arm_size, control_size or 1) is BOSCHLOO:
+            return BOSCHLOO.name, f"With arms this small choose Boschloo's test: it {gain}."
+        why = "With groups this large Fisher's test loses little, so it is the one to use."
+        return FISHER.name, why
+
+    def assumptions(self) -> "type[Assumptions]":
+        from trialapp.endpoints.binary.power import TrueRates
+
+        return TrueRates
+
+    def simulated(self) -> "type[Outcomes]":
+        from trialapp.endpoints.binary.simulation import Events
+
+        return Events
+
+
+BINARY = Binary()

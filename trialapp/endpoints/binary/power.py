@@ -1,0 +1,178 @@
+"""Planning for a binary outcome, by enumeration.
+
+Given the successes in both groups together, each test rejects one tail of the arm's count, or two.
+So a rejection region is a pair of edges for each total. Where lower is better, a success is a
+patient without the event.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtri
+
+from trialapp import checks, figures
+from trialapp.arrays import Flags, Floats, Ints
+from trialapp.endpoints.binary import tails
+from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE, RateTest
+from trialapp.endpoints.groups import Cohort, Group
+from trialapp.endpoints.method import Method, Null
+from trialapp.endpoints.power import Assumptions, Power, Quantity
+from trialapp.online.kernels import rejects
+
+# Of the tables drawn, this many get Boschloo's p-value computed; any others lie between them.
+_KNOTS = 400
+_ALMOST_ONE = 1 - 1e-9
+
+
+class TrueRates(Assumptions):
+    """``effect`` is the arm's true rate, and ``baseline`` the control's."""
+
+    TITLE, TESTS, LARGEST_ARM = "Binary (a rate)", (FISHER, BOSCHLOO, SCORE), 100_000
+    EFFECT = Quantity("rate", "True rate in the arm (%)", "The true rate in the arm (%)")
+    BASELINE = Quantity(
+        "control_rate", "True rate in the control (%)", "The true rate in the control (%)"
+    )
+    IN_PERCENT = True
+
+    @staticmethod
+    def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
+        control = checks.number("The control's rate", baseline, least=0, most=1)
+        return checks.number("The arm's rate", effect, least=0, most=1), control
+
+    @staticmethod
+    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, float]:
+        rate = round(control["events"] / control.n, 3) if control else 0.3
+        angle = math.asin(math.sqrt(rate)) + step / 2
+        return round(math.sin(min(max(angle, 0), math.pi / 2)) ** 2, 2), rate
+
+    @property
+    def benefit(self) -> float:
+        return self.null.benefit(self.effect - self.baseline)
+
+    @property
+    def truth(self) -> str:
+        rate, control = figures.percent(self.effect), figures.percent(self.baseline)
+        return f"a true rate of {rate} against the control's {control}"
+
+    def expected(self, n: int) -> tuple[Cohort, Cohort]:
+        m = self.control_n
+        return Cohort(n, int(n * self.effect + 0.5)), Cohort(m, int(m * self.baseline + 0.5))
+
+    def shows(self, n: int) -> str:
+        return " against ".join(f"{group.events:,} of {group.n:,}" for group in self.expected(n))
+
+    def power(self, n: int, level: float) -> Power:
+        """The sum of the chances of every pair of counts that meets the level."""
+        m, higher = self.control_n, self.null.sign > 0
+        x, arm = tails.binomial(n, self.effect if higher else 1 - self.effect)
+        y, control = tails.binomial(m, self.baseline if higher else 1 - self.baseline)
+        low, high = edges(self.method, n, m, level, x + y, x + y + len(arm) + len(control) - 2)
+        better, worse, tooth = tails.weigh(arm, control, low - x, high - x)
+        # Fisher's two tails share one level, so a step in either edge can move the other.
+        shared = self.null.sided == 2 and self.method.test.at_size(n, m) is FISHER
+        return Power(better, worse, tooth * (1 + shared))
+
+    def needs(self, n: int, level: float) -> str:
+        higher, m, seen = self.null.sign > 0, self.control_n, self.expected(n)[1]["events"]
+        needed, limit = self._events_needed(n, level, seen), "least" if higher else "most"
+        if needed is None:
+            return f"No result in an arm of {n:,} graduates against a control of {seen:,} of {m:,}."
+        count = figures.count(needed, "responder" if higher else "event")
+        sentence = (
+            f"To graduate, the arm needs at {limit} {count} of {n:,} against a control of "
+            f"{seen:,} of {m:,}."
+        )
+        spread = max(1, round(math.sqrt(m * self.baseline * (1 - self.baseline))))
+        for other in (y for y in (seen - spread, seen + spread) if 0 <= y <= m):
+            needed = self._events_needed(n, level, other)
+            then = "no result will do" if needed is None else f"at {limit} {needed:,}"
+            sentence += f" Against {other:,} of {m:,}, {then}."
+        return sentence
+
+    def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
+        m, test = self.control_n, self.method.test.at_size(n, self.control_n)
+        x, y = arm.binomial(n, self.effect, size), control.binomial(m, self.baseline, size)
+        tables, which = np.unique(x * (m + 1) + y, return_inverse=True)
+        x, y = np.divmod(tables, m + 1)
+        if self.null.sign < 0:
+            x, y = n - x, m - y
+        if test is not BOSCHLOO:
+            assert isinstance(test, RateTest)
+            p = test.p_values(n, x, m, y, self.null._replace(sign=1).alternative)
+        elif self.null.sided == 2:
+            p = np.minimum(1, 2 * np.minimum(_boschloo(n, x, m, y), _boschloo(n, n - x, m, m - y)))
+        else:
+            p = _boschloo(n, x, m, y)
+        return p[which], (x * m > y * n)[which]
+
+    def _events_needed(self, n: int, level: float, control_events: int) -> int | None:
+        """The fewest events that graduate, or the most if lower is better; None if none do."""
+        m, higher = self.control_n, self.null.sign > 0
+        y = control_events if higher else m - control_events
+        _, high = edges(self.method, n, m, level, y, y + n)
+        missed = np.flatnonzero(np.arange(n + 1) < high)
+        needed = int(missed[-1]) + 1 if len(missed) else 0
+        return None if needed > n else needed if higher else n - needed
+
+
+def edges(method: Method, n: int, m: int, level: float, first: int, last: int) -> tuple[Ints, Ints]:
+    """For each total from ``first`` to ``last``, the most successes in the arm that reject as
+    worse, and the fewest that reject as better. An edge that no table reaches is out of range."""
+    test, null, totals = method.test.at_size(n, m), method.null, np.arange(first, last + 1)
+    none, level, both = np.full(len(totals), -1), min(level, _ALMOST_ONE), null.sided == 2
+    if level <= 0:
+        return none, none + n + 2
+    if test is FISHER:
+        return tails.fisher_edges(tails.log_factorials(n + m), n, m, level, both, first, last)[:2]
+    upper: dict[object, Callable[[Ints], Ints]] = {
+        SCORE: lambda s: _score_edge(null, n, m, level, s),
+        BOSCHLOO: lambda s: _boschloo_edge(n, m, level / null.sided)[s],
+    }
+    return n - upper[test](n + m - totals) if both else none, upper[test](totals)
+
+
+def _score_edge(null: Null, n: int, m: int, level: float, s: Ints) -> Ints:
+    """Given the total, z is linear in the arm's count. The test settles the count at the edge."""
+    rate = s / (n + m)
+    reach = -ndtri(level / null.sided) * np.sqrt(rate * (1 - rate) * n * m / (n + m))
+    x: Ints = np.maximum(np.ceil(n * rate + reach - 1e-6), 0).astype(np.int64)
+    p = SCORE.p_values(n, x, m, s - x, null._replace(sign=1).alternative)
+    return np.where(rejects(p, level), x, x + 1)  # type: ignore[arg-type]
+
+
+def _fisher_region(n: int, m: int, level: float) -> tuple[Ints, Floats]:
+    _, high, chances = tails.fisher_edges(tails.log_factorials(n + m), n, m, level, False, 0, n + m)
+    return high, chances
+
+
+@lru_cache(maxsize=2048)
+def _boschloo_edge(n: int, m: int, level: float) -> Ints:
+    """Boschloo's test is Fisher's, at a level raised as far as keeps its size within ``level``."""
+    low, high = level, _ALMOST_ONE
+    fits, too_large = _fisher_region(n, m, low)[0], None
+    while high > low * (1 + 1e-9) and (too_large is None or (fits - too_large).sum() > 1):
+        middle = math.sqrt(low) * math.sqrt(high)
+        edge, chances = _fisher_region(n, m, middle)
+        if (edge == too_large).all():
+            high = middle
+        elif (edge == fits).all() or rejects(tails.greatest_size(chances), level):
+            low, fits = middle, edge
+        else:
+            high, too_large = middle, edge
+    return fits
+
+
+def _boschloo(n: int, x: Ints, m: int, y: Ints) -> Floats:
+    """One-sided p-values, which rise with Fisher's."""
+    fisher = FISHER.p_values(n, x, m, y, "greater")
+    knots = np.unique(fisher)
+    knots = knots[np.unique(np.linspace(0, len(knots) - 1, _KNOTS).round().astype(int))]
+    sizes = [
+        tails.greatest_size(_fisher_region(n, m, p)[1]) if p < _ALMOST_ONE else 1 for p in knots
+    ]
+    shares = np.interp(np.log(fisher), np.log(knots), np.minimum(sizes / knots, 1))
+    p: Floats = fisher * shares
+    return p

@@ -1,0 +1,142 @@
+"""The tests of two rates. The arm has ``x`` events of ``n``, and the control ``y`` of ``m``."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from trialapp.arrays import Floats
+from trialapp.endpoints.groups import Sample
+from trialapp.endpoints.method import R_TAIL_AREA, Alternative, Method, Test, tail_area
+
+_FEW_EXPECTED = 10
+
+
+class RateTest(Test):
+    discrete = pools = True
+
+    @abstractmethod
+    def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+        """For arrays of counts, as plans and simulations draw them."""
+
+    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
+        return float(self.p_values(*_counts(arm, control), method.null.alternative))
+
+    def table(self, n: int, m: int, alternative: Alternative) -> Floats:
+        """The p-value for each count of events in the arm (rows) and the control (columns)."""
+        x, y = np.indices((n + 1, m + 1))
+        return self.p_values(n, x, m, y, alternative)
+
+    def at_size(self, n: int, control_n: int) -> "RateTest":
+        return FISHER if self.limit and n + control_n > self.limit else self
+
+
+class _Fisher(RateTest):
+    name, title, validity = "fisher", "Fisher's exact test", "exact"
+    r_check = """\
+fisher.test(rbind(c(d$events, d$n - d$events),
+                  c(d$control_events, d$control_n - d$control_events)),
+            alternative = alternative, conf.int = FALSE)$p.value"""
+
+    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
+        """SciPy's, which stored decisions were made with and must verify against.
+
+        It takes one table at a time, far too slowly for `p_values`, but needs no compiler.
+        """
+        from scipy.stats import fisher_exact
+
+        n, x, m, y = _counts(arm, control)
+        return float(fisher_exact([[x, n - x], [y, m - y]], method.null.alternative).pvalue)
+
+    def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+        from trialapp.endpoints.binary import tails
+
+        x, y = (n - x, m - y) if alternative == "less" else (x, y)
+        logs, both = tails.log_factorials(n + m), alternative == "two-sided"
+        p: Floats = tails.fisher_p_values(logs, n, m, both, np.ravel(x), np.ravel(y))
+        return p.reshape(np.shape(x))
+
+
+class _Boschloo(RateTest):
+    name, title, validity = "boschloo", "Boschloo's exact test", "exact"
+    searched = True
+    limit = 1000  # it weighs every possible table, so its cost grows with the product of the sizes
+    details = (
+        f"Fisher's exact test takes its place in a comparison of more than {limit:,} patients."
+    )
+    r_helpers = """\
+# Boschloo: the greatest chance, over all common rates, of a table whose one-sided Fisher p-value
+# is at most the observed one. The rate is searched on a grid, then refined around each peak.
+boschloo_greater <- function(x, n, y, m) {
+  fisher <- outer(0:n, 0:m, function(a, b) phyper(a - 1, n, m, a + b, lower.tail = FALSE))
+  extreme <- fisher <= fisher[x + 1, y + 1] * (1 + 1e-10)
+  chance <- function(rate) sum(dbinom(0:n, n, rate) * (extreme %*% dbinom(0:m, m, rate)))
+  rates <- sin(seq(0, pi / 2, length.out = 1001))^2
+  on_grid <- vapply(rates, chance, 0)
+  peaks <- which(diff(sign(diff(on_grid))) < 0) + 1
+  refine <- function(k) optimize(chance, rates[k + c(-1, 1)], maximum = TRUE, tol = 1e-9)$objective
+  min(1, max(on_grid, vapply(peaks, refine, 0)))
+}
+"""
+    r_check = """\
+greater <- function() boschloo_greater(d$events, d$n, d$control_events, d$control_n)
+less <- function() boschloo_greater(d$control_events, d$control_n, d$events, d$n)
+switch(alternative, greater = greater(), less = less(), min(1, 2 * greater(), 2 * less()))"""
+
+    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
+        from trialapp.endpoints.binary import boschloo
+
+        return boschloo.p_value(*_counts(arm, control), method.null.alternative)
+
+    def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+        from trialapp.endpoints.binary import boschloo
+
+        p: Floats = boschloo.table(n, m, alternative)[x, y]
+        return p
+
+    def cautions(self, arm: Sample, control: Sample) -> list[str]:
+        n, _, m, _ = _counts(arm, control)
+        if self.at_size(n, m) is self:
+            return []
+        return [
+            f"With {n + m:,} patients, past the {self.limit:,} that Boschloo's test takes, "
+            "Fisher's test is used. It keeps the error rate, with nearly the same power."
+        ]
+
+
+class _Score(RateTest):
+    """Pooled and uncorrected; 1 with no events or only events."""
+
+    name, title, family = "z", "z-test of two rates", "z-test"
+    details = "It uses the pooled rate, without a continuity correction."
+    r_helpers = R_TAIL_AREA
+    r_check = """\
+rate <- (d$events + d$control_events) / (d$n + d$control_n)  # pooled; no continuity correction
+se <- sqrt(rate * (1 - rate) * (1 / d$n + 1 / d$control_n))
+if (se == 0) 1 else tail_area((d$events / d$n - d$control_events / d$control_n) / se)"""
+
+    def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+        rate = (x + y) / (n + m)
+        error = np.sqrt(rate * (1 - rate) * (1 / n + 1 / m))
+        z = (x / n - y / m) / np.where(error > 0, error, 1)
+        return np.where(error > 0, tail_area(z, alternative), 1.0)
+
+    def cautions(self, arm: Sample, control: Sample) -> list[str]:
+        n, x, m, y = _counts(arm, control)
+        expected = min(n, m) * min(x + y, n + m - x - y) / (n + m)
+        if expected == 0:
+            return [f"Both groups have {'only' if x else 'no'} events, so p is taken as 1."]
+        if expected >= _FEW_EXPECTED:
+            return []
+        return [
+            f"The z-test is liberal at small levels when an expected count is under "
+            f"{_FEW_EXPECTED} (here {math.floor(10 * expected) / 10:g}). Fisher's test is safer."
+        ]
+
+
+def _counts(arm: Sample, control: Sample) -> tuple[int, int, int, int]:
+    return arm.pooled.n, arm.pooled["events"], control.pooled.n, control.pooled["events"]
+
+
+FISHER, BOSCHLOO, SCORE = _Fisher(), _Boschloo(), _Score()

@@ -1,0 +1,101 @@
+"""Simulated binary outcomes."""
+
+import math
+from collections.abc import Sequence
+from threading import Lock
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from trialapp import checks
+from trialapp.arrays import Floats, Ints
+from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE, RateTest
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.method import Null
+from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues, running_total
+from trialapp.errors import TrialError
+
+# An exact test is looked up in a table with a cell for each result, one table a size of control.
+_MAX_PATIENTS = 4_000
+_MAX_CELLS = {FISHER: 20_000_000, BOSCHLOO: 500_000}
+
+
+class Events(Outcomes):
+    """``rate`` is the control's chance of the better result."""
+
+    ENDPOINT, TITLE, KEY, QUICK = "binomial", "Binary", "control_rate", "z"
+    TESTS: ClassVar = {test.name: test for test in (FISHER, BOSCHLOO, SCORE)}
+
+    def __init__(self, baseline: object, null: Null) -> None:
+        super().__init__(baseline, null)
+        given = checks.number("control_rate", baseline, least=0, most=1)
+        self.rate = given if self.higher else 1 - given
+        self._tables: dict[tuple[RateTest, int], Floats] = {}
+        self._lock = Lock()
+
+    @staticmethod
+    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[float, ...]:
+        rate = float(f"{control['events'] / control.n:.2g}") if control else 0.3
+        rate = min(max(rate, 0.01), 0.99)
+        return rate, math.sqrt(rate * (1 - rate)), 0.6 * (1 - rate if higher else rate)
+
+    def check_change(self, label: str, change: float) -> None:
+        rate = round(self.rate + change, 12)
+        if not 0 <= rate <= 1:
+            raise TrialError(
+                f"{label} is {change:g}, which takes the rate to "
+                f"{rate if self.higher else 1 - rate:g}; a rate must stay from 0 to 1."
+            )
+
+    def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None:
+        chosen = self.TESTS[test]
+        if chosen.validity != "exact":
+            return
+        chosen.check_size(arm_size, min(control_sizes))
+        remedy = 'Use test = "z", which at this size gives nearly the same results.'
+        if (largest := arm_size + max(control_sizes)) > _MAX_PATIENTS:
+            raise TrialError(
+                f"test is {test!r}, which is simulated for at most {_MAX_PATIENTS:,} "
+                f"patients in an arm and its control together; here they are {largest:,}. {remedy}"
+            )
+        for kind, most in _MAX_CELLS.items():
+            sizes = {m for m in control_sizes if chosen.at_size(arm_size, m) is kind}
+            if (cells := sum((arm_size + 1) * (m + 1) for m in sizes)) > most:
+                raise TrialError(
+                    f"test is {test!r}, whose tables for these {len(sizes):,} sizes of control "
+                    f"have {cells:,} cells; they may have at most {most:,}. {remedy}"
+                )
+
+    def draw(
+        self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
+    ) -> PValues:
+        counts, n = np.diff(plan.edges).astype(np.int64), int(plan.arm_size)
+
+        def events(size: Ints | int, change: Floats | float, columns: int) -> Ints:
+            rate = np.clip(self.rate + change, 0, 1)  # it can be out by rounding alone
+            return rng.binomial(size, rate, (rows, columns))
+
+        running = running_total(
+            events(counts, plan.period_drift, counts.shape[1]).astype(np.float64)
+        )
+        arms = [events(n, plan.arm_drift + effect, plan.arms) for effect in plan.effects]
+        found = {}
+        for approach in approaches:
+            m, y = (
+                plan.within(totals, approach.controls).astype(np.int64)
+                for totals in (plan.edges, running)
+            )
+            found[approach] = [self._test(self.TESTS[approach.test], n, x, m[0], y) for x in arms]
+        return found
+
+    def _test(self, test: RateTest, n: int, x: Ints, sizes: Ints, y: Ints) -> Floats:
+        if test.validity != "exact":
+            return test.p_values(n, x, sizes, y, self.side)
+        p = np.empty(x.shape)
+        for arm, m in enumerate(sizes.tolist()):
+            with self._lock:
+                if (test, m) not in self._tables:
+                    self._tables[test, m] = test.at_size(n, m).table(n, m, self.side)
+            p[:, arm] = self._tables[test, m][x[:, arm], y[:, arm]]
+        return p

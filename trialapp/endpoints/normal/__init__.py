@@ -1,0 +1,95 @@
+"""The normal endpoint: the mean and the SD of a measurement."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from trialapp import checks, figures
+from trialapp.endpoints.base import MEASUREMENTS, Endpoint, Field
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.method import Effect, Method
+from trialapp.endpoints.normal import mean_tests
+
+if TYPE_CHECKING:
+    from trialapp.endpoints.power import Assumptions
+    from trialapp.endpoints.simulation import Outcomes
+
+# Squares of values up to this size, times any n, stay far inside floating point.
+LARGEST = 1e100
+_ROUNDING = 1e-12
+
+
+class Normal(Endpoint):
+    """A group of one patient has no SD."""
+
+    name, title, holds = "normal", "Continuous (normal)", MEASUREMENTS
+    fields = (
+        Field("mean", "Mean"),
+        Field("sd", "SD", "The sample standard deviation, not the standard error."),
+    )
+    tests = (mean_tests.WELCH, mean_tests.Z_ON_SAMPLE_SDS, mean_tests.Z_ON_KNOWN_SD)
+    example = "fall in blood pressure"
+    r_gain = "mean - control_mean"
+
+    def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
+        """A typed SD of 0 is a slip, but patients who enrolled on one day can share a value."""
+        mean, sd = checks.number("mean", values["mean"]), 0.0
+        if n > 1 or values["sd"] not in (None, 0):
+            sd = checks.number("sd", values["sd"], **{"least" if from_patients else "above": 0})
+        for label, value in (("mean", mean), ("sd", sd)):
+            if abs(value) > LARGEST:
+                raise checks.refusal(label, value, f"at most {LARGEST:g} in size")
+        return {"mean": mean, "sd": sd if n > 1 else None}
+
+    def combine(self, groups: Sequence[Group]) -> Group:
+        """As the patients' own values would give."""
+        if len(groups) == 1:
+            return Group(groups[0].n, mean=groups[0].mean, sd=groups[0].sd)
+        parts = [(group.n, group.mean or 0.0, group.sd or 0) for group in groups]
+        # Exact sums, measured from the lowest mean, make the result independent of the order.
+        total, origin = sum(n for n, _, _ in parts), min(mean for _, mean, _ in parts)
+        centre = origin + math.fsum(n * (mean - origin) for n, mean, _ in parts) / total
+        squares = math.fsum((n - 1) * sd**2 + n * (mean - centre) ** 2 for n, mean, sd in parts)
+        return Group(total, mean=centre, sd=math.sqrt(squares / (total - 1)))
+
+    def remainder(self, whole: Group, part: Group) -> Group | None:
+        n, shift = whole.n - part.n, whole["mean"] - part["mean"]
+        if n < 1:
+            return None
+        squares = (whole.n - 1) * (whole.sd or 0) ** 2 - (part.n - 1) * (part.sd or 0) ** 2
+        squares -= shift**2 * part.n * whole.n / n
+        sd = math.sqrt(max(squares, 0) / (n - 1)) if n > 1 else None
+        rest = Group(n, mean=part["mean"] + shift * whole.n / n, sd=sd)
+        return rest if self.same(whole, self.combine([part, rest])) else None
+
+    def same(self, one: Group, other: Group) -> bool:
+        gaps = (one["mean"] - other["mean"], (one.sd or 0) - (other.sd or 0))
+        slack: float = _ROUNDING * (abs(one["mean"]) + (one.sd or 0))
+        return one.n == other.n and all(abs(gap) <= slack for gap in gaps)
+
+    def effect(self, method: Method, arm: Group, control: Group) -> Effect:
+        """With Welch's interval."""
+        return mean_tests.WELCH.interval(method, arm, control)
+
+    def describe(self, group: Group) -> str:
+        spread = "" if group.sd is None else f" (SD {figures.measure(group.sd)})"
+        return f"mean {figures.measure(group['mean'])}{spread}, n = {group.n:,}"
+
+    def contrast(self, arm: Group, control: Group) -> str:
+        return f"mean {figures.measure(arm['mean'])} against {figures.measure(control['mean'])}"
+
+    def measured(self, outcome: str | None) -> str:
+        return f"mean {outcome or 'outcome'}"
+
+    def assumptions(self) -> "type[Assumptions]":
+        from trialapp.endpoints.normal.power import TrueMeans
+
+        return TrueMeans
+
+    def simulated(self) -> "type[Outcomes]":
+        from trialapp.endpoints.normal.simulation import Measurements
+
+        return Measurements
+
+
+NORMAL = Normal()

@@ -1,0 +1,95 @@
+"""The tests of two means. Both z-tests are stored as "z", and a design's sigma tells which."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from trialapp.endpoints.groups import Group, Sample
+from trialapp.endpoints.method import R_TAIL_AREA, Effect, Method, Test, tail_area
+from trialapp.errors import TrialError
+
+_FEW_PATIENTS = 100
+
+
+class MeanTest(Test):
+    """The difference in means over its standard error."""
+
+    pools = takes_margin = True
+    r_helpers = R_TAIL_AREA
+
+    def df(self, n: Any, sd: Any, m: Any, control_sd: Any) -> Any:
+        """The statistic's degrees of freedom, for numbers or arrays; None if it is normal."""
+        return None
+
+    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
+        difference, error, df = self._statistic(method, arm.pooled, control.pooled)
+        null = method.null
+        return float(tail_area((difference - null.value) / error, null.alternative, df))
+
+    def effect(self, method: Method, arm: Sample, control: Sample) -> Effect:
+        return self.interval(method, arm.pooled, control.pooled)
+
+    def interval(self, method: Method, arm: Group, control: Group) -> Effect:
+        from scipy.special import ndtri, stdtrit
+
+        if method.sigma is None and _no_spread(arm, control):
+            return Effect(arm["mean"] - control["mean"])
+        difference, error, df = self._statistic(method, arm, control)
+        reach = error * float(ndtri(0.975) if df is None else stdtrit(df, 0.975))
+        return Effect(difference, difference - reach, difference + reach)
+
+    def cautions(self, arm: Sample, control: Sample) -> list[str]:
+        if not self.takes_sigma and (problem := _no_spread(arm.pooled, control.pooled)):
+            raise TrialError(f"{self.title} needs the SD of each group, but {problem}.")
+        return []
+
+    def _statistic(self, method: Method, arm: Group, control: Group) -> tuple[float, float, Any]:
+        sd, control_sd = method.sigma or arm["sd"], method.sigma or control["sd"]
+        error = math.sqrt(sd**2 / arm.n + control_sd**2 / control.n)
+        return arm["mean"] - control["mean"], error, self.df(arm.n, sd, control.n, control_sd)
+
+
+class _Welch(MeanTest):
+    name, title, validity = "t", "Welch's t-test", "assumed"
+    r_check = """\
+v <- c(d$sd^2 / d$n, d$control_sd^2 / d$control_n)
+df <- 1 / sum((v / sum(v))^2 / (c(d$n, d$control_n) - 1))
+tail_area((d$mean - d$control_mean) / sqrt(sum(v)), df)"""
+
+    def df(self, n: Any, sd: Any, m: Any, control_sd: Any) -> Any:
+        n, sd, m, control_sd = (np.asarray(a, dtype=np.float64) for a in (n, sd, m, control_sd))
+        share = sd**2 / n / (sd**2 / n + control_sd**2 / m)
+        return 1 / (share**2 / (n - 1) + (1 - share) ** 2 / (m - 1))
+
+
+class _SampleZ(MeanTest):
+    name, title, family = "z", "z-test of two means", "z-test"
+    variant = "z-test on sample SDs"
+    details = "It uses the two sample standard deviations."
+    r_check = """\
+tail_area((d$mean - d$control_mean) / sqrt(d$sd^2 / d$n + d$control_sd^2 / d$control_n))"""
+
+    def cautions(self, arm: Sample, control: Sample) -> list[str]:
+        found = super().cautions(arm, control)
+        if (smaller := min(arm.pooled.n, control.pooled.n)) < _FEW_PATIENTS:
+            found.append(
+                f"A z-test on sample SDs is liberal at small levels when a group has under "
+                f"{_FEW_PATIENTS} patients (here {smaller}). Welch's t-test (test t) is safer."
+            )
+        return found
+
+
+class _KnownZ(MeanTest):
+    name, title, validity, takes_sigma = "z", "z-test of two means", "exact", True
+    variant = "z-test with a known SD"
+    r_check = "tail_area((d$mean - d$control_mean) / (sigma * sqrt(1 / d$n + 1 / d$control_n)))"
+
+
+def _no_spread(arm: Group, control: Group) -> str | None:
+    if arm.sd is None or control.sd is None:
+        return f"the {'arm' if arm.sd is None else 'control'} has only one patient"
+    return None if arm.sd**2 + control.sd**2 else "the outcome varies in neither"
+
+
+WELCH, Z_ON_SAMPLE_SDS, Z_ON_KNOWN_SD = _Welch(), _SampleZ(), _KnownZ()
