@@ -3,7 +3,6 @@
 import streamlit as st
 
 from trialapp import figures
-from trialapp.errors import TrialError
 from trialapp.web import context
 from trialapp.web.widgets import text
 from trialapp.wording.history import history
@@ -19,21 +18,17 @@ with st.expander("Check a filed report against this ledger"):
         "The report's fingerprint",
         help="Shows that nothing recorded before the report has since been changed or removed.",
     ).strip()
-with verdict, st.spinner("Checking the ledger"):
-    try:
-        result = trial.verify(filed or None)
-    except TrialError as error:
-        text.error(str(error))
-    else:
-        for problem in result.problems:
-            text.error(problem)
-        if result.ok:
-            text.success(
-                f"Verified: the chain of {figures.count(result.events, 'event')} is whole, and "
-                f"recomputing the {figures.count(result.decisions, 'decision')} gives what was "
-                "recorded." + (" The report's fingerprint matches." if filed else "")
-            )
-            text.caption(f"Fingerprint: {result.fingerprint}")
+with verdict, st.spinner("Checking the ledger"), text.refusals():
+    result = trial.verify(filed or None)
+    for problem in result.problems:
+        text.error(problem)
+    if result.ok:
+        text.success(
+            f"Verified: the chain of {figures.count(result.events, 'event')} is whole, and "
+            f"recomputing the {figures.count(result.decisions, 'decision')} gives what was "
+            "recorded." + (" The report's fingerprint matches." if filed else "")
+        )
+        text.caption(f"Fingerprint: {result.fingerprint}")
 
 text.heading("Events, newest first")
 happenings = history(trial.state)[::-1]

@@ -6,7 +6,6 @@ from trialapp.planning import explanations
 from trialapp.planning.plan import Plan
 from trialapp.web import context
 from trialapp.web.screens.plan import answers, saved_plans
-from trialapp.web.screens.plan.answers import answering
 from trialapp.web.screens.plan.session import Session
 from trialapp.web.widgets import text
 
@@ -40,19 +39,19 @@ price_place = st.container()
 
 # Each answer builds on the one before, so an error in one leaves those above it standing.
 first = second = whole = None
-with answering(next_place):
+with next_place, text.refusals():
     if fields.needs_direction:
         text.info("Choose whether a higher or a lower outcome is better for the patient.")
     else:
         first = Plan(state, fields.what_if())
         answers.next_arm(first)
 if first:
-    with answering(future_place):
+    with future_place, text.refusals():
         plan = Plan(state, first.what_if.model_copy(update={"arms": fields.arms()}))
         answers.future_arms(plan)
         second = plan
 if second:
-    with answering(price_place):
+    with price_place, text.refusals():
         plan = Plan(state, second.what_if.model_copy(update={"new_bound": fields.new_bound()}))
         answers.price(plan)
         session.remember(plan.what_if)

@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from trialapp.errors import TrialError
 from trialapp.simulation import choose, runner
 from trialapp.simulation.scenario import Scenario, parse
 from trialapp.web import context
@@ -34,7 +33,7 @@ if state and state.slots_left == 0:
     text.caption("The open trial has used all its slots, so there is no more of it to simulate.")
 
 scenario: Scenario | None = None
-try:
+with text.refusals():
     if design == FILE:
         if file := st.file_uploader("Scenario file", type="toml", max_upload_size=1):
             scenario = parse(file.getvalue(), file.name)
@@ -42,8 +41,6 @@ try:
         scenario = form.checked(form.this_trial(state))
     else:
         scenario = form.checked(form.blank_design(design))
-except TrialError as error:
-    text.error(str(error))
 for warning in scenario.warnings if scenario else ():
     text.warning(warning)
 
@@ -67,13 +64,11 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 slot = f"simulate:job:{state.name if state else ''}"
 if scenario and (simulating or choosing):
-    try:
+    with text.refusals():
         planned = choose.candidates(scenario, familywise=familywise) if choosing else scenario
         planned.check_size(jobs.MAX_DECISIONS, ", or download it for trialapp simulate")
         job = jobs.start(partial(choose.rank if choosing else runner.run, planned))
         st.session_state[slot] = job, scenario.keys
-    except TrialError as error:
-        text.error(str(error))
 
 if slot in st.session_state:
     job, keys = st.session_state[slot]

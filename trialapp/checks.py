@@ -1,6 +1,7 @@
 """Checks on single values. Each refusal names the setting, its value and what is allowed."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Collection
 from datetime import date, datetime
@@ -15,6 +16,8 @@ MAX_TEXT = 10_000
 MAX_COUNT = 1_000_000_000
 # Far past any platform trial. Longer lists of p-values are for `online_test` and `analyse`.
 MAX_ARMS = 5000
+
+_UNPRINTABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 T = TypeVar("T")
 
@@ -104,15 +107,9 @@ def text(label: str, value: object, *, longest: int = MAX_TEXT) -> str:
     cleaned = value.strip().replace("\r\n", "\n")
     if len(cleaned) > longest:
         raise refusal(label, cleaned, f"at most {longest:,} characters long")
-    if any(_unprintable(char) for char in cleaned):
+    if _UNPRINTABLE.search(cleaned):
         raise refusal(label, cleaned, "text without control characters")
     return cleaned
-
-
-def _unprintable(char: str) -> bool:
-    if char in "\n\t":
-        return False
-    return unicodedata.category(char) in ("Cc", "Cs") or char in "\ufffe\uffff"
 
 
 def optional_text(label: str, value: object, *, longest: int = MAX_TEXT) -> str | None:

@@ -78,7 +78,7 @@ def test_every_departure_is_listed_with_who_and_why(trial, store):
         ("Correction", "A digit was typed twice"),
         ("Correction", None),  # of a running arm, so blinded
     ]
-    assert {row["Who"] for row in rows} == {store.actor}
+    assert {row["Who"] for row in rows} == {store.person.name}
 
 
 def test_a_correction_shows_its_own_result_and_its_effect_on_later_arms():

@@ -187,7 +187,7 @@ def test_grants_sign_ins_and_revocations_are_recorded_with_who_made_them(store, 
     team.revoke("member@example.org")
     changes = trial.access_history()
     assert [(change.actor, change.what.split(",")[0]) for change in changes] == [
-        (store.actor, "Made Statistician a statistician"),
+        (store.person.name, "Made Statistician a statistician"),
         ("Statistician", "Signed in as a statistician"),
         ("Statistician", "Made Member a committee member"),
         ("Statistician", "Revoked the role of Member as a committee member."),

@@ -42,6 +42,16 @@ class Trajectory:
     amendments: list[tuple[int, str]]
     floor: float
 
+    @property
+    def coming(self) -> list[tuple[str, list[int], list[float]]]:
+        """The broken lines, from the last point on: each one's name, orders and levels."""
+        ahead, last = self.outlook, self.points[-1:]
+        lines = {"If no more discoveries": ahead.if_none, "If all are discoveries": ahead.if_all}
+        if ahead.if_all == ahead.if_none:
+            lines = {"Coming levels": ahead.if_none}
+        orders, start = [p.order for p in last] + ahead.orders, [p.level for p in last]
+        return [(name, orders, start + found) for name, found in lines.items() if found]
+
 
 def axis_floor(all_levels: Iterable[float], p_values: Iterable[float] = ()) -> float:
     """The foot of a log axis: under every level, and under the p-values within reach of them."""

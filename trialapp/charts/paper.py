@@ -88,14 +88,8 @@ def _trajectory(chart: model.Trajectory) -> Figure:
     dots: Spec = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
     if points:
         axes.plot(orders, levels, color=BLUE, label="Level", **dots)
-    if ahead.orders:
-        lines = [("If no more discoveries", ahead.if_none, BLUE, "--")]
-        lines.append(("If all are discoveries", ahead.if_all, ORANGE, ":"))
-        if ahead.if_all == ahead.if_none:
-            lines = [("Coming levels", ahead.if_none, BLUE, "--")]
-        for label, coming, colour, dash in lines:
-            x, y = orders[-1:] + ahead.orders, levels[-1:] + coming
-            axes.plot(x, y, color=colour, linestyle=dash, label=label, **dots)
+    for (label, x, y), colour, dash in zip(chart.coming, (BLUE, ORANGE), ("--", ":"), strict=False):
+        axes.plot(x, y, color=colour, linestyle=dash, label=label, **dots)
     _markers(axes, [(p.status, p.order, p.shown) for p in points], 6 if last <= 60 else 3.5)
     for point in points:
         if point.off_scale:

@@ -22,15 +22,8 @@ def trajectory(chart: model.Trajectory) -> go.Figure:
     points, ahead = chart.points, chart.outlook
     orders, levels = [point.order for point in points], [point.level for point in points]
     traces = [line("Level", orders, levels, BLUE)] if points else []
-    if ahead.orders:
-        x, start = orders[-1:] + ahead.orders, levels[-1:]
-        if ahead.if_all == ahead.if_none:
-            traces.append(line("Coming levels", x, start + ahead.if_none, BLUE, "dash", 4))
-        else:
-            traces += [
-                line("If no more discoveries", x, start + ahead.if_none, BLUE, "dash", 4),
-                line("If all are discoveries", x, start + ahead.if_all, ORANGE, "dot", 4),
-            ]
+    for coming, look in zip(chart.coming, ((BLUE, "dash"), (ORANGE, "dot")), strict=False):
+        traces.append(line(*coming, *look, 4))
     last = (orders + ahead.orders)[-1]
     x_axis = order_axis(last)
     if 0 < len(points) <= _NAMED_POINTS and last <= 30:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from trialapp import checks, figures
 from trialapp.endpoints.groups import Cohort, Group, Sample
 from trialapp.endpoints.method import SUPPLIED, Effect, Method, Null, Test
+from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
-    from trialapp.endpoints.simulation import Outcomes
 
 # The kinds of outcome that a patient's row can hold.
 EVENTS, MEASUREMENTS = "events", "measurements"
@@ -62,6 +62,7 @@ class Endpoint(ABC):
     directions: ClassVar[Mapping[str, int]] = {"higher": 1, "lower": -1}
     quantity = "value"  # as in "A higher value"
     example = ""  # of an outcome
+    simulated: type[Outcomes] | None = None
 
     @abstractmethod
     def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
@@ -89,10 +90,6 @@ class Endpoint(ABC):
 
     def assumptions(self) -> "type[Assumptions] | None":
         """Its power calculation, if it has one. That may load a compiler, so it is a call."""
-        return None
-
-    def simulated(self) -> "type[Outcomes] | None":
-        """Its simulated outcomes, if it has any."""
         return None
 
     def combine(self, groups: Sequence[Group]) -> Group:

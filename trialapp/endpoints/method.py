@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,6 +81,7 @@ class Test(ABC):
     takes_sigma = False  # a known SD, which makes its statistic exactly normal
     takes_margin = False  # a null other than no effect
     searched = False  # its p-value is found by search, to 1e-7
+    fewest = 1  # patients in a group
     limit: int | None = None  # the most patients that it takes in the two groups together
 
     @abstractmethod
@@ -94,28 +95,17 @@ class Test(ABC):
         """What to know before trusting it on these data. Refuses those that it cannot take."""
         return []
 
-    def at_size(self, n: int, control_n: int) -> "Test":
+    def at_size(self, n: int, control_n: int) -> Self:
         """The test that is run on groups of these sizes: past its ``limit``, another."""
         return self
 
-    def check_size(self, n: int, control_n: int) -> None:
+    def check_size(self, n: int, control_n: int) -> None:  # noqa: B027
         """Refuse a design whose groups are past its ``limit``."""
-        if (other := self.at_size(n, control_n)) is not self:
-            raise TrialError(
-                f"{self.short} takes at most {self.limit:,} patients in an arm and its control "
-                f"together; here they are {n:,} and {control_n:,}. Choose {other.short}, which at "
-                "this size has nearly the same power."
-            )
 
     @property
     def label(self) -> str:
         """Its title in a list."""
         return self.variant or self.title
-
-    @property
-    def short(self) -> str:
-        """Its title in a sentence."""
-        return self.title.replace(" exact", "")
 
 
 class _Supplied(Test):

@@ -97,11 +97,6 @@ class Assumptions(ABC):
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         """Simulated p-values, and whether the arm did better than the control."""
 
-    @staticmethod
-    def fewest(method: Method) -> int:
-        """The smallest group that the test takes."""
-        return 1
-
     @property
     def null(self) -> Null:
         return self.method.null
@@ -112,7 +107,7 @@ class Assumptions(ABC):
         return self.null.benefit(self.effect)
 
     def checked_size(self, label: str, n: object) -> int:
-        return checks.whole(label, n, least=self.fewest(self.method), most=MAX_PATIENTS)
+        return checks.whole(label, n, least=self.method.test.fewest, most=MAX_PATIENTS)
 
     def samples(self, n: int) -> tuple[Sample, Sample]:
         """`expected`, as a test takes it."""
@@ -142,6 +137,6 @@ def assume(method: Method, *, control_n: object, effect: object, baseline: objec
     kind = assumptions_of(method.endpoint)
     if method.test not in kind.TESTS:
         raise TrialError(f"There is no power calculation for the test {method.test.name}.")
-    m = checks.whole("The control's size", control_n, least=kind.fewest(method), most=MAX_PATIENTS)
+    m = checks.whole("The control's size", control_n, least=method.test.fewest, most=MAX_PATIENTS)
     effect, baseline = kind.checked(method, effect, baseline)
     return kind(method=method, control_n=m, effect=effect, baseline=baseline)

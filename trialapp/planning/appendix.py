@@ -11,8 +11,6 @@ from trialapp.planning.tables import PlanTable
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.state import State
 
-__all__ = ["PlanTable", "SavedPlan", "saved_plans"]
-
 
 @dataclass(frozen=True)
 class SavedPlan:

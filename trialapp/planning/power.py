@@ -59,7 +59,7 @@ def equal_groups_needed(given: Assumptions, level: float, target: float) -> int 
 
 def _first_sizes(given: Assumptions, *, equal: bool) -> list[int]:
     """Where a search begins: sizes a third apart, and both sides of a change of test."""
-    spread = np.geomspace(given.fewest(given.method), given.LARGEST_ARM, 45)
+    spread = np.geomspace(given.method.test.fewest, given.LARGEST_ARM, 45)
     sizes, limit = set(spread.round().astype(int).tolist()), given.method.test.limit or 0
     if (last := limit // 2 if equal else limit - given.control_n) > 0:
         sizes |= {last, last + 1}
@@ -108,7 +108,7 @@ def curves(given: Assumptions, level: float, n: int, size: Size) -> tuple[Curve,
         return Curve(list(sizes), [power(given, size, level).total for size in sizes])
 
     needed = size.holds_from or size.smallest or min(4 * given.control_n, size.largest)
-    fewest, last = given.fewest(given.method), max(20, round(1.3 * max(n, needed)))
+    fewest, last = given.method.test.fewest, max(20, round(1.3 * max(n, needed)))
     if last <= _EVERY_SIZE_UP_TO:
         return curve(range(fewest, last + 1)), None
     spread = np.linspace(fewest, last, _CURVE_POINTS).round().astype(int).tolist()

@@ -11,8 +11,6 @@ from trialapp.planning.future import Coming, Projection, Prospect
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import Size
 
-Cell = str | int | float | None
-
 _NO_SLOT = "No slot"
 
 
@@ -20,7 +18,7 @@ _NO_SLOT = "No slot"
 class PlanTable:
     title: str
     header: list[str]
-    rows: list[list[Cell]]
+    rows: list[list[str]]
 
 
 def future_arms(plan: Plan) -> PlanTable:
@@ -37,7 +35,7 @@ def future_arms(plan: Plan) -> PlanTable:
         del columns["If the others are discoveries"]
     if plan.given.null.sided == 1:
         del columns["Chance of a stop for harm"]
-    rows: list[list[Cell]] = [
+    rows = [
         [_name(arm), _assumed(arm), *(_cell(show, prospect) for show in columns.values())]
         for arm, prospect in zip_longest(plan.arms, prospects)
     ]
@@ -54,7 +52,7 @@ def price(plan: Plan, proposed: Projection) -> PlanTable:
     }
     both = (plan.current, proposed)
     header = [f"{name}, {explanations.bound(side.rule)}" for name in columns for side in both]
-    rows: list[list[Cell]] = [
+    rows = [
         [_name(arm), *(_cell(show, side) for show in columns.values() for side in (now, then))]
         for arm, now, then in zip_longest(plan.arms, plan.current.prospects, proposed.prospects)
     ]
@@ -65,9 +63,7 @@ def side_by_side(plans: Mapping[str, Plan]) -> PlanTable:
     """A column for each scenario, by name."""
     columns = [_summary(plan) for plan in plans.values()]
     labels = max(columns, key=len)
-    rows: list[list[Cell]] = [
-        [label, *(column.get(label) for column in columns)] for label in labels
-    ]
+    rows = [[label, *(column.get(label, "") for column in columns)] for label in labels]
     return PlanTable("Scenarios side by side", ["Scenario", *plans], rows)
 
 

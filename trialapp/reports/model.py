@@ -120,11 +120,3 @@ class Report:
     def at(self) -> datetime:
         """The time of the last event. It dates the file, so that no clock is read."""
         return self.state.records[-1].at.replace(microsecond=0)
-
-
-def plain_table(
-    name: str, columns: Sequence[Column], rows: Sequence[Sequence[str]], caption: str = ""
-) -> Table:
-    """A table of text, which is the same in a spreadsheet."""
-    sheet = Sheet(name, [column.title for column in columns], rows, caption)
-    return Table(columns, [Row(cells) for cells in rows], [sheet])

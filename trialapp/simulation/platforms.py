@@ -35,8 +35,7 @@ _GUIDE = 4096
 
 def simulated() -> dict[str, type[Outcomes]]:
     """The endpoints that a scenario can name."""
-    found = (endpoint.simulated() for endpoint in endpoints.ENDPOINTS.values())
-    return {outcomes.ENDPOINT: outcomes for outcomes in found if outcomes}
+    return {e.simulated.ENDPOINT: e.simulated for e in endpoints.ENDPOINTS.values() if e.simulated}
 
 
 class Platform(Model):

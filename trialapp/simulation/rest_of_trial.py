@@ -82,7 +82,7 @@ def assumptions(state: State) -> dict[str, Any]:
 
 
 def _outcomes(state: State) -> type[Outcomes]:
-    if outcomes := state.endpoint.simulated():
+    if outcomes := state.endpoint.simulated:
         return outcomes
     raise TrialError(f"There is no simulation of the endpoint {state.endpoint.name}.")
 

@@ -78,18 +78,11 @@ class Scenario:
         document.add(tomlkit.comment("A what-if. Run it with: trialapp simulate FILE"))
         for key, value in {"version": VERSION, **self.keys}.items():
             if isinstance(value, list):
-                rows, value = any(isinstance(item, dict) for item in value), _array(value)
-                value.multiline(rows)
+                items, value = value, tomlkit.array()
+                value.extend(items)
+                value.multiline(any(isinstance(item, dict) for item in items))
             document[key] = value
         return tomlkit.dumps(document)
-
-
-def _array(items: list[Any]) -> Any:
-    import tomlkit
-
-    array = tomlkit.array()
-    array.extend(items)
-    return array
 
 
 def make_scenario(given: Mapping[str, Any]) -> Scenario:

@@ -32,10 +32,6 @@ class Store:
         self._ledgers, self._database, self.person = ledgers, ledgers.database, person
 
     @property
-    def actor(self) -> str:
-        return self.person.name
-
-    @property
     def can_create(self) -> bool:
         return self.person.owner or None in self.roles()
 
@@ -66,7 +62,9 @@ class Store:
 
     def add(self, draft: Draft) -> Trial:
         """Store a new trial with all the steps taken on it."""
-        return self.restore(draft.name, chain.seal(draft.events, after=None, actor=self.actor))
+        return self.restore(
+            draft.name, chain.seal(draft.events, after=None, actor=self.person.name)
+        )
 
     def restore(self, name: str, lines: Sequence[chain.Line]) -> Trial:
         """Store a new trial from lines that have been verified."""

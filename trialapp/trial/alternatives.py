@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from trialapp.errors import TrialError
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
+from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, title
 from trialapp.online.guarantee import Guarantee
 from trialapp.online.result import OnlineResult, apply_rule, in_hindsight
 from trialapp.online.rule import Rule, make_rule
@@ -20,7 +20,7 @@ KEYS = {
         for suffix, words in ((":bounded", ", bounded"), ("", ", unbounded"))
         if not (name == "uncorrected" and suffix)
     },
-    **{name: f"{title} (hindsight)" for name, title in HINDSIGHT.items()},
+    **{name: f"{title(name)} (hindsight)" for name in HINDSIGHT},
 }
 
 
@@ -90,26 +90,23 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
         if limit is not None and name != "uncorrected":
             rules.append(make_rule(name, alpha=own.alpha, bound=limit, amendments=steps))
         rules.append(make_rule(name, alpha=own.alpha))
-    found = [_online(state, rule) for rule in dict.fromkeys(rules)]
-    for name, title in HINDSIGHT.items():
-        found.append(_alternative(state, name, title, None, in_hindsight(name, p, own.alpha)))
-    return found
+    online = [_alternative(state, rule.procedure, rule) for rule in dict.fromkeys(rules)]
+    return online + [_alternative(state, name, None) for name in HINDSIGHT]
 
 
-def _online(state: State, rule: Rule) -> Alternative:
-    result = apply_rule(rule, levels.p_values(state), levels.overlap(state))
-    if rule.entry.takes_lags and result.next_level is not None:
-        result = replace(result, next_level=float(levels.continued(state, [1.0], rule=rule)[0][0]))
-    return _alternative(state, rule.procedure, rule.entry.title, rule, result)
-
-
-def _alternative(
-    state: State, name: str, title: str, rule: Rule | None, result: OnlineResult
-) -> Alternative:
+def _alternative(state: State, name: str, rule: Rule | None) -> Alternative:
+    """Without a ``rule``, a hindsight procedure's."""
+    p = levels.p_values(state)
+    if rule is None:
+        result = in_hindsight(name, p, state.rule.alpha)
+    else:
+        result = apply_rule(rule, p, levels.overlap(state))
+        if rule.entry.takes_lags and result.next_level is not None:
+            result = replace(result, next_level=levels.next_level(state, rule))
     verdicts = list(zip((arm.analysis for arm in state.ended), result.rejected, strict=True))
     return Alternative(
         procedure=name,
-        title=title,
+        title=title(name),
         bound=rule.current_bound if rule else None,
         amended=bool(rule and rule.amendments),
         is_trials_own=rule == state.rule,

@@ -60,9 +60,10 @@ def continued(
     return levels[done:], rejected[done:]
 
 
-def next_level(state: State) -> float | None:
+def next_level(state: State, rule: Rule | None = None) -> float | None:
     """The level that the next test will face, or None once the bound is used up."""
-    return None if state.slots_left == 0 else float(continued(state, [1.0])[0][0])
+    used_up = (rule or state.rule).current_bound == len(state.slots)
+    return None if used_up else float(continued(state, [1.0], rule=rule)[0][0])
 
 
 @dataclass(frozen=True)

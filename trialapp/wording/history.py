@@ -59,7 +59,8 @@ def entry_owner(entry: Entry) -> str:
 def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str | None]:
     match event := record.event:
         case ev.TrialCreated():
-            return f"Created the trial {event.name}. {_settings(State(record))}.", None
+            rows = (f"{label}: {value}" for label, value, _ in sentences.design_rows(State(record)))
+            return f"Created the trial {event.name}. {'. '.join(rows)}.", None
         case ev.DesignRevised():
             visible = " with outcomes visible" if event.outcomes_visible else ""
             changes = _changes(design, event.design)
@@ -133,10 +134,6 @@ def _value(design: Design, name: str) -> str:
     if name == "sequence":
         return sentences.sequence_name(value)
     return "none" if value is None else str(value)
-
-
-def _settings(state: State) -> str:
-    return ". ".join(f"{label}: {value}" for label, value, _ in sentences.design_rows(state))
 
 
 def _changes(old: Design, new: Design) -> str:

@@ -1,7 +1,7 @@
 """``trialapp plan``"""
 
 import json
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,9 +10,6 @@ from trialapp.cli import output
 from trialapp.cli.options import Format
 from trialapp.errors import TrialError
 from trialapp.spreadsheet import csv_text
-
-if TYPE_CHECKING:
-    from trialapp.endpoints.power import Assumptions
 
 _OUTCOMES = (
     "Give --rate and --control-rate for a binary outcome, or --effect and --sigma for a normal one."
@@ -38,40 +35,15 @@ def command(
     style: Format = "table",
 ) -> None:
     """Exact power, or the smallest arm that reaches a target. Stores nothing."""
+    from trialapp import endpoints
+    from trialapp.endpoints.power import assume, planning_method
     from trialapp.planning import explanations
-    from trialapp.planning.power import power as power_of
+    from trialapp.planning.power import size_needed
 
     checks.number("--level", level, above=0, below=1)
     checks.whole("--control-n", control_n, least=1)
     if (n is None) == (power is None):
         raise TrialError("Give one of --n, for an arm's power, and --power, for the smallest arm.")
-    given = _assumptions(control_n, rate, control_rate, effect, sigma, test, sided)
-    size = given.checked_size("--n", n) if power is None else _smallest(given, level, power)
-    given.method.test.check_size(size, control_n)
-    output.warn(given.method.test.cautions(*given.samples(size)))
-    found = power_of(given, size, level)
-    if style == "json":
-        print(json.dumps({"n": size, "power": found.total}))
-    elif style == "csv":
-        output.csv(csv_text(("n", "power"), [(size, found.total)]))
-    else:
-        output.table(("n", "power"), [(str(size), f"{found.total:.4f}")])
-        print(f"\n{explanations.test(given)}, at a level of {level:g}.")
-        print(explanations.needs(given, size, level))
-
-
-def _assumptions(
-    control_n: int,
-    rate: float | None,
-    control_rate: float | None,
-    effect: float | None,
-    sigma: float | None,
-    test: str | None,
-    sided: int,
-) -> "Assumptions":
-    from trialapp import endpoints
-    from trialapp.endpoints.power import assume, planning_method
-
     if rate is not None and control_rate is not None and effect is None and sigma is None:
         for flag, value in (("--rate", rate), ("--control-rate", control_rate)):
             checks.number(flag, value, least=0, most=1)
@@ -82,20 +54,24 @@ def _assumptions(
         endpoint, usual, arm, higher = "normal", "z", effect, effect >= 0
     else:
         raise TrialError(_OUTCOMES)
-    name = usual if test is None else test.strip().lower()
-    method = planning_method(
-        endpoints.find(endpoint), "higher" if higher else "lower", name, sided, sigma
-    )
+    name, better = usual if test is None else test.strip().lower(), "higher" if higher else "lower"
+    method = planning_method(endpoints.find(endpoint), better, name, sided, sigma)
     method.test.check_size(1, control_n)
-    return assume(method, control_n=control_n, effect=arm, baseline=sigma or control_rate)
-
-
-def _smallest(given: "Assumptions", level: float, target: float) -> int:
-    from trialapp.planning import explanations
-    from trialapp.planning.power import size_needed
-
-    size = size_needed(given, level, checks.number("--power", target, above=0, below=1))
-    if size.smallest is None:
-        raise TrialError(explanations.size_of(given, level, target, size))
-    output.warn(filter(None, [explanations.dips(size)]))
-    return size.smallest
+    given = assume(method, control_n=control_n, effect=arm, baseline=sigma or control_rate)
+    if power is not None:
+        needed = size_needed(given, level, checks.number("--power", power, above=0, below=1))
+        if (n := needed.smallest) is None:
+            raise TrialError(explanations.size_of(given, level, power, needed))
+        output.warn(filter(None, [explanations.dips(needed)]))
+    size = given.checked_size("--n", n)
+    method.test.check_size(size, control_n)
+    output.warn(method.test.cautions(*given.samples(size)))
+    found = given.power(size, level)
+    if style == "json":
+        print(json.dumps({"n": size, "power": found.total}))
+    elif style == "csv":
+        output.csv(csv_text(("n", "power"), [(size, found.total)]))
+    else:
+        output.table(("n", "power"), [(str(size), f"{found.total:.4f}")])
+        print(f"\n{explanations.test(given)}, at a level of {level:g}.")
+        print(explanations.needs(given, size, level))

@@ -1,17 +1,17 @@
 """The binary endpoint: how many of the patients had an event."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from trialapp import checks
 from trialapp.endpoints.base import EVENTS, Endpoint, Field, Scale
 from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE
+from trialapp.endpoints.binary.simulation import Events
 from trialapp.endpoints.groups import Group
 from trialapp.endpoints.method import Effect, Method
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
-    from trialapp.endpoints.simulation import Outcomes
 
 _SMALL_ARM = 100
 
@@ -27,14 +27,12 @@ class Binary(Endpoint):
         interval="Newcombe's method",
     )
     quantity, example = "rate of events", "death by day 28"
+    simulated = Events
     r_gain = "events / n - control_events / control_n"
 
     def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
         label = f"events, among n = {n:,} patients,"
         return {"events": checks.whole(label, values["events"], most=n)}
-
-    def combine(self, groups: Sequence[Group]) -> Group:
-        return Group(sum(g.n for g in groups), sum(g.events or 0 for g in groups))
 
     def effect(self, method: Method, arm: Group, control: Group) -> Effect:
         from statsmodels.stats.proportion import confint_proportions_2indep
@@ -68,11 +66,6 @@ class Binary(Endpoint):
         from trialapp.endpoints.binary.power import TrueRates
 
         return TrueRates
-
-    def simulated(self) -> "type[Outcomes]":
-        from trialapp.endpoints.binary.simulation import Events
-
-        return Events
 
 
 BINARY = Binary()

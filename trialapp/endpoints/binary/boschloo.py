@@ -1,14 +1,14 @@
-"""Boschloo's exact test of two rates: for one table, and for every possible table at once."""
+"""Boschloo's exact test of two rates, for one table or for many."""
 
 import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from scipy.special import gammaln, xlogy
 
 from trialapp.arrays import Floats
-from trialapp.endpoints.binary.rate_tests import FISHER
-from trialapp.endpoints.method import Alternative
 
 # Tables whose Fisher p-values agree this closely are tied but for rounding.
 _TIE = 1 + 1e-10
@@ -63,56 +63,23 @@ def _highest(curves: Floats) -> Floats:
     return top
 
 
-def p_value(
-    n: int, events: int, control_n: int, control_events: int, alternative: Alternative
-) -> float:
-    """Boschloo's p-value: the greatest chance, over all common rates, of a table whose one-sided
-    Fisher p-value is as small as this one's. Two-sided is twice the smaller side.
+def p_values(n: int, m: int, fisher: ArrayLike) -> Floats:
+    """For each one-sided Fisher p-value: the greatest chance, over all common rates, of a table
+    whose own is as small. Each table adds its chance to a running curve, in order of those.
 
     SciPy's ``boschloo_exact`` is the same test, but takes seconds for larger tables and searches
     the rate from a fixed 32 starting points.
     """
-    if alternative == "two-sided":
-        sides = (
-            p_value(n, events, control_n, control_events, side) for side in ("greater", "less")
-        )
-        return min(1.0, 2 * min(sides))
-    if alternative == "less":
-        events, control_events = n - events, control_n - control_events
-    chances = _given_total(n, control_n)
-    tails = np.minimum(chances[:, ::-1].cumsum(axis=1)[:, ::-1], 1)
-    fisher = tails[events + control_events, events]
-    as_small = (chances * (tails <= fisher * _TIE)).sum(axis=1)
-    curve = as_small @ _total_chances(n + control_n)
-    return float(min(fisher, _highest(curve[np.newaxis])[0]))
-
-
-def table(n: int, control_n: int, alternative: Alternative) -> Floats:
-    """`p_value` for each count of events in the arm (rows) and the control (columns)."""
-    greater = _greater(n, control_n)
-    if alternative == "two-sided":
-        both: Floats = np.minimum(1, 2 * np.minimum(greater, greater[::-1, ::-1]))
-        return both
-    return greater if alternative == "greater" else greater[::-1, ::-1]
-
-
-@lru_cache(maxsize=64)
-def _greater(n: int, control_n: int) -> Floats:
-    """Takes the tables in order of Fisher's p-value, each adding its chance to a running curve."""
-    chances = _given_total(n, control_n)
-    x, y = np.indices((n + 1, control_n + 1)).reshape(2, -1)
-    totals = x + y
-    fisher, weight = FISHER.p_values(n, x, control_n, y, "greater"), chances[totals, x]
-    order = np.argsort(fisher, kind="stable")
-    last_tied = np.searchsorted(fisher[order], fisher * _TIE, side="right") - 1
-    by_rate = _total_chances(n + control_n)
-    highest, so_far = np.empty(len(order)), np.zeros(by_rate.shape[1])
-    for start in range(0, len(order), _BLOCK):
-        cells = order[start : start + _BLOCK]
-        curves = by_rate[totals[cells]] * weight[cells, np.newaxis]
+    wanted, which = np.unique(fisher, return_inverse=True)
+    chances, by_rate = _given_total(n, m), _total_chances(n + m)
+    totals, x = np.nonzero(chances)
+    tails = np.minimum(chances[:, ::-1].cumsum(axis=1)[:, ::-1], 1)[totals, x]
+    joins = np.searchsorted(wanted * _TIE, tails)  # the first curve that each table is part of
+    added = csr_array((chances[totals, x], (joins, totals)), (len(wanted) + 1, n + m + 1))[:-1]
+    highest, so_far = np.empty(len(wanted)), 0.0
+    for start in range(0, len(wanted), _BLOCK):
+        curves = added[start : start + _BLOCK] @ by_rate
         curves[0] += so_far
         so_far = curves.cumsum(axis=0, out=curves)[-1]
         highest[start : start + _BLOCK] = _highest(curves)
-    found: Floats = np.minimum(fisher, highest[last_tied]).reshape(n + 1, control_n + 1)
-    found.flags.writeable = False
-    return found
+    return np.reshape(np.minimum(wanted, highest)[which], np.shape(fisher))

@@ -22,8 +22,6 @@ from trialapp.endpoints.method import Method, Null
 from trialapp.endpoints.power import Assumptions, Power, Quantity
 from trialapp.online.kernels import rejects
 
-# Of the tables drawn, this many get Boschloo's p-value computed; any others lie between them.
-_KNOTS = 400
 _ALMOST_ONE = 1 - 1e-9
 
 
@@ -99,13 +97,8 @@ class TrueRates(Assumptions):
         x, y = np.divmod(tables, m + 1)
         if self.null.sign < 0:
             x, y = n - x, m - y
-        if test is not BOSCHLOO:
-            assert isinstance(test, RateTest)
-            p = test.p_values(n, x, m, y, self.null._replace(sign=1).alternative)
-        elif self.null.sided == 2:
-            p = np.minimum(1, 2 * np.minimum(_boschloo(n, x, m, y), _boschloo(n, n - x, m, m - y)))
-        else:
-            p = _boschloo(n, x, m, y)
+        assert isinstance(test, RateTest)
+        p = test.p_values(n, x, m, y, self.null._replace(sign=1).alternative)
         return p[which], (x * m > y * n)[which]
 
     def _events_needed(self, n: int, level: float, control_events: int) -> int | None:
@@ -143,19 +136,14 @@ def _score_edge(null: Null, n: int, m: int, level: float, s: Ints) -> Ints:
     return np.where(rejects(p, level), x, x + 1)  # type: ignore[arg-type]
 
 
-def _fisher_region(n: int, m: int, level: float) -> tuple[Ints, Floats]:
-    _, high, chances = tails.fisher_edges(tails.log_factorials(n + m), n, m, level, False, 0, n + m)
-    return high, chances
-
-
 @lru_cache(maxsize=2048)
 def _boschloo_edge(n: int, m: int, level: float) -> Ints:
     """Boschloo's test is Fisher's, at a level raised as far as keeps its size within ``level``."""
-    low, high = level, _ALMOST_ONE
-    fits, too_large = _fisher_region(n, m, low)[0], None
+    low, high, logs = level, _ALMOST_ONE, tails.log_factorials(n + m)
+    fits, too_large = tails.fisher_edges(logs, n, m, low, False, 0, n + m)[1], None
     while high > low * (1 + 1e-9) and (too_large is None or (fits - too_large).sum() > 1):
         middle = math.sqrt(low) * math.sqrt(high)
-        edge, chances = _fisher_region(n, m, middle)
+        _, edge, chances = tails.fisher_edges(logs, n, m, middle, False, 0, n + m)
         if (edge == too_large).all():
             high = middle
         elif (edge == fits).all() or rejects(tails.greatest_size(chances), level):
@@ -163,16 +151,3 @@ def _boschloo_edge(n: int, m: int, level: float) -> Ints:
         else:
             high, too_large = middle, edge
     return fits
-
-
-def _boschloo(n: int, x: Ints, m: int, y: Ints) -> Floats:
-    """One-sided p-values, which rise with Fisher's."""
-    fisher = FISHER.p_values(n, x, m, y, "greater")
-    knots = np.unique(fisher)
-    knots = knots[np.unique(np.linspace(0, len(knots) - 1, _KNOTS).round().astype(int))]
-    sizes = [
-        tails.greatest_size(_fisher_region(n, m, p)[1]) if p < _ALMOST_ONE else 1 for p in knots
-    ]
-    shares = np.interp(np.log(fisher), np.log(knots), np.minimum(sizes / knots, 1))
-    p: Floats = fisher * shares
-    return p

@@ -9,8 +9,11 @@ import numpy as np
 from trialapp.arrays import Floats
 from trialapp.endpoints.groups import Sample
 from trialapp.endpoints.method import R_TAIL_AREA, Alternative, Method, Test, tail_area
+from trialapp.errors import TrialError
 
 _FEW_EXPECTED = 10
+# Boschloo's test weighs every possible table, so its cost grows with the product of the sizes.
+_BOSCHLOO_LIMIT = 1000
 
 
 class RateTest(Test):
@@ -18,7 +21,7 @@ class RateTest(Test):
 
     @abstractmethod
     def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
-        """For arrays of counts, as plans and simulations draw them."""
+        """For one pair of counts, or for the arrays of them that plans and simulations draw."""
 
     def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
         return float(self.p_values(*_counts(arm, control), method.null.alternative))
@@ -28,9 +31,6 @@ class RateTest(Test):
         x, y = np.indices((n + 1, m + 1))
         return self.p_values(n, x, m, y, alternative)
 
-    def at_size(self, n: int, control_n: int) -> "RateTest":
-        return FISHER if self.limit and n + control_n > self.limit else self
-
 
 class _Fisher(RateTest):
     name, title, validity = "fisher", "Fisher's exact test", "exact"
@@ -39,29 +39,22 @@ fisher.test(rbind(c(d$events, d$n - d$events),
                   c(d$control_events, d$control_n - d$control_events)),
             alternative = alternative, conf.int = FALSE)$p.value"""
 
-    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
-        """SciPy's, which stored decisions were made with and must verify against.
-
-        It takes one table at a time, far too slowly for `p_values`, but needs no compiler.
-        """
-        from scipy.stats import fisher_exact
-
-        n, x, m, y = _counts(arm, control)
-        return float(fisher_exact([[x, n - x], [y, m - y]], method.null.alternative).pvalue)
-
     def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+        """One table is SciPy's, which stored decisions must verify against. It takes no arrays."""
+        if np.ndim(x) == 0:
+            from scipy.stats import fisher_exact
+
+            return np.array(fisher_exact([[x, n - x], [y, m - y]], alternative).pvalue)
         from trialapp.endpoints.binary import tails
 
         x, y = (n - x, m - y) if alternative == "less" else (x, y)
         logs, both = tails.log_factorials(n + m), alternative == "two-sided"
-        p: Floats = tails.fisher_p_values(logs, n, m, both, np.ravel(x), np.ravel(y))
-        return p.reshape(np.shape(x))
+        return np.reshape(tails.fisher_p_values(logs, n, m, both, x.ravel(), y.ravel()), x.shape)
 
 
 class _Boschloo(RateTest):
     name, title, validity = "boschloo", "Boschloo's exact test", "exact"
-    searched = True
-    limit = 1000  # it weighs every possible table, so its cost grows with the product of the sizes
+    searched, limit = True, _BOSCHLOO_LIMIT
     details = (
         f"Fisher's exact test takes its place in a comparison of more than {limit:,} patients."
     )
@@ -84,16 +77,24 @@ greater <- function() boschloo_greater(d$events, d$n, d$control_events, d$contro
 less <- function() boschloo_greater(d$control_events, d$control_n, d$events, d$n)
 switch(alternative, greater = greater(), less = less(), min(1, 2 * greater(), 2 * less()))"""
 
-    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
-        from trialapp.endpoints.binary import boschloo
-
-        return boschloo.p_value(*_counts(arm, control), method.null.alternative)
-
     def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+        """Two-sided, it is twice the smaller side."""
         from trialapp.endpoints.binary import boschloo
 
-        p: Floats = boschloo.table(n, m, alternative)[x, y]
-        return p
+        sides: Any = ("greater", "less") if alternative == "two-sided" else (alternative,)
+        fisher = np.min([FISHER.p_values(n, x, m, y, side) for side in sides], axis=0)
+        return np.minimum(1, len(sides) * boschloo.p_values(n, m, fisher))
+
+    def at_size(self, n: int, control_n: int) -> Any:
+        return FISHER if n + control_n > _BOSCHLOO_LIMIT else self
+
+    def check_size(self, n: int, control_n: int) -> None:
+        if self.at_size(n, control_n) is not self:
+            raise TrialError(
+                f"Boschloo's test takes at most {self.limit:,} patients in an arm and its control "
+                f"together; here they are {n:,} and {control_n:,}. Choose Fisher's test, which at "
+                "this size has nearly the same power."
+            )
 
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
         n, _, m, _ = _counts(arm, control)

@@ -9,10 +9,10 @@ from trialapp.endpoints.base import MEASUREMENTS, Endpoint, Field
 from trialapp.endpoints.groups import Group
 from trialapp.endpoints.method import Effect, Method
 from trialapp.endpoints.normal import mean_tests
+from trialapp.endpoints.normal.simulation import Measurements
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
-    from trialapp.endpoints.simulation import Outcomes
 
 # Squares of values up to this size, times any n, stay far inside floating point.
 LARGEST = 1e100
@@ -29,6 +29,7 @@ class Normal(Endpoint):
     )
     tests = (mean_tests.WELCH, mean_tests.Z_ON_SAMPLE_SDS, mean_tests.Z_ON_KNOWN_SD)
     example = "fall in blood pressure"
+    simulated = Measurements
     r_gain = "mean - control_mean"
 
     def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
@@ -85,11 +86,6 @@ class Normal(Endpoint):
         from trialapp.endpoints.normal.power import TrueMeans
 
         return TrueMeans
-
-    def simulated(self) -> "type[Outcomes]":
-        from trialapp.endpoints.normal.simulation import Measurements
-
-        return Measurements
 
 
 NORMAL = Normal()

@@ -16,7 +16,7 @@ class MeanTest(Test):
     """The difference in means over its standard error."""
 
     pools = takes_margin = True
-    r_helpers = R_TAIL_AREA
+    fewest, r_helpers = 2, R_TAIL_AREA
 
     def df(self, n: Any, sd: Any, m: Any, control_sd: Any) -> Any:
         """The statistic's degrees of freedom, for numbers or arrays; None if it is normal."""
@@ -82,7 +82,7 @@ tail_area((d$mean - d$control_mean) / sqrt(d$sd^2 / d$n + d$control_sd^2 / d$con
 
 class _KnownZ(MeanTest):
     name, title, validity, takes_sigma = "z", "z-test of two means", "exact", True
-    variant = "z-test with a known SD"
+    variant, fewest = "z-test with a known SD", 1
     r_check = "tail_area((d$mean - d$control_mean) / (sigma * sqrt(1 / d$n + 1 / d$control_n)))"
 
 

@@ -46,10 +46,6 @@ class TrueMeans(Assumptions):
         sd = sigma or float(f"{(control and control.sd) or 1:.3g}")
         return float(f"{step * sd:.2g}"), sd
 
-    @staticmethod
-    def fewest(method: Method) -> int:
-        return 1 if method.sigma else 2
-
     @property
     def truth(self) -> str:
         return f"a true difference of {self.effect:g} with an SD of {self.baseline:g}"

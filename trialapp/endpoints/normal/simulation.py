@@ -34,7 +34,7 @@ class Measurements(Outcomes):
         checks.number(label, change, least=-1e6 * self.sigma, most=1e6 * self.sigma)
 
     def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None:
-        if not self.TESTS[test].takes_sigma and min(arm_size, *control_sizes) < 2:
+        if min(arm_size, *control_sizes) < self.TESTS[test].fewest:
             raise TrialError(f"test is {test!r}, which needs at least 2 patients in each group.")
 
     def draw(
@@ -68,5 +68,5 @@ class Measurements(Outcomes):
                 for effect in plan.effects
             ]
             for p in found[approach]:  # an arm that lost too many patients cannot be tested
-                np.copyto(p, 1.0, where=plan.arm_size < (1 if test.takes_sigma else 2))
+                np.copyto(p, 1.0, where=plan.arm_size < test.fewest)
         return found

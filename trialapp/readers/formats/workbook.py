@@ -50,8 +50,8 @@ def read_workbook(data: bytes, name: str, reading: Reading) -> Table:
     for sheet in visible:
         with suppress(_NoTable):
             tables.append(read(sheet))
-    if len(tables) > 1:
-        tables = [table for table in tables if _may_hold_results(table, reading)]
+    if len(tables) > 1:  # keep those that may hold results
+        tables = [t for t in tables if len(t.columns) > 2 or suggest(t, reading).columns]
     if len(tables) != 1:
         raise _which_sheet(f"{name} has several sheets, and any may be the one to read.", sheets)
     note = f"Read the sheet {quoted(tables[0].sheet or '')}; no other has a table of results."
@@ -60,10 +60,6 @@ def read_workbook(data: bytes, name: str, reading: Reading) -> Table:
 
 class _NoTable(TrialError):
     """A sheet is empty, or holds only text."""
-
-
-def _may_hold_results(table: Table, reading: Reading) -> bool:
-    return len(table.columns) > 2 or bool(suggest(table, reading).columns)
 
 
 def _which_sheet(text: str, sheets: tuple[str, ...]) -> Question:

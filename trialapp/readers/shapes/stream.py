@@ -10,7 +10,6 @@ from trialapp.readers.fields import Fields
 from trialapp.readers.problems import Problems
 from trialapp.readers.reading import Reading, quoted
 from trialapp.readers.shapes import ordering
-from trialapp.readers.table import Table
 from trialapp.readers.values import dates, numbers
 
 
@@ -43,10 +42,11 @@ class Stream:
 
 def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
     """``distinct`` refuses a repeated id, as a repeated arm always is."""
-    table = fields.table
     with fields.checking():
         fields.refuse_total()
-        _refuse_gaps(table, fields.problems)
+        if len(fields.table.columns) == 1:
+            why = "is empty: a missing p-value, and skipping it would move every later level"
+            fields.problems.add_rows(fields.table.gaps, why)
         p, below = numbers.p_values(fields, required=True)
         labels = _labels(fields, distinct)
         batches = fields.batches() if "batch" in fields else None
@@ -69,12 +69,6 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         warnings=fields.warnings,
         notes=fields.notes,
     )
-
-
-def _refuse_gaps(table: Table, problems: Problems) -> None:
-    if len(table.columns) == 1:
-        why = "is empty: a missing p-value, and skipping it would move every later level"
-        problems.add_rows(table.gaps, why)
 
 
 def _labels(fields: Fields, distinct: bool) -> list[str]:

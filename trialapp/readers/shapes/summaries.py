@@ -42,7 +42,8 @@ def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list
         return _plain_numbers(fields, asked, columns, days, present)
     n = np.full(len(fields), np.nan)
     if "n" in columns:
-        n = numbers.counts(fields, columns["n"], _without_n(columns["n"]), least=1)
+        sizes = [re.sub(r"^[nN] ?= ?", "", text) for text in columns["n"].head(len(fields))]
+        n = numbers.counts(fields, columns["n"], strings(sizes), least=1)
         if "0" in columns["n"].distinct[0]:
             fields.problems.advise("Delete a row that has no patients yet.")
     main = "mean" if "mean" in columns else "events"
@@ -84,10 +85,6 @@ def _blank(column: Column) -> Flags:
     values, codes = column.distinct
     found: Flags = np.array(list(map(is_missing, values)))[codes]
     return found
-
-
-def _without_n(column: Column) -> pa.Array:
-    return strings([re.sub(r"^[nN] ?= ?", "", text) for text in column.head(len(column))])
 
 
 def _split(column: Column, pattern: re.Pattern[str]) -> list[pa.Array]:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from trialapp import checks, figures
 from trialapp.errors import TrialError
-from trialapp.planning.appendix import PlanTable, SavedPlan, saved_plans
+from trialapp.planning.appendix import SavedPlan, saved_plans
+from trialapp.planning.tables import PlanTable
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
 from trialapp.trial.ledger.state import State
 
@@ -34,7 +35,7 @@ def _section(number: int, plan: SavedPlan) -> Section:
 
 
 def _table(name: str, plan: SavedPlan, table: PlanTable) -> Table:
-    rows = [Row([_shown(value) for value in row]) for row in table.rows]
+    rows = list(map(Row, table.rows))
     longest = [max(len(row.cells[i]) for row in rows) for i in range(len(table.header))]
     return Table(
         [
@@ -44,9 +45,3 @@ def _table(name: str, plan: SavedPlan, table: PlanTable) -> Table:
         rows,
         [Sheet(name, table.header, table.rows, f"{plan.name}: {table.title}. {_MARK}")],
     )
-
-
-def _shown(value: str | int | float | None) -> str:
-    if isinstance(value, float):
-        return figures.probability(value) if abs(value) < 1 else figures.measure(value)
-    return f"{value:,}" if isinstance(value, int) else value or ""

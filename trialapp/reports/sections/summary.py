@@ -4,17 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from trialapp import figures
-from trialapp.reports.model import (
-    Block,
-    Column,
-    Heading,
-    Row,
-    Section,
-    Sheet,
-    Table,
-    Text,
-    plain_table,
-)
+from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
 from trialapp.reports.sections.departures import Review
 from trialapp.trial import levels
 from trialapp.trial.ledger.events import Recommendation
@@ -115,7 +105,8 @@ def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> l
         Column("Why", 81 - width),
     ]
     rows = [(arm.name, arm.standing, sentences.why(state.design, arm)) for arm in arms]
-    return [plain_table(name, columns, rows), *_cautions(arms)]
+    sheet = Sheet(name, [column.title for column in columns], rows)
+    return [Table(columns, list(map(Row, rows)), [sheet]), *_cautions(arms)]
 
 
 def _cautions(arms: Sequence[Arm]) -> list[Text]:

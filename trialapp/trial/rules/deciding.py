@@ -47,12 +47,16 @@ class Preview:
 def preview(state: State, names: Sequence[object]) -> Preview:
     """Check that these arms can be decided now, as one step, and show on what."""
     arms, passed_over = _in_planned_order(state, names)
-    _check_room(state, len(arms))
+    if len(arms) > 1 and not (entry := state.rule.entry).takes_batches:
+        takers = " and ".join(p.title for p in PROCEDURES.values() if p.takes_batches)
+        raise TrialError(f"{entry.title} tests one arm at a time; only {takers} takes a batch.")
+    engine.check_bound(state.rule, len(state.slots) + len(arms))
     evidence = tuple(gather(state, arm) for arm in arms)
     notes = tuple(_checked(state.design.method, item) for item in evidence)
     if not state.slots:
         check_sizes(state, state.design)
-    lags = _lags(state, arms, evidence)
+    # Within a batch, each arm is taken to share controls with the members before it.
+    lags = tuple(lag(state, arm, evidence[i]) + i for i, arm in enumerate(arms))
     lowest, highest = (_levels(state, [p] * len(arms), lags)[0] for p in (1.0, 0.0))
     basis = repr((state.design, state.rule, len(state.slots), evidence, lags, passed_over))
     return Preview(
@@ -206,14 +210,6 @@ def _in_planned_order(state: State, names: Sequence[object]) -> tuple[list[Arm],
     return [arm for arm in queue if arm.name in wanted], next(skipped, None)
 
 
-def _check_room(state: State, count: int) -> None:
-    entry = state.rule.entry
-    if count > 1 and not entry.takes_batches:
-        takers = " and ".join(p.title for p in PROCEDURES.values() if p.takes_batches)
-        raise TrialError(f"{entry.title} tests one arm at a time; only {takers} takes a batch.")
-    engine.check_bound(state.rule, len(state.slots) + count)
-
-
 def _checked(method: Method, item: Evidence) -> tuple[str, ...]:
     """Refuse evidence that gives no p-value, and return the cautions on the rest."""
     if item.supplied:
@@ -248,11 +244,6 @@ def _test(method: Method, item: Evidence) -> tuple[Test, float, Effect]:
     assert arm is not None  # `_checked` has refused the evidence otherwise
     assert control is not None
     return method.compare(arm, control)
-
-
-def _lags(state: State, arms: list[Arm], evidence: tuple[Evidence, ...]) -> tuple[int, ...]:
-    # Within a batch, each arm is taken to share controls with the members before it.
-    return tuple(lag(state, arm, evidence[i]) + i for i, arm in enumerate(arms))
 
 
 def _levels(state: State, p: list[float], lags: tuple[int, ...]) -> tuple[list[float], list[bool]]:

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from trialapp.errors import TrialError
 from trialapp.reports import files
 from trialapp.store import export
 from trialapp.store.handle import Trial
@@ -27,13 +26,10 @@ def restore_panel(store: Store) -> None:
     if upload is None:
         text.error("Choose the export's file first.")
         return
-    try:
+    with text.refusals():
         trial = export.restore(store, upload.getvalue(), upload.name, name.strip() or None)
-    except TrialError as error:
-        text.error(str(error))
-        return
-    forms.announce(f"Restored {trial.name}. Its history and every decision were checked.")
-    context.open_trial(trial.name)
+        forms.announce(f"Restored {trial.name}. Its history and every decision were checked.")
+        context.open_trial(trial.name)
 
 
 def export_panel(trial: Trial) -> None:

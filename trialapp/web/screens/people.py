@@ -1,14 +1,12 @@
 """The People screen's widgets for one team."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from urllib.parse import urlsplit
 
 import streamlit as st
 
-from trialapp.errors import TrialError
 from trialapp.figures import count
 from trialapp.store.access.people import Role
 from trialapp.store.access.sign_in import LINK_DAYS, link_url
@@ -58,7 +56,7 @@ def offer_role(team: Team) -> None:
     with st.container(horizontal=True):
         for role in team.roles:
             if st.button(f"Join as {_ROLES[role][0].lower()}"):
-                _attempt(partial(team.join, role), "You have the role.")
+                forms.attempt(partial(team.join, role), "You have the role.")
 
 
 def _row(team: Team, mate: Teammate) -> None:
@@ -68,7 +66,9 @@ def _row(team: Team, mate: Teammate) -> None:
         with st.popover("Revoke", key=f"revoking:{team.trial}:{mate.name}"):
             text.paragraph(f"{mate.name} loses this role at once, on every device.")
             if st.button("Revoke the role", key=f"revoke:{team.trial}:{mate.name}", type="primary"):
-                _attempt(lambda: team.revoke(mate.name), f"{mate.name} no longer has the role.")
+                forms.attempt(
+                    lambda: team.revoke(mate.name), f"{mate.name} no longer has the role."
+                )
 
 
 def _invitation(team: Team) -> None:
@@ -109,7 +109,7 @@ def _invitation(team: Team) -> None:
             filling.nonce = new_nonce()
 
     if submitted:
-        _attempt(invite, f"{name.strip()} has the role.")
+        forms.attempt(invite, f"{name.strip()} has the role.")
     elif filling.link:
         invited, lasts, url = filling.link
         text.success(
@@ -123,13 +123,3 @@ def _invitation(team: Team) -> None:
 def _address() -> str:
     seen = urlsplit(st.context.url or context.site().address)
     return context.site().url or f"{seen.scheme}://{seen.netloc}"
-
-
-def _attempt(change: Callable[[], object], done: str) -> None:
-    try:
-        change()
-    except TrialError as error:
-        text.error(str(error))
-    else:
-        forms.announce(done)
-        st.rerun()

@@ -52,10 +52,8 @@ def creation_form(store: Store) -> None:
     settings |= design_fields.rule_fields("new")
     design_preview("new", settings)
     if st.button("Create the trial", type="primary"):
-        try:
+        with text.refusals():
             _start(store, Draft.create(name, **settings), name, "arms")
-        except TrialError as error:
-            text.error(str(error))
     text.caption("The design can be revised until the first decision.")
 
 

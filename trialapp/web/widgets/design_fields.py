@@ -18,7 +18,7 @@ from trialapp.wording import sentences
 Settings = dict[str, Any]
 
 _USUAL_BOUND = 10
-_POLICIES = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
+POLICIES = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
 _SIZES = {"arm_size": "Most patients in an arm", "control_size": "Most in the control"}
 _BOUND_HELP = {
     "arms": f"{sentences.TERMS['slot']} It can be raised until the last slot is used.",
@@ -69,7 +69,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
         policy = _radio(
             "Control patients to use",
             f"{key}:controls",
-            _POLICIES,
+            POLICIES,
             start.get("controls", CONTROL_POLICIES[0]),
             help="Concurrent controls enrolled while the arm was open. Earlier ones add power, "
             "but bias the test if outcomes drift over time.",

@@ -1,12 +1,13 @@
 """Forms that keep what was typed when a step is refused, and record a double click once."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 import streamlit as st
 
-from trialapp.errors import AlreadyRecorded, TrialError
+from trialapp.errors import AlreadyRecorded
 from trialapp.store.handle import Trial
 from trialapp.trial.ledger.chain import new_nonce
 from trialapp.web.widgets import text
@@ -39,18 +40,22 @@ class Form:
 
     def submit(self, step: Callable[[Trial], object], done: str) -> None:
         """Take one step and redraw with the message ``done``, or show why it was refused."""
-        try:
-            step(self._trial.once(self._nonce))
-        except AlreadyRecorded:
-            pass
-        except TrialError as error:
-            text.error(str(error))
-            return
-        self.finish(done)
+        with text.refusals():
+            with suppress(AlreadyRecorded):
+                step(self._trial.once(self._nonce))
+            self.finish(done)
 
     def finish(self, done: str) -> None:
         """Empty the form, and redraw with the message ``done``."""
         st.session_state[self._slot] = new_nonce()
+        announce(done)
+        st.rerun()
+
+
+def attempt(change: Callable[[], object], done: str) -> None:
+    """As `Form.submit`, for a change that is no step of a stored trial."""
+    with text.refusals():
+        change()
         announce(done)
         st.rerun()
 

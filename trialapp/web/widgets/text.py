@@ -2,11 +2,13 @@
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import streamlit as st
 
 from trialapp.charts.palette import LOOKS
+from trialapp.errors import TrialError
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji codes, icons and arrows in text that is already unescaped. A word
@@ -102,3 +104,12 @@ def table_html(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A table whose cells wrap, and which can be searched, copied and read aloud."""
     st.html(table_html(header, rows))
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show why what is done inside was refused, and go on after it."""
+    try:
+        yield
+    except TrialError as refusal:
+        error(str(refusal))

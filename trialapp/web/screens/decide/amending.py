@@ -7,7 +7,6 @@ import streamlit as st
 
 from trialapp import figures
 from trialapp.charts import screen
-from trialapp.errors import TrialError
 from trialapp.online.rule import Rule
 from trialapp.store.handle import Trial
 from trialapp.trial import levels
@@ -38,21 +37,15 @@ def amend(trial: Trial) -> None:
         change = forms.number("New N", form.key("bound"), width=200, placeholder="then press Enter")
     if change is None:
         return
-    try:
+    with text.refusals():
         proposed = state.rule.amended(done, change)
-    except TrialError as error:
-        text.error(str(error))
-        return
-    _compare(state, proposed)
-    with st.form(form.key(), border=False):
-        reason = st.text_input(
-            "Reason",
-            key=form.key("reason"),
-            help="The proofs assume that N is not chosen because of the results. Reports print it.",
-        )
-        if st.form_submit_button("Amend N", type="primary"):
-            message = f"N is now {proposed.current_bound:,}."
-            form.submit(lambda t: t.amend_bound(change, reason=reason), message)
+        _compare(state, proposed)
+        with st.form(form.key(), border=False):
+            why = "The proofs assume that N is not chosen because of the results. Reports print it."
+            reason = st.text_input("Reason", key=form.key("reason"), help=why)
+            if st.form_submit_button("Amend N", type="primary"):
+                message = f"N is now {proposed.current_bound:,}."
+                form.submit(lambda t: t.amend_bound(change, reason=reason), message)
 
 
 def _compare(state: State, proposed: Rule) -> None:

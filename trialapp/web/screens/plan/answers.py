@@ -1,30 +1,15 @@
 """The Plan screen's answers."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from trialapp import figures
 from trialapp.charts.planning import power_curve
-from trialapp.errors import TrialError
 from trialapp.planning import explanations, tables
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import curves
 from trialapp.trial import levels
 from trialapp.web.widgets import plots, text
 from trialapp.wording import sentences
-
-
-@contextmanager
-def answering(place: DeltaGenerator) -> Iterator[None]:
-    """Draw an answer in its place, or else why there is none."""
-    with place:
-        try:
-            yield
-        except TrialError as error:
-            text.error(str(error))
 
 
 def next_arm(plan: Plan) -> None:

@@ -90,14 +90,8 @@ def _fitted(state: State | None, item: saved.Saved) -> Plan | str:
 def _submit(form: forms.Form | None, step: Callable[[Draft], None], done: str) -> None:
     if form:
         form.submit(lambda trial: trial.atomically(step), done)
-        return
-    try:
-        step(_unstored())
-    except TrialError as error:
-        text.error(str(error))
-        return
-    forms.announce(done)
-    st.rerun()
+    else:
+        forms.attempt(lambda: step(_unstored()), done)
 
 
 def _unstored() -> Draft:

@@ -17,12 +17,14 @@ from trialapp.simulation.correlated import ALTERNATIVES
 from trialapp.simulation.platforms import Platform, simulated
 from trialapp.simulation.scenario import DEFAULTS, MODELS, Scenario, load, make_scenario
 from trialapp.trial.ledger.state import State
-from trialapp.web.screens.simulate.words import CONTROLS, FIELDS
+from trialapp.web.screens.simulate.words import FIELDS
 from trialapp.web.widgets import forms, text
+from trialapp.web.widgets.design_fields import POLICIES
 
 Keys = dict[str, Any]
 
 _COLUMNS = 4
+_TITLES = {name: title(name) for name in (*PROCEDURES, *HINDSIGHT)}
 _LISTS = ("effective_share", "effects")
 _TUNING = ("w0", "b0", "lam", "tau", "batch_size")
 # What the examples lack, for when the other way to give the effects is chosen.
@@ -99,7 +101,7 @@ def blank_design(example: str) -> Keys:
         _platform(fields, endpoint, directions=True)
     text.heading("Procedures")
     usual = [name for name in defaults["procedures"] if isinstance(name, str)] or ["lond"]
-    names = fields.several("procedures", {name: title(name) for name in _names()}, usual)
+    names = fields.several("procedures", _TITLES, usual)
     fields.numbers("alpha", "bound", "replicates")
     items: list[Keys] = [{"procedure": name} for name in names]
     if (
@@ -127,17 +129,13 @@ def this_trial(state: State) -> Keys:
     fields = ScenarioFields(f"trial:{state.name}:{facts['endpoint']}", defaults, facts)
     _platform(fields, facts["endpoint"], directions=False)
     text.heading("Procedures")
-    others = {name: title(name) for name in _names() if name != own["procedure"]}
+    others = {name: title for name, title in _TITLES.items() if name != own["procedure"]}
     items = [own, *({"procedure": name} for name in fields.several("others", others, []))]
     amendable = state.rule.bound is not None and state.rule.shape is not None
     fields.numbers(*["amend_to"] * amendable, "replicates", "fdx_threshold", "seed")
     if (bound := fields.keys.pop("amend_to", None)) is not None:
         fields.keys["amendments"] = [*facts.get("amendments", []), [len(state.slots), bound]]
     return fields.keys | {"procedures": [_short(item) for item in _with_controls(fields, items)]}
-
-
-def _names() -> list[str]:
-    return [*PROCEDURES, *HINDSIGHT]
 
 
 def _platform(fields: ScenarioFields, endpoint: str, *, directions: bool) -> None:
@@ -167,7 +165,7 @@ def _with_controls(fields: ScenarioFields, items: list[Keys]) -> list[Keys]:
     """Each procedure under each policy on controls that is asked for, where there is a choice."""
     if fields.keys["model"] != "staggered-platform":
         return items
-    policies = fields.several("controls", CONTROLS, list(CONTROLS))
+    policies = fields.several("controls", POLICIES, list(POLICIES))
     usual = fields.keys.get("controls", "concurrent")
     policies = policies or [usual]
     fields.keys["controls"] = usual if usual in policies else policies[0]

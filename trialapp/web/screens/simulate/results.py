@@ -4,7 +4,6 @@ import streamlit as st
 
 from trialapp import endpoints
 from trialapp.charts.simulation import BARS, measure_chart
-from trialapp.errors import TrialError
 from trialapp.figures import count, percent
 from trialapp.simulation.choose import Choice, Ranking, check_direction, trial_settings
 from trialapp.simulation.results import MEASURES, Estimate, Results
@@ -220,10 +219,6 @@ def _start_trial(ranking: Ranking) -> None:
             "revised until its first decision."
         )
         if st.form_submit_button("Start this trial", type="primary"):
-            try:
+            with text.refusals():
                 check_direction(ranking, better)
-                trial = store.create(name, better=better, **settings)
-            except TrialError as error:
-                text.error(str(error))
-            else:
-                context.open_trial(trial.name)
+                context.open_trial(store.create(name, better=better, **settings).name)

@@ -34,7 +34,6 @@ DESIGNS = {
     FILE: ("A scenario file", "A file downloaded from this screen, or one written by hand."),
 }
 
-CONTROLS = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
 
 _IMPROVEMENT = "For a binary outcome, 0.2 is 20 percentage points."
 _DEFAULT = "Blank gives each procedure its default."
