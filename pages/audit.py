@@ -42,19 +42,11 @@ if len(happenings) > PAGE:
         format_func=lambda i: f"From event {happenings[i].record.position:,} back",
     )
 if happenings:
-    text.table(
-        ("", "When", "Who", "What", "Why"),
-        (
-            (
-                happening.record.position,
-                text.unbroken(figures.moment(happening.record.at)),
-                happening.record.actor,
-                happening.what,
-                happening.why,
-            )
-            for happening in happenings[first : first + PAGE]
-        ),
+    rows = (
+        (record.position, text.unbroken(figures.moment(record.at)), record.actor, what, why)
+        for record, what, why, _ in happenings[first : first + PAGE]
     )
+    text.table(("", "When", "Who", "What", "Why"), rows)
 else:
     text.paragraph("Nothing has departed from the plan.")
 if trial.can_edit:
@@ -62,10 +54,5 @@ if trial.can_edit:
 
 if changes := trial.access_history():
     text.heading("Access")
-    text.table(
-        ("When", "Who", "What"),
-        (
-            (text.unbroken(figures.moment(change.at)), change.actor, change.what)
-            for change in reversed(changes)
-        ),
-    )
+    log = ((text.unbroken(figures.moment(at)), who, what) for at, who, what in reversed(changes))
+    text.table(("When", "Who", "What"), log)

@@ -9,7 +9,7 @@ from trialapp.simulation.scenario import Scenario, parse
 from trialapp.web import context
 from trialapp.web.screens.simulate import form, jobs, results
 from trialapp.web.screens.simulate.words import DESIGNS, FILE, TRIAL
-from trialapp.web.widgets import text
+from trialapp.web.widgets import forms, text
 
 trial = context.optional_trial()
 state = trial.open_state if trial else None
@@ -19,15 +19,10 @@ text.info(
     "effective arms each procedure finds and how often it errs. It changes no trial's decisions."
 )
 
-designs = [name for name in DESIGNS if name != TRIAL or (state and state.slots_left != 0)]
-design = st.radio(
-    "What to simulate",
-    designs,
-    format_func=lambda name: DESIGNS[name][0],
-    horizontal=True,
-    key=f"simulate:design:{state.name if state else ''}",
-    persist_state="session",
-)
+going_on = state and state.slots_left != 0
+titles = {name: words[0] for name, words in DESIGNS.items() if name != TRIAL or going_on}
+key, first = f"simulate:design:{state.name if state else ''}", next(iter(titles))
+design = forms.radio("What to simulate", key, titles, first, persist_state="session")
 text.caption(DESIGNS[design][1])
 if state and state.slots_left == 0:
     text.caption("The open trial has used all its slots, so there is no more of it to simulate.")

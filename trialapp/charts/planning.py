@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from trialapp.charts.palette import BLUE, GREEN, GREY, INK, ORANGE
-from trialapp.charts.plotly_base import Spec, figure, line, plain, title
+from trialapp.charts.plotly_base import Spec, figure, line, plain, scatter, title
 from trialapp.figures import percent
 from trialapp.planning.power import Curve, Size
 
@@ -38,17 +38,5 @@ def power_curve(curve: Curve, target: float, n: int, size: Size, *, close: bool)
 
 
 def _mark(name: str, n: int, power: float, colour: str, symbol: str) -> Spec:
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": plain(name),
-        "x": [n],
-        "y": [power],
-        "marker": {
-            "color": colour,
-            "symbol": symbol,
-            "size": 12,
-            "line": {"width": 2, "color": colour},
-        },
-        "hovertemplate": _HOVER,
-    }
+    marker = {"color": colour, "symbol": symbol, "size": 12, "line": {"width": 2, "color": colour}}
+    return scatter("markers", [n], [power], name=plain(name), marker=marker, hovertemplate=_HOVER)

@@ -69,13 +69,10 @@ def line(
     name: str, x: Sequence[Any], y: Sequence[float], colour: str, dash: str = "solid", size: int = 5
 ) -> Spec:
     """A named line through small markers."""
-    return {
-        "type": "scatter",
-        "mode": "lines+markers" if len(x) <= 120 else "lines",
-        "name": plain(name),
-        "x": list(x),
-        "y": list(y),
-        "line": {"color": colour, "dash": dash, "width": 2},
-        "marker": {"size": size},
-        "hovertemplate": plain(name) + "<br>%{x}: %{y:.3g}<extra></extra>",
-    }
+    trace = scatter("lines+markers" if len(x) <= 120 else "lines", x, y, name=plain(name))
+    trace |= {"line": {"color": colour, "dash": dash, "width": 2}, "marker": {"size": size}}
+    return trace | {"hovertemplate": plain(name) + "<br>%{x}: %{y:.3g}<extra></extra>"}
+
+
+def scatter(mode: str, x: Sequence[Any], y: Sequence[Any], **more: Any) -> Spec:
+    return {"type": "scatter", "mode": mode, "x": list(x), "y": list(y), **more}

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from trialapp.charts import model
 from trialapp.charts.palette import BLUE, GREY, INK, LOOKS, ORANGE, SERIES
-from trialapp.charts.plotly_base import Spec, figure, line, log_axis, order_axis, plain
+from trialapp.charts.plotly_base import Spec, figure, line, log_axis, order_axis, plain, scatter
 from trialapp.trial.levels import Outlook
 
 _ROW = 26
@@ -127,13 +127,8 @@ def forest(chart: model.Forest) -> go.Figure:
         traces.append(_markers(status, estimates, [r for r, _ in rows], hover) | {"error_x": bars})
     labels = [effect.arm for effect in chart.effects]
     axis = {"title": {"text": f"{plain(chart.axis)}<br>{chart.direction}"}, "rangemode": "tozero"}
-    return figure(
-        traces,
-        x=axis,
-        y=_rows(labels),
-        height=_height(labels) + 50,
-        shapes=[_upright(chart.neutral, "solid")],
-    )
+    no_effect = [_upright(chart.neutral, "solid")]
+    return figure(traces, x=axis, y=_rows(labels), height=_height(labels) + 50, shapes=no_effect)
 
 
 def _by_status(items: Sequence[Item]) -> dict[str, list[tuple[int, Item]]]:
@@ -143,18 +138,9 @@ def _by_status(items: Sequence[Item]) -> dict[str, list[tuple[int, Item]]]:
 
 
 def _markers(status: str, x: Sequence[object], y: Sequence[float], hover: list[str]) -> Spec:
-    look = LOOKS[status]
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": status.capitalize(),
-        "showlegend": True,
-        "x": list(x),
-        "y": list(y),
-        "marker": {"symbol": look.symbol, "color": look.colour, "size": 12},
-        "hovertext": hover,
-        "hoverinfo": "text",
-    }
+    marker = {"symbol": LOOKS[status].symbol, "color": LOOKS[status].colour, "size": 12}
+    trace = scatter("markers", x, y, name=status.capitalize(), showlegend=True, marker=marker)
+    return trace | {"hovertext": hover, "hoverinfo": "text"}
 
 
 def _p_values(points: Sequence[model.Point], floor: float = 0) -> list[Spec]:

@@ -54,7 +54,7 @@ def _line(rows: list[Row], measure: str, look: int) -> Spec:
 def _points(rows: list[Row], measure: str, axis: Spec, level: list[float] | None) -> go.Figure:
     values, bars = _values(rows, measure)
     places, ends = list(range(len(rows))), [len(rows) - 0.5, -0.5]
-    points: Spec = {"type": "scatter", "mode": "markers", "x": values, "y": places, "error_x": bars}
+    points = base.scatter("markers", values, places, error_x=bars)
     points |= {"marker": {"color": BLUE, "size": 10}, "showlegend": False, **_hover(rows, measure)}
     names = [plain(row.contender.title) for row in rows]
     return base.figure(

@@ -38,13 +38,10 @@ def _line(look: int, run: Run, x: np.ndarray, y: np.ndarray, digits: str) -> Spe
 
 def _shade(look: int, run: Run) -> Spec:
     orders, _, lowest, highest = run.levels
-    return {
-        "type": "scatter",
-        "mode": "none",
-        "x": [*orders.tolist(), *orders[::-1].tolist()],
-        "y": np.maximum(np.append(lowest, highest[::-1]), _FLOOR).tolist(),
-        "fill": "toself",
-        "fillcolor": SERIES[look % len(SERIES)],
+    x = [*orders.tolist(), *orders[::-1].tolist()]
+    y = np.maximum(np.append(lowest, highest[::-1]), _FLOOR).tolist()
+    shade = base.scatter("none", x, y, fill="toself", fillcolor=SERIES[look % len(SERIES)])
+    return shade | {
         "opacity": 0.12,
         "legendgroup": str(look),
         "showlegend": False,

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from trialapp import checks
-from trialapp.cli.flag_groups import flag
+from trialapp.cli.options import flag, option
 from trialapp.errors import TrialError
 
 
@@ -43,7 +43,7 @@ class DesignFlags:
     ] = None
     controls: Annotated[
         Literal["concurrent", "all"] | None,
-        typer.Option(help="Which control patients an arm faces. Default: concurrent."),
+        option("Which control patients an arm faces. Default: concurrent."),
     ] = None
 
     def settings(self, *, outcomes: bool) -> tuple[dict[str, Any], list[str]]:

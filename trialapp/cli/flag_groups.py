@@ -6,12 +6,6 @@ from dataclasses import is_dataclass
 from functools import wraps
 from typing import Any
 
-import typer
-
-
-def flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each dataclass among the parameters as that class's fields."""

@@ -1,14 +1,20 @@
 """Options that several commands take."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-Db = Annotated[
-    str | None,
-    typer.Option(
-        metavar="PATH_OR_URL",
-        help="The database. Default: TRIALAPP_DB, else a file in your data folder.",
-    ),
-]
-Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="How to print.")]
+
+def flag(metavar: str | None, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+def option(text: str, *names: str) -> Any:
+    return flag(None, text, *names)
+
+
+_WHERE = "The database. Default: TRIALAPP_DB, else a file in your data folder."
+Db = Annotated[str | None, flag("PATH_OR_URL", _WHERE)]
+Format = Annotated[Literal["table", "csv", "json"], option("How to print.", "--format")]
+Scheduler = Annotated[str | None, flag("ADDRESS", "Run on the Dask cluster with this scheduler.")]
+Threads = Annotated[int | None, option("Default: one for each core.")]

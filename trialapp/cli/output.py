@@ -2,7 +2,8 @@
 
 import io
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 def prepare(encoding: str | None = None) -> None:
@@ -37,3 +38,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
             cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)
         )
         print("  ".join(cells).rstrip())
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """Takes the share done, and shows it on standard error if that is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(description, total=1)
+        yield lambda done: bar.update(task, completed=done)

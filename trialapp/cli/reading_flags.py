@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from trialapp import checks
-from trialapp.cli.flag_groups import flag
+from trialapp.cli.options import flag, option
 
 if TYPE_CHECKING:
     from trialapp.readers.reading import Reading
@@ -47,7 +47,7 @@ class ReadingFlags:
     ] = None
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        typer.Option(help="The decimal mark, where 1,234 could be read either way."),
+        option("The decimal mark, where 1,234 could be read either way."),
     ] = None
     encoding: Annotated[
         str | None, flag("NAME", "The code page of a file that is not Unicode, as cp1251.")
@@ -86,8 +86,8 @@ class ReadingFlags:
         )
 
 
-def _pair(option: str, text: str, form: str) -> tuple[str, str]:
+def _pair(name: str, text: str, form: str) -> tuple[str, str]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals) or key.endswith(("!", "<", ">")):
-        raise checks.refusal(option, text, form)
+        raise checks.refusal(name, text, form)
     return key, value

@@ -33,14 +33,8 @@ class OnlineResult:
         """One row a test: order, p_value, level, rejected."""
         import pandas as pd
 
-        return pd.DataFrame(
-            {
-                "order": np.arange(1, len(self.levels) + 1),
-                "p_value": self.p_values,
-                "level": self.levels,
-                "rejected": self.rejected,
-            }
-        )
+        columns = {"p_value": self.p_values, "level": self.levels, "rejected": self.rejected}
+        return pd.DataFrame({"order": np.arange(1, len(self.levels) + 1), **columns})
 
 
 def online_test(

@@ -86,10 +86,7 @@ def check_budget(g: Floats, budget: Budget) -> None:
 
 @lru_cache(maxsize=32)
 def bounded(
-    sequence: str | tuple[float, ...],
-    bound: int,
-    amendments: tuple[Amendment, ...],
-    budget: Budget,
+    sequence: str | tuple[float, ...], bound: int, amendments: tuple[Amendment, ...], budget: Budget
 ) -> Floats:
     """All terms up to the last N. An amendment keeps the terms used and spreads the rest."""
     if isinstance(sequence, str):

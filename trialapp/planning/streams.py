@@ -47,7 +47,7 @@ class Run:
         return orders, np.cumsum(self.rejected, dtype=np.int64)[orders - 1]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class SideBySide:
     """``runs`` begins with the ``chosen`` rule's. ``unsettled`` says why a rule has no run."""
 
@@ -92,18 +92,10 @@ def side_by_side(stream: Stream, chosen: Rule) -> SideBySide:
             runs[rule] = _run(rule, decide_stream(stream, rule)[0])
         except TrialError as error:
             unsettled[rule] = str(error)
-    return SideBySide(
-        stream=stream,
-        chosen=chosen,
-        result=result,
-        warnings=warnings,
-        runs=runs,
-        unsettled=unsettled,
-        hindsight={
-            name: int(hindsight.step_up(name, stream.p_values, chosen.alpha)[1].sum())
-            for name in HINDSIGHT
-        },
-    )
+    offline = {
+        n: int(hindsight.step_up(n, stream.p_values, chosen.alpha)[1].sum()) for n in HINDSIGHT
+    }
+    return SideBySide(stream, chosen, result, warnings, runs, unsettled, offline)
 
 
 def thinned(levels: Floats) -> Thinned:

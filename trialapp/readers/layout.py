@@ -6,19 +6,9 @@ from dataclasses import dataclass
 from trialapp import checks, endpoints
 from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.errors import TrialError
+from trialapp.readers import roles
 from trialapp.readers.reading import Question, Reading, listed, quoted
-from trialapp.readers.roles import (
-    ARMS,
-    P_VALUES,
-    PATIENTS,
-    ROLES,
-    SHAPES,
-    Role,
-    heading_key,
-    own_roles,
-    recognise,
-    roles_of,
-)
+from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES, Role, heading_key
 from trialapp.readers.table import Table
 
 _FRACTION = re.compile(r"[\d., ]+(/| of )[\d., ]+(\(.*\))?")
@@ -43,29 +33,29 @@ def suggest(table: Table, reading: Reading) -> Layout:
     chosen = {role: name and table.match(name) for role, name in reading.columns.items()}
     ranked: dict[str, dict[int, list[str]]] = {}
     for name in table.columns:
-        found = recognise(name)
+        found = roles.recognise(name)
         if found and name not in chosen.values():
             role, rank = found
             if role == "outcome" and _holds_fractions(table, name):
                 role = "events"
             if re.search(r" \(column [A-Z]+\)$", name):  # a repeated heading is as good a match
-                rank = (recognise(name.rpartition(" (column")[0]) or found)[1]
+                rank = (roles.recognise(name.rpartition(" (column")[0]) or found)[1]
             ranked.setdefault(role, {}).setdefault(rank, []).append(name)
     fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
-    own = {role: table.match(role) for role in own_roles(reading.asked)}
+    own = {role: table.match(role) for role in roles.own_roles(reading.asked)}
     fits |= {role: [name] for role, name in (own | chosen).items() if name}
     shape = reading.shape or _shape(table, fits, {role for role in chosen if chosen[role]})
     # A heading such as "response" or "deaths" serves for a count and for one patient's outcome.
     wanted, other = ("events", "outcome") if shape == ARMS else ("outcome", "events")
     if other in fits and not {wanted, "mean"} & {*fits, *chosen} and other not in chosen:
         fits[wanted] = fits[other]
-    for rival, roles in (("events", ("mean", "sd")), ("mean", ("events",))):
+    for rival, needed in (("events", ("mean", "sd")), ("mean", ("events",))):
         if chosen.get(rival) or (
             rival in fits and reading.asked and rival in reading.asked.columns
         ):
-            dropped = {*roles, *(f"control_{role}" for role in roles)} - set(chosen)
+            dropped = {*needed, *(f"control_{role}" for role in needed)} - set(chosen)
             fits = {role: names for role, names in fits.items() if role not in dropped}
-    fits = {role: fits[role] for role in roles_of(shape, reading.asked) if role in fits}
+    fits = {role: fits[role] for role in roles.roles_of(shape, reading.asked) if role in fits}
     fits |= _other_summaries(table, fits, set(chosen))
     return Layout(
         shape,
@@ -76,7 +66,7 @@ def suggest(table: Table, reading: Reading) -> Layout:
 
 def choose(table: Table, reading: Reading) -> Layout:
     """The whole layout, or a question on the first role that is not settled."""
-    known = ROLES | own_roles(reading.asked)
+    known = ROLES | roles.own_roles(reading.asked)
     for role, name in reading.columns.items():
         checks.choice("The role of a column", role, known)
         if name:
@@ -87,7 +77,7 @@ def choose(table: Table, reading: Reading) -> Layout:
         if name and role not in columns:
             raise TrialError(
                 f"{table.name} is read as a file of {layout.shape}, which has no role {role}. "
-                f"Its roles are {', '.join(roles_of(layout.shape, reading.asked))}."
+                f"Its roles are {', '.join(roles.roles_of(layout.shape, reading.asked))}."
             )
     for role, names in layout.rivals.items():
         raise _ask(
@@ -154,21 +144,21 @@ def _shape(table: Table, fits: dict[str, list[str]], chosen: set[str]) -> str:
 def _required(table: Table, layout: Layout, asked: Endpoint | None) -> list[str]:
     if layout.shape != ARMS:
         return ["p_value"] if layout.shape == P_VALUES else ["arm", "outcome"]
-    columns, roles = layout.columns, ["arm"]
+    columns, needed = layout.columns, ["arm"]
     own = any(role.startswith("control_") for role in columns)
     for prefix in ("", "control_") if own else ("",):
-        if asked and own_roles(asked):
-            roles += [prefix + name for name in asked.columns]
+        if asked and roles.own_roles(asked):
+            needed += [prefix + name for name in asked.columns]
         elif "mean" in columns or ("sd" in columns and "events" not in columns):
-            roles += [f"{prefix}n", f"{prefix}mean"]
+            needed += [f"{prefix}n", f"{prefix}mean"]
             if not states_sd(columns.get(f"{prefix}mean", "")):
-                roles.append(f"{prefix}sd")
+                needed.append(f"{prefix}sd")
         else:
             events = columns.get(f"{prefix}events")
             if not (events and _holds_fractions(table, events)):
-                roles.append(f"{prefix}n")
-            roles.append(f"{prefix}events")
-    return roles
+                needed.append(f"{prefix}n")
+            needed.append(f"{prefix}events")
+    return needed
 
 
 def _holds_fractions(table: Table, name: str) -> bool:

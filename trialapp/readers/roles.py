@@ -46,8 +46,7 @@ ROLES = {
     "mean": Role("Mean", ("average avg meanchange meanoutcome meansd",)),
     "sd": Role("Standard deviation", ("std stdev stddev standarddeviation",)),
     "outcome": Role(
-        "Outcome",
-        ("response responder responded result event death died success aval", "avalc"),
+        "Outcome", ("response responder responded result event death died success aval", "avalc")
     ),
     "id": Role(
         "Identifier",

@@ -13,16 +13,11 @@ from trialapp.online.catalogue import HINDSIGHT, PARAMETER_HELP, PROCEDURES, tit
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Guarantee, guarantee
 from trialapp.online.rule import Rule, make_rule
-from trialapp.simulation.keys import (
-    MAX_BOUND,
-    MAX_HYPOTHESES,
-    MAX_PROCEDURES,
-    Keys,
-    listed,
-    refuse_unknown,
-)
+from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, refuse_unknown
 from trialapp.simulation.model import Model
 
+MAX_BOUND = 1_000_000
+MAX_PROCEDURES = 300
 # At the top of a scenario these hold for every procedure that takes them.
 SETTINGS = ("bound", "amendments", "sequence", *PARAMETER_HELP, "batch_size", "lag")
 

@@ -1,4 +1,4 @@
-"""What reading any part of a scenario needs: its size limits, and checks on keys and lists."""
+"""What reading any part of a scenario needs: two limits, and checks on keys and lists."""
 
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
@@ -9,16 +9,8 @@ from trialapp.errors import TrialError
 
 Keys = Mapping[str, Any]
 
-MAX_FILE_BYTES = 1_000_000
-MAX_ARMS = 1_000
 MAX_HYPOTHESES = 10_000
 MAX_PATIENTS = 1_000_000
-MAX_BOUND = 1_000_000
-MAX_SHARES = 100
-MAX_PROCEDURES = 300
-MAX_REPLICATES = 100_000_000
-# Replicates times tests times shares times procedures.
-MAX_DECISIONS = 10**13
 
 
 def refuse_unknown(keys: Keys, known: Collection[str], owner: str) -> None:

@@ -10,7 +10,9 @@ from trialapp import checks
 from trialapp.arrays import Flags, Ints
 from trialapp.endpoints.simulation import Approach, PValues
 from trialapp.online.guarantee import Setting
-from trialapp.simulation.keys import MAX_SHARES, Keys, listed
+from trialapp.simulation.keys import Keys, listed
+
+MAX_SHARES = 100
 
 
 class Recorded(NamedTuple):

@@ -14,21 +14,16 @@ from trialapp.endpoints.method import Null, Test
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Dependence, Setting
-from trialapp.simulation.keys import (
-    MAX_ARMS,
-    MAX_HYPOTHESES,
-    Keys,
-    listed,
-    patients,
-    refuse_unknown,
-)
+from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, patients, refuse_unknown
 from trialapp.simulation.model import Model, Recorded, read_shares
 from trialapp.trial.ledger.design import CONTROL_POLICIES
 
 _RANDOM_EFFECTS = ("arms", "effective_share", "effect")
 _SHARED = (*_RANDOM_EFFECTS, "effects", "arm_size", "control_size", "better", "sided", "test")
+_BASELINES = ("control_rate", "sigma")
 _TIMING = ("stagger", "earlier_controls", "drift", "controls")
 _PAST = ("recorded", "next_lag", "selected_control")
+MAX_ARMS = 1_000
 _FIRST_ANALYSIS = 0.2
 _GUIDE = 4096
 
@@ -153,14 +148,7 @@ class StaggeredPlatform(Platform):
     opens ``stagger`` later, and ``drift`` improves everyone's outcome evenly from start to end.
     """
 
-    KEYS: ClassVar[tuple[str, ...]] = (
-        *_SHARED,
-        "endpoint",
-        "control_rate",
-        "sigma",
-        *_TIMING,
-        *_PAST,
-    )
+    KEYS: ClassVar[tuple[str, ...]] = (*_SHARED, "endpoint", *_BASELINES, *_TIMING, *_PAST)
 
     def __init__(self, keys: Keys) -> None:
         endpoint = checks.choice("endpoint", keys.get("endpoint"), simulated())

@@ -14,13 +14,7 @@ from trialapp.errors import TrialError
 from trialapp.online.rule import DEFAULT_ALPHA
 from trialapp.simulation.contenders import SETTINGS, Contender, read_contenders, settings_of
 from trialapp.simulation.correlated import Correlated
-from trialapp.simulation.keys import (
-    MAX_DECISIONS,
-    MAX_FILE_BYTES,
-    MAX_REPLICATES,
-    Keys,
-    refuse_unknown,
-)
+from trialapp.simulation.keys import Keys, refuse_unknown
 from trialapp.simulation.model import Model
 from trialapp.simulation.platforms import BinomialPlatform, NormalPlatform, StaggeredPlatform
 
@@ -32,6 +26,9 @@ MODELS: dict[str, type[Model]] = {
     "correlated": Correlated,
 }
 DEFAULTS = {"alpha": DEFAULT_ALPHA, "fdx_threshold": 0.2, "replicates": 10_000, "seed": 1}
+MAX_FILE_BYTES = 1_000_000
+MAX_REPLICATES = 100_000_000
+MAX_DECISIONS = 10**13  # replicates times tests times shares times procedures
 _DEEPEST = 6
 
 

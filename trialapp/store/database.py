@@ -113,11 +113,7 @@ def _sqlite(file: Path | None) -> Engine:
 
     def connect() -> sqlite3.Connection:
         connection = sqlite3.connect(
-            target,
-            uri=True,
-            timeout=WAIT_SECONDS,
-            isolation_level=None,
-            check_same_thread=False,
+            target, uri=True, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False
         )
         # On text that is not UTF-8 the default raises an error that quotes it.
         connection.text_factory = lambda data: data.decode(errors="replace")

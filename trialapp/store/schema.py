@@ -2,22 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import (
-    Boolean,
-    Column,
-    Connection,
-    ForeignKey,
-    Integer,
-    MetaData,
-    Table,
-    Text,
-    UniqueConstraint,
-    func,
-    insert,
-    select,
-)
+import sqlalchemy as sa
+from sqlalchemy import Boolean, Column, Connection, ForeignKey, Integer, Table, Text
 
-metadata = MetaData()
+metadata = sa.MetaData()
 
 trials = Table(
     "trials",
@@ -27,7 +15,7 @@ trials = Table(
     Column("name_key", Text, nullable=False, unique=True),
 )
 
-# After trial_id, the fields of `ledger.Line`.
+# After trial_id, the fields of `chain.Line`.
 events = Table(
     "events",
     metadata,
@@ -40,7 +28,7 @@ events = Table(
     Column("nonce", Text, nullable=False),
     Column("previous", Text, nullable=False),
     Column("hash", Text, nullable=False),
-    UniqueConstraint("trial_id", "nonce"),
+    sa.UniqueConstraint("trial_id", "nonce"),
 )
 
 # A personal link. Once used it holds the hash of a browser's cookie, and expires with the sign-in.
@@ -86,8 +74,8 @@ settings = Table(
 
 def add_row(connection: Connection, table: Table, **values: object) -> int:
     """Insert under the write lock. No sequence gives the id, so a backup need copy only rows."""
-    number = (connection.scalar(select(func.max(table.c.id))) or 0) + 1
-    connection.execute(insert(table).values(id=number, **values))
+    number = (connection.scalar(sa.select(sa.func.max(table.c.id))) or 0) + 1
+    connection.execute(sa.insert(table).values(id=number, **values))
     return number
 
 

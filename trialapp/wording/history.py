@@ -1,6 +1,6 @@
 """Every event in plain words, and which of them departed from the plan."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from trialapp import figures
 from trialapp.endpoints.base import Endpoint
@@ -20,8 +20,7 @@ _WITHHELD = {
 }
 
 
-@dataclass(frozen=True)
-class Happening:
+class Happening(NamedTuple):
     """A record as plain text. ``departure`` names the kind of departure from the plan, if any."""
 
     record: ev.Record

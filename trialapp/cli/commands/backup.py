@@ -2,17 +2,12 @@
 
 from typing import Annotated
 
-import typer
-
-from trialapp.cli.options import Db
+from trialapp.cli.options import Db, flag
 
 
 def command(
     output: Annotated[
-        str,
-        typer.Option(
-            metavar="PATH_OR_URL", help="A new SQLite file, or an empty PostgreSQL database."
-        ),
+        str, flag("PATH_OR_URL", "A new SQLite file, or an empty PostgreSQL database.")
     ],
     db: Db = None,
 ) -> None:

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from trialapp.cli.options import Db
+from trialapp.cli.options import Db, flag
 from trialapp.cli.output import tell
 from trialapp.errors import TrialError
 
 
 def command(
     name: Annotated[str, typer.Argument(help="The trial.")],
-    output: Annotated[Path, typer.Option(metavar="FILE.json", help="The file to write.")],
+    output: Annotated[Path, flag("FILE.json", "The file to write.")],
     db: Db = None,
 ) -> None:
     """Write a trial's whole ledger as JSON, which import restores."""

@@ -2,17 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.cli.flag_groups import flag, with_groups
-from trialapp.cli.options import Db
+from trialapp.cli.flag_groups import with_groups
+from trialapp.cli.options import Db, flag, option
 from trialapp.cli.reading_flags import File, ReadingFlags
 from trialapp.errors import TrialError
-
-
-def _switch(name: str, text: str) -> object:
-    return typer.Option(name, help=text)
 
 
 @with_groups
@@ -20,13 +14,13 @@ def command(
     file: File,
     *,
     trial: Annotated[str | None, flag("NAME", "The trial to create, or to add to.")] = None,
-    decide: Annotated[bool, _switch("--decide", "Also record the decisions, for good.")] = False,
+    decide: Annotated[bool, option("Also record the decisions, for good.", "--decide")] = False,
     replace: Annotated[
-        bool, _switch("--replace", "The file is cumulative: it replaces its arms' outcomes.")
+        bool, option("The file is cumulative: it replaces its arms' outcomes.", "--replace")
     ] = False,
-    add: Annotated[bool, _switch("--add", "The file has only new patients.")] = False,
+    add: Annotated[bool, option("The file has only new patients.", "--add")] = False,
     afresh: Annotated[
-        bool, _switch("--afresh", "Ignore the columns and filters of the trial's last file.")
+        bool, option("Ignore the columns and filters of the trial's last file.", "--afresh")
     ] = False,
     reason: Annotated[
         str | None, flag("TEXT", "Why N, dates, outcomes or the order of testing change.")

@@ -5,25 +5,24 @@ from typing import Annotated, Literal
 import typer
 
 from trialapp.cli import output
-from trialapp.cli.options import Db
+from trialapp.cli.options import Db, option
 from trialapp.errors import TrialError
 from trialapp.web.server.site import Site, public_url
 
 
 def command(
     name: Annotated[str, typer.Argument(help="The person, as the audit trail will name them.")],
-    trial: Annotated[str | None, typer.Option(help="The trial. An administrator has none.")] = None,
+    trial: Annotated[str | None, option("The trial. An administrator has none.")] = None,
     role: Annotated[
         Literal["member", "statistician", "administrator"],
-        typer.Option(help="A committee member is blinded to running arms."),
+        option("A committee member is blinded to running arms."),
     ] = "member",
-    days: Annotated[int | None, typer.Option(help="How long the link lasts. Default: 7.")] = None,
+    days: Annotated[int | None, option("How long the link lasts. Default: 7.")] = None,
     url: Annotated[
-        str | None, typer.Option(help="The server's address. Default: where it last ran shared.")
+        str | None, option("The server's address. Default: where it last ran shared.")
     ] = None,
     email: Annotated[
-        str | None,
-        typer.Option(help="Make no link, and give the role to this OpenID Connect address."),
+        str | None, option("Make no link, and give the role to this OpenID Connect address.")
     ] = None,
     db: Db = None,
 ) -> None:

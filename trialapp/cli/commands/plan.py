@@ -3,11 +3,9 @@
 import json
 from typing import Annotated
 
-import typer
-
 from trialapp import checks
 from trialapp.cli import output
-from trialapp.cli.options import Format
+from trialapp.cli.options import Format, option
 from trialapp.errors import TrialError
 from trialapp.spreadsheet import csv_text
 
@@ -17,21 +15,20 @@ _OUTCOMES = (
 
 
 def command(
-    level: Annotated[float, typer.Option(help="The level that the arm will face.")],
-    control_n: Annotated[int, typer.Option(help="Patients in the control.")],
-    n: Annotated[int | None, typer.Option(help="Patients in the arm: gives its power.")] = None,
+    level: Annotated[float, option("The level that the arm will face.")],
+    control_n: Annotated[int, option("Patients in the control.")],
+    n: Annotated[int | None, option("Patients in the arm: gives its power.")] = None,
     power: Annotated[
-        float | None, typer.Option(help="A target, as 0.8: gives the smallest arm that reaches it.")
+        float | None, option("A target, as 0.8: gives the smallest arm that reaches it.")
     ] = None,
-    rate: Annotated[float | None, typer.Option(help="The arm's true rate, as 0.6.")] = None,
-    control_rate: Annotated[float | None, typer.Option(help="The control's true rate.")] = None,
-    effect: Annotated[float | None, typer.Option(help="The true difference in means.")] = None,
-    sigma: Annotated[float | None, typer.Option(help="The SD in both groups.")] = None,
+    rate: Annotated[float | None, option("The arm's true rate, as 0.6.")] = None,
+    control_rate: Annotated[float | None, option("The control's true rate.")] = None,
+    effect: Annotated[float | None, option("The true difference in means.")] = None,
+    sigma: Annotated[float | None, option("The SD in both groups.")] = None,
     test: Annotated[
-        str | None,
-        typer.Option(help="For rates fisher (default), boschloo or z; for means z (default) or t."),
+        str | None, option("For rates fisher (default), boschloo or z; for means z (default) or t.")
     ] = None,
-    sided: Annotated[int, typer.Option(help="1, toward the assumed effect, or 2.")] = 1,
+    sided: Annotated[int, option("1, toward the assumed effect, or 2.")] = 1,
     style: Format = "table",
 ) -> None:
     """Exact power, or the smallest arm that reaches a target. Stores nothing."""
@@ -45,8 +42,8 @@ def command(
     if (n is None) == (power is None):
         raise TrialError("Give one of --n, for an arm's power, and --power, for the smallest arm.")
     if rate is not None and control_rate is not None and effect is None and sigma is None:
-        for flag, value in (("--rate", rate), ("--control-rate", control_rate)):
-            checks.number(flag, value, least=0, most=1)
+        for name, value in (("--rate", rate), ("--control-rate", control_rate)):
+            checks.number(name, value, least=0, most=1)
         endpoint, usual, arm, higher = "binomial", "fisher", rate, rate >= control_rate
     elif effect is not None and sigma is not None and rate is None and control_rate is None:
         checks.number("--effect", effect)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from trialapp.cli.options import Db
+from trialapp.cli.options import Db, flag, option
 from trialapp.cli.output import tell, warn
 from trialapp.errors import TrialError
 
@@ -14,25 +14,21 @@ def command(
     name: Annotated[str, typer.Argument(help="The trial.")],
     output: Annotated[
         Path,
-        typer.Option(
-            metavar="FILE",
-            help="The file to write. Its extension picks pdf, docx, xlsx or html for the report, "
+        flag(
+            "FILE",
+            "The file to write. Its extension picks pdf, docx, xlsx or html for the report, "
             "R for the independent check, or csv for the decisions.",
         ),
     ],
     as_of: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="The trial as it stood just after decision number N."),
+        int | None, flag("N", "The trial as it stood just after decision number N.")
     ] = None,
     closed: Annotated[
         bool,
-        typer.Option(
-            "--closed", help="Add running arms' outcomes and the newest control data, so marked."
-        ),
+        option("Add running arms' outcomes and the newest control data, so marked.", "--closed"),
     ] = False,
     what_if: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Append a what-if saved on the Plan screen. Repeatable."),
+        list[str] | None, flag("NAME", "Append a what-if saved on the Plan screen. Repeatable.")
     ] = None,
     db: Db = None,
 ) -> None:
@@ -42,9 +38,9 @@ def command(
 
     chosen = formats.for_file(output.name)
     if not chosen.whole and (closed or what_if):
-        flag = "--closed" if closed else "--what-if"
+        given = "--closed" if closed else "--what-if"
         raise TrialError(
-            f"{flag} does not apply to a .{chosen.extension} file, which holds only the decisions."
+            f"{given} does not apply to a .{chosen.extension} file, which holds only the decisions."
         )
     state = build.report_state(open_store(db, create=False).get(name), as_of=as_of, closed=closed)
     report = build.build(state, what_if or ())

@@ -4,14 +4,14 @@ from typing import Annotated
 
 import typer
 
-from trialapp.cli.options import Db
+from trialapp.cli.options import Db, option
 from trialapp.errors import TrialError
 
 
 def command(
     name: Annotated[str, typer.Argument(help="The person's name, or their e-mail address.")],
     trial: Annotated[
-        str | None, typer.Option(help="Default: every role that they have on this server.")
+        str | None, option("Default: every role that they have on this server.")
     ] = None,
     db: Db = None,
 ) -> None:

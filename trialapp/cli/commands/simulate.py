@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from trialapp.cli import output
-from trialapp.cli.options import Format
-from trialapp.cli.simulating import Scheduler, Threads, progress_bar
+from trialapp.cli.options import Format, Scheduler, Threads
 
 
 def command(
@@ -27,7 +26,7 @@ def command(
     output.warn(checked.warnings)
     with (
         runner.workers(threads=threads, scheduler=scheduler) as on,
-        progress_bar("Simulating") as progress,
+        output.progress_bar("Simulating") as progress,
     ):
         results = runner.run(checked, on, progress)
     found = verdict(results)

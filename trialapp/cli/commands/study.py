@@ -3,17 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from trialapp.cli.output import tell
-from trialapp.cli.simulating import Scheduler, Threads, progress_bar
+from trialapp.cli.options import Scheduler, Threads, flag, option
+from trialapp.cli.output import progress_bar, tell
 from trialapp.errors import TrialError
 
 
 def command(
-    output: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write the files.")],
+    output: Annotated[Path, flag("FOLDER", "Where to write the files.")],
     replicates: Annotated[
-        int | None, typer.Option(help="For a quick look. Default: the paper's own counts.")
+        int | None, option("For a quick look. Default: the paper's own counts.")
     ] = None,
     threads: Threads = None,
     scheduler: Scheduler = None,

@@ -5,15 +5,14 @@ from typing import Annotated
 import typer
 
 from trialapp.cli import output
-from trialapp.cli.options import Db
+from trialapp.cli.options import Db, option
 from trialapp.errors import TrialError
 
 
 def command(
     name: Annotated[str | None, typer.Argument(help="The trial. Default: every trial.")] = None,
     fingerprint: Annotated[
-        str | None,
-        typer.Option(help="A report's fingerprint, which the ledger must still begin with."),
+        str | None, option("A report's fingerprint, which the ledger must still begin with.")
     ] = None,
     db: Db = None,
 ) -> None:

@@ -7,7 +7,7 @@ from datetime import date
 from trialapp.endpoints.groups import Cohort, MissingOn
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class ArmData:
     """One arm's or control's part of a file, which begins at the position ``row``.
 

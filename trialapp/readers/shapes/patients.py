@@ -58,15 +58,9 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
         cohorts[arm].append(cohort)
     ranks = [(last[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
     order = sorted(range(len(names)), key=ranks.__getitem__)
-    return endpoint, [
-        ArmData(
-            name=names[i],
-            cohorts=tuple(cohorts[i]),
-            missing=missing[i],
-            missing_on=tuple(missing_on[i]),
-        )
-        for i in order
-    ]
+    parts = zip(names, map(tuple, cohorts), missing, map(tuple, missing_on), strict=True)
+    groups = [ArmData(*part) for part in parts]
+    return endpoint, [groups[i] for i in order]
 
 
 def in_order(fields: Fields, groups: list[ArmData], tested: list[ArmData]) -> list[ArmData]:

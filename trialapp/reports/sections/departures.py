@@ -1,6 +1,6 @@
 """All that departed from the plan, and what the corrections would have changed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from trialapp import figures
 from trialapp.online import engine
@@ -63,7 +63,7 @@ def _with_blinded(item: Happening) -> Happening:
     """That a correction was made is open, even where its figures are not."""
     event = item.record.event
     blinded = isinstance(event, Withheld) and event.kind == "outcomes_corrected"
-    return replace(item, departure="Correction") if blinded else item
+    return item._replace(departure="Correction") if blinded else item
 
 
 def _changed(state: State, rechecks: list[tuple[EndedArm, deciding.Recheck]]) -> list[str]:

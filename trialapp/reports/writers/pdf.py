@@ -28,13 +28,8 @@ def write(report: Report) -> bytes:
         content = _spelled_out(content, missing)
         content["sections"][-1]["blocks"].append(asdict(Text(_message(missing), "notice")))
     try:
-        return typst.compile(
-            _TEMPLATE.read_bytes(),
-            sys_inputs={"report": json.dumps(content)},
-            font_paths=_fonts(system=bool(unusual)),
-            pdf_standards="a-2b",
-            timestamp=report.at,
-        )
+        inputs = {"report": json.dumps(content)}
+        return _typeset(_TEMPLATE.read_bytes(), inputs, bool(unusual), report.at)
     except typst.TypstError as error:
         raise TrialError(f"The PDF cannot be made: {error.message}. Try another format.") from None
 
@@ -94,16 +89,17 @@ def _missing(unusual: list[str]) -> list[str]:
 def _drawable(cluster: str, *, system: bool) -> bool:
     """Typst draws a box for a missing character, but refuses to in PDF/A."""
     try:
-        typst.compile(
-            b"#sys.inputs.text",
-            sys_inputs={"text": cluster},
-            font_paths=_fonts(system=system),
-            pdf_standards="a-2b",
-            timestamp=0,
-        )
+        _typeset(b"#sys.inputs.text", {"text": cluster}, system, 0)
     except typst.TypstError:
         return False
     return True
+
+
+def _typeset(source: bytes, inputs: dict[str, str], system_fonts: bool, at: Any) -> bytes:
+    fonts = _fonts(system=system_fonts)
+    return typst.compile(
+        source, sys_inputs=inputs, font_paths=fonts, pdf_standards="a-2b", timestamp=at
+    )
 
 
 @cache

@@ -115,12 +115,7 @@ class Steps(ABC):
         )
 
     def record_comparator(
-        self,
-        arm: str,
-        *,
-        n: int,
-        enrolled: date | None = None,
-        **outcomes: float | None,
+        self, arm: str, *, n: int, enrolled: date | None = None, **outcomes: float | None
     ) -> Entry:
         """Add patients to an arm's own comparator, which its test uses in place of the control."""
         return self._record(arm, {"n": n, "enrolled": enrolled, **outcomes}, 0, comparator=True)

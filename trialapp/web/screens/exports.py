@@ -8,6 +8,7 @@ from trialapp.store.handle import Trial
 from trialapp.store.store import Store
 from trialapp.web import context
 from trialapp.web.widgets import forms, text
+from trialapp.web.widgets.downloads import download
 
 
 def restore_panel(store: Store) -> None:
@@ -41,11 +42,6 @@ def export_panel(trial: Trial) -> None:
         "The export is the whole ledger as it stands now, blinded outcomes included, so keep it "
         "from the committee. Restore it on the Trials screen, or with trialapp import."
     )
-    st.download_button(
-        "Download the export",
-        lambda: export.export_bytes(trial),
-        file_name=files.file_name(trial.name, "export", extension="json"),
-        mime="application/json",
-        on_click="ignore",
-        icon=":material/archive:",
-    )
+    name, make = files.file_name(trial.name, "export", extension="json"), export.export_bytes
+    look = {"mime": "application/json", "icon": ":material/archive:"}
+    download("Download the export", lambda: make(trial), name, **look)

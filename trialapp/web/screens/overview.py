@@ -87,19 +87,11 @@ def _build(fingerprint: str, _state: State) -> Overview:
 
 
 def _metrics(state: State) -> list[tuple[str, str, str]]:
-    graduated, terms = (
-        sum(arm.graduated for arm in state.ended),
-        ("slot", "slot", "level", "budget"),
-    )
+    graduated = f"{sum(arm.graduated for arm in state.ended):,} of {len(state.ended):,}"
+    terms = (sentences.TERMS[term] for term in ("slot", "slot", "level", "budget"))
     facts = zip(sentences.slot_figures(state).items(), terms, strict=True)
-    return [
-        (
-            "Graduated",
-            f"{graduated:,} of {len(state.ended):,}",
-            "Of the arms that have been decided.",
-        ),
-        *((label, shown, sentences.TERMS[term]) for (label, (shown, _)), term in facts),
-    ]
+    first = ("Graduated", graduated, "Of the arms that have been decided.")
+    return [first, *((label, shown, term) for (label, (shown, _)), term in facts)]
 
 
 def _row(state: State, arm: Arm, notes: list[str]) -> tuple[str, str, str]:

@@ -13,6 +13,7 @@ from trialapp.reports.formats import Format
 from trialapp.reports.model import Report
 from trialapp.store.handle import Trial
 from trialapp.trial.ledger.state import State
+from trialapp.web.widgets.downloads import download
 
 
 def choose(trial: Trial) -> tuple[Report, int | None]:
@@ -51,16 +52,12 @@ def buttons(report: Report, as_of: int | None, formats: Iterable[Format], column
         kind = "CLOSED-report" if report.closed else "report"
         if not entry.whole:
             kind = "check" if entry.extension == "R" else "decisions"
-        place.download_button(
-            f"Download {entry.title}",
-            partial(entry.write, report),
-            file_name=files.file_name(report.title, kind, *when, extension=entry.extension),
-            mime=entry.mime,
-            on_click="ignore",
-            type="primary" if entry.extension == "pdf" else "secondary",
-            icon=":material/download:",
-            width="stretch",
-        )
+        name = files.file_name(report.title, kind, *when, extension=entry.extension)
+        look = {"type": "primary" if entry.extension == "pdf" else "secondary", "width": "stretch"}
+        with place:
+            download(
+                f"Download {entry.title}", partial(entry.write, report), name, entry.mime, **look
+            )
         place.caption(entry.purpose)
 
 

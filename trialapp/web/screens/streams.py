@@ -85,14 +85,8 @@ def table(found: SideBySide) -> None:
         for name, entry in PROCEDURES.items()
     ]
     counts = ["Discoveries"] if bound is None else ["With no bound", f"With N = {bound:,}"]
-    rows += [
-        (
-            HINDSIGHT[name],
-            *[f"{count:,}"] * len(counts),
-            "Hindsight: new rows change its verdicts",
-        )
-        for name, count in found.hindsight.items()
-    ]
+    why = "Hindsight: new rows change its verdicts"
+    rows += [(HINDSIGHT[n], *[f"{k:,}"] * len(counts), why) for n, k in found.hindsight.items()]
     text.table(("Procedure", *counts, "What is proved"), rows)
     text.caption(
         "All have your alpha and their default settings. Choose the procedure before you see this "

@@ -14,15 +14,8 @@ from starlette.routing import Route
 
 from trialapp import checks
 from trialapp.errors import TrialError
-from trialapp.store.access.people import TITLES
-from trialapp.store.access.sign_in import (
-    JOIN_PATH,
-    SIGNED_IN_DAYS,
-    DeadLink,
-    Invitation,
-    SignIns,
-    new_secret,
-)
+from trialapp.store.access import people, sign_in
+from trialapp.store.access.sign_in import JOIN_PATH, SIGNED_IN_DAYS, DeadLink, Invitation, SignIns
 from trialapp.store.failures import StorageError
 
 COOKIE = "trialapp_sign_in"
@@ -92,7 +85,9 @@ def _offer(invitation: Invitation, present: str) -> Response:
         lines = ["This link makes you the first administrator. The audit trail shows your name."]
     else:
         where = invitation.trial or "this server"
-        lines = [f"This link is for {invitation.name}, as {TITLES[invitation.role]} of {where}."]
+        lines = [
+            f"This link is for {invitation.name}, as {people.TITLES[invitation.role]} of {where}."
+        ]
     lines.append(
         f"It works once, and keeps this browser signed in for {SIGNED_IN_DAYS} days. Use it on "
         "your own computer or tablet."
@@ -123,7 +118,7 @@ async def _form(request: Request) -> dict[str, str]:
 
 
 def _sign_in_form(*, ask_name: bool) -> str:
-    attempt = f'<input type="hidden" name="attempt" value="{new_secret()}">'
+    attempt = f'<input type="hidden" name="attempt" value="{sign_in.new_secret()}">'
     return _button("Sign in", attempt + (_NAME_FIELD if ask_name else ""))
 
 

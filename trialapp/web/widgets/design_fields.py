@@ -31,7 +31,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
     """What is measured, and how an arm is compared with its control."""
     start = start or {}
     titles = {name: each.title for name, each in ENDPOINTS.items()}
-    chosen = _radio(
+    chosen = forms.radio(
         "Endpoint", f"{key}:endpoint", titles, start.get("endpoint", next(iter(titles)))
     )
     endpoint, settings = ENDPOINTS[chosen], {"endpoint": chosen}
@@ -49,7 +49,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
             placeholder=endpoint.example and f"such as {endpoint.example}",
             key=f"{key}:outcome",
         )
-        settings["better"] = _radio(
+        settings["better"] = forms.radio(
             "Which is better for the patient?",
             f"{key}:better:{chosen}",
             {side: f"A {side} {endpoint.quantity}" for side in endpoint.directions},
@@ -57,7 +57,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
             help="There is no default, since a wrong guess would graduate a harmful arm.",
         )
         settings |= _test_fields(key, endpoint, start)
-    sided = _radio(
+    sided = forms.radio(
         "Tests are",
         f"{key}:sided",
         {1: "One-sided", 2: "Two-sided"},
@@ -66,7 +66,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
     )
     settings["sided"] = _chosen(sided, 1, "sided" in start)
     if endpoint.fields:
-        policy = _radio(
+        policy = forms.radio(
             "Control patients to use",
             f"{key}:controls",
             POLICIES,
@@ -79,24 +79,21 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
 
 
 def _test_fields(key: str, endpoint: Endpoint, start: Mapping[str, Any]) -> Settings:
-    tests, columns = {test.name: test.title for test in (*endpoint.tests, SUPPLIED)}, st.columns(3)
-    default = endpoint.test().name
+    tests = {t.name: t.title[0].upper() + t.title[1:] for t in (*endpoint.tests, SUPPLIED)}
+    default, columns = endpoint.test().name, st.columns(3)
     first = start.get("test", endpoint.test(sigma="sigma" in start).name)
-    test = columns[0].selectbox(
-        "Test",
-        tests,
-        list(tests).index(first) if first in tests else 0,
-        format_func=lambda name: tests[name][0].upper() + tests[name][1:],
-        help="Choose a supplied p-value if each arm is analysed with your own model.",
-        key=f"{key}:test:{endpoint.name}",
-    )
+    first = first if first in tests else default
+    why = "Choose a supplied p-value if each arm is analysed with your own model."
+    with columns[0]:
+        test = forms.select("Test", f"{key}:test:{endpoint.name}", tests, first, help=why)
     settings: Settings = {"test": _chosen(test, default, "test" in start)}
     if endpoint.advise_test(None, None):
         for column, name in zip(columns[1:], _SIZES, strict=True):
             with column:
                 label = f"{_SIZES[name]} (optional)"
                 settings[name] = forms.number(label, f"{key}:{name}", value=start.get(name))
-        if advice := endpoint.advise_test(*(_whole(settings[name]) for name in _SIZES)):
+        sizes = (n if isinstance(n, int) and n > 0 else None for n in map(settings.get, _SIZES))
+        if advice := endpoint.advise_test(*sizes):
             text.caption(advice[1])
     elif endpoint.test(test, sigma=True).takes_sigma:
         with columns[1]:
@@ -113,43 +110,31 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "a
     """The procedure, alpha, the bound N and the procedure's own settings."""
     given: Mapping[str, Any] = {"bound": _USUAL_BOUND} if start is None else start
     left, middle, right = st.columns(3)
-    procedure = left.selectbox(
-        "Procedure",
-        PROCEDURES,
-        list(PROCEDURES).index(given.get("procedure") or DEFAULT_PROCEDURE),
-        format_func=lambda name: PROCEDURES[name].title,
-        help="The rule that sets each arm's level from the earlier decisions.",
-        key=f"{key}:procedure",
-    )
+    titles, first = {n: p.title for n, p in PROCEDURES.items()}, given.get("procedure")
+    with left:
+        why = "The rule that sets each arm's level from the earlier decisions."
+        procedure = forms.select(
+            "Procedure", f"{key}:procedure", titles, first or DEFAULT_PROCEDURE, help=why
+        )
     entry = PROCEDURES[procedure]
     settings = {"procedure": _chosen(procedure, DEFAULT_PROCEDURE, "procedure" in given)}
+
+    def number(name: str, label: str, blank: str, why: str) -> None:
+        value = given.get(name)
+        settings[name] = forms.number(
+            label, f"{key}:{name}", value=value, placeholder=blank, help=why
+        )
+
     with middle:
-        settings["alpha"] = forms.number(
-            "Error rate (alpha)",
-            f"{key}:alpha",
-            value=given.get("alpha"),
-            placeholder=f"{DEFAULT_ALPHA}",
-            help="The error rate to keep over the whole trial; 0.05 is 5%.",
-        )
+        why = "The error rate to keep over the whole trial; 0.05 is 5%."
+        number("alpha", "Error rate (alpha)", f"{DEFAULT_ALPHA}", why)
     with right:
-        settings["bound"] = forms.number(
-            f"Most {unit} there will be (N)",
-            f"{key}:bound",
-            value=given.get("bound"),
-            placeholder="no bound",
-            help=_BOUND_HELP[unit],
-        )
+        number("bound", f"Most {unit} there will be (N)", "no bound", _BOUND_HELP[unit])
     text.caption(f"{entry.title}: {entry.summary}")
     with st.expander("Sequence and parameters"):
         settings["sequence"] = _sequence_field(key, given.get("sequence"), entry.sequences)
         for name in entry.parameters:
-            settings[name] = forms.number(
-                name,
-                f"{key}:{name}",
-                value=given.get(name),
-                placeholder="default",
-                help=PARAMETER_HELP[name],
-            )
+            number(name, name, "default", PARAMETER_HELP[name])
     return settings
 
 
@@ -182,15 +167,6 @@ def number_list(label: str, key: str, start: tuple[float, ...] | list[float] = (
     return [forms.parse_number(word) for word in re.split(r",?\s+|;", typed.strip()) if word]
 
 
-def _radio(label: str, key: str, options: Mapping[Any, str], start: object, **more: Any) -> Any:
-    index = list(options).index(start) if start in options else None
-    return st.radio(label, options, index, options.__getitem__, key, horizontal=True, **more)
-
-
 def _chosen(value: object, default: object, was_chosen: bool) -> object:
     """A choice left at its default is recorded as the default."""
     return None if value == default and not was_chosen else value
-
-
-def _whole(value: object) -> int | None:
-    return int(value) if isinstance(value, float) and value.is_integer() and value > 0 else None

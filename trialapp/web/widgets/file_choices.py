@@ -13,7 +13,7 @@ from trialapp.readers.reading import Reading
 from trialapp.readers.roles import ARMS, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
 from trialapp.readers.table import Table
 from trialapp.trial.ledger.state import State
-from trialapp.web.widgets import text
+from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.file_source import Source
 
 _ROWS = {ARMS: "An arm or a cohort", PATIENTS: "A patient", P_VALUES: "A p-value"}
@@ -34,15 +34,7 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
     shape = P_VALUES
     if design.has_outcomes:
         base = replace(base, endpoint=design.endpoint)
-        first = list(_ROWS).index(suggest(table, base).shape)
-        shape = st.radio(
-            "Each row is",
-            list(_ROWS),
-            first,
-            format_func=_ROWS.__getitem__,
-            horizontal=True,
-            key=source.key("shape"),
-        )
+        shape = forms.radio("Each row is", source.key("shape"), _ROWS, suggest(table, base).shape)
     fitting = {
         role: name for role, name in base.columns.items() if role in roles_of(shape, base.asked)
     }

@@ -13,7 +13,7 @@ from trialapp.readers.formats.opening import EXTENSIONS, open_table
 from trialapp.readers.reading import Question, Reading, without_flags
 from trialapp.readers.table import Table
 from trialapp.resources import DATA
-from trialapp.web.widgets import text
+from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.downloads import download
 
 T = TypeVar("T")
@@ -74,27 +74,19 @@ class Source:
 
     def ask(self, question: Question) -> str | None:
         """No answer is selected beforehand."""
-        options = question.options
-        return st.radio(
-            text.md(question.text),
-            list(options),
-            index=None,
-            format_func=lambda option: text.md(options[option]),
-            key=self.key(question.choice, question.text),
+        titles = {option: text.md(words) for option, words in question.options.items()}
+        key = self.key(question.choice, question.text)
+        answer: str | None = forms.radio(
+            text.md(question.text), key, titles, None, horizontal=False
         )
+        return answer
 
     def _decoded(self, table: Table) -> tuple[Table, Reading]:
         if table.undeclared is None:
             return table, Reading()
         options = self.remembered("encodings", code_pages, table.undeclared)
-        encoding = st.selectbox(
-            "Encoding",
-            list(options),
-            None,
-            format_func=options.__getitem__,
-            placeholder="The file is not in UTF-8. If names look wrong, choose its encoding",
-            key=self.key("encoding"),
-        )
+        hint = "The file is not in UTF-8. If names look wrong, choose its encoding"
+        encoding = forms.select("Encoding", self.key("encoding"), options, None, placeholder=hint)
         reading = Reading(encoding=encoding)
         return self._table(reading), reading
 

@@ -1,8 +1,9 @@
 """Forms that keep what was typed when a step is refused, and record a double click once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -84,9 +85,10 @@ def number(label: str, key: str, *, value: float | None = None, **options: Any) 
 def parse_number(typed: str) -> float | str | None:
     typed = typed.strip()
     try:
-        return float(typed.replace("−", "-").replace("_", "?"))
+        value = float(typed.replace("−", "-").replace("_", "?"))
     except ValueError:
         return typed or None
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def day(label: str, key: str, *, value: date | None = None, **options: Any) -> Any:
@@ -94,3 +96,15 @@ def day(label: str, key: str, *, value: date | None = None, **options: Any) -> A
     shown = "" if value is None else str(value)
     typed = st.text_input(label, shown, key=key, placeholder="YYYY-MM-DD", **options)
     return (typed or "").strip() or None
+
+
+def pick(
+    widget: Any, label: str, key: str, titles: Mapping[Any, str], start: object, **more: Any
+) -> Any:
+    """A radio or a drop-down of titled options. Unless ``start`` is one, none begins chosen."""
+    index = list(titles).index(start) if start in list(titles) else None
+    return widget(label, list(titles), index, titles.__getitem__, key, **more)
+
+
+radio = partial(pick, st.radio, horizontal=True)
+select = partial(pick, st.selectbox)

@@ -66,13 +66,8 @@ def _confirm(state: State, form: forms.Form, source: Source, contents: Contents)
     st.subheader("What is in the file", anchor=False)
     groups = [(f"{group.name} (control)", group) for group in contents.controls]
     groups += [(group.name, group) for group in contents.arms]
-    _table(
-        ("Arm", "Totals", "Dates"),
-        [
-            (name, changes.totals(contents.endpoint, group), changes.dates(group))
-            for name, group in groups
-        ],
-    )
+    rows = [(name, changes.totals(contents.endpoint, g), changes.dates(g)) for name, g in groups]
+    _table(("Arm", "Totals", "Dates"), rows)
     text.caption(" ".join(contents.notes))
     for warning in contents.warnings:
         text.warning(without_flags(warning))

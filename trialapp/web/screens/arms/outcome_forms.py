@@ -72,16 +72,11 @@ def correct(trial: Trial) -> None:
     if not entries:
         text.info("No outcomes have been entered, so there is nothing to correct.")
         return
-    number = st.selectbox(
-        "Entry",
-        sorted(entries, reverse=True),
-        index=None,
-        format_func=lambda i: (
-            f"{i}. {history.entry_owner(entries[i])}: "
-            + history.entry_text(state.endpoint, entries[i])
-        ),
-        key=form.key("entry"),
-    )
+    titles = {
+        i: f"{i}. {history.entry_owner(entry)}: {history.entry_text(state.endpoint, entry)}"
+        for i, entry in sorted(entries.items(), reverse=True)
+    }
+    number = forms.select("Entry", form.key("entry"), titles, None)
     text.caption(
         "Both versions stay in the audit trail. A decision that used the old one stands, and shows "
         "what the corrected data would give."

@@ -51,20 +51,12 @@ def amend(trial: Trial) -> None:
 def _compare(state: State, proposed: Rule) -> None:
     old, new = (levels.outlook(state, _CHARTED, rule) for rule in (state.rule, proposed))
     names = (f"N = {state.rule.current_bound:,} (now)", f"N = {proposed.current_bound:,} (new)")
-    text.table(
-        ("Level of test, if no more discoveries", *names),
-        (
-            (len(state.slots) + i, *(_level(level) for level in pair))
-            for i, pair in enumerate(zip_longest(old.if_none[:_LISTED], new.if_none[:_LISTED]), 1)
-        ),
-    )
+    levels_ahead = (map(figures.probability, side.if_none[:_LISTED]) for side in (old, new))
+    pairs = enumerate(zip_longest(*levels_ahead, fillvalue="no slot"), len(state.slots) + 1)
+    text.table(("Level of test, if no more discoveries", *names), ((i, *pair) for i, pair in pairs))
     figure = screen.amendment(dict(zip(names, (old, new), strict=True)))
     plots.show(figure, "amendment", "The coming levels under the present and the new N")
     before, after = (levels.trial_guarantee(state, rule) for rule in (state.rule, proposed))
     with st.container():
         if after.standing != before.standing:
             text.warning(f"{after.label}. {after.text}")
-
-
-def _level(level: float | None) -> str:
-    return "no slot" if level is None else figures.probability(level)

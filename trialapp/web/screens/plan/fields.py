@@ -61,7 +61,7 @@ class PlanFields:
                 self._endpoint = _pick("Outcome", f"{key}:endpoint", titles, chosen["endpoint"])
                 sides = {s: f"A {s} outcome" for s in endpoints.find(self._endpoint).directions}
                 label = "Better for the patient"
-                self._better = _pick(label, f"{key}:better", sides, chosen["better"], ask=True)
+                self._better = forms.select(label, f"{key}:better", sides, chosen["better"])
             self._test = design.test if design else ""
             if not fixed or fixed.method.test is SUPPLIED:
                 tests = _tests(self._endpoint)
@@ -248,10 +248,8 @@ class PlanFields:
         )
 
 
-def _pick(label: str, key: str, options: dict[Any, str], start: object, ask: bool = False) -> Any:
-    """With ``ask``, nothing is chosen until the user chooses."""
-    index = list(options).index(start) if start in list(options) else None if ask else 0
-    return st.selectbox(label, options, index, options.__getitem__, key)
+def _pick(label: str, key: str, titles: dict[Any, str], start: object) -> Any:
+    return forms.select(label, key, titles, start if start in list(titles) else next(iter(titles)))
 
 
 def _tests(endpoint: str) -> dict[str, str]:

@@ -8,7 +8,7 @@ from trialapp.planning.what_if import WhatIf
 from trialapp.trial.ledger.chain import new_nonce
 from trialapp.trial.ledger.state import State
 from trialapp.web.screens.plan.fields import PlanFields
-from trialapp.web.widgets import text
+from trialapp.web.widgets import forms, text
 
 _SOURCES = {False: "This trial as it stands", True: "A blank design"}
 
@@ -46,16 +46,7 @@ class Session:
                 "design, from its first arm."
             )
             return True
-        return bool(
-            st.radio(
-                "Start from",
-                _SOURCES,
-                format_func=_SOURCES.__getitem__,
-                key=self._slot,
-                horizontal=True,
-                persist_state="session",
-            )
-        )
+        return bool(forms.radio("Start from", self._slot, _SOURCES, False, persist_state="session"))
 
     def fields(self, *, blank: bool) -> PlanFields:
         sheet = self._sheet(blank)

@@ -57,20 +57,15 @@ class ScenarioFields:
         else:
             value = forms.number(label, value=default, **self.options(key))
         if value is not None:
-            self.keys[key] = int(value) if isinstance(value, float) and _whole(value) else value
+            self.keys[key] = value
 
     def pick(self, key: str, titles: Mapping[Any, str]) -> Any:
-        options, default = list(titles), self.defaults.get(key)
-        index = options.index(default) if default in options else 0
-        return st.selectbox(FIELDS[key][0], options, index, titles.__getitem__, **self.options(key))
+        first = self.defaults.get(key) if self.defaults.get(key) in titles else next(iter(titles))
+        return forms.select(FIELDS[key][0], titles=titles, start=first, **self.options(key))
 
     def several(self, key: str, titles: Mapping[str, str], default: list[str]) -> list[str]:
         label = FIELDS[key][0]
         return st.multiselect(label, list(titles), default, titles.__getitem__, **self.options(key))
-
-
-def _whole(value: float) -> bool:
-    return value.is_integer() and abs(value) < 2**53
 
 
 @cache

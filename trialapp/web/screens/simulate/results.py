@@ -12,7 +12,7 @@ from trialapp.simulation.verdict import Performance, performances, verdict
 from trialapp.spreadsheet import csv_text
 from trialapp.web import context
 from trialapp.web.screens.simulate.jobs import Job
-from trialapp.web.widgets import plots, text
+from trialapp.web.widgets import forms, plots, text
 from trialapp.web.widgets.downloads import download
 
 _POLL_SECONDS = 0.5
@@ -73,15 +73,8 @@ def _show_results(results: Results) -> None:
     text.caption(note)
     if any("power" in row.estimates for row in results.rows):
         _chart(results, "power")
-    others = [name for name in MEASURES if name != "power"]
-    shown = st.radio(
-        "Show",
-        others,
-        format_func=lambda name: MEASURES[name].title,
-        horizontal=True,
-        key="measure",
-    )
-    _chart(results, shown)
+    others = {name: measure.title for name, measure in MEASURES.items() if name != "power"}
+    _chart(results, forms.radio("Show", "measure", others, "fdr"))
     with st.expander("Every figure"):
         text.table(
             ("Share effective", "Procedure", *(each.title for each in MEASURES.values())),
@@ -97,13 +90,10 @@ def _show_results(results: Results) -> None:
         if len(results.rows) > _MOST_ROWS:
             text.caption(f"These are the first {_MOST_ROWS} rows. The download has them all.")
     with st.expander("What each procedure guarantees"):
-        text.table(
-            ("Procedure", "Guarantee"),
-            (
-                (each.title, each.guarantee.text if each.guarantee else _HINDSIGHT)
-                for each in scenario.contenders
-            ),
+        said = (
+            (c.title, c.guarantee.text if c.guarantee else _HINDSIGHT) for c in scenario.contenders
         )
+        text.table(("Procedure", "Guarantee"), said)
     with st.container(horizontal=True):
         download("Download the results", results.to_csv, "simulation.csv")
         scenario_download("Download their scenario", scenario)
@@ -203,15 +193,10 @@ def _start_trial(ranking: Ranking) -> None:
     settings = trial_settings(ranking, choice)
     with st.form("start-trial"):
         name = st.text_input("Name of the new trial", autocomplete="off")
-        better = None
-        if endpoints.find(settings["endpoint"]).fields:
-            better = st.radio(
-                "Which outcomes are better?",
-                endpoints.find(settings["endpoint"]).directions,
-                index=None,
-                format_func=str.capitalize,
-                horizontal=True,
-            )
+        endpoint, better = endpoints.find(settings["endpoint"]), None
+        if endpoint.fields:
+            words = {word: word.capitalize() for word in endpoint.directions}
+            better = forms.radio("Which outcomes are better?", "start:better", words, None)
         bound = f"N = {settings['bound']:,}" if settings["bound"] else "no bound"
         used = f", and {settings['controls']} controls" if "controls" in settings else ""
         text.caption(
