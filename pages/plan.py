@@ -40,7 +40,7 @@ price_place = st.container()
 # Each answer builds on the one before, so an error in one leaves those above it standing.
 first = second = whole = None
 with next_place, text.refusals():
-    if fields.needs_direction:
+    if fields.better is None:  # a wrong default would plan for the opposite effect
         text.info("Choose whether a higher or a lower outcome is better for the patient.")
     else:
         first = Plan(state, fields.what_if())

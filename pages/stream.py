@@ -3,7 +3,7 @@
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.online.rule import make_rule
+from trialapp.online import make_rule
 from trialapp.planning.streams import side_by_side
 from trialapp.web.screens import streams
 from trialapp.web.widgets import design_fields, file_source, text

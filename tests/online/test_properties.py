@@ -157,7 +157,7 @@ def test_the_long_stream_path_equals_the_direct_sum(procedure, seed, tests, shar
     """With a short reach for the direct part, so that every band of the FFT is used."""
     rule = make_rule(procedure, **data.draw(settings_for(tests)))
     p = random_stream(seed, tests, share)
-    constants = rule.entry.constants(rule.parameters)
+    constants = rule.entry.constants(rule)
     levels, _ = long_stream.run(p, rule.terms(long_stream.terms_needed(tests)), constants, near)
     np.testing.assert_allclose(levels, direct_sum(rule, p), rtol=1e-9)
 

@@ -34,7 +34,7 @@ def test_levels_match_the_reference(case):
 def test_the_compiled_kernels_give_the_interpreters_bits(name):
     rule = make_rule(name, bound=50)
     interpreted, hits = np.empty((1, len(P))), np.empty((1, len(P)), dtype=bool)
-    constants = rule.entry.constants(rule.parameters)
+    constants = rule.entry.constants(rule)
     no_overlap = np.empty(0, dtype=np.int64)
     terms = rule.terms(len(P))
     kernels.run_rows(rule.entry.kernel, P[None], terms, constants, no_overlap, interpreted, hits)

@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 from trialapp import TrialError
-from trialapp.planning import appendix, saved, tables
+from trialapp.planning import saved, tables
 from trialapp.planning.plan import Plan
 from trialapp.planning.what_if import FutureArm, WhatIf
+from trialapp.reports.sections import appendix
 from trialapp.trial.draft import Draft
 
 ASSUMED = {"endpoint": "normal", "better": "higher", "test": "z", "sd": 6}

@@ -7,9 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from trialapp.trial import levels
+from trialapp.trial import State, cohorts_of, levels
 from trialapp.trial.evidence import control_entries, enrolment_span, open_span
-from trialapp.trial.ledger.state import State, cohorts_of
 from trialapp.wording import results, sentences
 
 _AHEAD = 25
@@ -66,18 +65,11 @@ def trajectory(state: State) -> Trajectory:
         [*(found.level for found in analyses), *ahead.if_none, *ahead.if_all],
         (found.p_value for found in analyses),
     )
-    points = [
-        Point(
-            arm.slot.order,
-            arm.name,
-            max(found.p_value, floor),
-            found.p_value < floor,
-            found.level,
-            arm.standing,
-            "p-value {}, level {}".format(*results.figures_of(found)),
-        )
-        for arm, found in zip(state.ended, analyses, strict=True)
-    ]
+    points = []
+    for arm, found in zip(state.ended, analyses, strict=True):
+        detail = "p-value {}, level {}".format(*results.figures_of(found))
+        height = max(found.p_value, floor), found.p_value < floor
+        points.append(Point(arm.slot.order, arm.name, *height, found.level, arm.standing, detail))
     marks: dict[int, str] = {}
     bound = state.rule.bound
     for step in state.rule.amendments:

@@ -8,18 +8,15 @@ from typing import Any
 from trialapp import figures, spreadsheet
 from trialapp.cli import output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.endpoints.supplied import NO_OUTCOMES
+from trialapp.endpoints import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.importing import file_decisions, mismatches
 from trialapp.importing.contents import contents_of
 from trialapp.importing.steps import enter, new_trial
-from trialapp.online.rule import Rule
-from trialapp.readers.fields import Fields
+from trialapp.online import Rule
+from trialapp.readers import Fields, stream_of
 from trialapp.readers.roles import P_VALUES
-from trialapp.readers.shapes.stream import stream_of
-from trialapp.trial import decision_rows, levels
-from trialapp.trial.ledger.design import Design, make_design
-from trialapp.trial.ledger.state import EndedArm, State
+from trialapp.trial import Design, EndedArm, State, decision_rows, levels, make_design
 from trialapp.trial.rules import deciding
 from trialapp.wording import results, sentences
 

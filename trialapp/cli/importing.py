@@ -9,24 +9,22 @@ from trialapp.cli.design_flags import DesignFlags
 from trialapp.errors import TrialError
 from trialapp.importing import changes, earlier_files, file_decisions
 from trialapp.importing.contents import Contents, read_contents
-from trialapp.importing.steps import Entered, Mode, enter, new_trial
+from trialapp.importing.steps import Entered, enter, new_trial
+from trialapp.readers import Reading
 from trialapp.readers.formats.opening import open_table
-from trialapp.readers.reading import Reading
 from trialapp.store.store import Store
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.design import make_design
-from trialapp.trial.ledger.state import State
+from trialapp.trial import Draft, State, make_design
 from trialapp.wording import sentences
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Import:
     flags: DesignFlags
     reading: Reading
-    mode: Mode | None
+    mode: str | None
+    reason: str | None
     afresh: bool
     decide: bool
-    reason: str | None
 
     def run(self, store: Store, name: str, data: bytes, file: str) -> None:
         table = open_table(data, file, self.reading)

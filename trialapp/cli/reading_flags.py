@@ -10,7 +10,7 @@ from trialapp import checks
 from trialapp.cli.options import flag, option
 
 if TYPE_CHECKING:
-    from trialapp.readers.reading import Reading
+    from trialapp.readers import Reading
 
 File = Annotated[
     Path,
@@ -59,7 +59,7 @@ class ReadingFlags:
     def reading(self, endpoint: str | None) -> "Reading":
         """``endpoint`` is the one that the design's test implies, if any."""
         from trialapp.endpoints import ENDPOINTS
-        from trialapp.readers.reading import Reading
+        from trialapp.readers import Reading
 
         if self.endpoint is not None:
             checks.choice(

@@ -40,7 +40,6 @@ class Quantity(NamedTuple):
     name: str
     label: str
     subject: str
-    help: str = ""
     above: float | None = None
 
 
@@ -55,6 +54,7 @@ class Assumptions(ABC):
     TESTS: ClassVar[tuple[Test, ...]]
     EFFECT: ClassVar[Quantity]
     BASELINE: ClassVar[Quantity]
+    EFFECT_HELP: ClassVar[str] = ""
     IN_PERCENT: ClassVar[bool] = False
     LARGEST_ARM: ClassVar[int] = MAX_PATIENTS  # that a search for a size tries
 

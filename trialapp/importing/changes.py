@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from trialapp import figures
-from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints import Endpoint
 from trialapp.importing.contents import Contents
-from trialapp.readers.shapes.arm_data import ArmData, given_p
+from trialapp.readers import ArmData, given_p
+from trialapp.trial import State, cohorts_of
 from trialapp.trial.evidence import enrolment_span
-from trialapp.trial.ledger.state import State, cohorts_of
 from trialapp.wording import results
 
 HEADER = ("Arm", "Before", "After", "Change")

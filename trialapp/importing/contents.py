@@ -3,20 +3,15 @@
 from dataclasses import dataclass, replace
 
 from trialapp import checks
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.supplied import NO_OUTCOMES
+from trialapp.endpoints import NO_OUTCOMES, Endpoint
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files
 from trialapp.importing.controls import set_controls_apart
-from trialapp.readers.fields import Fields
-from trialapp.readers.reading import Reading, listed
+from trialapp.readers import ArmData, Fields, Reading, Table, given_p, listed, stream_of
 from trialapp.readers.roles import ARMS, PATIENTS
 from trialapp.readers.shapes import arms, patients
-from trialapp.readers.shapes.arm_data import ArmData, given_p
-from trialapp.readers.shapes.stream import stream_of
-from trialapp.readers.table import Table
 from trialapp.readers.values.dates import as_date
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 
 
 @dataclass(frozen=True, kw_only=True)

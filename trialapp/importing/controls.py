@@ -6,12 +6,9 @@ from dataclasses import replace
 from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files
-from trialapp.readers.fields import Fields
-from trialapp.readers.reading import Question, listed, quoted
+from trialapp.readers import ArmData, Fields, Question, listed, quoted
 from trialapp.readers.roles import heading_key
-from trialapp.readers.shapes.arm_data import ArmData
-from trialapp.trial.ledger.design import DEFAULT_CONTROL
-from trialapp.trial.ledger.state import State
+from trialapp.trial import DEFAULT_CONTROL, State
 
 _CONTROL_NAMES = {"control", "controls", "placebo", "usualcare", "standardofcare", "soc"}
 

@@ -6,12 +6,10 @@ from typing import Any
 from pydantic import JsonValue
 
 from trialapp import checks
-from trialapp.readers.fields import Fields
-from trialapp.readers.reading import Reading, quoted
+from trialapp.readers import Fields, Reading, Table, quoted
 from trialapp.readers.roles import PATIENTS, recognise
-from trialapp.readers.table import Table
+from trialapp.trial import State
 from trialapp.trial.ledger.events import ControlChanged, FileImported
-from trialapp.trial.ledger.state import State
 
 FORMAT = 1
 

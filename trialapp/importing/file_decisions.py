@@ -10,14 +10,11 @@ from trialapp import checks
 from trialapp.arrays import Ints
 from trialapp.errors import TrialError
 from trialapp.importing import mismatches
+from trialapp.online import Rule
 from trialapp.online.engine import Overlap
 from trialapp.online.result import OnlineResult, apply_rule, below_warning
-from trialapp.online.rule import Rule
-from trialapp.readers.reading import listed, quoted
-from trialapp.readers.shapes.arm_data import ArmData
-from trialapp.readers.shapes.stream import Stream
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.state import Arm, State
+from trialapp.readers import ArmData, Stream, listed, quoted
+from trialapp.trial import Arm, Draft, State
 from trialapp.trial.rules.deciding import not_yet_due
 from trialapp.wording import sentences
 

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 
 from trialapp.importing.contents import Contents
-from trialapp.online.rule import Rule
-from trialapp.readers.reading import Reading, listed, quoted
-from trialapp.readers.shapes.arm_data import ArmData
+from trialapp.online import Rule
+from trialapp.readers import ArmData, Reading, listed, quoted
+from trialapp.trial import Design, State, cohorts_of
 from trialapp.trial.evidence import enrolment_span
-from trialapp.trial.ledger.design import Design
-from trialapp.trial.ledger.state import State, cohorts_of
 
 
 def held(state: State, name: str, comparator: bool = False) -> int:

@@ -2,22 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from trialapp import checks
-from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints import Cohort
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files, mismatches
 from trialapp.importing.contents import Contents
-from trialapp.readers.reading import Question, listed, quoted
-from trialapp.readers.shapes.arm_data import ArmData
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.design import DEFAULT_CONTROL
+from trialapp.readers import ArmData, Question, listed, quoted
+from trialapp.trial import DEFAULT_CONTROL, Draft, State
 from trialapp.trial.ledger.events import FileImported
-from trialapp.trial.ledger.state import State
 from trialapp.trial.rules import entering, replacing
-
-Mode = Literal["replace", "add"]
 
 MODES = {
     "replace": "Replace them: the file is cumulative, with all the patients so far",
@@ -57,11 +52,11 @@ def overlapping(state: State, contents: Contents) -> list[str]:
 
 
 def enter(
-    draft: Draft, contents: Contents, mode: Mode | None = None, reason: str | None = None
+    draft: Draft, contents: Contents, mode: str | None = None, reason: str | None = None
 ) -> Entered:
     """Take the steps that bring a file into a trial.
 
-    ``mode`` says what becomes of outcomes that its arms have already, and is never assumed.
+    ``mode``, one of `MODES`, says what becomes of outcomes that its arms have. It is never assumed.
     """
     state = draft.state
     _check_kind(state, contents)

@@ -2,21 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 from trialapp.online import kernels
 from trialapp.online.kernels import Constants
-
-
-class Parameters(NamedTuple):
-    """A procedure's numbers. Those that it does not use are NaN."""
-
-    alpha: float
-    w0: float
-    b0: float
-    lam: float
-    tau: float
-
 
 PARAMETER_HELP = {
     "w0": "Starting wealth: the part of alpha that is available before any discovery.",
@@ -35,7 +24,7 @@ class Procedure:
     summary: str
     citation: str
     kernel: int
-    constants: Callable[[Parameters], Constants]
+    constants: Callable[[Any], Constants]  # from its `Rule`
     error_rate: Literal["FDR", "FWER"] | None = "FDR"
     # The widest dependence between tests that a proof covers; "lags" is independence outside them.
     proved: Literal["any", "positive", "independent", "lags"] | None = "independent"
@@ -48,13 +37,13 @@ class Procedure:
     weighted_budget: bool = False
 
 
-def _rewarded(s: Parameters) -> Constants:
+def _rewarded(r: Any) -> Constants:
     """LORD++, which the adaptive procedures vary."""
-    return Constants(w0=s.w0, first_reward=s.alpha - s.w0, reward=s.alpha)
+    return Constants(w0=r.w0, first_reward=r.alpha - r.w0, reward=r.alpha)
 
 
-def _adaptive(s: Parameters, tau: float) -> Constants:
-    return _rewarded(s)._replace(scale=tau - s.lam, cap=s.lam, lam=s.lam, tau=tau)
+def _adaptive(r: Any, tau: float) -> Constants:
+    return _rewarded(r)._replace(scale=tau - r.lam, cap=r.lam, lam=r.lam, tau=tau)
 
 
 PAPER = (
@@ -84,7 +73,7 @@ _ENTRIES = (
         summary="Every arm is tested at alpha, as if it were the only one.",
         citation=PAPER,
         kernel=kernels.CONSTANT,
-        constants=lambda s: Constants(alpha=s.alpha),
+        constants=lambda r: Constants(alpha=r.alpha),
         error_rate=None,
         proved=None,
     ),
@@ -94,7 +83,7 @@ _ENTRIES = (
         summary="Each arm gets a fixed share of alpha, whatever happened before.",
         citation=PAPER,
         kernel=kernels.COUNTING,
-        constants=lambda s: Constants(alpha=s.alpha),
+        constants=lambda r: Constants(alpha=r.alpha),
         error_rate="FWER",
         proved="any",
     ),
@@ -104,7 +93,7 @@ _ENTRIES = (
         summary="Each arm's share of alpha is multiplied by one more than the discoveries so far.",
         citation=_JM_2015,
         kernel=kernels.COUNTING,
-        constants=lambda s: Constants(alpha=s.alpha, gain=1.0),
+        constants=lambda r: Constants(alpha=r.alpha, gain=1.0),
         proved="positive",
         takes_batches=True,
     ),
@@ -117,7 +106,7 @@ _ENTRIES = (
             "hypotheses. Journal of Machine Learning Research 22, 1-39."
         ),
         kernel=kernels.COUNTING,
-        constants=lambda s: Constants(alpha=s.alpha, start=0.0, gain=1.0),
+        constants=lambda r: Constants(alpha=r.alpha, start=0.0, gain=1.0),
         proved="positive",
     ),
     Procedure(
@@ -126,7 +115,7 @@ _ENTRIES = (
         summary="LOND with levels lowered enough to hold however the tests are related.",
         citation=_JM_2015,
         kernel=kernels.COUNTING,
-        constants=lambda s: Constants(alpha=s.alpha, gain=1.0, harmonic=True),
+        constants=lambda r: Constants(alpha=r.alpha, gain=1.0, harmonic=True),
         proved="any",
     ),
     Procedure(
@@ -135,7 +124,7 @@ _ENTRIES = (
         summary="Each discovery earns a reward that is spread over the arms that follow.",
         citation=_JM_2018,
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: Constants(w0=s.w0, first_reward=s.b0, reward=s.b0),
+        constants=lambda r: Constants(w0=r.w0, first_reward=r.b0, reward=r.b0),
         parameters=("w0", "b0"),
         sequences=("log", "log"),
     ),
@@ -145,7 +134,7 @@ _ENTRIES = (
         summary="Each level is a share of the wealth held at the last discovery.",
         citation=_JM_2018,
         kernel=kernels.WEALTH,
-        constants=lambda s: Constants(w0=s.w0, reward=s.b0, restarts=True),
+        constants=lambda r: Constants(w0=r.w0, reward=r.b0, restarts=True),
         proved=None,
         parameters=("w0", "b0"),
         sequences=("log", "log"),
@@ -170,7 +159,7 @@ _ENTRIES = (
         summary="LORD with levels lowered enough to hold however the tests are related.",
         citation=_JM_2018,
         kernel=kernels.WEALTH,
-        constants=lambda s: Constants(w0=s.w0, reward=s.b0),
+        constants=lambda r: Constants(w0=r.w0, reward=r.b0),
         proved="any",
         parameters=("w0", "b0"),
         sequences=("uniform", "log-cubed"),
@@ -185,7 +174,7 @@ _ENTRIES = (
             "for online control of the false discovery rate. ICML, PMLR 80."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _adaptive(s, 1.0),
+        constants=lambda r: _adaptive(r, 1.0),
         parameters=("w0", "lam"),
         sequences=("power:2", "power:2"),
         lam=0.5,
@@ -200,7 +189,7 @@ _ENTRIES = (
             "control with conservative nulls. Advances in Neural Information Processing Systems 32."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _adaptive(s, s.tau),
+        constants=lambda r: _adaptive(r, r.tau),
         parameters=("w0", "lam", "tau"),
         sequences=("power:1.6", "power:1.6"),
         needs_falling_sequence=True,
@@ -214,7 +203,7 @@ _ENTRIES = (
             "expected false discoveries. Journal of the Royal Statistical Society B, 429-444."
         ),
         kernel=kernels.SHARED_SUM,
-        constants=lambda s: _rewarded(s)._replace(investing=True),
+        constants=lambda r: _rewarded(r)._replace(investing=True),
         parameters=("w0",),
         sequences=("power:1.6", "power:1.6"),
         needs_falling_sequence=True,
@@ -225,7 +214,7 @@ _ENTRIES = (
         summary="Shares out alpha, but arms with very small or very large p-values use none of it.",
         citation=_TIAN_2021,
         kernel=kernels.SPENDING,
-        constants=lambda s: Constants(scale=s.alpha * (s.tau - s.lam), lam=s.lam, tau=s.tau),
+        constants=lambda r: Constants(scale=r.alpha * (r.tau - r.lam), lam=r.lam, tau=r.tau),
         error_rate="FWER",
         proved="lags",
         parameters=("lam", "tau"),
@@ -240,7 +229,7 @@ _ENTRIES = (
         summary="As Bonferroni, but an arm that meets its level hands that level to the next.",
         citation=_TIAN_2021,
         kernel=kernels.FALLBACK,
-        constants=lambda s: Constants(alpha=s.alpha),
+        constants=lambda r: Constants(alpha=r.alpha),
         error_rate="FWER",
         proved="any",
     ),

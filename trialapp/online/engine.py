@@ -68,8 +68,7 @@ def check_bound(rule: Rule, tests: int) -> None:
 
 def _arguments(rule: Rule, tests: int, overlap: Overlap) -> tuple[int, kernels.Constants, Ints]:
     check_bound(rule, tests)
-    entry = rule.entry
-    c = entry.constants(rule.parameters)
+    entry, c = rule.entry, rule.entry.constants(rule)
     taken = overlap.batches if entry.takes_batches else overlap.lags if entry.takes_lags else None
     if taken is None:
         return entry.kernel, c, np.empty(0, dtype=np.int64)

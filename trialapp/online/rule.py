@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import nan
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from trialapp import checks
 from trialapp.arrays import Floats
 from trialapp.errors import TrialError
 from trialapp.online import sequences
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, Parameters, Procedure
+from trialapp.online.catalogue import HINDSIGHT, PARAMETER_HELP, PROCEDURES, Procedure
 from trialapp.online.kernels import SLACK
 from trialapp.online.sequences import MAX_BOUND, Amendment, Budget
 
@@ -42,11 +41,6 @@ class Rule:
         return PROCEDURES[self.procedure]
 
     @property
-    def parameters(self) -> Parameters:
-        given = (self.w0, self.b0, self.lam, self.tau)
-        return Parameters(self.alpha, *(nan if value is None else value for value in given))
-
-    @property
     def current_bound(self) -> int | None:
         """N after every amendment."""
         return self.amendments[-1].bound if self.amendments else self.bound
@@ -60,8 +54,8 @@ class Rule:
     def budget(self) -> Budget:
         if not self.entry.weighted_budget:
             return Budget()
-        alpha, w0, b0, *_ = self.parameters
-        return Budget(max(w0, b0) / alpha, b0 / alpha)
+        c = self.entry.constants(self)
+        return Budget(max(c.w0, c.reward) / self.alpha, c.reward / self.alpha)
 
     def terms(self, count: int) -> Floats:
         """The first ``count`` terms of the sequence, or all of them if N is smaller."""
@@ -135,13 +129,8 @@ def make_rule(
     entry = PROCEDURES[checks.choice("procedure", name, PROCEDURES)]
     level = checks.number("alpha", DEFAULT_ALPHA if alpha is None else alpha, above=0, below=1)
     limit, terms = _bound_and_sequence(entry, bound, sequence)
-    rule = Rule(
-        procedure=entry.name,
-        alpha=level,
-        bound=limit,
-        sequence=terms,
-        **_parameters(entry, level, w0, b0, lam, tau),
-    )
+    used = _parameters(entry, level, w0, b0, lam, tau)
+    rule = Rule(procedure=entry.name, alpha=level, bound=limit, sequence=terms, **used)
     if rule.shape is None:
         rule.terms(0)  # checks the budget
     if not isinstance(amendments, Iterable | None):
@@ -158,7 +147,7 @@ def unused_settings(rule: Rule, given: Iterable[str]) -> list[str]:
     return [
         f"{rule.entry.title} does not use {name}, so the value given has no effect."
         for name in given
-        if name in Parameters._fields and getattr(rule, name) is None
+        if name in PARAMETER_HELP and getattr(rule, name) is None
     ]
 
 

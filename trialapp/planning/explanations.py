@@ -1,9 +1,9 @@
 """A plan in plain sentences, the same on screen, on paper and from the command. All plain text."""
 
 from trialapp import figures
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints import SUPPLIED
 from trialapp.endpoints.power import Assumptions, Power
-from trialapp.online.rule import Rule
+from trialapp.online import Rule
 from trialapp.planning.future import FUTURES, Projection
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import Size, equal_groups_needed, power

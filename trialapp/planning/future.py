@@ -14,12 +14,10 @@ import numpy as np
 
 from trialapp.arrays import Flags, Floats
 from trialapp.endpoints.power import Assumptions
-from trialapp.online import engine
-from trialapp.online.rule import Rule
+from trialapp.online import Rule, engine
 from trialapp.planning.power import Size, power, size_needed
 from trialapp.planning.what_if import Assumed
-from trialapp.trial import levels
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State, levels
 
 FUTURES = 40_000  # so that a chance's standard error is at most a quarter of a percentage point
 _SEED = 1
@@ -40,7 +38,7 @@ class Coming:
     better: bool = True
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Prospect:
     """``level`` holds if none of the other uncertain arms is a discovery, and ``best_level`` if
     all are. ``power`` and ``size`` are at ``level``, and None for an assumed result."""
@@ -85,15 +83,9 @@ def project(state: State, rule: Rule, arms: Sequence[Coming], target: float) -> 
         exact = power(arm.given, arm.n, lowest[i]) if arm.p is None else None
         if exact and lowest[i] == highest[i] and (met[:, i] == lowest[i]).all():
             chances = exact.better, exact.worse  # its level is certain, so nothing need be drawn
+        reach = (exact.total, size_needed(arm.given, lowest[i], target)) if exact else (None, None)
         prospects.append(
-            Prospect(
-                level=lowest[i],
-                best_level=highest[i],
-                graduates=float(chances[0]),
-                harm=float(chances[1]),
-                power=exact.total if exact else None,
-                size=size_needed(arm.given, lowest[i], target) if exact else None,
-            )
+            Prospect(lowest[i], highest[i], float(chances[0]), float(chances[1]), *reach)
         )
     best_single = max(prospect.graduates for prospect in prospects)
     return Projection(rule, prospects, max(float(graduated.any(axis=1).mean()), best_single))

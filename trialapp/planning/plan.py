@@ -8,18 +8,15 @@ from itertools import groupby
 import numpy as np
 
 from trialapp import checks, endpoints
-from trialapp.endpoints.method import SUPPLIED, Method
+from trialapp.endpoints import SUPPLIED, Method
 from trialapp.endpoints.power import Assumptions, Power, assume, assumptions_of, planning_method
 from trialapp.errors import TrialError
-from trialapp.online.rule import Rule
+from trialapp.online import Rule
 from trialapp.planning import future
 from trialapp.planning.future import Coming, Projection
 from trialapp.planning.power import Size, power, size_needed
 from trialapp.planning.what_if import FutureArm, WhatIf
-from trialapp.trial import levels
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.design import Design, make_design
-from trialapp.trial.ledger.state import State
+from trialapp.trial import Design, Draft, State, levels, make_design
 
 MAX_BOUND = 100_000
 
@@ -55,7 +52,7 @@ class Plan:
 
     def next_arm(self, rule: Rule | None = None) -> NextArm:
         """Under the trial's rule, or a proposed one."""
-        level = float(levels.continued(self.state, [1.0], rule=rule)[0][0])
+        level = levels.continued(self.state, [1.0], rule=rule)[0][0]
         found = power(self.given, self.n, level)
         return NextArm(level, found, size_needed(self.given, level, self.target))
 

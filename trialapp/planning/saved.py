@@ -8,9 +8,8 @@ from trialapp import checks
 from trialapp.errors import TrialError
 from trialapp.planning.plan import Plan
 from trialapp.planning.what_if import VERSION, WhatIf
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.events import Record, ScenarioSaved
-from trialapp.trial.ledger.state import State
+from trialapp.trial import Draft, Record, State
+from trialapp.trial.ledger.events import ScenarioSaved
 
 MAX_SAVED = 30
 

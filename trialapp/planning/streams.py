@@ -9,11 +9,9 @@ import numpy as np
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.errors import TrialError
 from trialapp.importing.file_decisions import decide_stream
-from trialapp.online import hindsight
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
+from trialapp.online import HINDSIGHT, PROCEDURES, Rule, hindsight, make_rule
 from trialapp.online.result import OnlineResult
-from trialapp.online.rule import Rule, make_rule
-from trialapp.readers.shapes.stream import Stream
+from trialapp.readers import Stream
 from trialapp.spreadsheet import csv_text
 
 STRETCHES = 200

@@ -8,9 +8,8 @@ from pydantic import Field, JsonValue
 from trialapp import endpoints
 from trialapp.checks import MAX_NAME
 from trialapp.endpoints.power import assumptions_of
+from trialapp.trial import Analysis, State
 from trialapp.trial.ledger.design import Stored
-from trialapp.trial.ledger.events import Analysis
-from trialapp.trial.ledger.state import State
 
 VERSION = 1
 MAX_FUTURE_ARMS = 30
@@ -77,17 +76,9 @@ def starting_point(state: State | None, endpoint: str, better: str, *, blank: bo
     kind, step = assumptions_of(found), _DETECTABLE * math.sqrt(1 / n + 1 / m)
     control, sigma = last.control_group if last else None, design.sigma if design else None
     effect, baseline = kind.example(control, sigma, step * found.directions[better])
-    named: dict[str, Any] = {kind.BASELINE.name: baseline}
-    return WhatIf(
-        endpoint=endpoint,
-        better=better,
-        test=found.test().name,
-        control_n=m,
-        **named,
-        effect=effect,
-        n=n,
-        arms=_coming_arms(None if blank else state),
-    )
+    named: dict[str, Any] = {"effect": effect, kind.BASELINE.name: baseline}
+    named |= {"test": found.test().name, "arms": _coming_arms(None if blank else state)}
+    return WhatIf(endpoint=endpoint, better=better, n=n, control_n=m, **named)
 
 
 def _coming_arms(state: State | None) -> tuple[FutureArm, ...]:

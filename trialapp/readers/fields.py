@@ -36,13 +36,8 @@ class Fields:
         where = tuple((table.find(name), value) for name, value in reading.where)
         unused = {role: "" for role, name in reading.columns.items() if not name}
         columns = self.layout.columns
-        self.reading = replace(
-            reading,
-            sheet=table.sheet,
-            shape=self.layout.shape,
-            columns=unused | columns,
-            where=where,
-        )
+        found = replace(reading, sheet=table.sheet, shape=self.layout.shape, where=where)
+        self.reading = replace(found, columns=unused | columns)
         self.problems = Problems(table.name)
         self.warnings: list[str] = []
         roles = ", ".join(

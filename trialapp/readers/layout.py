@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from trialapp import checks, endpoints
-from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
+from trialapp.endpoints import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers import roles
 from trialapp.readers.reading import Question, Reading, listed, quoted

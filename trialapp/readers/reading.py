@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from trialapp import endpoints
-from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints import Endpoint
 from trialapp.errors import TrialError
 
 _LISTED = 20

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from trialapp.endpoints.base import Endpoint
+from trialapp.endpoints import Endpoint
 from trialapp.readers.cells import clean
 
 ARMS, PATIENTS, P_VALUES = "arms", "patients", "p-values"

@@ -19,6 +19,7 @@ from trialapp.readers.reading import Reading, listed, quoted
 from trialapp.readers.roles import heading_key, recognise
 
 Rows = Sequence[Sequence[str]]
+_no_rows = np.empty(0, dtype=np.int64).copy
 
 _NOTE = re.compile(
     r"[*†‡§#]+\s*\S+\s|```|(foot)?notes?\b|(sources?|abbreviations?|key|legend|program)\s*:"
@@ -26,10 +27,6 @@ _NOTE = re.compile(
     r"|\S+ .*[:=] .*\S|\S+: \S+ \S|(\S+ ){3,}\S+\.$",
     re.IGNORECASE,
 )
-
-
-def _no_rows() -> Ints:
-    return np.empty(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -18,8 +18,8 @@ from trialapp.reports.sections import (
     summary,
 )
 from trialapp.store.handle import Trial
+from trialapp.trial import State, fold
 from trialapp.trial.ledger.blinding import blind
-from trialapp.trial.ledger.state import State, fold
 
 
 def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False) -> State:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Literal
 
 from trialapp.charts.model import Forest, Timeline, Trajectory
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 
 CLOSED_MARK = "CLOSED REPORT: holds blinded outcomes. Not for the steering committee."
 OPEN_MARK = "Open report"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from trialapp.endpoints.supplied import NO_OUTCOMES
+from trialapp.endpoints import NO_OUTCOMES
 from trialapp.errors import TrialError
-from trialapp.online.catalogue import PROCEDURES
+from trialapp.online import PROCEDURES
 from trialapp.simulation.contenders import Contender
 from trialapp.simulation.correlated import Correlated
 from trialapp.simulation.model import Model

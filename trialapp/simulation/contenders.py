@@ -8,11 +8,18 @@ from trialapp import checks
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints.simulation import Approach
 from trialapp.errors import TrialError
-from trialapp.online import engine, hindsight
-from trialapp.online.catalogue import HINDSIGHT, PARAMETER_HELP, PROCEDURES, title
+from trialapp.online import (
+    HINDSIGHT,
+    PARAMETER_HELP,
+    PROCEDURES,
+    Rule,
+    engine,
+    hindsight,
+    make_rule,
+)
+from trialapp.online.catalogue import title
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Guarantee, guarantee
-from trialapp.online.rule import Rule, make_rule
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, refuse_unknown
 from trialapp.simulation.model import Model
 

@@ -10,13 +10,13 @@ from scipy.special import bdtr
 
 from trialapp import checks, endpoints
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints.method import Null, Test
+from trialapp.endpoints import Null, Test
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Dependence, Setting
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, patients, refuse_unknown
 from trialapp.simulation.model import Model, Recorded, read_shares
-from trialapp.trial.ledger.design import CONTROL_POLICIES
+from trialapp.trial import CONTROL_POLICIES
 
 _RANDOM_EFFECTS = ("arms", "effective_share", "effect")
 _SHARED = (*_RANDOM_EFFECTS, "effects", "arm_size", "control_size", "better", "sided", "test")
@@ -243,12 +243,7 @@ def _read_recorded(given: object) -> tuple[Recorded, ...]:
         refuse_unknown(item, Recorded._fields, "a recorded decision")
         if not isinstance(rejected := item.get("rejected"), bool | None):
             raise checks.refusal(f"rejected {label}", rejected, "true or false")
-        found.append(
-            Recorded(
-                checks.number(f"p_value {label}", item.get("p_value"), least=0, most=1),
-                checks.whole(f"batch {label}", item["batch"]) if "batch" in item else -order,
-                checks.whole(f"lag {label}", item.get("lag", 0)),
-                rejected,
-            )
-        )
+        p = checks.number(f"p_value {label}", item.get("p_value"), least=0, most=1)
+        batch = checks.whole(f"batch {label}", item["batch"]) if "batch" in item else -order
+        found.append(Recorded(p, batch, checks.whole(f"lag {label}", item.get("lag", 0)), rejected))
     return tuple(found)

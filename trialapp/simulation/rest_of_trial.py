@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from statistics import median_low
 from typing import Any
 
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints import SUPPLIED
 from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
-from trialapp.online.catalogue import PARAMETER_HELP
+from trialapp.online import PARAMETER_HELP
 from trialapp.simulation.keys import MAX_PATIENTS
 from trialapp.simulation.platforms import StaggeredPlatform
-from trialapp.trial import evidence, levels
-from trialapp.trial.ledger.state import State, cohorts_of
+from trialapp.trial import State, cohorts_of, evidence, levels
 
 _USUAL_SIZE = 50
 _USUAL_ARMS = 10

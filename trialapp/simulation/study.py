@@ -57,16 +57,12 @@ def figures() -> list[StudyFigure]:
     ]
     fifty = {f"{each}-50": f"{each.capitalize()} alternative" for each in _ALTERNATIVES}
     platform = {"platform-25": "25 arms"}
+    title = "Platform trial: procedures for dependent tests"
     return [
         *found,
         StudyFigure("fifty-bounded", "N = 50: bounded procedures", fifty, bounded),
         StudyFigure("platform-bounded", "Platform trial: bounded procedures", platform, bounded),
-        StudyFigure(
-            "platform-dependent",
-            "Platform trial: procedures for dependent tests",
-            platform,
-            (*dependent, "bh"),
-        ),
+        StudyFigure("platform-dependent", title, platform, (*dependent, "bh")),
     ]
 
 

@@ -4,7 +4,7 @@ import os
 import tempfile
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import Table, insert, select
 
@@ -16,13 +16,11 @@ from trialapp.store.schema import events, metadata, trials
 Rows = dict[Table, list[dict[str, Any]]]
 
 
-class Copied(NamedTuple):
-    trials: int
-    events: int
+def back_up(source: Location, target: str) -> tuple[int, int]:
+    """Copy to a new SQLite file or an empty PostgreSQL database, whichever kind the source is.
 
-
-def back_up(source: Location, target: str) -> Copied:
-    """Copy to a new SQLite file or an empty PostgreSQL database, whichever kind the source is."""
+    Returns the numbers of trials and of events.
+    """
     url = locate(target or ":memory:")
     file = file_of(url)
     if is_sqlite(url) and not file:
@@ -33,7 +31,7 @@ def back_up(source: Location, target: str) -> Copied:
         _write_file(rows, file)
     else:
         _write(rows, target)
-    return Copied(len(rows[trials]), len(rows[events]))
+    return len(rows[trials]), len(rows[events])
 
 
 def _read(database: Database) -> Rows:

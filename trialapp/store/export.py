@@ -8,9 +8,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.store.store import Store
+from trialapp.trial import fold, make_design
 from trialapp.trial.ledger import chain
-from trialapp.trial.ledger.design import make_design
-from trialapp.trial.ledger.state import fold
 from trialapp.trial.verify import verify
 
 FORMAT = 1

@@ -9,10 +9,9 @@ from trialapp.errors import TrialError
 from trialapp.store.access import people
 from trialapp.store.access.people import Change, Person
 from trialapp.store.ledgers import Key, Ledgers
-from trialapp.trial.draft import Draft
+from trialapp.trial import Draft, State
 from trialapp.trial.ledger.chain import Line
 from trialapp.trial.ledger.events import Event, ScenarioSaved
-from trialapp.trial.ledger.state import State
 from trialapp.trial.rules.steps import Command, Steps
 from trialapp.trial.verify import Verification, verify
 

@@ -11,11 +11,10 @@ from trialapp import checks
 from trialapp.errors import AlreadyRecorded, TrialError
 from trialapp.store.database import Database
 from trialapp.store.schema import add_row, events, trials
-from trialapp.trial.draft import Draft
+from trialapp.trial import Draft, State, fold
 from trialapp.trial.ledger import chain
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.chain import Line
-from trialapp.trial.ledger.state import State, fold
 
 T = TypeVar("T")
 

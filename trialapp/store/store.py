@@ -16,7 +16,7 @@ from trialapp.store.database import Database
 from trialapp.store.handle import Trial
 from trialapp.store.ledgers import Key, Ledgers
 from trialapp.store.location import Location
-from trialapp.trial.draft import Draft
+from trialapp.trial import Draft
 from trialapp.trial.ledger import chain
 
 

@@ -3,25 +3,22 @@
 from dataclasses import dataclass, replace
 
 from trialapp.errors import TrialError
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, title
+from trialapp.online import HINDSIGHT, PROCEDURES, Rule, make_rule
+from trialapp.online.catalogue import title
 from trialapp.online.guarantee import Guarantee
 from trialapp.online.result import OnlineResult, apply_rule, in_hindsight
-from trialapp.online.rule import Rule, make_rule
 from trialapp.trial import levels
 from trialapp.trial.ledger.state import State
 
 _HINDSIGHT_NOTE = "Hindsight: it needs every p-value at once, so it cannot run a trial."
 
-KEYS = {
-    "own": "This trial",
-    **{
-        name + suffix: entry.title + words
-        for name, entry in PROCEDURES.items()
-        for suffix, words in ((":bounded", ", bounded"), ("", ", unbounded"))
-        if not (name == "uncorrected" and suffix)
-    },
-    **{name: f"{title(name)} (hindsight)" for name in HINDSIGHT},
+KEYS = {"own": "This trial"} | {
+    name + suffix: entry.title + words
+    for name, entry in PROCEDURES.items()
+    for suffix, words in ((":bounded", ", bounded"), ("", ", unbounded"))
+    if not (name == "uncorrected" and suffix)
 }
+KEYS |= {name: f"{title(name)} (hindsight)" for name in HINDSIGHT}
 
 
 @dataclass(frozen=True, kw_only=True)

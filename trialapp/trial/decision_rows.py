@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.method import Effect
+from trialapp.endpoints import Effect, Endpoint
 from trialapp.trial.ledger.state import EndedArm
 
 _RESULT = ("p_value", "level", "rejected")

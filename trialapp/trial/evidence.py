@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from trialapp.endpoints.groups import Cohort, Group, Sample
+from trialapp.endpoints import Cohort, Group, Sample
 from trialapp.trial.ledger.events import Analysis, PValueSupplied
 from trialapp.trial.ledger.state import Arm, Entry, State, cohorts_of
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trialapp.arrays import Flags, Floats
-from trialapp.endpoints.method import SUPPLIED
-from trialapp.online import engine
+from trialapp.arrays import Floats
+from trialapp.endpoints import SUPPLIED
+from trialapp.online import Rule, engine
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
-from trialapp.online.rule import Rule
 from trialapp.trial.evidence import gather, lag
 from trialapp.trial.ledger.events import Schedule
 from trialapp.trial.ledger.state import Arm, State
@@ -50,20 +49,20 @@ def continued(
     rule: Rule | None = None,
     together: bool = False,
     lags: Sequence[int] | None = None,
-) -> tuple[Floats, Flags]:
+) -> tuple[list[float], list[bool]]:
     """The levels and decisions of further tests with these p-values; ``together`` is a batch."""
     rule, done = rule or state.rule, len(state.slots)
     if lags is None:
         lags = lags_ahead(state, len(p)) if rule.entry.takes_lags else ()
     ahead = overlap(state, [-1 if together else -1 - i for i in range(len(p))], lags)
     levels, rejected = engine.run(rule, np.append(p_values(state), p), ahead)
-    return levels[done:], rejected[done:]
+    return levels[done:].tolist(), rejected[done:].tolist()
 
 
 def next_level(state: State, rule: Rule | None = None) -> float | None:
     """The level that the next test will face, or None once the bound is used up."""
     used_up = (rule or state.rule).current_bound == len(state.slots)
-    return None if used_up else float(continued(state, [1.0], rule=rule)[0][0])
+    return None if used_up else continued(state, [1.0], rule=rule)[0][0]
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def outlook(state: State, count: int, rule: Rule | None = None) -> Outlook:
         count = min(count, rule.current_bound - done)
     # A p-value of tau is the worst there is: ADDIS would discard a larger one at no cost.
     none, every = (continued(state, [p] * count, rule=rule)[0] for p in (rule.tau or 1.0, 0.0))
-    return Outlook(list(range(done + 1, done + count + 1)), none.tolist(), every.tolist())
+    return Outlook(list(range(done + 1, done + count + 1)), none, every)
 
 
 def setting(state: State) -> Setting:

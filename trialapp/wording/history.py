@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 from trialapp import figures
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints import SUPPLIED, Endpoint
+from trialapp.trial import Design, Entry, State
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.design import SETTINGS, Design
-from trialapp.trial.ledger.state import Entry, State
+from trialapp.trial.ledger.design import SETTINGS
 from trialapp.wording import results, sentences
 
 _WITHHELD = {

@@ -3,11 +3,10 @@
 from typing import Any, NamedTuple
 
 from trialapp import figures
-from trialapp.endpoints.base import Endpoint, Scale
-from trialapp.endpoints.groups import Group
+from trialapp.endpoints import Endpoint, Group, Scale
 from trialapp.online.kernels import at_most
-from trialapp.trial.ledger.events import Analysis, PValueSupplied
-from trialapp.trial.ledger.state import EndedArm
+from trialapp.trial import Analysis, EndedArm
+from trialapp.trial.ledger.events import PValueSupplied
 
 
 class Line(NamedTuple):
@@ -29,15 +28,9 @@ class Line(NamedTuple):
 
 def line(endpoint: Endpoint, arm: EndedArm) -> Line:
     found = arm.analysis
-    return Line(
-        str(arm.slot.order),
-        arm.name,
-        group(endpoint, found.group),
-        group(endpoint, found.control_group),
-        effect(endpoint.scale, found),
-        *figures_of(found),
-        arm.ending.recommendation,
-    )
+    data = group(endpoint, found.group), group(endpoint, found.control_group)
+    result = effect(endpoint.scale, found), *figures_of(found), arm.standing
+    return Line(str(arm.slot.order), arm.name, *data, *result)
 
 
 def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, str]:

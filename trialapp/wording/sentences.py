@@ -7,13 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from trialapp import endpoints, figures
-from trialapp.endpoints.base import Endpoint
-from trialapp.online.catalogue import PARAMETER_HELP
-from trialapp.trial import levels
+from trialapp.endpoints import Endpoint
+from trialapp.online import PARAMETER_HELP
+from trialapp.trial import Analysis, Arm, Design, State, levels
 from trialapp.trial.evidence import Evidence
-from trialapp.trial.ledger.design import Design
-from trialapp.trial.ledger.events import Analysis, NoteAdded
-from trialapp.trial.ledger.state import Arm, State
+from trialapp.trial.ledger.events import NoteAdded
 from trialapp.trial.rules.deciding import Recheck
 from trialapp.wording import results
 

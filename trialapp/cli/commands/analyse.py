@@ -10,7 +10,7 @@ from trialapp.cli.reading_flags import File, ReadingFlags
 def command(file: File, *, design: DesignFlags, read: ReadingFlags, form: Format = "table") -> None:
     """Test a file's arms in order and print the decisions. Stores nothing."""
     from trialapp.cli import analysis
-    from trialapp.readers.fields import Fields
+    from trialapp.readers import Fields
     from trialapp.readers.formats.opening import open_table
     from trialapp.readers.limits import load
 

@@ -16,6 +16,6 @@ def command(
     from trialapp.store.backup import back_up
     from trialapp.store.location import describe, locate
 
-    copied = back_up(db, output)
-    held = f"{count(copied.trials, 'trial')} and {count(copied.events, 'event')}"
+    trials, events = back_up(db, output)
+    held = f"{count(trials, 'trial')} and {count(events, 'event')}"
     print(f"{describe(locate(output))} holds a copy of {held}.")

@@ -25,12 +25,8 @@ class TrueMeans(Assumptions):
     """``effect`` is the true difference, and ``baseline`` the SD, unless the design knows one."""
 
     TITLE, TESTS = "Continuous (a mean)", (WELCH, Z_ON_SAMPLE_SDS, Z_ON_KNOWN_SD)
-    EFFECT = Quantity(
-        "difference",
-        "True difference in means",
-        "The true difference in means",
-        " It is the arm's mean minus the control's.",
-    )
+    EFFECT = Quantity("difference", "True difference in means", "The true difference in means")
+    EFFECT_HELP = " It is the arm's mean minus the control's."
     BASELINE = Quantity("sd", "SD in both groups", "The SD", above=0)
 
     @staticmethod

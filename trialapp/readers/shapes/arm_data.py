@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from trialapp.endpoints.groups import Cohort, MissingOn
+from trialapp.endpoints import Cohort, MissingOn
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ import numpy as np
 
 from trialapp import endpoints
 from trialapp.arrays import Ints
-from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
-from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.cells import is_missing
 from trialapp.readers.fields import TOTAL, Fields

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints.base import EVENTS
-from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints import EVENTS, Cohort
 from trialapp.readers.values.dates import as_date
 
 _DENSE = 2**22

@@ -9,8 +9,7 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Ints
-from trialapp.endpoints.base import EVENTS, Endpoint
-from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints import EVENTS, Cohort, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.fields import Fields
 from trialapp.readers.reading import listed, quoted

@@ -6,8 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from trialapp.arrays import Flags, Floats, Ints
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints import Cohort, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.cells import Column, is_missing, strings
 from trialapp.readers.fields import Fields

@@ -7,7 +7,7 @@ import numpy as np
 
 from trialapp import endpoints
 from trialapp.arrays import Floats
-from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint
+from trialapp.endpoints import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.cells import Column, is_missing, is_number, value_key
 from trialapp.readers.fields import Fields

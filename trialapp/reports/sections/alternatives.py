@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from trialapp.reports.model import Column, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import alternatives
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State, alternatives
 
 _TITLE = "What other procedures would have said"
 _MARK = "What-if: this is not the trial's analysis."
@@ -82,16 +81,10 @@ def _changes(
 
 
 def _levels(state: State, found: list[alternatives.Alternative]) -> Sheet:
-    rows: list[list[Value]] = [
-        [other.label, slot.order, slot.arm, p, level, rejected]
-        for other in found
-        for slot, p, level, rejected in zip(
-            state.slots,
-            other.result.p_values.tolist(),
-            other.result.levels.tolist(),
-            other.result.rejected.tolist(),
-            strict=True,
-        )
-    ]
+    rows: list[list[Value]] = []
+    for other in found:
+        columns = other.result.p_values, other.result.levels, other.result.rejected
+        tests = zip(state.slots, *(column.tolist() for column in columns), strict=True)
+        rows += [[other.label, slot.order, slot.arm, *result] for slot, *result in tests]
     header = ["procedure", "order", "arm", "p_value", "level", "rejected"]
     return Sheet("Other procedures by arm", header, rows, _MARK)

@@ -4,7 +4,7 @@ from trialapp import figures
 from trialapp.charts import model
 from trialapp.reports.model import Block, Chart, Heading, Section, Sheet, Text
 from trialapp.reports.sections.design import outlook_sheet
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 from trialapp.wording import sentences
 
 

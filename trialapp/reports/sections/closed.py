@@ -1,9 +1,10 @@
 """What only a closed report shows: the running arms' outcomes and the newest control data."""
 
-from trialapp.endpoints.groups import COMMON, Group
+from trialapp.endpoints import Group
+from trialapp.endpoints.groups import COMMON
 from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
+from trialapp.trial import State, cohorts_of
 from trialapp.trial.evidence import control_entries, gather
-from trialapp.trial.ledger.state import State, cohorts_of
 from trialapp.wording import results, sentences
 
 

@@ -3,8 +3,7 @@
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.reports.sections import closed
-from trialapp.trial import decision_rows
-from trialapp.trial.ledger.state import EndedArm, State
+from trialapp.trial import EndedArm, State, decision_rows
 from trialapp.wording import results, sentences
 
 _BESIDE = 30

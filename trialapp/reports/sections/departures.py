@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from trialapp import figures
 from trialapp.online import engine
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import levels
+from trialapp.trial import EndedArm, State, levels
 from trialapp.trial.ledger.events import DesignRevised, Withheld
-from trialapp.trial.ledger.state import EndedArm, State
 from trialapp.trial.rules import deciding
 from trialapp.wording import sentences
 from trialapp.wording.history import Happening, history

@@ -1,11 +1,10 @@
 """The design and its guarantee."""
 
 from trialapp import figures
-from trialapp.online.catalogue import PARAMETER_HELP
+from trialapp.online import PARAMETER_HELP
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import levels
+from trialapp.trial import State, levels
 from trialapp.trial.ledger.design import SETTINGS
-from trialapp.trial.ledger.state import State
 from trialapp.wording import sentences
 
 _AHEAD = 10

@@ -1,14 +1,12 @@
 """A methods paragraph with its references, for a paper or an analysis plan."""
 
 from trialapp import figures
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints import SUPPLIED
+from trialapp.online import Rule
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
-from trialapp.online.rule import Rule
 from trialapp.reports.model import Heading, Section, Text
 from trialapp.reports.sections.departures import Review
-from trialapp.trial import levels
-from trialapp.trial.ledger.design import Design
-from trialapp.trial.ledger.state import State
+from trialapp.trial import Design, State, levels
 from trialapp.version import __version__
 from trialapp.wording import sentences
 

@@ -4,7 +4,7 @@ import re
 import shlex
 
 from trialapp.reports.model import Section, Text
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 from trialapp.version import __version__
 
 

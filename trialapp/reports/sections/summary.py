@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
 from trialapp.reports.sections.departures import Review
-from trialapp.trial import levels
+from trialapp.trial import Arm, State, levels
 from trialapp.trial.ledger.events import Recommendation
-from trialapp.trial.ledger.state import Arm, State
 from trialapp.wording import sentences
 
 _LINES = 32  # of the table of arms, that fit on the first page
@@ -106,12 +105,6 @@ def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> l
     ]
     rows = [(arm.name, arm.standing, sentences.why(state.design, arm)) for arm in arms]
     sheet = Sheet(name, [column.title for column in columns], rows)
-    return [Table(columns, list(map(Row, rows)), [sheet]), *_cautions(arms)]
-
-
-def _cautions(arms: Sequence[Arm]) -> list[Text]:
-    """Each warning that was recorded with a decision, once for all the arms that it concerns."""
-    return [
-        Text(f"Warning on {figures.names(names)}: {warning}", "small")
-        for warning, names in sentences.warned(arms).items()
-    ]
+    warned = sentences.warned(arms).items()
+    warnings = (Text(f"Warning on {figures.names(who)}: {what}", "small") for what, who in warned)
+    return [Table(columns, list(map(Row, rows)), [sheet]), *warnings]

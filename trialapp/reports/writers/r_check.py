@@ -11,8 +11,7 @@ from pathlib import Path
 import jinja2
 
 from trialapp.reports.model import Report
-from trialapp.trial import decision_rows
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State, decision_rows
 from trialapp.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("check.R.jinja")
@@ -28,16 +27,10 @@ def write(report: Report) -> bytes:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"r": _literal, "vector": _vector}
-    endpoint, used = state.endpoint, dict.fromkeys(arm.analysis.test for arm in state.ended)
-    script = environment.from_string(_TEMPLATE.read_text("utf-8")).render(
-        state=state,
-        design=state.design,
-        rule=state.rule,
-        endpoint=endpoint,
-        tests=[endpoint.test(name, sigma=bool(state.design.sigma)) for name in used],
-        table=_table(state),
-        version=__version__,
-    )
+    used, sigma = dict.fromkeys(arm.analysis.test for arm in state.ended), bool(state.design.sigma)
+    tests = [state.endpoint.test(name, sigma=sigma) for name in used]
+    template = environment.from_string(_TEMPLATE.read_text("utf-8"))
+    script = template.render(state=state, tests=tests, table=_table(state), version=__version__)
     return script.encode("ascii")
 
 

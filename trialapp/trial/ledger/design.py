@@ -5,9 +5,10 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from trialapp import checks, endpoints
-from trialapp.endpoints.method import Method
+from trialapp.endpoints import Method
 from trialapp.errors import TrialError
-from trialapp.online.rule import Rule, make_rule, unused_settings
+from trialapp.online import Rule, make_rule
+from trialapp.online.rule import unused_settings
 
 DEFAULT_CONTROL = "Control"
 CONTROL_POLICIES = ("concurrent", "all")

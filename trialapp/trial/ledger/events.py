@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, JsonValue
 
-from trialapp.endpoints.groups import Cohort, Group, MissingOn
+from trialapp.endpoints import Cohort, Group, MissingOn
 from trialapp.trial.ledger.design import Design, Stored
 
 Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility"]

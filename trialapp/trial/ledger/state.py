@@ -8,8 +8,7 @@ from itertools import takewhile
 from typing import Any, Literal, NamedTuple
 
 from trialapp import checks, endpoints
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.groups import Cohort, MissingOn
+from trialapp.endpoints import Cohort, Endpoint, MissingOn
 from trialapp.errors import TrialError
 from trialapp.online.sequences import Amendment
 from trialapp.trial.ledger import events as ev

@@ -5,13 +5,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
+from functools import partial
 
 from trialapp import checks
-from trialapp.endpoints.groups import Group
-from trialapp.endpoints.method import SUPPLIED, Effect, Method, Null, Test
+from trialapp.endpoints import SUPPLIED, Effect, Group, Method, Null, Test
 from trialapp.errors import TrialError
-from trialapp.online import engine
-from trialapp.online.catalogue import PROCEDURES
+from trialapp.online import PROCEDURES, engine
 from trialapp.online.result import below_warning
 from trialapp.trial import levels
 from trialapp.trial.evidence import Evidence, gather, is_mixed, lag
@@ -57,7 +56,8 @@ def preview(state: State, names: Sequence[object]) -> Preview:
         check_sizes(state, state.design)
     # Within a batch, each arm is taken to share controls with the members before it.
     lags = tuple(lag(state, arm, evidence[i]) + i for i, arm in enumerate(arms))
-    lowest, highest = (_levels(state, [p] * len(arms), lags)[0] for p in (1.0, 0.0))
+    batch = partial(levels.continued, state, together=True, lags=lags)
+    lowest, highest = (batch([p] * len(arms))[0] for p in (1.0, 0.0))
     basis = repr((state.design, state.rule, len(state.slots), evidence, lags, passed_over))
     return Preview(
         evidence=evidence,
@@ -92,7 +92,8 @@ def decide(
     label = None if batch is None and len(names) == 1 else checks.name("The batch's name", batch)
     method = state.design.method
     results = [_test(method, item) for item in shown.evidence]
-    found, rejected = _levels(state, [p for _, p, _ in results], shown.lags)
+    p_values = [p for _, p, _ in results]
+    found, rejected = levels.continued(state, p_values, together=True, lags=shown.lags)
     decisions = []
     for i, (item, (test, p, effect)) in enumerate(zip(shown.evidence, results, strict=True)):
         warnings = (
@@ -244,11 +245,6 @@ def _test(method: Method, item: Evidence) -> tuple[Test, float, Effect]:
     assert arm is not None  # `_checked` has refused the evidence otherwise
     assert control is not None
     return method.compare(arm, control)
-
-
-def _levels(state: State, p: list[float], lags: tuple[int, ...]) -> tuple[list[float], list[bool]]:
-    found, rejected = levels.continued(state, p, together=True, lags=lags)
-    return found.tolist(), rejected.tolist()
 
 
 def _check_supplied(

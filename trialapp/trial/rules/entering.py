@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from trialapp import checks
-from trialapp.endpoints.groups import Cohort, MissingOn
+from trialapp.endpoints import Cohort, MissingOn
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.state import Entry, State

@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.groups import Cohort, MissingOn
+from trialapp.endpoints import Cohort, Endpoint, MissingOn
 from trialapp.trial.ledger.events import Event
 from trialapp.trial.ledger.state import Entry, State
 from trialapp.trial.rules import entering
@@ -67,7 +66,9 @@ def replace(
         absent: dict[str, Any] = {"missing": missing, "missing_on": missing_on}
         return [entering.record(state, found, cohorts, **absent, comparator=comparator)]
     grew = sum(c.n for c in cohorts) + missing > sum(e.n + e.missing for e in entries)
-    shares, last_use = _by_day(entries, cohorts, missing_on), _last_use(state, found)
+    shares = _by_day(entries, cohorts, missing_on)
+    # The position of the last decision that may have used these patients.
+    last_use = state.last_analysis if found in state.controls or state.arms[found].ending else 0
     if undated := [cohort for cohort in cohorts if not cohort.enrolled]:
         for at, part in _without_dates(state.endpoint, entries, undated, last_use).items():
             shares[at].cohorts += part
@@ -145,12 +146,6 @@ def _without_dates(
             return kept | {places[count]: [Cohort(**vars(rest))]}
     first = next(iter(held), next((at for at, entry in enumerate(entries) if entry.n), -1))
     return {first: cohorts}
-
-
-def _last_use(state: State, name: str) -> int:
-    """The position of the last decision that may have used this arm's or control's patients."""
-    used = name in state.controls or state.arms[name].ending
-    return state.last_analysis if used else 0
 
 
 def _in_order(cohorts: Sequence[Cohort]) -> list[Cohort]:

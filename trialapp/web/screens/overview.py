@@ -8,8 +8,7 @@ import streamlit as st
 from trialapp.charts import model, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial import levels
-from trialapp.trial.ledger.state import Arm, EndedArm, State
+from trialapp.trial import Arm, EndedArm, State, levels
 from trialapp.trial.rules import deciding
 from trialapp.web import context
 from trialapp.web.widgets import text

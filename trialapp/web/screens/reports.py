@@ -12,7 +12,7 @@ from trialapp.reports import build, files
 from trialapp.reports.formats import Format
 from trialapp.reports.model import Report
 from trialapp.store.handle import Trial
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 from trialapp.web.widgets.downloads import download
 
 

@@ -6,14 +6,11 @@ import streamlit as st
 
 from trialapp import figures
 from trialapp.charts import streams as charts
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES
+from trialapp.online import HINDSIGHT, PROCEDURES, Rule
 from trialapp.online.guarantee import what_is_proved
-from trialapp.online.rule import Rule
 from trialapp.planning.streams import STRETCHES, SideBySide, usual_rules
-from trialapp.readers.fields import Fields
-from trialapp.readers.reading import Question, Reading, without_flags
+from trialapp.readers import Fields, Question, Reading, Stream, stream_of, without_flags
 from trialapp.readers.roles import P_VALUES
-from trialapp.readers.shapes.stream import Stream, stream_of
 from trialapp.web.widgets import file_choices, plots, text
 from trialapp.web.widgets.downloads import download
 from trialapp.web.widgets.file_source import Source

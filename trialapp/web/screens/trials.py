@@ -7,7 +7,7 @@ import streamlit as st
 from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.store import Store
-from trialapp.trial.draft import Draft
+from trialapp.trial import Draft
 from trialapp.trial.examples import examples
 from trialapp.web import context
 from trialapp.web.widgets import design_fields, forms, text

@@ -7,10 +7,9 @@ import streamlit as st
 
 from trialapp import endpoints, figures
 from trialapp.errors import TrialError
+from trialapp.online import PROCEDURES
 from trialapp.online.advice import advise
-from trialapp.online.catalogue import PROCEDURES
-from trialapp.trial import levels
-from trialapp.trial.draft import Draft
+from trialapp.trial import Draft, levels
 from trialapp.web.widgets import text
 
 

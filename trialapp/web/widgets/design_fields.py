@@ -6,12 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp.endpoints import ENDPOINTS
-from trialapp.endpoints.base import Endpoint
-from trialapp.endpoints.method import SUPPLIED
-from trialapp.online.catalogue import PARAMETER_HELP, PROCEDURES
+from trialapp.endpoints import ENDPOINTS, SUPPLIED, Endpoint
+from trialapp.online import PARAMETER_HELP, PROCEDURES
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
-from trialapp.trial.ledger.design import CONTROL_POLICIES, DEFAULT_CONTROL
+from trialapp.trial import CONTROL_POLICIES, DEFAULT_CONTROL
 from trialapp.web.widgets import forms, text
 from trialapp.wording import sentences
 

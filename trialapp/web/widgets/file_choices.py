@@ -1,18 +1,19 @@
 """The fields that say how to read a file: its shape, columns, filters, event, control and order."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from trialapp.endpoints.base import EVENTS
+from trialapp.endpoints import EVENTS
 from trialapp.importing import earlier_files
 from trialapp.importing.contents import Contents
+from trialapp.readers import Reading, Table
 from trialapp.readers.cells import Column, value_key
 from trialapp.readers.layout import suggest
-from trialapp.readers.reading import Reading
 from trialapp.readers.roles import ARMS, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
-from trialapp.readers.table import Table
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.file_source import Source
 
@@ -21,6 +22,7 @@ _NO_COLUMN = "(no column)"
 _NO_CONTROL = "(not in this file)"
 _ACROSS = 4
 _OFFERED = 500
+_several = partial(st.multiselect, select_all=False)
 
 
 def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading:
@@ -57,12 +59,9 @@ def ask_order(source: Source, contents: Contents, state: State) -> tuple[str, ..
     new = [arm.name for arm in contents.arms if state.spelling(arm.name) is None]
     if not 1 < len(new) <= _OFFERED:
         return ()
-    chosen = st.multiselect(
-        "Order of testing",
-        new,
-        placeholder="As listed below. To change it, pick the arms in their planned order",
-        select_all=False,
-        key=source.key("order", *sorted(new)),
+    hint = "As listed below. To change it, pick the arms in their planned order"
+    chosen = _several(
+        "Order of testing", new, placeholder=hint, key=source.key("order", *sorted(new))
     )
     known = [arm.name for arm in contents.arms if arm.name not in new]
     return (*known, *chosen) if chosen else ()
@@ -116,16 +115,9 @@ def _pick(
     values = _values(column)
     spelt = {value_key(value): value for value in values}
     first = [spelt.get(value_key(value), value) for value in start]
-    chosen = st.multiselect(
-        text.md(label),
-        list(dict.fromkeys([*values, *first])),
-        first,
-        format_func=lambda value: value or "(blank)",
-        placeholder=placeholder,
-        select_all=False,
-        key=source.key(label, column.name),
-    )
-    return tuple(chosen)
+    titles = {value: value or "(blank)" for value in (*values, *first)}
+    field: Any = {"key": source.key(label, column.name), "placeholder": placeholder}
+    return tuple(_several(text.md(label), list(titles), first, titles.__getitem__, **field))
 
 
 def _control(source: Source, arms: Column, state: State) -> str | None:
@@ -144,14 +136,9 @@ def _control(source: Source, arms: Column, state: State) -> str | None:
 
 def _filters(source: Source, table: Table, base: Reading) -> tuple[tuple[str, str], ...]:
     earlier = [(table.find(name), value) for name, value in base.where]
-    names = st.multiselect(
-        "Filter the rows by",
-        list(table.columns),
-        list(dict(earlier)),
-        placeholder="All rows are used. Pick columns to keep, say, one visit or one population",
-        select_all=False,
-        key=source.key("filters"),
-    )
+    hint = "All rows are used. Pick columns to keep, say, one visit or one population"
+    key, first = source.key("filters"), list(dict(earlier))
+    names = _several("Filter the rows by", list(table.columns), first, key=key, placeholder=hint)
     where = []
     with st.container(horizontal=True):
         for name in names:

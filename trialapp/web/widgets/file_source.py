@@ -7,11 +7,9 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.readers import limits
+from trialapp.readers import Question, Reading, Table, limits, without_flags
 from trialapp.readers.formats.decoding import code_pages
 from trialapp.readers.formats.opening import EXTENSIONS, open_table
-from trialapp.readers.reading import Question, Reading, without_flags
-from trialapp.readers.table import Table
 from trialapp.resources import DATA
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.downloads import download

@@ -6,10 +6,10 @@ import streamlit as st
 
 from trialapp import figures
 from trialapp.store.handle import Trial
+from trialapp.trial import Arm, Entry, State, cohorts_of
 from trialapp.trial.evidence import control_entries, gather
 from trialapp.trial.ledger.design import SETTINGS
 from trialapp.trial.ledger.events import Schedule
-from trialapp.trial.ledger.state import Arm, Entry, State, cohorts_of
 from trialapp.web.widgets import design_fields, forms, text
 from trialapp.web.widgets.advice import design_preview
 from trialapp.wording import results, sentences
@@ -46,13 +46,8 @@ def _row(state: State, arm: Arm) -> tuple[object, ...]:
         "" if asides or arm.withdrawn else "None yet"
     )
     used = [] if arm.withdrawn else [sentences.controls_used(item)]
-    return (
-        text.strong(arm.name),
-        text.status(arm.standing),
-        dates,
-        text.with_asides(data, asides),
-        text.with_asides(arm.control, used),
-    )
+    cells = text.with_asides(data, asides), text.with_asides(arm.control, used)
+    return text.strong(arm.name), text.status(arm.standing), dates, *cells
 
 
 def _data(state: State, entries: list[Entry]) -> text.Html:

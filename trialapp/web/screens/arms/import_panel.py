@@ -8,11 +8,10 @@ import streamlit as st
 from trialapp.errors import TrialError
 from trialapp.importing import changes
 from trialapp.importing.contents import Contents, read_contents
-from trialapp.importing.steps import Mode, enter
-from trialapp.readers.reading import Question, without_flags
+from trialapp.importing.steps import enter
+from trialapp.readers import Question, without_flags
 from trialapp.store.handle import Trial
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.state import State
+from trialapp.trial import Draft, State
 from trialapp.web.widgets import file_choices, forms, text
 from trialapp.web.widgets.file_source import Source, pick, show_error, templates
 
@@ -73,15 +72,14 @@ def _confirm(state: State, form: forms.Form, source: Source, contents: Contents)
         text.warning(without_flags(warning))
 
     st.subheader("What will change", anchor=False)
-    mode: Mode | None = None
-    reason = None
+    mode = reason = None
     draft = Draft(state)
     while True:
         try:
             entered = enter(draft, contents, mode, reason)
         except Question as question:
             if question.choice == "mode":
-                mode = source.ask(question)  # type: ignore[assignment]
+                mode = source.ask(question)
                 if mode == "replace":
                     label = "Reason for the correction (optional)"
                     reason = st.text_input(label, key=source.key("why")).strip() or None

@@ -4,10 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp.endpoints.base import Field
-from trialapp.endpoints.groups import Cohort
+from trialapp.endpoints import Cohort, Field
 from trialapp.store.handle import Trial
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 from trialapp.trial.rules import entering
 from trialapp.web.widgets import forms, text
 from trialapp.wording import history, results, sentences

@@ -7,10 +7,9 @@ import streamlit as st
 
 from trialapp import figures
 from trialapp.charts import screen
-from trialapp.online.rule import Rule
+from trialapp.online import Rule
 from trialapp.store.handle import Trial
-from trialapp.trial import levels
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State, levels
 from trialapp.web.widgets import design_fields, forms, plots, text
 
 _CHARTED, _LISTED = 60, 6

@@ -1,13 +1,14 @@
 """The parts of the Decide screen. A p-value appears only once its decision is recorded."""
 
 from datetime import date
+from functools import partial
 
 import streamlit as st
 
 from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial.ledger.state import EndedArm, State
+from trialapp.trial import EndedArm, State
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
 from trialapp.web.widgets import forms, text
@@ -60,13 +61,9 @@ def next_step(trial: Trial) -> None:
         if clicked and shown.token == seen and not sure:
             text.error("Tick the box to confirm. Nothing was recorded.")
         elif clicked and shown.token == seen:
+            step = partial(deciding.decide, names=names, batch=batch, reason=reason, seen=seen)
             form.submit(
-                lambda t: t.atomically(
-                    lambda draft: draft.append(
-                        deciding.decide(draft.state, names, batch=batch, reason=reason, seen=seen)
-                    )
-                ),
-                _DONE,
+                lambda t: t.atomically(lambda draft: draft.append(step(draft.state))), _DONE
             )
     st.session_state[seen_key] = shown.token
 
@@ -93,14 +90,12 @@ def _show(state: State, shown: deciding.Preview) -> None:
         level, best = (figures.probability(at[i]) for at in (shown.levels, shown.best_levels))
         given = [f"a p-value is supplied; source: {item.supplied.source}"] if item.supplied else []
         own, control = (results.group(state.endpoint, g) for g in (item.group, item.control_group))
-        rows.append(
-            (
-                text.strong(item.arm),
-                text.with_asides(own, given),
-                text.with_asides(control, [sentences.controls_used(item)]),
-                text.strong(level if level == best else f"{level}, or up to {best}"),
-            )
+        data = (
+            text.with_asides(own, given),
+            text.with_asides(control, [sentences.controls_used(item)]),
         )
+        span = level if level == best else f"{level}, or up to {best}"
+        rows.append((text.strong(item.arm), *data, text.strong(span)))
         notes += [f"{item.arm}: {note}" for note in (*item.warnings, *shown.cautions[i])]
         notes += filter(None, [deciding.not_yet_due(state.arms[item.arm], date.today())])
     first = shown.evidence[0]

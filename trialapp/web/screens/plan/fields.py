@@ -7,21 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from trialapp import checks, endpoints
-from trialapp.endpoints.method import SUPPLIED
+from trialapp.endpoints import SUPPLIED
 from trialapp.endpoints.power import Quantity, assumptions_of, planning_method
 from trialapp.errors import TrialError
-from trialapp.online.catalogue import PROCEDURES
+from trialapp.online import PROCEDURES
 from trialapp.online.rule import DEFAULT_PROCEDURE
-from trialapp.planning.what_if import (
-    MAX_FUTURE_ARMS,
-    Assumed,
-    FutureArm,
-    WhatIf,
-    last_comparison,
-    starting_point,
-)
-from trialapp.trial.ledger.design import make_design
-from trialapp.trial.ledger.state import State
+from trialapp.planning import what_if
+from trialapp.planning.what_if import MAX_FUTURE_ARMS, Assumed, FutureArm, WhatIf
+from trialapp.trial import State, make_design
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.design_fields import number_list, rule_fields
 from trialapp.wording import results, sentences
@@ -54,14 +47,14 @@ class PlanFields:
         chosen = {name: getattr(loaded or design, name, None) for name in ("endpoint", "better")}
         with st.container(horizontal=True):
             if fixed and fixed.has_outcomes:
-                self._endpoint, self._better = fixed.endpoint, fixed.better
+                self._endpoint, self.better = fixed.endpoint, fixed.better
             else:
                 kinds = {name: each.assumptions() for name, each in endpoints.ENDPOINTS.items()}
                 titles = {name: kind.TITLE for name, kind in kinds.items() if kind}
                 self._endpoint = _pick("Outcome", f"{key}:endpoint", titles, chosen["endpoint"])
                 sides = {s: f"A {s} outcome" for s in endpoints.find(self._endpoint).directions}
                 label = "Better for the patient"
-                self._better = forms.select(label, f"{key}:better", sides, chosen["better"])
+                self.better = forms.select(label, f"{key}:better", sides, chosen["better"])
             self._test = design.test if design else ""
             if not fixed or fixed.method.test is SUPPLIED:
                 tests = _tests(self._endpoint)
@@ -72,8 +65,8 @@ class PlanFields:
                 self._sided = _pick("Tests are", f"{key}:sided", sided, (first or {}).get("sided"))
         endpoint = endpoints.find(self._endpoint)
         self._kind = assumptions_of(endpoint)
-        better = self._better or next(iter(endpoint.directions))
-        self._start = starting_point(self.state, self._endpoint, better, blank=self.blank)
+        better = self.better or next(iter(endpoint.directions))
+        self._start = what_if.starting_point(self.state, self._endpoint, better, blank=self.blank)
         if loaded and (loaded.endpoint, loaded.better) == (self._endpoint, better):
             self._start = loaded
 
@@ -92,9 +85,9 @@ class PlanFields:
             effect, baseline = self._kind.EFFECT, self._kind.BASELINE
             self._effect = forms.number(
                 effect.label,
-                f"{kind}:effect:{self._better}",
+                f"{kind}:effect:{self.better}",
                 value=self._shown(start.effect),
-                help=f"The effect that would matter to patients.{effect.help}",
+                help=f"The effect that would matter to patients.{self._kind.EFFECT_HELP}",
             )
             value = known or self._shown(getattr(start, baseline.name))
             self._other = forms.number(
@@ -107,7 +100,7 @@ class PlanFields:
                 help="Power is the chance that the arm meets its level, if the assumptions hold.",
             )
         origin = "The starting values are only examples: put in your own."
-        if self.state and (last := last_comparison(self.state, self._endpoint)):
+        if self.state and (last := what_if.last_comparison(self.state, self._endpoint)):
             seen = results.group(self.state.endpoint, last.control_group)
             origin = (
                 f"In the last comparison, {last.arm} had {last.n:,} patients, and {last.control} "
@@ -130,7 +123,7 @@ class PlanFields:
         types = _COLUMNS | {"batch": "string"}
         edited = st.data_editor(
             pd.DataFrame(rows, columns=list(types)).astype(types),
-            key=f"{self.key}:arms:{self._endpoint}:{self._better}",
+            key=f"{self.key}:arms:{self._endpoint}:{self.better}",
             num_rows="dynamic",
             hide_index=True,
             placeholder="",
@@ -179,14 +172,14 @@ class PlanFields:
         effect = self._typed(kind.EFFECT, self._effect)
         named: dict[str, Any] = {kind.BASELINE.name: self._typed(kind.BASELINE, self._other)}
         if self.blank:
-            method = planning_method(endpoint, self._better, self._test, self._sided, self._other)
+            method = planning_method(endpoint, self.better, self._test, self._sided, self._other)
             blank = {k: v for k, v in (method.settings | self._rule).items() if v is not None}
             make_design(**blank)  # refuses by name what a scenario could not hold
         target = checks.number("The target power (%)", self._target, least=1, below=100)
         return WhatIf(
             blank=blank,
             endpoint=self._endpoint,
-            better=checks.choice("better", self._better, endpoint.directions),
+            better=checks.choice("better", self.better, endpoint.directions),
             test=self._test,
             control_n=checks.whole("The control's size", self._control_n, least=1),
             **named,
@@ -208,11 +201,6 @@ class PlanFields:
         if self._tail:
             return tuple(checks.number("Each of your numbers", x, least=0) for x in self._tail)
         return None if self._new_bound is None else checks.whole("The proposed N", self._new_bound)
-
-    @property
-    def needs_direction(self) -> bool:
-        """There is no default, since a wrong guess would plan for the opposite effect."""
-        return self._better is None
 
     @property
     def _takes_batches(self) -> bool:

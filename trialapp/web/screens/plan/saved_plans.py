@@ -5,13 +5,12 @@ from collections.abc import Callable
 import streamlit as st
 
 from trialapp import figures
-from trialapp.endpoints.supplied import NO_OUTCOMES
+from trialapp.endpoints import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.planning import saved, tables
 from trialapp.planning.plan import Plan
 from trialapp.store.handle import Trial
-from trialapp.trial.draft import Draft
-from trialapp.trial.ledger.state import State
+from trialapp.trial import Draft, State
 from trialapp.web.screens.plan.session import Session
 from trialapp.web.widgets import forms, text
 

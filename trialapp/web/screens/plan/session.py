@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from trialapp.planning.what_if import WhatIf
+from trialapp.trial import State
 from trialapp.trial.ledger.chain import new_nonce
-from trialapp.trial.ledger.state import State
 from trialapp.web.screens.plan.fields import PlanFields
 from trialapp.web.widgets import forms, text
 

@@ -9,14 +9,15 @@ from typing import Any
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.online.catalogue import HINDSIGHT, PROCEDURES, title
+from trialapp.online import HINDSIGHT, PROCEDURES
+from trialapp.online.catalogue import title
 from trialapp.resources import DATA
 from trialapp.simulation import rest_of_trial
 from trialapp.simulation.contenders import settings_of
 from trialapp.simulation.correlated import ALTERNATIVES
 from trialapp.simulation.platforms import Platform, simulated
 from trialapp.simulation.scenario import DEFAULTS, MODELS, Scenario, load, make_scenario
-from trialapp.trial.ledger.state import State
+from trialapp.trial import State
 from trialapp.web.screens.simulate.words import FIELDS
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.design_fields import POLICIES

@@ -1,6 +1,6 @@
 """What the Simulate screen calls each design and field, and how it explains them."""
 
-from trialapp.online.catalogue import PARAMETER_HELP
+from trialapp.online import PARAMETER_HELP
 
 TRIAL, FILE = "trial", "file"
 
