@@ -13,7 +13,7 @@ from online_fdr.p_values import Addis, LordPlusPlus, Saffron
 from tests.benchmarks.timing import median_seconds
 from tests.benchmarks.trials import simulated_stream
 from trialapp import online_test
-from trialapp.online import compiled, engine, kernels
+from trialapp.online import engine
 from trialapp.online.rule import make_rule
 
 TESTS, SHORTER = 172_328, 10_000
@@ -94,22 +94,16 @@ def long_streams():
 
 
 def small_trials():
-    """What choosing between the two paths costs a trial of 25 arms."""
+    """A trial of 25 arms: interpreted as on a screen, and compiled as in a simulation."""
     p, rule = simulated_stream(25), make_rule("lord++", bound=25)
-    levels, rejected = np.empty((1, 25)), np.empty((1, 25), dtype=bool)
-
-    def direct():
-        constants = np.array(rule.entry.constants(rule.parameters), dtype=float)
-        terms, groups = rule.terms(25), np.empty(0, dtype=np.int64)
-        compiled.run_rows(kernels.SHARED_SUM, p[None], terms, constants, groups, levels, rejected)
-
-    calls = {"ours": partial(engine.run, rule, p), "direct": direct}
-    seconds = median_seconds(calls | {"peer": partial(in_online_fdr, "lord++", p.tolist())}, 2000)
+    calls = {
+        "interpreted": partial(engine.run, rule, p),
+        "compiled": partial(engine.run_many, rule, p[None]),
+        "online-fdr": partial(in_online_fdr, "lord++", p.tolist()),
+    }
     print("25 tests under lord++, in microseconds:")
-    print(
-        f"  ours {1e6 * seconds['ours']:.1f}, the direct kernel alone {1e6 * seconds['direct']:.1f}"
-    )
-    print(f"  online-fdr {1e6 * seconds['peer']:.1f}")
+    for name, seconds in median_seconds(calls, 2000).items():
+        print(f"  {name} {1e6 * seconds:.1f}")
 
 
 if __name__ == "__main__":

@@ -31,11 +31,11 @@ def free_port():
 class Server:
     """``trialapp serve`` in its own process, with its output in a file in ``folder``."""
 
-    def __init__(self, db, folder, *flags, python=sys.executable):
+    def __init__(self, db, folder, *flags, python=sys.executable, start=("-m", "trialapp")):
         self.port = free_port()
         self.log = folder / f"server-{self.port}.log"
         self._folder = folder
-        self._command = [python, "-m", "trialapp", "serve", "--no-browser", "--db", str(db)]
+        self._command = [python, *start, "serve", "--no-browser", "--db", str(db)]
         self._command += ["--port", str(self.port), *flags]
 
     def url(self, screen="", trial=None):

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import choose, fill, go, press, settle, tick, upload, visit
+from tests.readers.saving import workbook
 from tests.support import AWKWARD_NAMES
-from tests.tables.saving import workbook
 
 pytestmark = pytest.mark.browser
 

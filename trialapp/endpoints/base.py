@@ -113,6 +113,11 @@ class Endpoint(ABC):
         """The names of a group's figures; none for a trial without outcomes."""
         return ("n", *(field.name for field in self.fields)) if self.fields else ()
 
+    @property
+    def titles(self) -> dict[str, str]:
+        """Of the tests that a design can name."""
+        return {test.name: test.title for test in (*self.tests, SUPPLIED)}
+
     def cohort(self, given: Mapping[str, Any], *, from_patients: bool = False) -> Cohort:
         """Check one set of outcomes: the `columns`, and perhaps the day ``enrolled``."""
         if not self.fields:
@@ -134,10 +139,9 @@ class Endpoint(ABC):
 
     def test(self, name: object = None, *, sigma: bool = False) -> Test:
         """The test with this name, or the default. Two may share a name if one takes ``sigma``."""
-        tests = (*self.tests, SUPPLIED)
         if name is not None:
-            checks.choice(f"The {self.name} test", name, dict.fromkeys(t.name for t in tests))
-        named = [test for test in tests if name in (None, test.name)]
+            checks.choice(f"The {self.name} test", name, self.titles)
+        named = [test for test in (*self.tests, SUPPLIED) if name in (None, test.name)]
         return next((test for test in named if test.takes_sigma == sigma), named[0])
 
     def method(

@@ -76,6 +76,7 @@ class Test(ABC):
     details = ""  # sentences for a report's methods
     # An "assumed" p-value is not exact, but the guarantees take it as valid.
     validity: Literal["exact", "assumed", "approximate"] = "approximate"
+    computed = True  # from the outcomes
     discrete = False
     pools = False  # it reads only the pooled groups, and not their cohorts
     takes_sigma = False  # a known SD, which makes its statistic exactly normal
@@ -111,7 +112,7 @@ class Test(ABC):
 class _Supplied(Test):
     name, title = "supplied", "supplied p-value"
     r_check = "d$p_value  # from the statistician's own model, so taken as given"
-    validity, pools, takes_margin = "assumed", True, True
+    validity, computed, pools, takes_margin = "assumed", False, True, True
 
     def p_value(self, method: "Method", arm: Sample, control: Sample) -> float:
         raise TrialError("A supplied p-value cannot be computed from outcomes.")

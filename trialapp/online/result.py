@@ -30,7 +30,16 @@ class OnlineResult:
     next_level: float | None
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a test: order, p_value, level, rejected."""
+        """A DataFrame with a row for each test: order, p_value, level and rejected.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> trialapp.online_test([0.001, 0.3], alpha=0.1, bound=10).to_frame()
+           order  p_value  level  rejected
+        0      1    0.001   0.01      True
+        1      2    0.300   0.02     False
+        """
         import pandas as pd
 
         columns = {"p_value": self.p_values, "level": self.levels, "rejected": self.rejected}
@@ -53,6 +62,11 @@ def online_test(
     lags: ArrayLike | None = None,
 ) -> OnlineResult:
     """Test p-values in the order given, each at a level set by the earlier decisions alone.
+
+    Under LOND, the default, test i faces alpha g_i (D + 1), where g is the sequence and D the
+    number of discoveries so far (Javanmard and Montanari, arXiv:1502.06197). That keeps the false
+    discovery rate if the p-values are valid, and independent or positively dependent, and if their
+    order did not follow the results.
 
     Parameters
     ----------
@@ -77,10 +91,29 @@ def online_test(
         For "addis-spending": how many of the tests just before it each test depends on.
         ``next_level`` is for a test that depends on none.
 
+    Returns
+    -------
+    OnlineResult
+        With the arrays ``levels`` and ``rejected``, `to_frame`, and ``next_level``, which is None
+        once the bound is used up.
+
     Raises
     ------
     TrialError
         For a value out of range, or more p-values than the bound.
+
+    Examples
+    --------
+    With N = 10 each test's share is a tenth, which each discovery adds once more.
+
+    >>> import trialapp
+    >>> result = trialapp.online_test([0.001, 0.3, 0.015], "lond", alpha=0.1, bound=10)
+    >>> result.levels
+    array([0.01, 0.02, 0.02])
+    >>> result.rejected
+    array([ True, False,  True])
+    >>> round(result.next_level, 6)
+    0.03
     """
     p = _checked_p_values(p_values)
     if isinstance(procedure, str) and (name := procedure.strip().lower()) in HINDSIGHT:

@@ -1,7 +1,6 @@
 """A plan in plain sentences, the same on screen, on paper and from the command. All plain text."""
 
 from trialapp import figures
-from trialapp.endpoints import SUPPLIED
 from trialapp.endpoints.power import Assumptions, Power
 from trialapp.online import Rule
 from trialapp.planning.future import FUTURES, Projection
@@ -106,7 +105,7 @@ def cautions(plan: Plan) -> list[str]:
     found = plan.given.method.test.cautions(*plan.given.samples(plan.n))
     if lags := levels.lag_warning(plan.state, max(1, len(plan.what_if.arms))):
         found.append(lags)
-    if plan.state.design.method.test is SUPPLIED:
+    if not plan.state.design.method.test.computed:
         found.append(
             f"This trial's p-values are supplied, so {plan.given.method.title} stands in for its "
             "own analysis here. An adjusted or a survival model often has more power."

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from trialapp import checks, endpoints
-from trialapp.endpoints import SUPPLIED, Method
+from trialapp.endpoints import Method
 from trialapp.endpoints.power import Assumptions, Power, assume, assumptions_of, planning_method
 from trialapp.errors import TrialError
 from trialapp.online import Rule
@@ -129,7 +129,7 @@ def _method(design: Design, what_if: WhatIf) -> Method:
             f"The scenario is for a {endpoint} outcome where {better} is better, but the trial "
             f"now has a {design.endpoint} one where {design.better} is better."
         )
-    if design.method.test is not SUPPLIED:
+    if design.method.test.computed:
         return design.method
     return planning_method(endpoints.find(endpoint), better, what_if.test, design.sided, what_if.sd)
 

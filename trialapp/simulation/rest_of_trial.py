@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from statistics import median_low
 from typing import Any
 
-from trialapp.endpoints import SUPPLIED
 from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
 from trialapp.online import PARAMETER_HELP
@@ -89,7 +88,9 @@ def _outcomes(state: State) -> type[Outcomes]:
 def _test(state: State, keys: dict[str, Any]) -> str:
     """The trial's own test, or a quick one for supplied p-values and tables that are too large."""
     outcomes, own = _outcomes(state), state.design.method.test
-    names = {test: name for name, test in outcomes.TESTS.items()} | {SUPPLIED: outcomes.QUICK}
+    names = {test: name for name, test in outcomes.TESTS.items()}
+    if not own.computed:
+        return outcomes.QUICK
     if own not in names:
         raise TrialError(f"There is no simulation of the test {own.name}.")
     try:

@@ -96,13 +96,37 @@ def simulate(
 ) -> "pd.DataFrame":
     """Simulate a design's error rates and power under each of several procedures.
 
-    ``scenario`` is a scenario file's path, or a dict of its keys; docs/simulation.md lists them.
-    It runs on every core, on ``threads`` of them, or on the Dask cluster whose address is
-    ``scheduler``. The numbers are the same in each case.
+    A seed gives the same numbers wherever it runs, on any number of threads or workers.
 
-    Returns a row for each share of effective arms and procedure: ``fdr``, ``fwer``, ``power``,
-    ``fdx`` and ``discoveries``, each with its Monte Carlo standard error in ``*_se``. Raises
-    `TrialError`, before anything runs, for a scenario that is malformed or too large.
+    Parameters
+    ----------
+    scenario
+        A scenario file's path, or a dict of its keys, which docs/simulation.md lists.
+    threads
+        How many to run on. By default, one for each core.
+    scheduler
+        In place of ``threads``, the address of a Dask cluster whose workers have this version.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``effective_share`` and ``procedure``: ``fdr``, ``fwer``, ``power``, ``fdx``
+        and ``discoveries``, each with its Monte Carlo standard error in ``*_se``.
+
+    Raises
+    ------
+    TrialError
+        Before anything runs, for a scenario that is malformed or too large.
+
+    Examples
+    --------
+    Ten independent tests of true nulls, each at 0.05, err with a chance of 1 - 0.95^10 = 0.40.
+
+    >>> import trialapp
+    >>> model = {"model": "correlated", "hypotheses": 10, "rho": 0, "alternative": "constant"}
+    >>> run = {"effective_share": [0], "procedures": ["uncorrected"], "replicates": 200_000}
+    >>> trialapp.simulate(model | run, threads=1).fwer.round(2).tolist()
+    [0.4]
     """
     checked = load(scenario)
     with workers(threads=threads, scheduler=scheduler) as on:

@@ -37,6 +37,16 @@ class Trial(Steps):
 
     @property
     def name(self) -> str:
+        """The trial's name in its store.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.name
+        'Example'
+        """
         return self._key.name
 
     @property
@@ -54,7 +64,31 @@ class Trial(Steps):
         return self._role() == "statistician"
 
     def verify(self, fingerprint: str | None = None) -> Verification:
-        """Check the hash chain, recompute every decision, and match a report's fingerprint."""
+        """Check the ledger's hash chain, and recompute every decision from the events before it.
+
+        Parameters
+        ----------
+        fingerprint
+            One taken earlier, as a filed report prints it. Only that shows a ledger that was cut
+            short or rewritten, since such a chain is whole in itself.
+
+        Returns
+        -------
+        Verification
+            With ``ok``, a sentence for each of the ``problems``, and the present ``fingerprint``,
+            which is None if the chain is broken.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> filed = trial.verify().fingerprint
+        >>> trial.register_arm("A")
+        >>> result = trial.verify(filed)
+        >>> result.ok, result.problems
+        (True, ())
+        """
         unblinded = self.can_edit
         result = verify(self._ledgers.lines(self._key), fingerprint)
         if unblinded:

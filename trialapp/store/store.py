@@ -36,16 +36,80 @@ class Store:
         return self.person.owner or None in self.roles()
 
     def names(self) -> list[str]:
-        """The trials' names, in alphabetical order."""
+        """The trials' names, in alphabetical order.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> for name in ("Lung", "Kidney"):
+        ...     trial = store.create(name, endpoint="supplied")
+        >>> store.names()
+        ['Kidney', 'Lung']
+        """
         roles = self.roles()
         return [key.name for key in self._ledgers.every() if self.person.owner or key.id in roles]
 
     def create(self, name: str, **design: Any) -> Trial:
-        """Start a trial. It needs ``endpoint`` and ``better``; docs/python.md lists the rest."""
+        """Start a trial. Its design can be revised until the first decision.
+
+        Parameters
+        ----------
+        name
+            It must differ from the other trials' by more than case or spacing.
+        endpoint
+            Needed: "binomial", "normal", or "supplied" for p-values alone.
+        better
+            "higher" or "lower". Needed where there are outcomes: a guess could graduate harm.
+        test
+            "fisher" (the default), "boschloo" or "z" for rates; "t" (the default) or "z" for
+            means; or "supplied" for your own analyses.
+        sigma
+            A known SD, which makes "z" the test of means.
+        sided
+            1 (the default) or 2, which can also stop an arm for harm.
+        control
+            Its name; "Control" by default.
+        controls
+            "concurrent" (the default), or "all" to use earlier control patients too.
+        procedure, alpha, bound, sequence, w0, b0, lam, tau
+            As in `online_test`, but for the offline procedures. By default unbounded LOND at 0.05.
+        outcome, description
+            Words for screens and reports.
+        arm_size, control_size
+            The largest sizes planned, which are checked against the test's limit.
+
+        Returns
+        -------
+        Trial
+            Each of its steps is stored as it is taken. One that is refused changes nothing.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Kidney", endpoint="binomial", better="higher", bound=5)
+        >>> round(trial.next_level, 6)
+        0.01
+        """
         return self.add(Draft.create(name, **design))
 
     def get(self, name: str) -> Trial:
-        """The trial with this name, in any letter case."""
+        """A stored trial, which always shows what other writers have added.
+
+        Parameters
+        ----------
+        name
+            In any letter case. An unknown one raises `TrialError`.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> store.get("EXAMPLE")
+        <Trial 'Example'>
+        """
         roles = self.roles()
         key = self._find(name, roles)
         if key is None:
@@ -80,7 +144,17 @@ class Store:
         return Trial(self._ledgers, key, self.person)
 
     def close(self) -> None:
-        """Release the database's connections."""
+        """Release the database's connections. Every step is stored already.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store("closing.db")
+        >>> trial = store.create("Kidney", endpoint="supplied")
+        >>> store.close()
+        >>> trialapp.open_store("closing.db").names()
+        ['Kidney']
+        """
         self._database.close()
 
     def seen_by(self, person: Person) -> "Store":
@@ -125,10 +199,29 @@ class Store:
 
 
 def open_store(location: Location = None, *, create: bool = True) -> Store:
-    """Open a store, migrating it if need be. One that is missing is made, if ``create`` is true.
+    """Open a store of trials, and migrate it if need be.
 
-    ``location`` is a SQLite file's path or a SQLAlchemy URL. Without one it is TRIALAPP_DB, or
-    else a file in the user's data folder. Changes are recorded under the system's user name.
+    Changes are recorded under the system's user name.
+
+    Parameters
+    ----------
+    location
+        A SQLite file's path, a SQLAlchemy URL for SQLite or PostgreSQL, or ":memory:" for a store
+        that is not kept. By default it is TRIALAPP_DB, or else a file in the user's data folder.
+    create
+        Whether to make a store that is missing.
+
+    Returns
+    -------
+    Store
+        With `create`, `get`, `names` and `close`.
+
+    Examples
+    --------
+    >>> import trialapp
+    >>> store = trialapp.open_store("new.db")
+    >>> store.names()
+    []
     """
     return Store(Ledgers(Database(location, create=create)), Person(system_user(), owner=True))
 

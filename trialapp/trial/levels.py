@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trialapp.arrays import Floats
-from trialapp.endpoints import SUPPLIED
 from trialapp.online import Rule, engine
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
@@ -95,7 +94,7 @@ def setting(state: State) -> Setting:
     stated = bool(arms) and all(arm.lag is not None for arm in arms)
     return Setting(
         dependence,
-        lags_cover=stated or (test is not SUPPLIED and computed),
+        lags_cover=stated or (test.computed and computed),
         selected_control=any(control in state.arms for control in state.controls),
     )
 

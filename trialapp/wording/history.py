@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from trialapp import figures
-from trialapp.endpoints import SUPPLIED, Endpoint
+from trialapp.endpoints import Endpoint
 from trialapp.trial import Design, Entry, State
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
@@ -80,7 +80,7 @@ def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str
             what = f"Supplied the p-value {p} for {event.arm}. Source: {event.source}"
             if event.reason:
                 return f"{what} (replaces an earlier p-value)", "P-value corrected"
-            return what, None if state.design.method.test is SUPPLIED else "P-value supplied"
+            return what, "P-value supplied" if state.design.method.test.computed else None
         case ev.ControlChanged():
             since = f" from {event.since}" if event.since else ""
             return f"Made {event.control} the control for new arms{since}.", "Control changed"

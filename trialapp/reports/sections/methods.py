@@ -1,7 +1,6 @@
 """A methods paragraph with its references, for a paper or an analysis plan."""
 
 from trialapp import figures
-from trialapp.endpoints import SUPPLIED
 from trialapp.online import Rule
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.reports.model import Heading, Section, Text
@@ -46,7 +45,7 @@ def section(state: State, review: Review) -> Section:
 def _comparison(state: State) -> list[str]:
     design, method, scale = state.design, state.design.method, state.endpoint.scale
     sided = "two-sided" if design.sided == 2 else "one-sided"
-    if method.test is SUPPLIED:
+    if not method.test.computed:
         how = f"a {sided} p-value from a separate analysis, whose source is recorded"
     else:
         how = f"{'a ' if method.title[0].islower() else ''}{method.title} ({sided})"
@@ -56,8 +55,8 @@ def _comparison(state: State) -> list[str]:
         f"Each arm is compared with its control on the {sentences.measured(design)}, "
         f"{design.better} being better, by {how}. {method.test.details}".strip()
     ]
-    supplied = sum(arm.analysis.test == SUPPLIED.name for arm in state.ended)
-    if supplied and method.test is not SUPPLIED:
+    supplied = sum(arm.analysis.p_source is not None for arm in state.ended)
+    if supplied and method.test.computed:
         said.append(
             f"For {figures.count(supplied, 'arm')}, a p-value from a separate analysis takes its "
             "place."

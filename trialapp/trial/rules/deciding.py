@@ -214,10 +214,10 @@ def _in_planned_order(state: State, names: Sequence[object]) -> tuple[list[Arm],
 def _checked(method: Method, item: Evidence) -> tuple[str, ...]:
     """Refuse evidence that gives no p-value, and return the cautions on the rest."""
     if item.supplied:
-        if method.test is SUPPLIED:
+        if not method.test.computed:
             return ()
         return (f"A supplied p-value takes the place of the design's {method.title}.",)
-    if method.test is SUPPLIED:
+    if not method.test.computed:
         raise TrialError(f"{item.arm!r} has no p-value yet. This trial's p-values are supplied.")
     if item.sample is None:
         raise TrialError(f"{item.arm!r} has no outcomes to test. Enter them, or supply a p-value.")

@@ -36,11 +36,51 @@ class Steps(ABC):
 
     @property
     def next_level(self) -> float | None:
-        """The level that the next arm will face; None once the bound is used up."""
+        """The level that the next arm will face, or None once the bound is used up.
+
+        It is set by the earlier decisions alone. Under ADDIS-spending it is the lowest that the arm
+        can face, until the arm's dates are registered.
+
+        Examples
+        --------
+        LOND gives alpha / N before any discovery, and twice that after one.
+
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> round(trial.next_level, 6)
+        0.01
+        >>> trial.register_arm("A")
+        >>> trial.supply_p_value("A", 0.001, source="Cox model")
+        >>> decision = trial.decide("A")
+        >>> round(trial.next_level, 6)
+        0.02
+        """
         return levels.next_level(self.state)
 
     def decisions(self) -> "pd.DataFrame":
-        """One row a decision, in the order of testing."""
+        """The recorded decisions, in the order of testing.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each decided arm: ``order``, ``arm``, ``p_value``, ``level``, ``rejected`` and
+            ``recommendation``. A trial with outcomes also has ``n`` with ``events``, or with
+            ``mean`` and ``sd``; the same with ``control_`` before them; and ``estimate``,
+            ``ci_low`` and ``ci_high``. A later correction changes none of them.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("A")
+        >>> trial.supply_p_value("A", 0.004, source="Cox model")
+        >>> decision = trial.decide("A")
+        >>> trial.decisions()
+           order arm  p_value  level  rejected recommendation
+        0      1   A    0.004   0.01      True       graduate
+        """
         import pandas as pd
 
         state = self.state
@@ -48,14 +88,55 @@ class Steps(ABC):
         return pd.DataFrame(rows, columns=decision_rows.columns(state.endpoint))
 
     def revise_design(self, *, reason: str | None = None, **settings: Any) -> None:
-        """Change settings before the first decision; None restores a default.
+        """Change the design. After the first decision only N can change, by `amend_bound`.
 
-        Once any outcome is entered it needs a reason.
+        Parameters
+        ----------
+        reason
+            Needed once any outcome is entered. Reports print it, and mark the revision.
+        **settings
+            Keywords of `Store.create`. None restores a default, and the others stay as they are.
+            The endpoint and the control's name are fixed once outcomes are entered, and ``better``
+            and ``sided`` once a p-value is supplied.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.revise_design(alpha=0.05, bound=20)
+        >>> round(trial.next_level, 6)
+        0.0025
         """
         self._run(lambda state: setup.revise_design(state, settings, reason))
 
     def amend_bound(self, bound: int | Sequence[float], *, reason: str | None = None) -> None:
-        """Change N, for a reason. With a sequence of your own, give its new tail instead."""
+        """Change N, sharing what is left of the error budget among the new number of slots.
+
+        No past level moves. It must come before test N, which uses the budget up, and the proofs
+        assume that the new N was not chosen because of the results.
+
+        Parameters
+        ----------
+        bound
+            The new N. With a sequence of your own, its numbers from the next test on.
+        reason
+            Needed. Reports print it.
+
+        Examples
+        --------
+        After one of ten tests, nine tenths of alpha = 0.1 is left for 18 slots.
+
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("A")
+        >>> trial.supply_p_value("A", 0.5, source="Cox model")
+        >>> decision = trial.decide("A")
+        >>> trial.amend_bound(19, reason="Second funding round")
+        >>> round(trial.next_level, 6)
+        0.005
+        """
         self._run(lambda state: setup.amend_bound(state, bound, reason))
 
     def register_arm(
@@ -67,18 +148,66 @@ class Steps(ABC):
         analysis: date | None = None,
         lag: int | None = None,
     ) -> None:
-        """Add an arm, to be compared with the present control.
+        """Add an arm, to be compared with the present control. That needs no registering.
 
-        ``opened`` and ``closed`` choose its concurrent controls, and the planned ``analysis`` date
-        its place in the order. ``lag`` overrides the one that ADDIS-spending takes from the dates.
+        Parameters
+        ----------
+        name
+            It must differ from the other arms' and controls' by more than case or spacing.
+        opened, closed
+            Its first and last days of enrolment, which choose its concurrent controls. Without
+            them, its own patients' first and last dates stand in.
+        analysis
+            The day of its planned analysis. Arms are tested in order of this, then as registered.
+        lag
+            For ADDIS-spending: how many of the tests just before it share its data. By default
+            that follows from the dates.
+
+        Examples
+        --------
+        Only the controls who enrolled while the arm was open are used.
+
+        >>> from datetime import date
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A", opened=date(2025, 1, 6), closed=date(2025, 9, 30))
+        >>> entry = trial.record_outcomes("Control", n=40, events=9, enrolled=date(2024, 6, 1))
+        >>> entry = trial.record_outcomes("Control", n=62, events=19, enrolled=date(2025, 3, 1))
+        >>> entry = trial.record_outcomes("A", n=20, events=9)
+        >>> trial.decide("A").control_n
+        62
         """
         schedule = setup.make_schedule(opened, closed, analysis)
         self._run(lambda state: setup.register_arm(state, name, schedule, lag))
 
     def reschedule_arm(self, arm: str, *, reason: str | None = None, **dates: date | None) -> None:
-        """Change a running arm's ``opened``, ``closed`` or ``analysis`` date; None removes one.
+        """Change a running arm's dates.
 
-        Once any outcome is entered it needs a reason.
+        Parameters
+        ----------
+        arm
+            Its name.
+        reason
+            Needed once any outcome is entered, since dates choose the controls and the order.
+        **dates
+            ``opened``, ``closed`` or ``analysis``, as in `register_arm`. None removes one, and
+            those not given stay.
+
+        Examples
+        --------
+        An arm with a date of analysis comes before those without.
+
+        >>> from datetime import date
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("A")
+        >>> trial.register_arm("B")
+        >>> trial.reschedule_arm("B", analysis=date(2025, 10, 1))
+        >>> trial.supply_p_value("B", 0.5, source="Cox model")
+        >>> trial.decide("B").order
+        1
         """
 
         def command(state: State) -> Event:
@@ -91,13 +220,56 @@ class Steps(ABC):
         self._run(command)
 
     def withdraw_arm(self, arm: str, *, reason: str | None = None) -> None:
-        """Take out an arm that has no outcomes, for a reason. It uses no slot."""
+        """Take out an arm that never had outcomes, for good. It uses no slot.
+
+        An arm with outcomes leaves only through a decision, or dropping poor arms would be free.
+
+        Parameters
+        ----------
+        arm
+            Its name.
+        reason
+            Needed. Reports print it.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("A")
+        >>> trial.withdraw_arm("A", reason="The sponsor left")
+        >>> len(trial.decisions()), round(trial.next_level, 6)
+        (0, 0.01)
+        """
         self._run(lambda state: setup.withdraw_arm(state, arm, reason))
 
     def change_control(
         self, control: str, *, reason: str | None = None, since: date | None = None
     ) -> None:
-        """Compare arms registered from now on with a new treatment or a graduated arm."""
+        """Set the control of the arms registered from now on. Earlier arms keep theirs.
+
+        Parameters
+        ----------
+        control
+            A new treatment's name, or a graduated arm's. That serves only with the patients entered
+            after its decision, and no proof covers a control that results have chosen.
+        reason
+            Needed. Reports print it.
+        since
+            The day of the change, for the timeline.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.change_control("Steroid", reason="A new standard of care")
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Steroid", n=62, events=19)
+        >>> entry = trial.record_outcomes("A", n=20, events=9)
+        >>> trial.decide("A").control_n
+        62
+        """
         self._run(lambda state: setup.change_control(state, control, since, reason))
 
     def record_outcomes(
@@ -109,7 +281,40 @@ class Steps(ABC):
         missing: int = 0,
         **outcomes: float | None,
     ) -> Entry:
-        """Add ``n`` patients to an arm or a control. ``missing`` more had no outcome."""
+        """Add patients to an arm or a control. Entries add up, so give only new patients.
+
+        Parameters
+        ----------
+        arm
+            A running or a graduated arm's name, or a control's.
+        n
+            The number of patients with an outcome.
+        enrolled
+            The day on which they enrolled. Undated controls count for every arm.
+        missing
+            The number of further patients who had no outcome.
+        **outcomes
+            For a binomial endpoint, ``events``. For a normal one, ``mean`` and the sample ``sd``,
+            which one patient does not need.
+
+        Returns
+        -------
+        Entry
+            For `correct_outcomes` and `strike_outcomes`. Its ``id`` is on the Audit screen.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Control", n=62, events=19)
+        >>> entry = trial.record_outcomes("A", n=12, events=5)
+        >>> entry = trial.record_outcomes("A", n=8, events=4, missing=1)
+        >>> decision = trial.decide("A")
+        >>> decision.events, decision.n
+        (9, 20)
+        """
         return self._record(
             arm, {"n": n, "enrolled": enrolled, **outcomes}, missing, comparator=False
         )
@@ -117,7 +322,32 @@ class Steps(ABC):
     def record_comparator(
         self, arm: str, *, n: int, enrolled: date | None = None, **outcomes: float | None
     ) -> Entry:
-        """Add patients to an arm's own comparator, which its test uses in place of the control."""
+        """Add patients to an arm's own comparator, which its test uses in place of the control.
+
+        Parameters
+        ----------
+        arm
+            The name of the running arm that these patients are compared with.
+        n, enrolled, **outcomes
+            As in `record_outcomes`.
+
+        Returns
+        -------
+        Entry
+            As from `record_outcomes`.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Control", n=62, events=19)
+        >>> entry = trial.record_outcomes("A", n=20, events=9)
+        >>> entry = trial.record_comparator("A", n=21, events=4)
+        >>> trial.decide("A").control_n
+        21
+        """
         return self._record(arm, {"n": n, "enrolled": enrolled, **outcomes}, 0, comparator=True)
 
     def correct_outcomes(
@@ -130,9 +360,38 @@ class Steps(ABC):
         reason: str | None = None,
         **outcomes: float | None,
     ) -> Entry:
-        """Supersede an entry, or the one with that id, for a reason. Both stay in the ledger.
+        """Supersede an entry. Both stay in the ledger, and a decision that used the old one stands.
 
-        It keeps its date and its count of missing outcomes unless new ones are given.
+        Screens and reports then show what the corrected data would have given.
+
+        Parameters
+        ----------
+        entry
+            What `record_outcomes` returned, or its ``id``. It must not be superseded already, nor
+            hold patients of several dates: for those, import the corrected file.
+        n, **outcomes
+            All the right figures, as in `record_outcomes`.
+        enrolled, missing
+            The entry keeps its own unless these are given.
+        reason
+            Needed. Reports print it.
+
+        Returns
+        -------
+        Entry
+            The one that takes its place.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A")
+        >>> control = trial.record_outcomes("Control", n=62, events=19)
+        >>> entry = trial.record_outcomes("A", n=20, events=9)
+        >>> entry = trial.correct_outcomes(entry, n=20, events=10, reason="Late scan")
+        >>> trial.decide("A").events
+        10
         """
 
         def command(state: State) -> Event:
@@ -150,7 +409,30 @@ class Steps(ABC):
         return _last_entry(self._run(command))
 
     def strike_outcomes(self, entry: Entry | int, *, reason: str | None = None) -> None:
-        """Correct an entry to nothing, as for one made twice or under the wrong arm."""
+        """Correct an entry to nothing, as for one made twice or under the wrong arm.
+
+        Its arm still counts as having had outcomes, and so cannot be withdrawn.
+
+        Parameters
+        ----------
+        entry
+            What `record_outcomes` returned, or its ``id``.
+        reason
+            Needed. Reports print it.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Control", n=62, events=19)
+        >>> entry = trial.record_outcomes("A", n=20, events=9)
+        >>> again = trial.record_outcomes("A", n=20, events=9)
+        >>> trial.strike_outcomes(again, reason="Entered twice")
+        >>> trial.decide("A").n
+        20
+        """
         self._run(
             lambda state: entering.correct(
                 state, entering.current_entry(state, entry), [], missing=0, reason=reason
@@ -165,20 +447,98 @@ class Steps(ABC):
         source: str | None = None,
         reason: str | None = None,
     ) -> None:
-        """Give an arm your own p-value, such as 0.003 or "<0.001", and say where it is from.
+        """Give an arm your own p-value, which takes the place of the design's test.
 
-        It must have the trial's sidedness. Replacing one needs a reason.
+        Parameters
+        ----------
+        arm
+            Its name.
+        p_value
+            With the trial's sidedness. Text such as "<0.001" counts as that number where it meets
+            the level; elsewhere `decide` asks for the exact value.
+        source
+            Needed: the model, and who ran it.
+        reason
+            Needed to replace an earlier p-value.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("A")
+        >>> trial.supply_p_value("A", "<0.001", source="Cox model, adjusted for age")
+        >>> trial.decide("A").p_value
+        0.001
         """
         self._run(lambda state: entering.supply_p_value(state, arm, p_value, source, reason))
 
     def decide(self, arm: str, *, reason: str | None = None) -> Decision:
-        """Test an arm, for good. One that is not next in the planned order needs a reason."""
+        """Test an arm at the next level, and record the result for good. It uses a slot.
+
+        Parameters
+        ----------
+        arm
+            A running arm that has outcomes and controls, or a supplied p-value.
+        reason
+            Needed if another arm is next in the planned order, which must not follow the results.
+
+        Returns
+        -------
+        Decision
+            With the columns of `decisions` as attributes, and ``warnings``.
+
+        Examples
+        --------
+        Fisher's test of 3/3 against 0/3 gives 1/20, and the first level is 0.05 / 10.
+
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Control", n=3, events=0)
+        >>> entry = trial.record_outcomes("A", n=3, events=3)
+        >>> decision = trial.decide("A")
+        >>> round(decision.p_value, 6), round(decision.level, 6), decision.recommendation
+        (0.05, 0.005, 'stop for futility')
+        """
         return self.decide_batch([arm], reason=reason)[0]
 
     def decide_batch(
         self, arms: Sequence[str], *, name: str | None = None, reason: str | None = None
     ) -> list[Decision]:
-        """Test arms together under LOND, as one step with a ``name``."""
+        """Test arms together under LOND, so that each can gain from the others' discoveries.
+
+        After D discoveries, k is the largest number such that at least k of the arms have
+        p <= alpha g (D + k), and those are the discoveries (Fisher, arXiv:2110.01583).
+
+        Parameters
+        ----------
+        arms
+            Their names, in any order. They take their slots in the planned one.
+        name
+            The batch's name, needed for more than one arm.
+        reason
+            Needed if they pass over an arm that is earlier in the planned order.
+
+        Returns
+        -------
+        list of Decision
+            In the order of their slots.
+
+        Examples
+        --------
+        Alone, A would miss its level of 0.01. Together both face 0.02.
+
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> for arm, p in (("A", 0.015), ("B", 0.002)):
+        ...     trial.register_arm(arm)
+        ...     trial.supply_p_value(arm, p, source="Cox model")
+        >>> [decision.rejected for decision in trial.decide_batch(["A", "B"], name="Spring")]
+        [True, True]
+        """
         if isinstance(arms, str) or not isinstance(arms, Sequence):
             raise checks.refusal("arms", arms, "a list of arms' names")
         state = self._run(lambda state: deciding.decide(state, arms, batch=name, reason=reason))
@@ -187,7 +547,25 @@ class Steps(ABC):
         return list(event.decisions)
 
     def add_note(self, text: str, *, arm: str | None = None) -> None:
-        """Note what the committee resolved, on an arm or on the trial. Every reader sees it."""
+        """Note what the committee resolved. Every reader sees it, so leave out blinded outcomes.
+
+        Parameters
+        ----------
+        text
+            Up to 10,000 characters.
+        arm
+            The arm that it stands beside. By default it is on the whole trial.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("A")
+        >>> trial.add_note("Recruitment goes on", arm="A")
+        >>> trial.verify().fingerprint.partition("-")[0]  # the number of events
+        '3'
+        """
         self._run(lambda state: setup.add_note(state, text, arm))
 
     def _record(self, arm: str, values: dict[str, Any], missing: int, comparator: bool) -> Entry:

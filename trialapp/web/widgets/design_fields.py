@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp.endpoints import ENDPOINTS, SUPPLIED, Endpoint
+from trialapp.endpoints import ENDPOINTS, Endpoint
 from trialapp.online import PARAMETER_HELP, PROCEDURES
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
 from trialapp.trial import CONTROL_POLICIES, DEFAULT_CONTROL
@@ -77,7 +77,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
 
 
 def _test_fields(key: str, endpoint: Endpoint, start: Mapping[str, Any]) -> Settings:
-    tests = {t.name: t.title[0].upper() + t.title[1:] for t in (*endpoint.tests, SUPPLIED)}
+    tests = {name: title[0].upper() + title[1:] for name, title in endpoint.titles.items()}
     default, columns = endpoint.test().name, st.columns(3)
     first = start.get("test", endpoint.test(sigma="sigma" in start).name)
     first = first if first in tests else default

@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 
 from trialapp import checks, endpoints
-from trialapp.endpoints import SUPPLIED
 from trialapp.endpoints.power import Quantity, assumptions_of, planning_method
 from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
@@ -56,7 +55,7 @@ class PlanFields:
                 label = "Better for the patient"
                 self.better = forms.select(label, f"{key}:better", sides, chosen["better"])
             self._test = design.test if design else ""
-            if not fixed or fixed.method.test is SUPPLIED:
+            if not fixed or not fixed.method.test.computed:
                 tests = _tests(self._endpoint)
                 test = loaded.test if loaded else self._test
                 self._test = _pick("Test", f"{key}:test:{self._endpoint}", tests, test)

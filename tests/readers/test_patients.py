@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from tests.tables.saving import read, refusal, totals
+from tests.readers.saving import read, refusal, totals
 from trialapp.readers.cells import strings
 from trialapp.readers.values.repeats import repeats
 

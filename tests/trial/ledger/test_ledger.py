@@ -1,4 +1,4 @@
-"""The hash chain, verification, replay and blinding."""
+"""The hash chain, verification and replay."""
 
 from contextlib import suppress
 from datetime import date, timedelta
@@ -14,7 +14,6 @@ from trialapp.trial.draft import Draft
 from trialapp.trial.ledger import chain
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.state import fold
-from trialapp.trial.rules import deciding
 from trialapp.trial.verify import verify
 from trialapp.wording.history import history
 
@@ -126,39 +125,3 @@ def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
     assert recorded(view) == decisions
     assert len(history(view)) == len(lines)
     assert all(not arm.supplied and not view.current_entries(arm.name) for arm in view.queue)
-
-
-PLANTED = 7919
-
-
-def test_the_open_view_holds_no_running_outcome_and_no_new_control_data(trial):
-    control = trial.state.current_entries("Control")[0]
-    trial.decide("A")
-    trial.record_outcomes("B", n=PLANTED, events=1)
-    trial.record_comparator("B", n=PLANTED, events=1)
-    trial.supply_p_value("C", PLANTED / 10_000, source=f"{PLANTED} patients")
-    trial.record_outcomes("A", n=PLANTED, events=1)
-    later = trial.record_outcomes("Control", n=PLANTED, events=1)
-    trial.correct_outcomes(later, n=PLANTED, events=0, reason=f"Not {PLANTED}")
-    grown = trial.correct_outcomes(control, n=PLANTED, events=19, reason="Cumulative")
-    trial.correct_outcomes(grown, n=PLANTED, events=20, reason="Late scan")
-
-    def everything(state):
-        return repr(([record.event for record in state.records], state.entries)) + repr(
-            [(item.what, item.why) for item in history(state)]
-        )
-
-    assert everything(trial.state).count(str(PLANTED)) > 8
-    assert str(PLANTED) not in everything(blind(trial.state))
-    assert blind(trial.state).arms["B"].has_data
-
-
-def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):
-    decision = trial.decide("A")
-    trial.correct_outcomes(trial.state.current_entries("Control")[0], n=62, events=20, reason="x")
-    assert (
-        deciding.recheck(
-            blind(trial.state), blind(trial.state).arms[decision.arm]
-        ).evidence.control_group.events
-        == 20
-    )

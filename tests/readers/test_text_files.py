@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.tables.saving import read, refusal, totals
+from tests.readers.saving import read, refusal, totals
 from trialapp.readers.reading import Question
 
 CLEAN = {"Control": (62, 19), "A": (20, 12)}

@@ -202,3 +202,14 @@ def test_the_default_normal_test_follows_from_sigma():
 def test_better_has_no_default():
     with pytest.raises(TrialError, match="no default"):
         find("binomial").method(better=None)
+
+
+@pytest.mark.parametrize("alternative", ["greater", "less", "two-sided"])
+@pytest.mark.parametrize(("n", "m"), [(40, 40), (700, 1900), (30_000, 50_000)])
+def test_fishers_p_values_for_arrays_are_scipys(n, m, alternative):
+    rng = np.random.default_rng(1)
+    x, y = rng.binomial(n, 0.3 + 1 / math.sqrt(n), 25), rng.binomial(m, 0.3, 25)
+    tables = ([[a, n - a], [b, m - b]] for a, b in zip(x, y, strict=True))
+    expected = [stats.fisher_exact(table, alternative).pvalue for table in tables]
+    # Sums of logs of factorials near 1e6 hold ten digits.
+    np.testing.assert_allclose(BINARY.test().p_values(n, x, m, y, alternative), expected, rtol=1e-9)

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.readers.saving import data_set, delimited, old_workbook, read, workbook
 from tests.support import AWKWARD_NAMES
-from tests.tables.saving import data_set, delimited, old_workbook, read, workbook
 
 NAMES = ["A", "NA", "007", "Drug, 5 mg", "Low; slow", "Café", "1.50", *AWKWARD_NAMES]
 DAYS = st.dates(date(2001, 1, 1), date(2040, 12, 31))

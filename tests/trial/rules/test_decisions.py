@@ -7,7 +7,6 @@ from trialapp import TrialError
 from trialapp.trial import alternatives, levels
 from trialapp.trial.examples import examples
 from trialapp.trial.rules import deciding
-from trialapp.wording import results, sentences
 
 
 @pytest.mark.parametrize(
@@ -150,29 +149,6 @@ def test_only_one_sided_z_tests_with_a_known_sd_give_lond_its_proof(new_trial):
 
     assert standing(sigma=6) == "proved"
     assert {standing(sigma=6, sided=2), standing(test="z"), standing()} == {"simulation"}
-
-
-@pytest.mark.parametrize(
-    ("p", "level", "shown"),
-    [
-        (0.0100004, 0.01, ("0.0100004", "0.01")),
-        (0.18184, 0.01, ("0.182", "0.01")),
-        (0.05000000000000001, 0.05, ("0.05", "0.05")),
-    ],
-)
-def test_a_p_value_and_its_level_look_equal_only_if_they_are(p, level, shown):
-    assert results.p_and_level(p, level) == shown
-
-
-def test_a_result_states_its_hypothesis_and_its_verdict_in_words(trial):
-    trial.revise_design(outcome="response", reason="Label")
-    design, decision = trial.state.design, trial.decide("A")
-    assert sentences.arm_hypothesis(design, decision) == (
-        "One-sided: is the rate of response higher with A than with Control? Higher is better."
-    )
-    assert sentences.verdict(design, decision, decision.recommendation) == (
-        "Better than Control (95.0% against 30.6%): p = 2.56e-07 meets its level of 0.01."
-    )
 
 
 def test_the_trial_as_of_a_decision_has_the_notes_made_next_and_nothing_later(trial):

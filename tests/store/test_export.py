@@ -6,11 +6,21 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import trialapp
-from tests.reports.trials import awkward
+from tests.reports.trials import awkward, eventful
 from tests.store.helpers import signed_in, tamper
 from trialapp import TrialError
 from trialapp.store import export
 from trialapp.trial.ledger import chain
+
+
+@pytest.fixture
+def location(db):
+    return db
+
+
+@pytest.fixture
+def trial(store):
+    return store.add(eventful())
 
 
 @pytest.fixture

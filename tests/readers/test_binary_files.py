@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from tests.tables.saving import data_set, old_workbook, read, refusal, totals, workbook
+from tests.readers.saving import data_set, old_workbook, read, refusal, totals, workbook
 from trialapp import TrialError
 from trialapp.readers import limits
 

@@ -1,0 +1,55 @@
+"""An endpoint from outside the source, in the app. The p-value is R 4.2.2's poisson.test."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, downloaded, fill, go, main, press, tick, visit
+from tests.browser.test_trial import decide, enter
+from tests.reports.reading import text_of
+from tests.support import ROOT
+
+pytestmark = pytest.mark.browser
+
+REGISTERING = f"""
+import sys
+sys.path.append({str(ROOT)!r})
+from tests.endpoints.infections import INFECTIONS
+from trialapp import endpoints
+from trialapp.cli.main import main
+endpoints.register(INFECTIONS)
+main()
+"""
+
+
+def test_its_trial_is_created_entered_decided_verified_and_reported(page, db, tmp_path):
+    with Server(db, tmp_path, start=("-c", REGISTERING)) as server:
+        visit(page, server.url())
+        fill(page, "Trial's name", "Wards")
+        tick(page, "Infections over time")
+        tick(page, "A lower rate of infection")
+        press(page, "Create the trial")
+        fill(page, "Arm's name", "A")
+        press(page, "Register the arm")
+        press(page, "Enter outcomes", role="tab")
+        for arm, infections, days in (("Control", 41, 3050), ("A", 12, 3100)):
+            enter(page, arm, {"Patients (n)": 100, "Infections": infections, "Days at risk": days})
+            press(page, "Record the outcomes")
+        press(page, "Import a file", role="tab")
+        go(page, "Decide")
+        decide(page)
+        expect(main(page)).to_contain_text("Decision 1, A: graduate")
+        expect(main(page)).to_contain_text("p = 3.2e-05 meets its level of 0.005")
+        go(page, "Audit")
+        expect(main(page)).to_contain_text("recomputing the 1 decision gives what was recorded")
+        go(page, "Reports")
+        report = text_of("pdf", downloaded(page, "Download PDF").read_bytes())
+        assert "12 in 3,100 days" in report
+        for screen, words in {
+            "Overview": "12 in 3,100 days, n = 100 against 41 in 3,050 days",
+            "Compare": "What each would have found",
+            "Plan": "endpoint has no power calculation",
+            "Simulate": "no simulation of the endpoint infections",
+        }.items():
+            go(page, screen)
+            expect(main(page)).to_contain_text(words)
+    assert "Traceback" not in server.log.read_text()

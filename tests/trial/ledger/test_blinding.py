@@ -1,0 +1,101 @@
+"""The open view. What must not reach it holds a number that is planted for the search."""
+
+from typing import Literal, get_args
+
+import pytest
+from pydantic import TypeAdapter
+
+from tests.store.helpers import signed_in
+from trialapp.reports import build
+from trialapp.trial.ledger import chain, events
+from trialapp.trial.ledger.blinding import OPEN, blind
+from trialapp.trial.ledger.design import Stored
+from trialapp.trial.rules import deciding
+from trialapp.wording.history import history
+
+PLANTED = 7919
+
+
+def test_the_open_view_holds_no_running_outcome_and_no_new_control_data(trial):
+    control = trial.state.current_entries("Control")[0]
+    trial.decide("A")
+    trial.record_outcomes("B", n=PLANTED, events=1)
+    trial.record_comparator("B", n=PLANTED, events=1)
+    trial.supply_p_value("C", PLANTED / 10_000, source=f"{PLANTED} patients")
+    trial.record_outcomes("A", n=PLANTED, events=1)
+    later = trial.record_outcomes("Control", n=PLANTED, events=1)
+    trial.correct_outcomes(later, n=PLANTED, events=0, reason=f"Not {PLANTED}")
+    grown = trial.correct_outcomes(control, n=PLANTED, events=19, reason="Cumulative")
+    trial.correct_outcomes(grown, n=PLANTED, events=20, reason="Late scan")
+
+    def everything(state):
+        return repr(([record.event for record in state.records], state.entries)) + repr(
+            [(item.what, item.why) for item in history(state)]
+        )
+
+    assert everything(trial.state).count(str(PLANTED)) > 8
+    assert str(PLANTED) not in everything(blind(trial.state))
+    assert blind(trial.state).arms["B"].has_data
+
+
+def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):
+    decision = trial.decide("A")
+    trial.correct_outcomes(trial.state.current_entries("Control")[0], n=62, events=20, reason="x")
+    assert (
+        deciding.recheck(
+            blind(trial.state), blind(trial.state).arms[decision.arm]
+        ).evidence.control_group.events
+        == 20
+    )
+
+
+class InterimLook(Stored):
+    kind: Literal["stop_advised"] = "stop_advised"
+    arm: str = "B"
+    events: int = PLANTED
+    reason: str = f"Only {PLANTED} events"
+
+
+class ClosedNote(events.NoteAdded):
+    """A new kind that inherits from an open one."""
+
+    kind: Literal["stop_advised"] = "stop_advised"
+
+
+UNKNOWN = [InterimLook(), ClosedNote(arm="B", text=f"{PLANTED} deaths")]
+
+
+@pytest.mark.parametrize("event", UNKNOWN, ids=lambda event: type(event).__name__)
+def test_an_unknown_kind_of_event_is_withheld_with_its_kind_and_its_arm(trial, event):
+    trial.append(event)
+    trial.decide("A")
+    trial.decide("B")  # not even the end of its arm opens it
+    view = blind(trial.state)
+    assert str(PLANTED) in repr(trial.state.records)
+    assert view.records[-3].event == events.Withheld(kind=None, arm=None)
+    assert (history(view)[-3].what, history(view)[-3].why) == (
+        "Took a step (details blinded).",
+        None,
+    )
+
+
+@pytest.mark.parametrize("event", UNKNOWN, ids=lambda event: type(event).__name__)
+def test_a_stored_unknown_event_reaches_no_member_and_no_open_report(
+    trial, store, monkeypatch, event
+):
+    monkeypatch.setattr(chain, "_EVENT", TypeAdapter(events.Event | type(event)))
+    trial.append(event)
+    trial.decide("A")
+    stored = store.add(trial)
+    member = signed_in(store, "Member", "member", stored.name).get(stored.name)
+    assert event in [record.event for record in stored.state.records]
+    seen = [repr([record.event for record in member.state.records])]
+    assert f"={PLANTED}" not in seen[0]
+    for reader, as_of in ((member, None), (stored, None), (stored, 1)):
+        report = build.build(build.report_state(reader, as_of=as_of))
+        seen.append(repr(report.sections).replace(report.state.fingerprint, ""))
+    assert not [text for text in seen if f"{PLANTED} " in text or "stop_advised" in text]
+
+
+def test_every_kind_of_event_declares_when_it_is_open():
+    assert set(OPEN) == {*get_args(get_args(events.Event)[0]), events.Withheld}

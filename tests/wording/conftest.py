@@ -1,0 +1,1 @@
+from tests.trial.conftest import new_trial, trial  # noqa: F401
