@@ -33,8 +33,8 @@ PEER = [
 
 def peer_trials():
     """The same model's p-values. The peer is not charged for drawing them, nor for scoring."""
-    rng, analysis = np.random.default_rng(1), SCENARIO.contenders[0].analysis
-    null, effective = SCENARIO.model.draw(rng, PEER_TRIALS, [analysis])[analysis]
+    rng, approach = np.random.default_rng(1), SCENARIO.contenders[0].approach
+    null, effective = SCENARIO.model.draw(rng, PEER_TRIALS, [approach])[approach]
     mixed = [np.where(rng.random(null.shape) < share, effective, null) for share in SHARES]
     return np.concatenate(mixed).tolist()
 
