@@ -4,16 +4,18 @@ they give the same bits as the interpreter."""
 from inspect import getmembers, isfunction
 
 from numba import njit
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from trialapp.online import kernels
 
 # No divisor can be 0, and checking each one would slow every kernel.
 _OPTIONS = {"error_model": "numpy"}
+_INLINED = {"forceinline": True, **_OPTIONS}
 
+overload(kernels.pay_out, _INLINED, strict=False)(lambda *_: kernels.pay_out_looped)
 for _, _function in getmembers(kernels, isfunction):
-    if _function.__module__ == kernels.__name__:
-        register_jitable(forceinline=True, **_OPTIONS)(_function)
+    if _function.__module__ == kernels.__name__ and _function is not kernels.pay_out:
+        register_jitable(**_INLINED)(_function)
 
 run_rows = njit(cache=True, nogil=True, **_OPTIONS)(kernels.run_rows)
 shared_sum_steps = njit(cache=True, nogil=True, **_OPTIONS)(kernels.shared_sum_steps)

@@ -125,6 +125,11 @@ def wealth(p: Floats, g: Floats, c: Constants, levels: Floats, rejected: Flags) 
 
 def pay_out(due: Floats, clock: int, amount: float, g: Floats, lags: int) -> None:
     """Spread wealth earned at ``clock`` over the next ``lags`` readings of the clock."""
+    due[clock : clock + lags] += amount * g[:lags]
+
+
+def pay_out_looped(due: Floats, clock: int, amount: float, g: Floats, lags: int) -> None:
+    """What is compiled for `pay_out`, whose product Numba would allocate at every discovery."""
     ahead = due[clock : clock + lags]
     for lag in range(lags):
         ahead[lag] += amount * g[lag]

@@ -87,28 +87,25 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
         if limit is not None and name != "uncorrected":
             rules.append(make_rule(name, alpha=own.alpha, bound=limit, amendments=steps))
         rules.append(make_rule(name, alpha=own.alpha))
-    online = [_alternative(state, rule.procedure, rule) for rule in dict.fromkeys(rules)]
-    return online + [_alternative(state, name, None) for name in HINDSIGHT]
+    overlap, setting = levels.overlap(state), levels.setting(state)
+    analyses = [arm.analysis for arm in state.ended]
+    inexact = [i for i, found in enumerate(analyses) if found.p_below]
 
-
-def _alternative(state: State, name: str, rule: Rule | None) -> Alternative:
-    """Without a ``rule``, a hindsight procedure's."""
-    p = levels.p_values(state)
-    if rule is None:
-        result = in_hindsight(name, p, state.rule.alpha)
-    else:
-        result = apply_rule(rule, p, levels.overlap(state))
-        if rule.entry.takes_lags and result.next_level is not None:
+    def alternative(name: str, rule: Rule | None) -> Alternative:
+        result = apply_rule(rule, p, overlap) if rule else in_hindsight(name, p, own.alpha)
+        if rule and rule.entry.takes_lags and result.next_level is not None:
             result = replace(result, next_level=levels.next_level(state, rule))
-    verdicts = list(zip((arm.analysis for arm in state.ended), result.rejected, strict=True))
-    return Alternative(
-        procedure=name,
-        title=title(name),
-        bound=rule.current_bound if rule else None,
-        amended=bool(rule and rule.amendments),
-        is_trials_own=rule == state.rule,
-        result=result,
-        discoveries=tuple(found.arm for found, hit in verdicts if hit),
-        unsettled=tuple(found.arm for found, hit in verdicts if found.p_below and not hit),
-        guarantee=levels.trial_guarantee(state, rule) if rule else None,
-    )
+        return Alternative(
+            procedure=name,
+            title=title(name),
+            bound=rule.current_bound if rule else None,
+            amended=bool(rule and rule.amendments),
+            is_trials_own=rule == own,
+            result=result,
+            discoveries=tuple(analyses[i].arm for i in result.rejected.nonzero()[0]),
+            unsettled=tuple(analyses[i].arm for i in inexact if not result.rejected[i]),
+            guarantee=levels.guarantee_in(state.design, setting, rule) if rule else None,
+        )
+
+    online = [alternative(rule.procedure, rule) for rule in dict.fromkeys(rules)]
+    return online + [alternative(name, None) for name in HINDSIGHT]

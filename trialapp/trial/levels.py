@@ -10,6 +10,7 @@ from trialapp.online import Rule, engine
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
 from trialapp.trial.evidence import gather, lag
+from trialapp.trial.ledger.design import Design
 from trialapp.trial.ledger.events import Schedule
 from trialapp.trial.ledger.state import Arm, State
 
@@ -101,7 +102,11 @@ def setting(state: State) -> Setting:
 
 def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
     """What the trial's procedure, or another ``rule``, guarantees in this trial."""
-    design, found = state.design, guarantee(rule or state.rule, setting(state))
+    return guarantee_in(state.design, setting(state), rule or state.rule)
+
+
+def guarantee_in(design: Design, known: Setting, rule: Rule) -> Guarantee:
+    found = guarantee(rule, known)
     if design.has_outcomes and design.controls == "all" and found.error_rate:
         found = replace(found, caveats=(*found.caveats, _NO_DRIFT))
     if (test := design.method.test).validity != "approximate":

@@ -17,6 +17,12 @@ _WITHHELD = {
     "file_imported": "Imported a file",
     "scenario_saved": "Saved a closed what-if",
 }
+_ALWAYS_DEPARTS: dict[type, str] = {
+    ev.DesignRevised: "Design revised",
+    ev.ControlChanged: "Control changed",
+    ev.ArmWithdrawn: "Arm withdrawn",
+    ev.BoundAmended: "N amended",
+}
 
 
 class Happening(NamedTuple):
@@ -29,14 +35,24 @@ class Happening(NamedTuple):
 
 
 def history(state: State) -> list[Happening]:
-    happenings, design = [], state.design
-    for record in state.records:
-        event = record.event
-        what, departure = _describe(state, design, record)
-        if isinstance(event, ev.TrialCreated | ev.DesignRevised):
-            design = event.design
-        happenings.append(Happening(record, what, getattr(event, "reason", None), departure))
-    return happenings
+    return [happening(state, record, departure(state, record)) for record in state.records]
+
+
+def happening(state: State, record: ev.Record, kind: str | None) -> Happening:
+    return Happening(record, _describe(state, record), getattr(record.event, "reason", None), kind)
+
+
+def departure(state: State, record: ev.Record) -> str | None:
+    match event := record.event:
+        case ev.ArmRescheduled(outcomes_visible=True):
+            return "Dates changed"
+        case ev.OutcomesCorrected() if _corrects(state, event):
+            return "Correction"
+        case ev.PValueSupplied() if event.reason or state.design.method.test.computed:
+            return "P-value corrected" if event.reason else "P-value supplied"
+        case ev.ArmsDecided() if event.passed_over:
+            return "Out of order"
+    return _ALWAYS_DEPARTS.get(type(event))
 
 
 def entry_text(endpoint: Endpoint, entry: Entry) -> str:
@@ -54,65 +70,59 @@ def entry_owner(entry: Entry) -> str:
     return f"the comparator of {entry.arm}" if entry.comparator else entry.arm
 
 
-def _describe(state: State, design: Design, record: ev.Record) -> tuple[str, str | None]:
+def _describe(state: State, record: ev.Record) -> str:
     match event := record.event:
         case ev.TrialCreated():
             rows = (f"{label}: {value}" for label, value, _ in sentences.design_rows(State(record)))
-            return f"Created the trial {event.name}. {'. '.join(rows)}.", None
+            return f"Created the trial {event.name}. {'. '.join(rows)}."
         case ev.DesignRevised():
             visible = " with outcomes visible" if event.outcomes_visible else ""
-            changes = _changes(design, event.design)
-            return f"Revised the design{visible}: {changes}.", "Design revised"
+            earlier = (other.event for other in reversed(state.records[: record.position - 1]))
+            last = next(e for e in earlier if isinstance(e, ev.TrialCreated | ev.DesignRevised))
+            return f"Revised the design{visible}: {_changes(last.design, event.design)}."
         case ev.ArmRegistered():
-            return f"Registered {event.arm} ({_dates(event.schedule)}).", None
+            return f"Registered {event.arm} ({_dates(event.schedule)})."
         case ev.ArmRescheduled():
             visible = " with outcomes visible" if event.outcomes_visible else ""
-            what = f"Changed the dates of {event.arm}{visible}: {_dates(event.schedule)}."
-            return what, "Dates changed" if event.outcomes_visible else None
+            return f"Changed the dates of {event.arm}{visible}: {_dates(event.schedule)}."
         case ev.OutcomesRecorded():
-            entry = state.entries[record.position]
-            totals = entry_text(state.endpoint, entry)
-            return f"Entered outcomes for {entry_owner(entry)}: {totals}.", None
+            new = state.entries[record.position]
+            return f"Entered outcomes for {entry_owner(new)}: {entry_text(state.endpoint, new)}."
         case ev.OutcomesCorrected():
-            return _correction(state, event.supersedes, record.position)
+            old, new = state.entries[event.supersedes], state.entries[record.position]
+            before, after = (entry_text(state.endpoint, entry) for entry in (old, new))
+            which = f"entry {old.id} of {entry_owner(old)}"
+            if _corrects(state, event):
+                return f"Corrected {which} from {before} to {after}."
+            return f"Replaced {which} by the same figures: {after}."
         case ev.PValueSupplied():
             p = results.supplied(event)
-            what = f"Supplied the p-value {p} for {event.arm}. Source: {event.source}"
-            if event.reason:
-                return f"{what} (replaces an earlier p-value)", "P-value corrected"
-            return what, "P-value supplied" if state.design.method.test.computed else None
+            again = " (replaces an earlier p-value)" if event.reason else ""
+            return f"Supplied the p-value {p} for {event.arm}. Source: {event.source}{again}"
         case ev.ControlChanged():
             since = f" from {event.since}" if event.since else ""
-            return f"Made {event.control} the control for new arms{since}.", "Control changed"
+            return f"Made {event.control} the control for new arms{since}."
         case ev.ArmWithdrawn():
-            return f"Withdrew {event.arm}, which had no outcomes.", "Arm withdrawn"
+            return f"Withdrew {event.arm}, which had no outcomes."
         case ev.ArmsDecided():
-            return _decided(state.design, event), "Out of order" if event.passed_over else None
+            return _decided(state.design, event)
         case ev.BoundAmended():
             after = figures.count(event.after, "decision")
-            return (
-                f"Amended N from {event.previous:,} to {event.bound:,} after {after}.",
-                "N amended",
-            )
+            return f"Amended N from {event.previous:,} to {event.bound:,} after {after}."
         case ev.NoteAdded():
-            return f"Noted on {event.arm or 'the trial'}: {event.text}", None
+            return f"Noted on {event.arm or 'the trial'}: {event.text}"
         case ev.FileImported():
-            return f"Imported the file {event.name} (SHA-256 {event.sha256}).", None
+            return f"Imported the file {event.name} (SHA-256 {event.sha256})."
         case ev.ScenarioSaved():
-            verb = "Removed" if event.content is None else "Saved"
-            return f"{verb} the what-if {event.name}.", None
+            return f"{'Removed' if event.content is None else 'Saved'} the what-if {event.name}."
         case ev.Withheld():
             step = _WITHHELD.get(event.kind or "", "Took a step").format(event.arm)
-            return f"{step} (details blinded).", None
+            return f"{step} (details blinded)."
 
 
-def _correction(state: State, *ids: int) -> tuple[str, str | None]:
-    old, new = (state.entries[number] for number in ids)
-    before, after = (entry_text(state.endpoint, entry) for entry in (old, new))
-    which = f"entry {old.id} of {entry_owner(old)}"
-    if (old.cohorts, old.missing) == (new.cohorts, new.missing):
-        return f"Replaced {which} by the same figures: {after}.", None
-    return f"Corrected {which} from {before} to {after}.", "Correction"
+def _corrects(state: State, event: ev.OutcomesCorrected) -> bool:
+    old = state.entries[event.supersedes]
+    return (old.cohorts, old.missing) != (event.cohorts, event.missing)
 
 
 def _decided(design: Design, event: ev.ArmsDecided) -> str:

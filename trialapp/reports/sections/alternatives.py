@@ -85,6 +85,7 @@ def _levels(state: State, found: list[alternatives.Alternative]) -> Sheet:
     for other in found:
         columns = other.result.p_values, other.result.levels, other.result.rejected
         tests = zip(state.slots, *(column.tolist() for column in columns), strict=True)
-        rows += [[other.label, slot.order, slot.arm, *result] for slot, *result in tests]
+        label = other.label
+        rows += [[label, slot.order, slot.arm, p, level, hit] for slot, p, level, hit in tests]
     header = ["procedure", "order", "arm", "p_value", "level", "rejected"]
     return Sheet("Other procedures by arm", header, rows, _MARK)

@@ -6,10 +6,10 @@ from trialapp import figures
 from trialapp.online import engine
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import EndedArm, State, levels
-from trialapp.trial.ledger.events import DesignRevised, Withheld
+from trialapp.trial.ledger.events import DesignRevised, Record, Withheld
 from trialapp.trial.rules import deciding
 from trialapp.wording import sentences
-from trialapp.wording.history import Happening, history
+from trialapp.wording.history import Happening, departure, happening
 
 _CORRECTIONS = ("Correction", "P-value corrected")
 
@@ -33,7 +33,8 @@ class Review:
 
 
 def review(state: State) -> Review:
-    departures = [item for item in map(_with_blinded, history(state)) if item.departure]
+    kinds = ((record, _kind(state, record)) for record in state.records)
+    departures = [happening(state, record, kind) for record, kind in kinds if kind]
     corrected = (item.record.position for item in departures if item.departure in _CORRECTIONS)
     latest = max(corrected, default=0)
     rechecks = [
@@ -58,11 +59,10 @@ def section(state: State, review: Review) -> Section:
     return Section(title, blocks)
 
 
-def _with_blinded(item: Happening) -> Happening:
+def _kind(state: State, record: Record) -> str | None:
     """That a correction was made is open, even where its figures are not."""
-    event = item.record.event
-    blinded = isinstance(event, Withheld) and event.kind == "outcomes_corrected"
-    return item._replace(departure="Correction") if blinded else item
+    blinded = isinstance(record.event, Withheld) and record.event.kind == "outcomes_corrected"
+    return "Correction" if blinded else departure(state, record)
 
 
 def _changed(state: State, rechecks: list[tuple[EndedArm, deciding.Recheck]]) -> list[str]:

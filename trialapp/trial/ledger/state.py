@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import takewhile
 from typing import Any, Literal, NamedTuple
 
@@ -128,6 +129,7 @@ class State:
         for attribute, value in vars(self).items():
             if isinstance(value, list | dict):
                 setattr(state, attribute, value.copy())
+        vars(state).pop("ended", None)
         for record in records:
             try:
                 state._apply(record)
@@ -158,7 +160,7 @@ class State:
         running = (arm for arm in self.arms.values() if arm.status == "running")
         return sorted(running, key=lambda arm: arm.schedule.analysis or date.max)
 
-    @property
+    @cached_property
     def ended(self) -> list[EndedArm]:
         """The arms that have a recommendation, in the order of their slots."""
         return [arm for slot in self.slots if isinstance(arm := self.arms[slot.arm], EndedArm)]
