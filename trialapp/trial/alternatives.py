@@ -87,8 +87,8 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
         if limit is not None and name != "uncorrected":
             rules.append(make_rule(name, alpha=own.alpha, bound=limit, amendments=steps))
         rules.append(make_rule(name, alpha=own.alpha))
-    overlap, setting = levels.overlap(state), levels.setting(state)
-    analyses = [arm.analysis for arm in state.ended]
+    guarantees = dict(zip(rules, levels.guarantees(state, rules), strict=True))
+    overlap, analyses = levels.overlap(state), [arm.analysis for arm in state.ended]
     inexact = [i for i, found in enumerate(analyses) if found.p_below]
 
     def alternative(name: str, rule: Rule | None) -> Alternative:
@@ -104,8 +104,8 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
             result=result,
             discoveries=tuple(analyses[i].arm for i in result.rejected.nonzero()[0]),
             unsettled=tuple(analyses[i].arm for i in inexact if not result.rejected[i]),
-            guarantee=levels.guarantee_in(state.design, setting, rule) if rule else None,
+            guarantee=guarantees[rule] if rule else None,
         )
 
-    online = [alternative(rule.procedure, rule) for rule in dict.fromkeys(rules)]
+    online = [alternative(rule.procedure, rule) for rule in guarantees]
     return online + [alternative(name, None) for name in HINDSIGHT]

@@ -1,6 +1,6 @@
 """A trial's levels: those to come, and what its procedure guarantees."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +10,15 @@ from trialapp.online import Rule, engine
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
 from trialapp.trial.evidence import gather, lag
-from trialapp.trial.ledger.design import Design
 from trialapp.trial.ledger.events import Schedule
 from trialapp.trial.ledger.state import Arm, State
 
 _FEW_SLOTS = 3
 _NO_DRIFT = "Earlier controls are used, which assumes that outcomes do not change over time."
+_APPROXIMATE = (
+    "This {} is approximate, and no proof covers it. With small groups or rare events the error "
+    "rate can be several times alpha: simulate the design."
+)
 
 
 def p_values(state: State) -> Floats:
@@ -102,19 +105,18 @@ def setting(state: State) -> Setting:
 
 def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
     """What the trial's procedure, or another ``rule``, guarantees in this trial."""
-    return guarantee_in(state.design, setting(state), rule or state.rule)
+    return next(guarantees(state, [rule or state.rule]))
 
 
-def guarantee_in(design: Design, known: Setting, rule: Rule) -> Guarantee:
-    found = guarantee(rule, known)
-    if design.has_outcomes and design.controls == "all" and found.error_rate:
-        found = replace(found, caveats=(*found.caveats, _NO_DRIFT))
-    if (test := design.method.test).validity != "approximate":
-        return found
-    return found.doubted(
-        f"This {test.family} is approximate, and no proof covers it. With small groups or rare "
-        "events the error rate can be several times alpha: simulate the design."
-    )
+def guarantees(state: State, rules: Iterable[Rule]) -> Iterator[Guarantee]:
+    known, test = setting(state), state.design.method.test
+    approximate = test.validity == "approximate"
+    drifts = state.design.has_outcomes and state.design.controls == "all"
+    for rule in rules:
+        found = guarantee(rule, known)
+        if drifts and found.error_rate:
+            found = replace(found, caveats=(*found.caveats, _NO_DRIFT))
+        yield found.doubted(_APPROXIMATE.format(test.family)) if approximate else found
 
 
 def lag_warning(state: State, count: int = 1) -> str | None:
