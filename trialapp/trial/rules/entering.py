@@ -1,6 +1,7 @@
 """The ledger's rules for outcomes and supplied p-values. Each checks a step and returns events."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from trialapp import checks
 from trialapp.endpoints import Cohort, MissingOn
@@ -49,6 +50,17 @@ def current_entry(state: State, entry: object) -> Entry:
     if latest.id != number:
         raise TrialError(f"Entry {number} was superseded by entry {latest.id}. Correct that one.")
     return found
+
+
+def sole_day(entry: Entry) -> date | None:
+    """The enrolment date that a corrected total keeps."""
+    days = {cohort.enrolled for cohort in entry.cohorts}
+    if len(days) > 1:
+        raise TrialError(
+            f"Entry {entry.id} holds patients of {len(days):,} enrolment dates, which one "
+            "total would lose. Import the corrected file as a replacement."
+        )
+    return next(iter(days), None)
 
 
 def correct(

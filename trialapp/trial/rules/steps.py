@@ -6,7 +6,6 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from trialapp import checks
-from trialapp.errors import TrialError
 from trialapp.trial import decision_rows, levels
 from trialapp.trial.ledger.events import ArmsDecided, Decision, Event
 from trialapp.trial.ledger.state import Entry, State
@@ -396,13 +395,7 @@ class Steps(ABC):
 
         def command(state: State) -> Event:
             old = entering.current_entry(state, entry)
-            days = {cohort.enrolled for cohort in old.cohorts}
-            if enrolled is None and len(days) > 1:
-                raise TrialError(
-                    f"Entry {old.id} holds patients of {len(days):,} enrolment dates, which one "
-                    "total would lose. Import the corrected file as a replacement."
-                )
-            day = next(iter(days), None) if enrolled is None else enrolled
+            day = entering.sole_day(old) if enrolled is None else enrolled
             new = state.endpoint.cohort({"n": n, "enrolled": day, **outcomes})
             return entering.correct(state, old, [new], missing=missing, reason=reason)
 
