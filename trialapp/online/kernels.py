@@ -1,4 +1,4 @@
-"""The procedures' formulas, each written once, in the subset of Python that Numba compiles.
+"""The procedures' formulas, in the subset of Python that Numba compiles.
 
 Live decisions, what-ifs, simulations and long streams all run these functions; `engine` decides
 whether compiled or not. They stay in one file because Numba's cache watches only the file of the
