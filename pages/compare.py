@@ -5,7 +5,7 @@ import streamlit as st
 from trialapp import figures
 from trialapp.charts import model, screen
 from trialapp.online.advice import storey_share
-from trialapp.trial import alternatives, levels
+from trialapp.trial import alternatives, corrections, levels
 from trialapp.web import context, menu
 from trialapp.web.widgets import plots, text
 from trialapp.web.widgets.advice import advice_panel
@@ -23,6 +23,12 @@ if not done:
     text.paragraph("No arm is decided yet, so only the first levels can be compared.")
     if trial.can_edit:
         menu.link("decide", "Go to Decide")
+
+if overturned := corrections.review(state).overturned:
+    text.warning(
+        "These are the p-values as recorded. Corrected data would give another result for "
+        f"{figures.names(overturned)}."
+    )
 
 start = own_bound or max(2 * done, 10)
 bound = st.slider(

@@ -1,10 +1,10 @@
-"""Decide the next arm, amend N, and note what the committee resolved."""
+"""Decide or stop an arm, amend N, and note what the committee resolved."""
 
 import streamlit as st
 
 from trialapp.trial import levels
 from trialapp.web import context
-from trialapp.web.screens.decide import amending, decisions
+from trialapp.web.screens.decide import amending, decisions, stopping
 from trialapp.web.widgets import text
 
 trial = context.editable_trial()
@@ -18,6 +18,7 @@ with st.container():
 
 panels = {
     "Next decision": decisions.next_step,
+    "Stop an arm": stopping.stop,
     "Amend N": amending.amend,
     "Committee's note": decisions.note,
 }

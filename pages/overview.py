@@ -21,7 +21,7 @@ for warning in view.warnings:
 text.heading("Recommendations")
 if state.arms:
     st.html(f'<div class="ta-stacking">{view.arms}</div>')
-    text.caption(f"A level is the threshold that an arm's p-value must meet. {sentences.FUTILITY}")
+    text.caption(f"A level is the threshold that an arm's p-value must meet. {view.futility}")
 else:
     text.info("No arm is registered yet.")
 if trial.can_edit and not state.slots:

@@ -8,6 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from trialapp.endpoints import Cohort
+
 ROOT = Path(__file__).resolve().parent.parent
 
 # Names that some page, query, file name, script or spreadsheet would take for code.
@@ -50,7 +52,11 @@ def recorded(state):
     return [decision for step in steps for decision in step.decisions]
 
 
+def samples(method, *groups):
+    return [method.endpoint.sample([Cohort(**vars(group))]) for group in groups]
+
+
 def compared(method, arm, control):
     """The test's name, the p-value and the effect for two groups."""
-    test, p, effect = method.compare(*(method.endpoint.sample([group]) for group in (arm, control)))
+    test, p, effect = method.compare(*samples(method, arm, control))
     return SimpleNamespace(test=test.name, p_value=p, **effect._asdict())

@@ -99,6 +99,13 @@ def choice(label: str, value: object, options: Collection[T]) -> T:
     raise refusal(label, value, "one of " + ", ".join(str(option) for option in options))
 
 
+def flag(label: str, value: object) -> bool:
+    """True or False; None is False."""
+    if value is None or type(value).__name__ == "bool":  # NumPy's has that name too
+        return bool(value)
+    raise refusal(label, value, "True or False")
+
+
 def text(label: str, value: object, *, longest: int = MAX_TEXT) -> str:
     """Text that is not blank, without the spaces around it."""
     if not isinstance(value, str) or not value.strip():
@@ -117,6 +124,13 @@ def optional_text(label: str, value: object, *, longest: int = MAX_TEXT) -> str 
     if value is None or (isinstance(value, str) and not value.strip()):
         return None
     return text(label, value, longest=longest)
+
+
+def reason(value: object, step: str) -> str:
+    """The reason for a step that must have one."""
+    if why := optional_text("The reason", value):
+        return why
+    raise TrialError(f"{step} needs a reason, which the reports print.")
 
 
 def name(label: str, value: object) -> str:

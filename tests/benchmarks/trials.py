@@ -18,7 +18,8 @@ def large_trial(arms=100, name="Large (simulated)", label="Arm {}", running=3):
         draft.register_arm(arm, opened=opened, closed=closed, analysis=closed + timedelta(30))
         draft.record_outcomes("Control", n=30, events=int(rng.binomial(30, 0.3)), enrolled=opened)
         events = int(rng.binomial(60, 0.6 if i % 5 == 0 else 0.3))
-        draft.record_outcomes(arm, n=60, events=events, enrolled=opened)
+        # Midway through the controls that it will have when it is decided.
+        draft.record_outcomes(arm, n=60, events=events, enrolled=opened + timedelta(15 * running))
         if i > running:
             draft.decide(label.format(i - running))
     return draft

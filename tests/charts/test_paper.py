@@ -29,7 +29,7 @@ def test_the_trajectory_draws_the_levels_and_a_shape_for_each_result():
     assert list(drawn["Level"].get_ydata()) == pytest.approx([0.02, 0.04, 0.03])
     assert drawn["If all are discoveries"].get_ydata()[-1] == pytest.approx(0.07)
     assert drawn["Stop for futility"].get_xydata().tolist() == [[3, pytest.approx(P_VALUES[2])]]
-    assert drawn["Graduate"].get_marker() != drawn["Stop for futility"].get_marker()
+    assert drawn["Graduate (overturned)"].get_marker() != drawn["Stop for futility"].get_marker()
     assert {text.get_text().strip() for text in figure.axes[0].texts} == {"↓", "N 5 → 8"}
 
 
@@ -38,7 +38,7 @@ def test_the_forest_plot_puts_each_estimate_on_its_arms_row():
     rows = {text.get_text(): text.get_position()[1] for text in figure.axes[0].texts}
     # 29/40 and 16/40, less 12/60, in percentage points.
     expected = [[pytest.approx(52.5), rows["A"]], [pytest.approx(20), rows["C"]]]
-    assert lines(figure)["Graduate"].get_xydata().tolist() == expected
+    assert lines(figure)["Graduate (overturned)"].get_xydata().tolist() == expected
 
 
 def test_many_rows_go_on_several_pages_with_one_axis_and_every_arm_told_apart():

@@ -30,6 +30,7 @@ def test_json_has_the_documented_fields_and_nothing_is_stored(analyse, db):
     first = {"order": 1, "arm": "A", "n": 20, "events": 9, "control_n": 62, "control_events": 19}
     first |= {"estimate": 0.14, "ci_low": -0.08, "ci_high": 0.37, "p_value": 0.1818, "level": 0.01}
     first |= {"rejected": False, "recommendation": "stop for futility"}
+    first |= {"harm_signal": False, "overturned": False, "missing": 0, "control_missing": 0}
     assert document["decisions"][0] == pytest.approx(first, abs=0.005)
     assert [row["level"] for row in document["decisions"]] == pytest.approx([0.01, 0.01, 0.02])
     assert document["next_level"] == pytest.approx(0.02)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tests.support import compared, reference
+from tests.support import compared, reference, samples
 from trialapp import TrialError
 from trialapp.endpoints import find
 from trialapp.endpoints.binary import BINARY
@@ -27,7 +27,7 @@ def binomial(test="fisher", better="higher", **settings):
 
 
 def cautions(method, *groups):
-    return method.test.cautions(*(method.endpoint.sample([group]) for group in groups))
+    return method.test.cautions(*samples(method, *groups))
 
 
 def normal(**settings):

@@ -13,7 +13,7 @@ from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
 from trialapp.simulation import rest_of_trial
 from trialapp.store import export
-from trialapp.trial.rules import deciding
+from trialapp.trial import corrections
 
 ONE_SIDED = pytest.approx(3.20316167705579e-05, rel=1e-12)
 RATIO = pytest.approx((0.287962234461054, 0.137767942368921, 0.558478428456331), rel=1e-9)
@@ -82,7 +82,7 @@ def test_a_correction_is_rechecked(trial):
     trial.decide("A")
     entry = trial.state.current_entries("A")[0]
     trial.correct_outcomes(entry, n=60, infections=15, days=1900, reason="Late cultures")
-    check = deciding.recheck(trial.state, trial.state.ended[0])
+    check = corrections.recheck(trial.state, trial.state.ended[0])
     assert check.p_value == pytest.approx(0.00409516288041449, rel=1e-12)
 
 

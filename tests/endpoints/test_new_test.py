@@ -14,8 +14,7 @@ from trialapp.endpoints.binary import BINARY
 from trialapp.endpoints.normal import NORMAL
 from trialapp.endpoints.power import assume
 from trialapp.simulation import rest_of_trial
-from trialapp.trial import Draft, levels
-from trialapp.trial.rules import deciding
+from trialapp.trial import Draft, corrections
 
 MARCH, SEPTEMBER = date(2025, 3, 1), date(2025, 9, 1)
 
@@ -58,17 +57,17 @@ def test_it_gets_the_dated_cohorts_and_not_only_their_pool(trial):
 
 def test_it_is_rechecked_when_cohorts_change_within_the_same_totals(trial):
     trial.decide("A")
-    assert deciding.recheck(trial.state, trial.state.ended[0]) is None
+    assert corrections.recheck(trial.state, trial.state.ended[0]) is None
     march, september = trial.state.current_entries("A")
     trial.correct_outcomes(march, n=400, events=110, reason="The month was wrong")
     trial.correct_outcomes(september, n=200, events=30, reason="The month was wrong")
     # R 4.2.2's mantelhaen.test(correct = FALSE).
     expected = pytest.approx(0.000983240716190699, rel=1e-9)
-    assert deciding.recheck(trial.state, trial.state.ended[0]).p_value == expected
+    assert corrections.recheck(trial.state, trial.state.ended[0]).p_value == expected
 
 
-def test_it_has_no_proof_until_it_declares_itself_valid(trial):
-    assert levels.trial_guarantee(trial.state).standing == "simulation"
+def test_it_is_not_proved_until_it_declares_itself_valid(trial):
+    assert trial.guarantee.standing == "large-sample"
 
 
 def test_it_is_neither_planned_nor_simulated_as_another_test(trial):

@@ -10,6 +10,7 @@ from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
 from trialapp.reports import build
 from trialapp.store import export
 from trialapp.trial.ledger.events import Event
+from trialapp.wording import sentences
 
 FILES = sorted([*FOLDER.glob("export-*.json"), *FOLDER.glob("database-*.sqlite")])
 
@@ -33,7 +34,7 @@ def each(paths):
 @each(FILES)
 def test_a_frozen_file_verifies_and_has_its_known_numbers(opened):
     assert opened.verify().problems == ()
-    decisions = opened.decisions()
+    decisions = opened.decisions()[:4]
     assert list(decisions.arm) == ["A", "Δόση B", "C", "E"]
     # R 4.2.2's fisher.test(alternative = "greater"), but for the supplied 0.001.
     expected = [0.00054855764202863, 0.001, 0.5, 0.425989817267479]
@@ -57,3 +58,21 @@ def test_a_frozen_trial_can_be_reported_on_and_carried_on(opened):
 def test_the_current_formats_are_frozen_with_every_kind_of_event(opened):
     kinds = set(get_args(get_args(Event)[0]))
     assert {type(record.event) for record in opened.state.records} == kinds
+
+
+@each(sorted(FOLDER.glob("*-ledger-1.*")))
+def test_a_decision_of_format_1_reads_as_it_was_recorded(opened):
+    decisions = opened.decisions()
+    assert list(decisions.recommendation) == ["graduate"] * 2 + ["stop for futility"] * 2
+    assert not decisions[["harm_signal", "overturned"]].any(axis=None)
+    assert decisions.control_missing.isna().all()
+    # As the sample's own payload has it; one missing outcome in 21 no longer draws a warning.
+    warnings = sentences.warnings(opened.state, opened.state.ended[0])
+    assert warnings[-1] == "1 of the arm's patients have no outcome and are left out."
+    assert warnings == list(opened.state.ended[0].analysis.warnings)
+
+
+@each(sorted(FOLDER.glob("*-ledger-2.*")))
+def test_format_2_keeps_a_renamed_and_stopped_arm(opened):
+    arm = opened.state.arm("Gee")
+    assert (arm.name, arm.standing, arm.supplied, arm.schedule.size) == ("G", "stopped", None, 40)

@@ -51,6 +51,11 @@ def every_kind_of_event():
     trial.change_control("A", since=date(2026, 1, 1), reason="A is the new standard")
     trial.record_outcomes("F", n=12, events=5)
     trial.append(entering.record(trial.state, "F", [], missing=2, missing_on=((LAST_DAY, 2),)))
+    trial.register_arm("Gee", size=40)
+    trial.rename_arm("Gee", "G", reason="Misspelt")
+    trial.supply_p_value("G", 0.9, source="Adjusted model", direction="worse")
+    trial.retract_p_value("G", reason="It was another arm's")
+    trial.stop_arm("G", reason="Liver injury")
     scenario = starting_point(trial.state, "binomial", "higher", blank=False)
     saved.save(trial, "Three more arms", scenario)
     return trial

@@ -6,8 +6,7 @@ from datetime import date
 import pytest
 
 from tests.support import recorded
-from trialapp.trial import evidence
-from trialapp.trial.rules import deciding
+from trialapp.trial import corrections, evidence
 
 FIRST = "--better higher --bound 10 --decide"
 JANUARY = {("Control", "01"): "Y" * 12 + "N" * 28, ("A", "01"): "Y" * 22 + "N" * 18}
@@ -24,7 +23,7 @@ def arms(*rows):
 
 
 def recheck(state):
-    return deciding.recheck(state, state.ended[0])
+    return corrections.recheck(state, state.ended[0])
 
 
 def counts(*groups):

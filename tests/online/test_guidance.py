@@ -21,7 +21,15 @@ from trialapp.online.rule import make_rule
         ("lord3", Setting("independent"), "FDR: simulation only"),
         ("addis-spending", Setting(lags_cover=True), "FWER: proved"),
         ("addis-spending", Setting(), "FWER: simulation only"),
-        ("bonferroni", Setting(selected_control=True), "No guarantee"),
+        ("bonferroni", Setting(selected_control=True), "FWER: proved"),
+        ("lond", Setting("positive", selected_control=True), "FDR: simulation only"),
+        ("lond", Setting("positive in the limit"), "FDR: holds in large samples"),
+        ("lord++", Setting("positive in the limit"), "FDR: simulation only"),
+        ("bonferroni", Setting(exact=False), "FWER: holds in large samples"),
+        ("bonferroni", Setting(exact=False, doubts=("Skewed.",)), "FWER: simulation only"),
+        ("bonferroni", Setting(broken=("Drift.",)), "No guarantee"),
+        ("addis", Setting("independent", discrete=True), "FDR: holds in large samples"),
+        ("saffron", Setting("independent", discrete=True), "FDR: proved"),
     ],
 )
 def test_a_guarantee_depends_on_the_setting(procedure, setting, label):
@@ -29,7 +37,8 @@ def test_a_guarantee_depends_on_the_setting(procedure, setting, label):
 
 
 def test_saffron_with_a_shared_control_warns_that_it_can_exceed_its_level():
-    assert "7.9%" in guarantee(make_rule("saffron"), Setting()).text
+    assert "SAFFRON can exceed its level" in guarantee(make_rule("saffron"), Setting()).text
+    assert "exceed" not in guarantee(make_rule("saffron"), Setting("independent")).text
 
 
 def test_lowering_n_voids_saffrons_proof_but_not_londs():

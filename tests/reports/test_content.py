@@ -55,10 +55,10 @@ def test_the_summary_has_the_counts_the_slots_the_next_level_and_the_warnings():
     # By hand: 0.6 of the budget was left for 6 slots, so 0.1 * 0.1 * (2 + 1).
     assert "3 of 8 | 5 | 0.03 | 50%" in summary
     assert "Warning: The design was revised with outcomes visible." in summary
-    assert "Warning on C: 2 of the arm's patients have no outcome" in summary
+    assert "Missing outcomes: 2 in the arm, 0 among its controls." in said(of(eventful()), 3)
     assert "D | withdrawn" in summary
     assert "All 10 slots are used" in said(of(examples()["kidney"].draft()), 1)
-    assert "No error rate is guaranteed" in said(of(examples()["walking"].draft()), 1)
+    assert "No error rate is guaranteed" in said(of(supplied([0.2], procedure="uncorrected")), 1)
 
 
 def test_the_design_marks_each_setting_as_chosen_or_default():

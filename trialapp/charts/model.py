@@ -69,7 +69,8 @@ def trajectory(state: State) -> Trajectory:
     for arm, found in zip(state.ended, analyses, strict=True):
         detail = "p-value {}, level {}".format(*results.figures_of(found))
         height = max(found.p_value, floor), found.p_value < floor
-        points.append(Point(arm.slot.order, arm.name, *height, found.level, arm.standing, detail))
+        status = results.status(state, arm)
+        points.append(Point(arm.slot.order, arm.name, *height, found.level, status, detail))
     marks: dict[int, str] = {}
     bound = state.rule.bound
     for step in state.rule.amendments:
@@ -110,7 +111,8 @@ def timeline(state: State) -> Timeline:
         bars.append(Bar(label, "control", first, last, None))
     for name, arm in state.arms.items():
         start, end = spans[name]
-        bars.append(Bar(name, arm.standing, start or end, end or start, arm.schedule.analysis))
+        status = results.status(state, arm)
+        bars.append(Bar(name, status, start or end, end or start, arm.schedule.analysis))
     return Timeline(
         [bar for bar in bars if bar.start or bar.analysis],
         [bar.label for bar in bars if not (bar.start or bar.analysis)],
@@ -147,7 +149,7 @@ def forest(state: State) -> Forest:
             ends = (estimate, found.ci_low, found.ci_high)
             at, low, high = (scale.factor * (estimate if end is None else end) for end in ends)
             detail = results.effect(scale, found)
-            effects.append(ForestRow(arm.name, arm.standing, at, low, high, detail))
+            effects.append(ForestRow(arm.name, results.status(state, arm), at, low, high, detail))
     sides = ("control", "arm")[:: state.design.method.null.sign]
     direction = "← favours the {}  |  favours the {} →".format(*sides)
     axis = sentences.effect_title(state.design) if effects else ""

@@ -22,7 +22,16 @@ LOOKS = {
     "stop for harm": Look(VERMILION, "▼", "triangle-down", "v"),
     "significant": Look(PURPLE, "◆", "diamond", "D"),
     "stop for futility": Look(GREY, "●", "circle", "o"),
+    "stopped": Look(INK, "◄", "triangle-left", "<"),
     "running": Look(SKY, "▶", "triangle-right", ">"),
     "withdrawn": Look(ORANGE, "×", "x", "X"),
     "control": Look(INK, "■", "square", "s"),
+}
+# The marks of `results.status`. An overturned graduate must not look like a graduate.
+LOOKS |= {
+    f"harm signal ({name})": LOOKS["stop for harm"] for name in ("stop for futility", "stopped")
+}
+LOOKS |= {
+    f"{name} (overturned)": Look(ORANGE, "✚", "cross", "P")
+    for name in ("graduate", "stop for harm", "significant", "stop for futility")
 }

@@ -26,6 +26,7 @@ _ROW = 0.19
 _ROWS_A_PAGE = 40
 _LABEL_WIDTH = 2.3
 _NAMED_POINTS = 14
+_LEGEND_COLUMNS = 4
 _STYLE: dict[Any, object] = {
     "text.parse_math": False,
     "font.size": _SIZE,
@@ -49,7 +50,7 @@ _STYLE: dict[Any, object] = {
 _LOCK = threading.Lock()
 
 Chart = model.Trajectory | model.Timeline | model.Forest
-Item = TypeVar("Item")
+Item = TypeVar("Item", model.Bar, model.ForestRow)
 
 
 def pictures(chart: Chart, format: Literal["svg", "png"]) -> list[bytes]:
@@ -111,8 +112,7 @@ def _trajectory(chart: model.Trajectory) -> Figure:
         crowded = _widest(names, font) > 0.75 * WIDTH / last
         for tick in axes.get_xticklabels()[: len(names)]:
             tick.set(fontproperties=font, **(slanted if crowded else {}))
-    entries = len(axes.get_legend_handles_labels()[1])
-    figure.legend(loc="outside upper center", ncols=4 if entries > 5 else 5, columnspacing=1.2)
+    figure.legend(loc="outside upper center", ncols=_LEGEND_COLUMNS, columnspacing=1.2)
     return figure
 
 
@@ -179,7 +179,8 @@ def _pages(
 ) -> Iterator[tuple[Axes, Sequence[Item]]]:
     """Axes with a named row for each item, a page at a time. The margins are in inches."""
     labels, font = _labels(names, _LABEL_WIDTH)
-    left, above = _widest(labels, font) + 0.15, 0.3
+    legend_rows = math.ceil(len({item.status for item in items}) / _LEGEND_COLUMNS)
+    left, above = _widest(labels, font) + 0.15, 0.12 + 0.18 * legend_rows
     size = math.ceil(len(items) / math.ceil(len(items) / _ROWS_A_PAGE))
     for start in range(0, len(items), size):
         page = labels[start : start + size]
@@ -213,7 +214,7 @@ def _with_markers(axes: Axes, marks: Sequence[tuple[str, float, float]]) -> Figu
     _markers(axes, marks, 5.5)
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.legend(loc="upper center", ncols=len(LOOKS), handletextpad=0.1, columnspacing=0.8)
+    figure.legend(loc="upper center", ncols=_LEGEND_COLUMNS, handletextpad=0.1, columnspacing=0.8)
     return figure
 
 

@@ -2,22 +2,24 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, get_args
 
 from trialapp import figures, spreadsheet
 from trialapp.cli import output
 from trialapp.cli.design_flags import DesignFlags
-from trialapp.endpoints import NO_OUTCOMES
+from trialapp.endpoints import NO_OUTCOMES, SUPPLIED, Effect
 from trialapp.errors import TrialError
 from trialapp.importing import file_decisions, mismatches
 from trialapp.importing.contents import contents_of
 from trialapp.importing.steps import enter, new_trial
 from trialapp.online import Rule
-from trialapp.readers import Fields, stream_of
+from trialapp.online.guarantee import Guarantee, guarantee
+from trialapp.readers import Fields, Stream, stream_of
 from trialapp.readers.roles import P_VALUES
-from trialapp.trial import Design, EndedArm, State, decision_rows, levels, make_design
-from trialapp.trial.rules import deciding
+from trialapp.trial import Design, Draft, EndedArm, State, decision_rows, guarantees, levels
+from trialapp.trial.analysing import Result, check_direction, recommend
+from trialapp.trial.ledger.events import Direction
 from trialapp.wording import results, sentences
 
 
@@ -30,6 +32,8 @@ class Printout:
     rows: Iterable[Sequence[Any]]
     lines: Iterable[Sequence[str]]
     next_level: float | None
+    guarantee: Guarantee
+    futility: str
     warnings: list[str]
     left_out: Sequence[str] = ()  # of the controls, which only ``lines`` show
 
@@ -52,48 +56,65 @@ def analyse(fields: Fields, flags: DesignFlags) -> Printout:
 
 
 def of_trial(state: State, ended: Sequence[EndedArm], warnings: list[str]) -> Printout:
-    def line(arm: EndedArm) -> Sequence[str]:
-        cells, count = results.line(state.endpoint, arm), arm.analysis.control_left_out
-        controls = cells.control_data + (f"; {count:,} left out" if count else "")
-        return cells._replace(control_data=controls).cells(state.endpoint)
+    def line(arm: EndedArm) -> results.Line:
+        cells, found = results.line(state, arm), arm.analysis
+        own = _with_counts(cells.data, missing=found.missing)
+        counts = {"missing": found.control_missing, "left out": found.control_left_out}
+        return cells._replace(data=own, control_data=_with_counts(cells.control_data, **counts))
 
     partial = (arm.analysis for arm in ended if arm.analysis.control_left_out)
     return Printout(
         design=state.design,
         rule=state.rule,
-        rows=(decision_rows.row(state.endpoint, arm) for arm in ended),
-        lines=map(line, ended),
+        rows=(decision_rows.row(state, arm) for arm in ended),
+        lines=(line(arm).cells(state.endpoint) for arm in ended),
         next_level=levels.next_level(state),
+        guarantee=guarantees.trial_guarantee(state),
+        futility=sentences.futility(state, ended),
         warnings=[*warnings, *file_decisions.decision_warnings(ended)],
         left_out=[f"{found.arm}: {sentences.controls_used(found)}" for found in partial],
     )
 
 
+def _with_counts(data: str, **counts: int | None) -> str:
+    return "; ".join([data, *(f"{count:,} {what}" for what, count in counts.items() if count)])
+
+
 def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
     stream = stream_of(fields)
     settings, idle = flags.settings(outcomes=False)
-    design = make_design(**settings, endpoint=NO_OUTCOMES.name)
+    empty = Draft.create("Analysis", **settings, endpoint=NO_OUTCOMES.name).state
+    design, setting = empty.design, guarantees.setting(empty)
     steps = file_decisions.batches_of(stream, design.rule)
     rule = file_decisions.amended(design.rule, flags.amendments(), len(stream.labels), steps)
     result, warnings = file_decisions.decide_stream(stream, rule)
     warnings += mismatches.of_sides(design, fields.reading)
-    verdicts = [
-        deciding.recommend(design.method.null, rejected, None) for rejected in (False, True)
-    ]
-    columns = (result.p_values, result.levels, result.rejected)
-    tests = enumerate(zip(stream.labels, *(column.tolist() for column in columns), strict=True), 1)
-    rows = [(i, arm, p, level, met, verdicts[met]) for i, (arm, p, level, met) in tests]
+    p, found, met = (x.tolist() for x in (result.p_values, result.levels, result.rejected))
+    tests = zip(stream.labels, p, found, met, _recommendations(design, stream, met), strict=True)
+    rows = [(order, *test, False, False) for order, test in enumerate(tests, 1)]
     return Printout(
         design=design,
         rule=rule,
         rows=rows,
         lines=(
             (str(i), arm, *results.p_and_level(p, level, below=stream.below[i - 1]), verdict)
-            for i, arm, p, level, _, verdict in rows
+            for i, arm, p, level, _, verdict, *_ in rows
         ),
         next_level=result.next_level,
+        guarantee=guarantee(rule, replace(setting, lags_cover=stream.lags is not None)),
+        futility="" if all(met) else sentences.FUTILITY,
         warnings=[*stream.warnings, *design.warnings, *idle, *warnings],
     )
+
+
+def _recommendations(design: Design, stream: Stream, rejected: list[bool]) -> list[str]:
+    null, ways = design.method.null, stream.directions or [None] * len(rejected)
+    results = {way: Result(SUPPLIED, 0, Effect(), way) for way in (None, *get_args(Direction))}
+    for label, p, way, met in zip(stream.labels, stream.p_values, ways, rejected, strict=True):
+        if met and way:
+            check_direction(null, results[way]._replace(p_value=p), label)
+    said = {(w, met): recommend(null, results[w], met) for w in results for met in (False, True)}
+    return [said[test] for test in zip(ways, rejected, strict=True)]
 
 
 def tell_notes(notes: Iterable[str]) -> None:
@@ -125,6 +146,7 @@ def _document(printout: Printout, names: list[str]) -> dict[str, Any]:
         "decisions": [dict(zip(names, row, strict=True)) for row in printout.rows],
         "next_level": printout.next_level,
         "warnings": printout.warnings,
+        "guarantee": {"standing": printout.guarantee.standing, "text": printout.guarantee.text},
     }
 
 
@@ -145,4 +167,6 @@ def _print_table(printout: Printout) -> None:
         print(f"\nThe next level is {figures.probability(printout.next_level)}.")
     if design.has_outcomes:
         print(f"{sentences.effect_title(design)}. {sentences.INTERVALS}")
-    print(sentences.FUTILITY)
+    if printout.futility:
+        print(printout.futility)
+    print(f"{printout.guarantee.label}. {printout.guarantee.text}")

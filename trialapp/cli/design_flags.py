@@ -45,6 +45,10 @@ class DesignFlags:
         Literal["concurrent", "all"] | None,
         option("Which control patients an arm faces. Default: concurrent."),
     ] = None
+    separate_controls: Annotated[
+        bool | None,
+        option("No patient is in two arms' own comparators.", "--separate-controls"),
+    ] = None
 
     def settings(self, *, outcomes: bool) -> tuple[dict[str, Any], list[str]]:
         """The keywords of `make_design`, and a warning for each that p-values alone leave idle."""

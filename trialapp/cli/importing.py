@@ -14,7 +14,7 @@ from trialapp.readers import Reading
 from trialapp.readers.formats.opening import open_table
 from trialapp.store.store import Store
 from trialapp.trial import Draft, State, make_design
-from trialapp.wording import sentences
+from trialapp.wording import alerts, sentences
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,7 @@ class Import:
             )
         if after.rule != before.rule:
             print(f"N is now {after.rule.current_bound:,}.")
+        output.warn(alerts.of_step(before, after))
         if ended := after.ended[len(before.ended) :]:
             print()
             analysis.show(analysis.of_trial(after, ended, []), "table")
@@ -104,6 +105,6 @@ def _check_design(state: State, settings: dict[str, Any]) -> None:
             value, held = sentences.sequence_name(value), sentences.sequence_name(held)
         remedy = "Amend N with --amend" if name == "bound" and held else "Leave the flag out"
         raise TrialError(
-            f"--{name} is {value}, but the trial {state.name!r} has {name} "
+            f"--{name.replace('_', '-')} is {value}, but the trial {state.name!r} has {name} "
             f"{'unset' if held is None else held}. An import does not change a design. {remedy}."
         )

@@ -4,7 +4,7 @@ from trialapp import checks
 from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint, Field, Scale
 from trialapp.endpoints.binary import BINARY
 from trialapp.endpoints.groups import Cohort, Group, MissingOn, Sample
-from trialapp.endpoints.method import SUPPLIED, Effect, Method, Null, Test
+from trialapp.endpoints.method import SUPPLIED, UNTESTED, Effect, Method, Null, Test
 from trialapp.endpoints.normal import NORMAL
 from trialapp.endpoints.supplied import NO_OUTCOMES
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, Self
 # For the days on which patients with no outcome enrolled, in order: the day, and how many did.
 MissingOn = tuple[tuple[date, int], ...]
 COMMON = ("n", "events", "mean", "sd")
+# From this size on, a group's mean is taken as near enough normal.
+FEW_PATIENTS = 100
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,16 @@ class Group:
 
 @dataclass(frozen=True)
 class Cohort(Group):
-    """A group enrolled on one day, or on days unknown."""
+    """A group enrolled on one day, or on days unknown.
+
+    ``skewness`` is that of its patients' own measurements, unadjusted, where a file gave them. It
+    serves only a warning, so cohorts are equal with it or without.
+    """
 
     enrolled: date | None = None
+    skewness: float | None = field(
+        default=None, compare=False, repr=False, metadata={"exclude_if": lambda x: x is None}
+    )
 
 
 class Sample(NamedTuple):

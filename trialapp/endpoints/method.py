@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from trialapp.arrays import Floats
 from trialapp.endpoints.groups import Sample
 from trialapp.errors import TrialError
+from trialapp.online.guarantee import Dependence, Setting
 
 if TYPE_CHECKING:
     from trialapp.endpoints.base import Endpoint
@@ -72,7 +73,6 @@ class Test(ABC):
     r_check: str
     r_helpers = ""
     variant = ""  # a title that tells it from another test of its name
-    family = "test"  # as in "This z-test is approximate"
     details = ""  # sentences for a report's methods
     # An "assumed" p-value is not exact, but the guarantees take it as valid.
     validity: Literal["exact", "assumed", "approximate"] = "approximate"
@@ -93,8 +93,22 @@ class Test(ABC):
         return method.endpoint.effect(method, arm.pooled, control.pooled)
 
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
-        """What to know before trusting it on these data. Refuses those that it cannot take."""
+        """Why its p-value may be inexact on these data, or which test takes its place.
+
+        It refuses data that it cannot take.
+        """
         return []
+
+    def contradictions(self, method: "Method", arm: Sample, control: Sample) -> list[str]:
+        """The design's assumptions that these data contradict. Each voids the guarantee."""
+        return []
+
+    def setting(self, sided: int) -> Setting:
+        """What a proof may assume of such tests, where they share a control."""
+        dependence: Dependence = "unknown"
+        if self.computed and sided == 1:
+            dependence = "positive" if self.takes_sigma else "positive in the limit"
+        return Setting(dependence, exact=self.validity != "approximate", discrete=self.discrete)
 
     def at_size(self, n: int, control_n: int) -> Self:
         """The test that is run on groups of these sizes: past its ``limit``, another."""
@@ -118,8 +132,19 @@ class _Supplied(Test):
         raise TrialError("A supplied p-value cannot be computed from outcomes.")
 
 
+class _Untested(Test):
+    name, title = "none", "no test"
+    r_check = "1  # the arm was stopped"
+    validity, computed = "exact", False
+
+    def p_value(self, method: "Method", arm: Sample, control: Sample) -> float:
+        return 1.0
+
+
 # Stands where the statistician's own analysis takes the place of a test. Every endpoint has it.
 SUPPLIED: Test = _Supplied()
+# Stands in the record of an arm that was stopped. No design can name it.
+UNTESTED: Test = _Untested()
 
 
 @dataclass(frozen=True, kw_only=True)

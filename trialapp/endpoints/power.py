@@ -56,7 +56,6 @@ class Assumptions(ABC):
     BASELINE: ClassVar[Quantity]
     EFFECT_HELP: ClassVar[str] = ""
     IN_PERCENT: ClassVar[bool] = False
-    LARGEST_ARM: ClassVar[int] = MAX_PATIENTS  # that a search for a size tries
 
     method: Method
     control_n: int

@@ -25,6 +25,7 @@ def totals(endpoint: Endpoint, group: ArmData) -> str:
         parts.append(
             f"p {group.p_value}" if isinstance(group.p_value, str) else f"p = {group.p_value}"
         )
+        parts.append(group.direction or "")
     return "; ".join(filter(None, parts))
 
 
@@ -93,5 +94,6 @@ def _held(state: State, name: str) -> ArmData:
     )
     if arm := state.arms.get(name):
         p = given_p(arm.supplied.p_value, arm.supplied.below) if arm.supplied else None
-        return replace(held, dates={key: day for key, day in arm.schedule if day}, p_value=p)
+        direction = arm.supplied.direction if arm.supplied else None
+        return replace(held, dates=arm.schedule.dates, p_value=p, direction=direction)
     return held

@@ -48,15 +48,18 @@ def contents_of(fields: Fields, state: State | None = None) -> Contents:
     endpoint, groups = arms.read(fields)
     controls, tested = set_controls_apart(fields, groups, state)
     ordered = arms.in_order(fields, tested)
-    known = state.arms.values() if state else ()
-    kept = {checks.name_key(arm.name) for arm in known if arm.supplied}
     bare = (arm.name for arm in tested if arm.p_value is None)
-    if "p_value" in fields and (computed := [n for n in bare if checks.name_key(n) not in kept]):
+    if "p_value" in fields and (computed := [n for n in bare if not _has_p_value(state, n)]):
         fields.warnings.append(
             f"There is no p-value for {listed(computed)}, so the design's test is run on the "
             "outcomes."
         )
     return _contents(fields, endpoint, controls, ordered)
+
+
+def _has_p_value(state: State | None, name: str) -> bool:
+    arm = state.arms.get(state.spelling(name) or "") if state else None
+    return bool(arm and arm.supplied)
 
 
 def _of_p_values(fields: Fields) -> Contents:
@@ -71,6 +74,7 @@ def _of_p_values(fields: Fields) -> Contents:
             name=label,
             dates={"analysis": day} if (day := as_date(int(stream.days[at]))) else {},
             p_value=given_p(float(stream.p_values[at]), bool(stream.below[at])),
+            direction=stream.directions[at] if stream.directions else None,
             batch=stream.batches[at] if stream.batches else None,
             lag=None if stream.lags is None else int(stream.lags[at]),
         )

@@ -18,6 +18,7 @@ def set_controls_apart(
 ) -> tuple[list[ArmData], list[ArmData]]:
     """The controls, under their names in the trial, and the arms under test."""
     if state:
+        _refuse_both_names(fields, groups, state)
         groups = _with_known_controls(fields, groups, state)
     label = _control_label(fields, groups, state)
     if label is not None:
@@ -46,6 +47,16 @@ def set_controls_apart(
             f"{quoted(label or '')} cannot be that control too."
         )
     return controls, arms
+
+
+def _refuse_both_names(fields: Fields, groups: Sequence[ArmData], state: State) -> None:
+    labels: dict[str, str] = {}
+    for name in (group.name for group in groups):
+        if (other := labels.setdefault(state.spelling(name) or name, name)) != name:
+            raise TrialError(
+                f"{fields.table.name} has both {quoted(other)} and {quoted(name)}, the old and the "
+                "new name of one arm. Give them one label."
+            )
 
 
 def _with_known_controls(fields: Fields, groups: Sequence[ArmData], state: State) -> list[ArmData]:

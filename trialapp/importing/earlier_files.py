@@ -53,7 +53,7 @@ def control_labels(state: State) -> dict[str, str]:
     control = state.design.control
     for record in state.records:
         if isinstance(event := record.event, ControlChanged):
-            control = event.control
+            control = state.find(event.control)
         elif isinstance(event, FileImported):
             label = event.reading.get("control")
             if label and isinstance(label, str) and state.spelling(label) is None:

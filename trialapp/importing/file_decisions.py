@@ -6,16 +6,16 @@ from itertools import groupby
 
 import numpy as np
 
-from trialapp import checks
 from trialapp.arrays import Ints
 from trialapp.errors import TrialError
 from trialapp.importing import mismatches
 from trialapp.online import Rule
 from trialapp.online.engine import Overlap
-from trialapp.online.result import OnlineResult, apply_rule, below_warning
+from trialapp.online.result import OnlineResult, apply_rule, check_settled, counts_as_limit
 from trialapp.readers import ArmData, Stream, listed, quoted
 from trialapp.trial import Arm, Draft, State
-from trialapp.trial.rules.deciding import not_yet_due
+from trialapp.trial.decision_checks import not_yet_due
+from trialapp.trial.evidence import gather
 from trialapp.wording import sentences
 
 # The number of tests done, and the new N or the new tail of a user's own sequence.
@@ -46,7 +46,8 @@ def due(state: State, arms: Sequence[ArmData], today: date) -> tuple[list[ArmDat
     queue = [arm for arm in state.queue if arm.name in names]
     for at, first in enumerate(queue):
         stale = f"The p-value of {first.name!r} was supplied before its outcomes last changed."
-        if early := stale if first.outdated else not_yet_due(first, today):
+        why = not_yet_due(first, gather(state, first), today)
+        if early := stale if first.outdated else why and f"{first.name!r} {why}.":
             waiting = {arm.name for arm in queue[at:]}
             batches = {arm.batch for arm in arms if state.spelling(arm.name) in waiting} - {None}
             ready = (arm for arm in arms if state.spelling(arm.name) not in waiting)
@@ -66,10 +67,10 @@ def decide_all(
     """Decide those of the arms that are running: in the trial's order unless ``keep_order``."""
     state = draft.state
     start = len(state.slots)
-    planned = {checks.name_key(arm.name): place for place, arm in enumerate(state.queue)}
-    running = [arm for arm in arms if checks.name_key(arm.name) in planned]
+    planned = {arm.name: place for place, arm in enumerate(state.queue)}
+    running = [arm for arm in arms if state.find(arm.name) in planned]
     if not keep_order:
-        running.sort(key=lambda arm: planned[checks.name_key(arm.name)])
+        running.sort(key=lambda arm: planned[state.find(arm.name)])
     batched = state.rule.entry.takes_batches
     steps = _batch_numbers([arm.batch for arm in running]) if batched else np.arange(len(running))
     recorded = [(step.after, step.tail or step.bound) for step in state.rule.amendments]
@@ -102,7 +103,7 @@ def decision_warnings(ended: Sequence[Arm]) -> list[str]:
     """The decisions' warnings, each once, with the arms that it is about."""
     return [
         warning if names[1:] == [] and repr(names[0]) in warning else f"{listed(names)}: {warning}"
-        for warning, names in sentences.warned(ended).items()
+        for warning, names in sentences.warned(ended, lambda arm: arm.analysis.warnings).items()
     ]
 
 
@@ -117,7 +118,8 @@ def decide_stream(stream: Stream, rule: Rule) -> tuple[OnlineResult, list[str]]:
     for at in unsettled[:1] if len(unsettled) else limits[:_LIMITS_NAMED]:
         test = f"{quoted(stream.labels[at])} (row {stream.rows[at]})"
         p, level = stream.p_values[at], result.levels[at]
-        warnings.append(below_warning(test, p, level, result.rejected[at]))
+        check_settled(test, p, level, result.rejected[at])
+        warnings.append(counts_as_limit(test, p))
     if len(limits) > _LIMITS_NAMED:
         more = len(limits) - _LIMITS_NAMED
         warnings.append(f"{more:,} more p-values are given as limits, and count as those.")

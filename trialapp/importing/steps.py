@@ -125,7 +125,8 @@ def _other_p_value(state: State, name: str, group: ArmData) -> bool:
     old = state.arms[name].supplied if name in state.arms else None
     if old is None or group.p_value is None:
         return False
-    return (old.p_value, old.below) != checks.p_value("The p-value", group.p_value)
+    new = *checks.p_value("The p-value", group.p_value), group.direction or old.direction
+    return (old.p_value, old.below, old.direction) != new
 
 
 def _is_held(state: State, contents: Contents) -> bool:
@@ -141,13 +142,13 @@ def _is_held(state: State, contents: Contents) -> bool:
 
 
 def _register(draft: Draft, arm: ArmData, reason: str | None) -> None:
-    dates = dict(arm.dates)
+    dates: dict[str, Any] = dict(arm.dates)
     name = draft.state.spelling(arm.name)
     if name is None:
         draft.register_arm(arm.name, lag=arm.lag, **dates)
         return
     known = draft.state.arm(name)
-    if known.status == "running" and dates | dict(known.schedule) != dict(known.schedule) | dates:
+    if known.status == "running" and known.schedule.dates | dates != known.schedule.dates:
         if draft.state.has_data and not reason:
             raise Question(
                 f"The file gives {quoted(name)} other dates than the trial has. Dates choose the "
@@ -176,6 +177,8 @@ def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None
     if arm.p_value is None:
         return
     known = draft.state.arm(arm.name)
+    if known.stopped:
+        return  # an export may still list a p-value for it, which no test will use
     confirms = known.outdated and known.status == "running" and reason is not None
     if known.supplied and not confirms and not _other_p_value(draft.state, known.name, arm):
         return
@@ -184,4 +187,6 @@ def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None
             f"{quoted(known.name)} has another p-value already, which can be replaced but not "
             "added to."
         )
-    draft.supply_p_value(arm.name, arm.p_value, source=source, reason=reason)
+    draft.supply_p_value(
+        arm.name, arm.p_value, source=source, direction=arm.direction, reason=reason
+    )

@@ -33,8 +33,14 @@ class Procedure:
     lam: float = 0.25
     takes_batches: bool = False
     takes_lags: bool = False
+    takes_selected_control: bool = False  # its proof survives a graduated arm as the control
     needs_falling_sequence: bool = False
     weighted_budget: bool = False
+
+    @property
+    def discards(self) -> bool:
+        """Whether a large p-value costs nothing, which needs them to be uniformly conservative."""
+        return "tau" in self.parameters
 
 
 def _rewarded(r: Any) -> Constants:
@@ -86,6 +92,7 @@ _ENTRIES = (
         constants=lambda r: Constants(alpha=r.alpha),
         error_rate="FWER",
         proved="any",
+        takes_selected_control=True,
     ),
     Procedure(
         name="lond",
@@ -117,6 +124,7 @@ _ENTRIES = (
         kernel=kernels.COUNTING,
         constants=lambda r: Constants(alpha=r.alpha, gain=1.0, harmonic=True),
         proved="any",
+        takes_selected_control=True,
     ),
     Procedure(
         name="lord2",

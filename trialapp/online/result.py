@@ -148,13 +148,16 @@ def in_hindsight(procedure: str, p: Floats, alpha: float) -> OnlineResult:
     return OnlineResult(p, np.full(len(p), level), rejected, None)
 
 
-def below_warning(test: str, p: float, level: float, rejected: bool) -> str:
-    """The warning for a p-value given as "<p". Refuses one that leaves its test unsettled."""
+def check_settled(test: str, p: float, level: float, rejected: bool) -> None:
+    """Refuse a p-value given as "<p" that leaves its test unsettled."""
     if not rejected:
         raise TrialError(
             f"The p-value of {test} is given as <{p:g}, and its level is {level:.6g}, so it may "
             "or may not meet it. Give the exact p-value."
         )
+
+
+def counts_as_limit(test: str, p: float) -> str:
     return f"The p-value of {test} is given as <{p:g}, and counts as {p:g}."
 
 

@@ -75,6 +75,14 @@ class Rule:
         g = self.terms(self.current_bound or 0)
         return bool((g[1:] > g[:-1] * (1 + 1e-9)).any())
 
+    def eases(self, before: "Rule") -> bool:
+        """Whether N is lower than ``before``, or a new tail has raised the sequence's next term."""
+        bound, earlier = self.current_bound, before.current_bound
+        if bound is not None and (earlier is None or bound < earlier):
+            return True
+        step = self.amendments[-1] if self.amendments else None
+        return bool(step and step.tail and step.tail[0] > before.terms(step.after + 1)[-1])
+
     def amended(self, after: object, change: object) -> "Rule":
         """This rule with N changed after ``after`` tests.
 

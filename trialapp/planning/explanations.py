@@ -73,8 +73,10 @@ def size_of(given: Assumptions, level: float, target: float, size: Size) -> str:
     most = percent(power(given, size.largest, level).total, target=target)
     equal = equal_groups_needed(given, level, target)
     remedy = f" It takes a larger control: {equal:,} in each group would reach it." if equal else ""
+    # Only an arm that dwarfs its control shows that a still larger one would gain nothing.
+    reach = "" if size.largest >= 100 * given.control_n else f" up to {size.largest:,}"
     return (
-        f"No size can reach {goal} with this control of {given.control_n:,}: even an arm of "
+        f"No size{reach} can reach {goal} with this control of {given.control_n:,}: even an arm of "
         f"{size.largest:,}, the largest searched, has {most}.{remedy}"
     )
 

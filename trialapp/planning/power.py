@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from trialapp.endpoints.power import Assumptions, Power
+from trialapp.endpoints.power import MAX_PATIENTS, Assumptions, Power
 
 _EVERY_SIZE_UP_TO = 240
 _CURVE_POINTS = 60
@@ -59,7 +59,7 @@ def equal_groups_needed(given: Assumptions, level: float, target: float) -> int 
 
 def _first_sizes(given: Assumptions, *, equal: bool) -> list[int]:
     """Where a search begins: sizes a third apart, and both sides of a change of test."""
-    spread = np.geomspace(given.method.test.fewest, given.LARGEST_ARM, 45)
+    spread = np.geomspace(given.method.test.fewest, MAX_PATIENTS, 45)
     sizes, limit = set(spread.round().astype(int).tolist()), given.method.test.limit or 0
     if (last := limit // 2 if equal else limit - given.control_n) > 0:
         sizes |= {last, last + 1}

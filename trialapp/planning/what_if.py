@@ -7,8 +7,9 @@ from pydantic import Field, JsonValue
 
 from trialapp import endpoints
 from trialapp.checks import MAX_NAME
+from trialapp.endpoints import Group
 from trialapp.endpoints.power import assumptions_of
-from trialapp.trial import Analysis, State
+from trialapp.trial import Analysis, State, evidence
 from trialapp.trial.ledger.design import Stored
 
 VERSION = 1
@@ -60,21 +61,26 @@ class WhatIf(Stored):
 
 
 def last_comparison(state: State | None, endpoint: str) -> Analysis | None:
-    """The last ended arm's analysis that has data of this kind in both groups."""
+    """The last tested arm's analysis that has data of this kind in both groups."""
     ended = state.ended if state and state.design.endpoint == endpoint else []
-    analyses = (arm.analysis for arm in reversed(ended))
+    analyses = (arm.analysis for arm in reversed(ended) if not arm.stopped)
     return next((found for found in analyses if found.group and found.control_group), None)
 
 
+def present_control(state: State | None, endpoint: str) -> Group | None:
+    """What is known of the control that a new arm will have."""
+    return evidence.last_seen(state) if state and state.design.endpoint == endpoint else None
+
+
 def starting_point(state: State | None, endpoint: str, better: str, *, blank: bool) -> WhatIf:
-    """Values to begin from: the groups last compared, an effect that they could detect, and the
-    running arms with a few new ones."""
+    """Values to begin from: the sizes last compared, the present control, an effect that they
+    could detect, and the running arms with a few new ones."""
     last, design = last_comparison(state, endpoint), state.design if state else None
     n = (last and last.n) or (design and design.arm_size) or 50
     m = (last and last.control_n) or (design and design.control_size) or 100
     found = endpoints.find(endpoint)
     kind, step = assumptions_of(found), _DETECTABLE * math.sqrt(1 / n + 1 / m)
-    control, sigma = last.control_group if last else None, design.sigma if design else None
+    control, sigma = present_control(state, endpoint), design.sigma if design else None
     effect, baseline = kind.example(control, sigma, step * found.directions[better])
     named: dict[str, Any] = {"effect": effect, kind.BASELINE.name: baseline}
     named |= {"test": found.test().name, "arms": _coming_arms(None if blank else state)}

@@ -12,10 +12,13 @@ ARMS, PATIENTS, P_VALUES = "arms", "patients", "p-values"
 OUTCOME_ROLES = ("n", "events", "mean", "sd")
 COMPARATOR_ROLES = tuple(f"control_{role}" for role in OUTCOME_ROLES)
 DATE_ROLES = ("enrolled", "opened", "closed", "date")
+SUPPLIED_ROLES = ("p_value", "direction")
+# Files with such a column were read without it, and must keep their meaning.
+ONLY_IF_CHOSEN = ("direction",)
 SHAPES = {
-    ARMS: ("arm", *OUTCOME_ROLES, *DATE_ROLES, "batch", "p_value", *COMPARATOR_ROLES),
+    ARMS: ("arm", *OUTCOME_ROLES, *DATE_ROLES, "batch", *SUPPLIED_ROLES, *COMPARATOR_ROLES),
     PATIENTS: ("arm", "outcome", "id", "enrolled"),
-    P_VALUES: ("p_value", "arm", "id", "date", "batch", "lags"),
+    P_VALUES: ("p_value", "arm", "id", "date", "batch", "lags", "direction"),
 }
 
 
@@ -71,6 +74,7 @@ ROLES = {
     "batch": Role("Batch", ()),
     "lags": Role("Lag", ("lag",)),
     "p_value": Role("P-value", ("p pval pvals pvalues",)),
+    "direction": Role("Direction (better or worse)", ()),
 }
 for _name in OUTCOME_ROLES:
     _words = [_name, *{"n": _SIZES, "events": _EVENTS}.get(_name, "").split()]
@@ -111,6 +115,7 @@ def heading_key(heading: str) -> str:
 _KNOWN = {
     key: (name, rank)
     for name, role in ROLES.items()
+    if name not in ONLY_IF_CHOSEN
     for rank, keys in enumerate((heading_key(name), *role.synonyms))
     for key in keys.split()
 }

@@ -37,15 +37,15 @@ def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False
 
 def build(state: State, what_ifs: Sequence[str] = ()) -> Report:
     """The report on a state, closed unless the state is blinded, with these saved what-ifs."""
-    review = departures.review(state)
+    departed = departures.listed(state)
     sections = [
-        summary.section(state, review),
+        summary.section(state, len(departed)),
         design.section(state),
         decisions.section(state),
         charts.section(state),
         alternatives.section(state),
-        departures.section(state, review),
-        methods.section(state, review),
+        departures.section(state, departed),
+        methods.section(state),
         record.section(state),
     ]
     numbered = [replace(part, title=f"{i}. {part.title}") for i, part in enumerate(sections, 1)]

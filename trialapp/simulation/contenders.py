@@ -153,8 +153,7 @@ def _batches(given: object, tests: int) -> Ints:
 
 def _guarantee(rule: Rule, model: Model, approach: Approach, *, stated_lag: bool) -> Guarantee:
     setting = model.setting(approach)
-    found = guarantee(rule, replace(setting, lags_cover=False) if stated_lag else setting)
-    return found.doubted(model.doubt(approach))
+    return guarantee(rule, replace(setting, lags_cover=False) if stated_lag else setting)
 
 
 def _detail(key: str, value: object) -> str:

@@ -53,10 +53,6 @@ class Model(ABC):
     def setting(self, approach: Approach) -> Setting:
         """What a proof may assume of the tests."""
 
-    def doubt(self, approach: Approach) -> str | None:
-        """Why the p-values themselves may be too small, which every proof rules out."""
-        return None
-
     def caution(self, approach: Approach) -> str | None:
         """An assumption that flatters this approach."""
         return None

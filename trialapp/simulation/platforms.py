@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from trialapp.arrays import Floats, Ints
 from trialapp.endpoints import Null, Test
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
 from trialapp.errors import TrialError
-from trialapp.online.guarantee import Dependence, Setting
+from trialapp.online.guarantee import Setting
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, patients, refuse_unknown
 from trialapp.simulation.model import Model, Recorded, read_shares
 from trialapp.trial import CONTROL_POLICIES
@@ -26,6 +27,7 @@ _PAST = ("recorded", "next_lag", "selected_control")
 MAX_ARMS = 1_000
 _FIRST_ANALYSIS = 0.2
 _GUIDE = 4096
+_DRIFT = "Outcomes drift, so controls enrolled before an arm opened bias its p-value."
 
 
 def simulated() -> dict[str, type[Outcomes]]:
@@ -82,16 +84,7 @@ class Platform(Model):
         return np.arange(self.tests) + len(self.recorded)
 
     def setting(self, approach: Approach) -> Setting:
-        known_z = self.test(approach).takes_sigma and self.sided == 1
-        return Setting("positive" if known_z else "unknown", lags_cover=True)
-
-    def doubt(self, approach: Approach) -> str | None:
-        if self.test(approach).validity != "approximate":
-            return None
-        return (
-            f"The {self.test(approach).label} is approximate, and liberal at small "
-            "levels, so no proof covers it: the error rate rests on simulation."
-        )
+        return replace(self.test(approach).setting(self.sided), lags_cover=True)
 
     @abstractmethod
     def control_sizes(self, controls: str) -> list[int]:
@@ -198,18 +191,11 @@ class StaggeredPlatform(Platform):
         return np.where(before <= reach, before + self.next_lag, reach)
 
     def setting(self, approach: Approach) -> Setting:
-        dependence: Dependence = super().setting(approach).dependence
+        found = replace(super().setting(approach), selected_control=self.selected_control)
         if not self.recorded and not self.lags(approach).any():
-            dependence = "independent"
-        return Setting(dependence, lags_cover=True, selected_control=self.selected_control)
-
-    def doubt(self, approach: Approach) -> str | None:
-        if self.drift and self._uses_earlier(approach):
-            return (
-                "Outcomes drift, so controls enrolled before an arm opened bias its p-value, and "
-                "no proof covers that."
-            )
-        return super().doubt(approach)
+            found = replace(found, dependence="independent")
+        biased = self.drift and self._uses_earlier(approach)
+        return replace(found, broken=(_DRIFT,)) if biased else found
 
     def caution(self, approach: Approach) -> str | None:
         if self.drift or not self._uses_earlier(approach):

@@ -10,7 +10,7 @@ from trialapp.errors import TrialError
 from trialapp.online import PARAMETER_HELP
 from trialapp.simulation.keys import MAX_PATIENTS
 from trialapp.simulation.platforms import StaggeredPlatform
-from trialapp.trial import State, cohorts_of, evidence, levels
+from trialapp.trial import State, cohorts_of, evidence, guarantees, levels
 
 _USUAL_SIZE = 50
 _USUAL_ARMS = 10
@@ -31,7 +31,7 @@ def facts(state: State) -> dict[str, Any]:
     }
     if rule.amendments:
         keys["amendments"] = [[step.after, step.bound] for step in rule.amendments]
-    if levels.setting(state).selected_control:
+    if guarantees.setting(state).selected_control:
         keys["selected_control"] = True
     if state.slots:
         keys["next_lag"] = levels.lags_ahead(state, 1)[0]
@@ -56,12 +56,12 @@ def own_procedure(state: State) -> dict[str, Any]:
 
 def assumptions(state: State) -> dict[str, Any]:
     """A first guess at the other keys, from the design and the arms decided so far."""
-    design, outcomes, decided = state.design, _outcomes(state), [a.analysis for a in state.ended]
+    design, outcomes = state.design, _outcomes(state)
+    decided = [arm.analysis for arm in state.ended if not arm.stopped]
     n = _size(design.arm_size, [found.n for found in decided])
     m = _size(design.control_size, [found.control_n for found in decided])
     enrolled = state.endpoint.pool(cohorts_of(evidence.control_entries(state, state.control)))
-    controls = [enrolled, *(found.control_group for found in reversed(decided))]
-    control = next(filter(None, controls), None)
+    control = enrolled or evidence.last_seen(state)
     baseline, sd, room = outcomes.guess(control, design.sigma, design.method.null.sign > 0)
     left = state.slots_left
     keys = {

@@ -72,6 +72,8 @@ class Store:
             Its name; "Control" by default.
         controls
             "concurrent" (the default), or "all" to use earlier control patients too.
+        separate_controls
+            True states that each arm has its own comparator, and that no patient is in two of them.
         procedure, alpha, bound, sequence, w0, b0, lam, tau
             As in `online_test`, but for the offline procedures. By default unbounded LOND at 0.05.
         outcome, description

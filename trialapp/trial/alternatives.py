@@ -8,6 +8,7 @@ from trialapp.online.catalogue import title
 from trialapp.online.guarantee import Guarantee
 from trialapp.online.result import OnlineResult, apply_rule, in_hindsight
 from trialapp.trial import levels
+from trialapp.trial.guarantees import trial_guarantee
 from trialapp.trial.ledger.state import State
 
 _HINDSIGHT_NOTE = "Hindsight: it needs every p-value at once, so it cannot run a trial."
@@ -87,7 +88,6 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
         if limit is not None and name != "uncorrected":
             rules.append(make_rule(name, alpha=own.alpha, bound=limit, amendments=steps))
         rules.append(make_rule(name, alpha=own.alpha))
-    guarantees = dict(zip(rules, levels.guarantees(state, rules), strict=True))
     overlap, analyses = levels.overlap(state), [arm.analysis for arm in state.ended]
     inexact = [i for i, found in enumerate(analyses) if found.p_below]
 
@@ -104,8 +104,8 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
             result=result,
             discoveries=tuple(analyses[i].arm for i in result.rejected.nonzero()[0]),
             unsettled=tuple(analyses[i].arm for i in inexact if not result.rejected[i]),
-            guarantee=guarantees[rule] if rule else None,
+            guarantee=trial_guarantee(state, rule) if rule else None,
         )
 
-    online = [alternative(rule.procedure, rule) for rule in guarantees]
+    online = [alternative(rule.procedure, rule) for rule in dict.fromkeys(rules)]
     return online + [alternative(name, None) for name in HINDSIGHT]

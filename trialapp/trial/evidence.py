@@ -1,14 +1,14 @@
 """Which patients an arm's comparison uses, and which earlier arms share them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from trialapp.endpoints import Cohort, Group, Sample
-from trialapp.trial.ledger.events import Analysis, PValueSupplied
-from trialapp.trial.ledger.state import Arm, Entry, State, cohorts_of
-
-Window = tuple[date | None, date | None]
+from trialapp.trial.ledger.arms import Arm, Entry, cohorts_of
+from trialapp.trial.ledger.events import Analysis, PValueSupplied, Window
+from trialapp.trial.ledger.state import State
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,8 +27,8 @@ class Evidence:
     window: Window
     control_left_out: int
     control_undated: int
+    control_missing: int
     supplied: PValueSupplied | None
-    warnings: tuple[str, ...]
 
     @property
     def group(self) -> Group | None:
@@ -37,6 +37,20 @@ class Evidence:
     @property
     def control_group(self) -> Group | None:
         return self.control_sample.pooled if self.control_sample else None
+
+    @property
+    def control_enrolled(self) -> Window:
+        """When the controls that are used really enrolled."""
+        return enrolment_span(self.control_sample.cohorts if self.control_sample else ())
+
+
+class Source(NamedTuple):
+    """Where a running arm's controls will come from, as far as its registration tells."""
+
+    control: str
+    window: Window
+    own_comparator: bool = False
+    control_undated: int = 0
 
 
 def enrolment_span(cohorts: Iterable[Cohort]) -> Window:
@@ -51,11 +65,7 @@ def arm_entries(state: State, arm: Arm, *, comparator: bool = False) -> list[Ent
 
 
 def control_entries(state: State, name: str) -> list[Entry]:
-    """The entries that can serve as controls. A graduated arm's tested patients cannot: they
-    were selected for doing well."""
-    entries = state.current_entries(name)
-    tested = state.arms[name].ending if name in state.arms else None
-    return [entry for entry in entries if tested is None or entry.root > tested.record.position]
+    return [entry for entry in state.current_entries(name) if state.serves_as_control(entry)]
 
 
 def open_span(state: State, arm: Arm) -> Window:
@@ -67,47 +77,46 @@ def open_span(state: State, arm: Arm) -> Window:
 
 def gather(state: State, arm: Arm) -> Evidence:
     """An arm's data now. For a decided arm: the entries of that time, as since corrected."""
-    entries = arm_entries(state, arm)
-    cohorts, span = cohorts_of(entries), open_span(state, arm)
-    window = span if state.design.controls == "concurrent" else (None, span[1])
-    own = cohorts_of(arm_entries(state, arm, comparator=True))
-    used, offered = own, own
-    if not own:
-        offered = cohorts_of(_before_decision(arm, state.current_entries(arm.control)))
-        eligible = cohorts_of(_before_decision(arm, control_entries(state, arm.control)))
-        used = [cohort for cohort in eligible if _within(cohort, window)]
-    undated = 0 if own else _patients(cohort for cohort in used if not cohort.enrolled)
-    missing = sum(entry.missing for entry in entries)
-
-    warnings = []
-    if undated and (window != (None, None) or undated < _patients(used)):
-        warnings.append(
-            f"{undated:,} control patients have no enrolment date, so they count for every arm."
-        )
-    if cohorts and not own and span == (None, None) and undated < _patients(used):
-        warnings.append("The arm has no dates, so every control patient counts as concurrent.")
-    if outside := _patients(cohort for cohort in cohorts if not _within(cohort, span)):
-        warnings.append(
-            f"{outside:,} of the arm's patients enrolled outside its registered dates. They are "
-            "used, but the controls follow the registered dates."
-        )
-    if arm.outdated:
-        warnings.append("The arm's outcomes have changed since its p-value was supplied.")
-    if missing:
-        warnings.append(f"{missing:,} of the arm's patients have no outcome and are left out.")
+    entries, window = arm_entries(state, arm), control_window(state, open_span(state, arm))
+    own = arm_entries(state, arm, comparator=True)
+    cohorts, has_own = cohorts_of(entries), any(entry.cohorts for entry in own)
+    days: Window = (None, None)
+    offered = eligible = own
+    if not has_own:
+        offered = _before_decision(arm, state.current_entries(arm.control))
+        eligible, days = [entry for entry in offered if state.serves_as_control(entry)], window
+    used = [cohort for cohort in cohorts_of(eligible) if within(cohort.enrolled, days)]
     return Evidence(
         arm=arm.name,
         sample=state.endpoint.sample(cohorts) if cohorts else None,
-        missing=missing,
+        missing=sum(entry.missing for entry in entries),
         control=arm.control,
-        own_comparator=bool(own),
+        own_comparator=has_own,
         control_sample=state.endpoint.sample(used) if used else None,
         window=window,
-        control_left_out=_patients(offered) - _patients(used),
-        control_undated=undated,
+        control_left_out=patients(cohorts_of(offered)) - patients(used),
+        control_undated=0 if has_own else patients(c for c in used if not c.enrolled),
+        control_missing=sum(_missing_within(entry, days) for entry in eligible if entry.missing),
         supplied=arm.supplied,
-        warnings=tuple(warnings),
     )
+
+
+def control_window(state: State, span: Window) -> Window:
+    """The days on which controls count for an arm that was open for this span."""
+    return span if state.design.controls == "concurrent" else (None, span[1])
+
+
+def last_seen(state: State) -> Group | None:
+    """The present control's patients in the latest analysis that had some.
+
+    Until an arm has been compared with a graduate, they are those of the graduate's own test.
+    """
+    for arm in reversed(state.ended):
+        if arm.name == state.control:
+            return gather(state, arm).group
+        if arm.control == state.control and arm.analysis.control_group:
+            return gather(state, arm).control_group
+    return None
 
 
 def is_mixed(state: State, arm: Arm) -> bool:
@@ -118,35 +127,56 @@ def is_mixed(state: State, arm: Arm) -> bool:
 
 
 def lag(state: State, arm: Arm, evidence: Evidence) -> int:
-    """How many tests back the earliest decided arm lies that may share this arm's controls."""
+    """As stated, or how many tests back the earliest lies that may share this arm's controls."""
     if arm.lag is not None:
         return min(arm.lag, len(state.slots))
-    if not state.design.has_outcomes and evidence.window == (None, None):
+    return overlap(state, [state.arms[slot.arm].analysis for slot in state.slots], evidence)
+
+
+def overlap(
+    state: State, earlier: Sequence[Analysis | Source], later: Analysis | Evidence | Source
+) -> int:
+    """How far back among the ``earlier`` tests the first lies that may share controls with it."""
+    if not state.design.has_outcomes and later.window == (None, None):
         return 0  # nothing is known of the patients; `online_test` without lags does the same
-    sharing = (s.order for s in state.slots if _share(state.arms[s.arm].analysis, evidence))
-    upcoming = len(state.slots) + 1
-    return upcoming - next(sharing, upcoming)
+    if state.design.separate_controls and not uses_shared_controls(later):
+        return 0
+    sharing = (at for at, one in enumerate(earlier) if _share(one, later))
+    return len(earlier) - next(sharing, len(earlier))
 
 
-def _share(earlier: Analysis, evidence: Evidence) -> bool:
-    if earlier.control != evidence.control:
+def uses_shared_controls(used: Analysis | Evidence | Source) -> bool:
+    """As far as is known. Of a `Source` it is not."""
+    return not (isinstance(used, Source) or used.own_comparator or used.control_group is None)
+
+
+def within(day: date | None, window: Window) -> bool:
+    """An unknown day is within every window."""
+    start, end = window
+    return day is None or (start or day) <= day <= (end or day)
+
+
+def patients(cohorts: Iterable[Cohort]) -> int:
+    return sum(cohort.n for cohort in cohorts)
+
+
+def _share(earlier: Analysis | Source, later: Analysis | Evidence | Source) -> bool:
+    if earlier.control != later.control:
         return False
-    if earlier.control_undated and not evidence.own_comparator:
+    if earlier.control_undated and not later.own_comparator:
         return True
-    (start, end), (other_start, other_end) = earlier.window, evidence.window
+    (start, end), (other_start, other_end) = earlier.window, later.window
     latest_start = max(start or date.min, other_start or date.min)
     return latest_start <= min(end or date.max, other_end or date.max)
+
+
+def _missing_within(entry: Entry, window: Window) -> int:
+    """Those without a day of their own count if any of the entry's patients do."""
+    counts = not entry.cohorts or any(within(cohort.enrolled, window) for cohort in entry.cohorts)
+    dated = sum(count for day, count in entry.missing_on if within(day, window))
+    return dated + counts * entry.missing_undated
 
 
 def _before_decision(arm: Arm, entries: list[Entry]) -> list[Entry]:
     ending = arm.ending
     return [entry for entry in entries if ending is None or entry.root < ending.record.position]
-
-
-def _within(cohort: Cohort, window: Window) -> bool:
-    day, (start, end) = cohort.enrolled, window
-    return day is None or (start or day) <= day <= (end or day)
-
-
-def _patients(cohorts: Iterable[Cohort]) -> int:
-    return sum(cohort.n for cohort in cohorts)

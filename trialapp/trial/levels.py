@@ -1,24 +1,19 @@
-"""A trial's levels: those to come, and what its procedure guarantees."""
+"""A trial's levels: those to come, and what limits them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from trialapp.arrays import Floats
 from trialapp.online import Rule, engine
 from trialapp.online.engine import Overlap
-from trialapp.online.guarantee import Dependence, Guarantee, Setting, guarantee
 from trialapp.trial.evidence import gather, lag
+from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.events import Schedule
-from trialapp.trial.ledger.state import Arm, State
+from trialapp.trial.ledger.state import State
 
 _FEW_SLOTS = 3
-_NO_DRIFT = "Earlier controls are used, which assumes that outcomes do not change over time."
-_APPROXIMATE = (
-    "This {} is approximate, and no proof covers it. With small groups or rare events the error "
-    "rate can be several times alpha: simulate the design."
-)
 
 
 def p_values(state: State) -> Floats:
@@ -37,12 +32,13 @@ def overlap(state: State, batches: Sequence[int] = (), lags: Sequence[int] = ())
 def lags_ahead(state: State, count: int) -> list[int]:
     """The lags of the coming tests: the running arms in their planned order, then undated ones.
 
-    Where there are outcomes, each is taken to share controls with the coming tests before it.
+    Where arms have a control in common, each is taken to share it with the coming tests before it.
     """
     queue = state.queue[:count]
     unknown = Arm(name="", control=state.control, schedule=Schedule())
     now = [lag(state, arm, gather(state, arm)) for arm in (*queue, unknown)]
-    return [now[min(i, len(queue))] + i * state.design.has_outcomes for i in range(count)]
+    sharing = state.design.has_outcomes and not state.design.separate_controls
+    return [now[min(i, len(queue))] + i * sharing for i in range(count)]
 
 
 def continued(
@@ -87,44 +83,12 @@ def outlook(state: State, count: int, rule: Rule | None = None) -> Outlook:
     return Outlook(list(range(done + 1, done + count + 1)), none, every)
 
 
-def setting(state: State) -> Setting:
-    """What is known of how this trial's tests depend on each other."""
-    test = state.design.method.test
-    arms = [arm for arm in state.arms.values() if not arm.withdrawn]
-    # A running arm's supplied p-value is left out, so that blinded readers get the same verdict.
-    computed = all(arm.analysis.test == test.name for arm in state.ended)
-    known_z = test.takes_sigma and state.design.sided == 1 and computed
-    dependence: Dependence = "positive" if known_z else "unknown"
-    stated = bool(arms) and all(arm.lag is not None for arm in arms)
-    return Setting(
-        dependence,
-        lags_cover=stated or (test.computed and computed),
-        selected_control=any(control in state.arms for control in state.controls),
-    )
-
-
-def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
-    """What the trial's procedure, or another ``rule``, guarantees in this trial."""
-    return next(guarantees(state, [rule or state.rule]))
-
-
-def guarantees(state: State, rules: Iterable[Rule]) -> Iterator[Guarantee]:
-    known, test = setting(state), state.design.method.test
-    approximate = test.validity == "approximate"
-    drifts = state.design.has_outcomes and state.design.controls == "all"
-    for rule in rules:
-        found = guarantee(rule, known)
-        if drifts and found.error_rate:
-            found = replace(found, caveats=(*found.caveats, _NO_DRIFT))
-        yield found.doubted(_APPROXIMATE.format(test.family)) if approximate else found
-
-
 def lag_warning(state: State, count: int = 1) -> str | None:
     """A warning if one of the coming levels is low only because its arm's dates are not known."""
     design = state.design
     if not state.rule.entry.takes_lags or not (design.has_outcomes and state.slots):
         return None
-    if design.controls == "all" or state.slots_left == 0:
+    if design.controls == "all" or design.separate_controls or state.slots_left == 0:
         return None
     dated = [arm.lag is not None or gather(state, arm).window[0] for arm in state.queue[:count]]
     if len(dated) == count and all(dated):

@@ -12,7 +12,8 @@ from trialapp.trial.rules import deciding
 
 # Another version of SciPy may move the last digits of a p-value.
 _TOLERANCE = 1e-9
-_WORDING = ("warnings", "software")
+_WORDING = ("warnings", "checks", "software")
+_SINCE_FORMAT_2 = ("control_missing", "control_enrolled")
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,10 @@ def _match(records: list[Record], count: int, digest: str) -> list[str]:
 def _recompute(state: State, position: int, event: ArmsDecided) -> list[str]:
     arms = [decision.arm for decision in event.decisions]
     try:
-        again = deciding.decide(state, arms, batch=event.batch, reason=event.reason)
+        if [decision.recommendation for decision in event.decisions] == ["stopped"]:
+            again = deciding.stop(state, arms[0], event.reason)
+        else:
+            again = deciding.decide(state, arms, batch=event.batch, reason=event.reason)
     except TrialError as error:
         return [f"Event {position}: the decision cannot be recomputed. {error}"]
     # The values stay out of the message, which a blinded reader may see.
@@ -99,5 +103,6 @@ def _differences(recorded: Decision, recomputed: Decision) -> list[str]:
     return [
         field
         for field, value in recorded
-        if field not in _WORDING and not same(field, value, getattr(recomputed, field))
+        if field not in _WORDING and not (field in _SINCE_FORMAT_2 and recorded.checks is None)
+        if not same(field, value, getattr(recomputed, field))
     ]

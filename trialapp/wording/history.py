@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from trialapp import figures
 from trialapp.endpoints import Endpoint
-from trialapp.trial import Design, Entry, State
+from trialapp.trial import Design, Entry, State, findings
+from trialapp.trial.decision_checks import EARLY
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.design import SETTINGS
@@ -14,6 +15,7 @@ _WITHHELD = {
     "outcomes_recorded": "Entered outcomes for {}",
     "outcomes_corrected": "Corrected outcomes for {}",
     "p_value_supplied": "Supplied a p-value for {}",
+    "p_value_retracted": "Retracted the p-value of {}",
     "file_imported": "Imported a file",
     "scenario_saved": "Saved a closed what-if",
 }
@@ -21,6 +23,8 @@ _ALWAYS_DEPARTS: dict[type, str] = {
     ev.DesignRevised: "Design revised",
     ev.ControlChanged: "Control changed",
     ev.ArmWithdrawn: "Arm withdrawn",
+    ev.ArmRenamed: "Renamed",
+    ev.PValueRetracted: "P-value retracted",
     ev.BoundAmended: "N amended",
 }
 
@@ -39,19 +43,29 @@ def history(state: State) -> list[Happening]:
 
 
 def happening(state: State, record: ev.Record, kind: str | None) -> Happening:
-    return Happening(record, _describe(state, record), getattr(record.event, "reason", None), kind)
+    why = getattr(record.event, "reason", None) or None
+    rest = " Other patients in it are blinded." if record.partial and _shows(state, record) else ""
+    return Happening(record, _describe(state, record) + rest, why, kind)
 
 
 def departure(state: State, record: ev.Record) -> str | None:
     match event := record.event:
         case ev.ArmRescheduled(outcomes_visible=True):
-            return "Dates changed"
-        case ev.OutcomesCorrected() if _corrects(state, event):
+            return "Dates or size changed"
+        case ev.OutcomesCorrected() if state.changes_data(event):
+            return "Correction"
+        case ev.Withheld(kind="outcomes_corrected"):  # that one was made is open
             return "Correction"
         case ev.PValueSupplied() if event.reason or state.design.method.test.computed:
             return "P-value corrected" if event.reason else "P-value supplied"
-        case ev.ArmsDecided() if event.passed_over:
-            return "Out of order"
+        case ev.ArmsDecided():
+            arms = [state.arm(decision.arm) for decision in event.decisions]
+            kinds = {
+                "arm stopped": any(arm.stopped for arm in arms),
+                "out of order": event.passed_over,
+                "tested early": any(findings.fired(state, arm, EARLY) for arm in arms),
+            }
+            return ", ".join(kind for kind in kinds if kinds[kind]).capitalize() or None
     return _ALWAYS_DEPARTS.get(type(event))
 
 
@@ -81,10 +95,14 @@ def _describe(state: State, record: ev.Record) -> str:
             last = next(e for e in earlier if isinstance(e, ev.TrialCreated | ev.DesignRevised))
             return f"Revised the design{visible}: {_changes(last.design, event.design)}."
         case ev.ArmRegistered():
-            return f"Registered {event.arm} ({_dates(event.schedule)})."
+            return f"Registered {event.arm} ({_plan(event.schedule)})."
         case ev.ArmRescheduled():
             visible = " with outcomes visible" if event.outcomes_visible else ""
-            return f"Changed the dates of {event.arm}{visible}: {_dates(event.schedule)}."
+            return f"Changed the plan of {event.arm}{visible}: {_plan(event.schedule)}."
+        case ev.ArmRenamed():
+            return f"Renamed {event.arm} to {event.name}."
+        case ev.OutcomesRecorded() | ev.OutcomesCorrected() if not _shows(state, record):
+            return f"{_WITHHELD[event.kind].format(event.arm)} (details blinded)."
         case ev.OutcomesRecorded():
             new = state.entries[record.position]
             return f"Entered outcomes for {entry_owner(new)}: {entry_text(state.endpoint, new)}."
@@ -92,20 +110,22 @@ def _describe(state: State, record: ev.Record) -> str:
             old, new = state.entries[event.supersedes], state.entries[record.position]
             before, after = (entry_text(state.endpoint, entry) for entry in (old, new))
             which = f"entry {old.id} of {entry_owner(old)}"
-            if _corrects(state, event):
+            if state.changes_data(event):
                 return f"Corrected {which} from {before} to {after}."
             return f"Replaced {which} by the same figures: {after}."
         case ev.PValueSupplied():
             p = results.supplied(event)
             again = " (replaces an earlier p-value)" if event.reason else ""
             return f"Supplied the p-value {p} for {event.arm}. Source: {event.source}{again}"
+        case ev.PValueRetracted():
+            return f"Retracted the p-value of {event.arm}."
         case ev.ControlChanged():
             since = f" from {event.since}" if event.since else ""
             return f"Made {event.control} the control for new arms{since}."
         case ev.ArmWithdrawn():
             return f"Withdrew {event.arm}, which had no outcomes."
         case ev.ArmsDecided():
-            return _decided(state.design, event)
+            return _decided(state, event)
         case ev.BoundAmended():
             after = figures.count(event.after, "decision")
             return f"Amended N from {event.previous:,} to {event.bound:,} after {after}."
@@ -120,18 +140,21 @@ def _describe(state: State, record: ev.Record) -> str:
             return f"{step} (details blinded)."
 
 
-def _corrects(state: State, event: ev.OutcomesCorrected) -> bool:
-    old = state.entries[event.supersedes]
-    return (old.cohorts, old.missing) != (event.cohorts, event.missing)
+def _shows(state: State, record: ev.Record) -> bool:
+    """Whether anything is open of what an entry brought, or of what a correction changed."""
+    event, entry = record.event, state.entries[record.position]
+    if not isinstance(event, ev.OutcomesCorrected):
+        return bool(entry.cohorts or not record.partial)
+    return bool(event.reason) or state.entries[event.supersedes].cohorts != entry.cohorts
 
 
-def _decided(design: Design, event: ev.ArmsDecided) -> str:
+def _decided(state: State, event: ev.ArmsDecided) -> str:
     said = [f"Tested the batch {event.batch}."] if event.batch else []
     for decision in event.decisions:
-        said.append(
-            f"Decision {decision.order}, {decision.arm}: {decision.recommendation}. "
-            + sentences.verdict(design, decision, decision.recommendation)
-        )
+        result, arm = decision.recommendation, state.arm(decision.arm)
+        verdict = sentences.verdict(state.design, decision, result, harm=decision.harm_signal)
+        said.append(f"Decision {decision.order}, {decision.arm}: {result}. {verdict}")
+        said += [text for check, text in findings.of(state, arm) if check == EARLY]
     if event.passed_over:
         said.append(f"{event.passed_over} was next in the planned order.")
     return " ".join(said)
@@ -155,5 +178,6 @@ def _changes(old: Design, new: Design) -> str:
     return ", ".join(changes) or "no value changed"
 
 
-def _dates(schedule: ev.Schedule) -> str:
-    return ", ".join(f"{name} {day}" for name, day in schedule if day) or "no dates"
+def _plan(schedule: ev.Schedule) -> str:
+    dates = ", ".join(f"{name} {day}" for name, day in schedule.dates.items()) or "no dates"
+    return f"{dates}, {figures.count(schedule.size, 'patient')}" if schedule.size else dates

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from trialapp import figures
 from trialapp.endpoints import Endpoint, Group, Scale
 from trialapp.online.kernels import at_most
-from trialapp.trial import Analysis, EndedArm
+from trialapp.trial import Analysis, Arm, EndedArm, State, corrections, findings
 from trialapp.trial.ledger.events import PValueSupplied
 
 
@@ -26,11 +26,19 @@ class Line(NamedTuple):
         return self if endpoint.fields else self[:2] + self[5:]
 
 
-def line(endpoint: Endpoint, arm: EndedArm) -> Line:
-    found = arm.analysis
+def line(state: State, arm: EndedArm) -> Line:
+    endpoint, found = state.endpoint, arm.analysis
     data = group(endpoint, found.group), group(endpoint, found.control_group)
-    result = effect(endpoint.scale, found), *figures_of(found), arm.standing
-    return Line(str(arm.slot.order), arm.name, *data, *result)
+    p, level = figures_of(found)
+    result = effect(endpoint.scale, found), "no test" if arm.stopped else p, level
+    return Line(str(arm.slot.order), arm.name, *data, *result, status(state, arm))
+
+
+def status(state: State, arm: Arm) -> str:
+    """Its standing, with the mark that must go wherever that does. Each is a key of the palette."""
+    if arm.name in corrections.review(state).overturned:
+        return f"{arm.standing} (overturned)"
+    return f"harm signal ({arm.standing})" if findings.harm_signal(state, arm) else arm.standing
 
 
 def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, str]:
@@ -51,7 +59,8 @@ def figures_of(found: Analysis) -> tuple[str, str]:
 
 def supplied(given: PValueSupplied) -> str:
     """A supplied p-value as it was given."""
-    return ("<" if given.below else "") + f"{given.p_value:.12g}"
+    direction = f", arm {given.direction}" if given.direction else ""
+    return ("<" if given.below else "") + f"{given.p_value:.12g}{direction}"
 
 
 def group(endpoint: Endpoint, data: Group | None) -> str:
@@ -60,11 +69,13 @@ def group(endpoint: Endpoint, data: Group | None) -> str:
 
 
 def effect(scale: Scale, found: Analysis) -> str:
-    """The estimate with its 95% interval; empty for none."""
+    """The estimate with its 95% interval; empty for none. Beside a supplied p-value it is crude."""
     if found.estimate is None:
         return ""
     plus = "+" if found.estimate > 0 and scale.neutral == 0 else ""
     estimate = plus + scale.written(scale.factor * found.estimate)
+    if found.p_source:
+        estimate = f"crude {estimate}"
     if found.ci_low is None or found.ci_high is None:
         return estimate
     low, high = (scale.written(scale.factor * end) for end in (found.ci_low, found.ci_high))

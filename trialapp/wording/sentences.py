@@ -4,15 +4,13 @@ All of it is plain text, which whoever shows it must escape.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from trialapp import endpoints, figures
-from trialapp.endpoints import Endpoint
 from trialapp.online import PARAMETER_HELP
-from trialapp.trial import Analysis, Arm, Design, State, levels
+from trialapp.trial import Analysis, Arm, Design, State, corrections, findings, levels
 from trialapp.trial.evidence import Evidence
-from trialapp.trial.ledger.events import NoteAdded
-from trialapp.trial.rules.deciding import Recheck
+from trialapp.trial.ledger.events import HARM_SIGNAL, NoteAdded
 from trialapp.wording import results
 
 FUTILITY = (
@@ -65,31 +63,53 @@ def arm_hypothesis(design: Design, used: Analysis | Evidence) -> str:
 
 
 def controls_used(used: Analysis | Evidence) -> str:
-    """How many control patients a comparison used and left out."""
+    """How many control patients a comparison used and left out, and when those used enrolled."""
+    left_out = used.control_left_out
     if used.control_group is None:
-        left_out = used.control_left_out
         return (
             f"No patient of {used.control} can be used; {left_out:,} left out." if left_out else ""
         )
     patients = figures.count(used.control_group.n, "patient")
+    days = figures.span(*used.control_enrolled or (None, None))
+    when = f", enrolled {days}" if days else ""
+    lost = f"; {used.control_missing:,} more had no outcome" if used.control_missing else ""
     if used.own_comparator:
-        return f"{patients} of the arm's own comparator."
-    dated = used.control_undated < used.control_group.n
-    days = figures.span(*used.window) if dated else ""
-    when = f", enrolled {days}" if days else "" if dated else " (undated, so used for every arm)"
-    return f"{patients} of {used.control} used{when}; {used.control_left_out:,} left out."
+        return f"{patients} of the arm's own comparator{when}{lost}."
+    if used.control_undated == used.control_group.n:
+        when = " (undated, so used for every arm)"
+    elif not days and (window := figures.span(*used.window)):  # all that format 1 recorded
+        when = f", from the window {window}"
+    rest = f"; {left_out:,} left out" if left_out else ""
+    return f"{patients} of {used.control} used{when}{lost}{rest}."
 
 
-def verdict(design: Design, found: Analysis, recommendation: str) -> str:
-    """An analysis in one sentence, without the arm's name."""
+def missing(used: Analysis | Evidence) -> str:
+    """The patients of both groups who had no outcome; empty where there are no groups."""
+    if not (used.group or used.missing):
+        return ""
+    lost = used.control_missing
+    control = "not recorded for its controls" if lost is None else f"{lost:,} among its controls"
+    return f"Missing outcomes: {used.missing:,} in the arm, {control}."
+
+
+def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool) -> str:
+    """An analysis in a sentence or two, without the arm's name. A ``harm`` signal leads."""
     p, level = results.figures_of(found)
     p = f"p {p[0]} {p[1:]}" if found.p_below else f"p = {p}"
     control, group, against = control_name(found), found.group, found.control_group
-    contrast = endpoints.find(design.endpoint).contrast
-    data = f" ({contrast(group, against)})" if group and against else ""
+    contrast, data = endpoints.find(design.endpoint).contrast, ""
+    if group and against:
+        data = f" ({'crude totals: ' * bool(found.p_source)}{contrast(group, against)})"
+    lead = ""
+    if harm:
+        lead = f"Worse than {control}{data}, with its whole 95% interval on the harmful side. "
+        data = ""
+    if recommendation == "stopped":
+        return f"{lead}Stopped without a test{data}, which counts as p = 1."
     if not found.rejected:
         claim = "better than" if design.sided == 1 else "different from"
-        return f"Not shown to be {claim} {control}{data}: {p} is above its level of {level}."
+        opening = "It missed its level" if harm else f"Not shown to be {claim} {control}{data}"
+        return f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
     finding = {
         "graduate": f"Better than {control}{data}",
         "stop for harm": f"Worse than {control}{data}",
@@ -98,32 +118,57 @@ def verdict(design: Design, found: Analysis, recommendation: str) -> str:
     return f"{finding}: {p} meets its level of {level}."
 
 
-def why(design: Design, arm: Arm) -> str:
+def why(state: State, arm: Arm) -> str:
     """The sentence for an arm's standing. A running arm's tells no outcome."""
     if arm.ending:
-        return verdict(design, arm.analysis, arm.standing)
+        harm = findings.harm_signal(state, arm)
+        said = verdict(state.design, arm.analysis, arm.standing, harm=harm)
+        return f"{said} Reason: {arm.ending.reason}" if arm.stopped else said
     if arm.withdrawn:
         return "Withdrawn before it had any outcome, so it used no slot."
     planned = arm.schedule.analysis and f" Its analysis is planned for {arm.schedule.analysis}."
     return f"Not yet tested against {arm.control}.{planned or ''}"
 
 
-def recheck_sentence(endpoint: Endpoint, arm: Arm, check: Recheck) -> str:
-    """What corrected data would have given."""
+def futility(state: State, arms: Iterable[Arm]) -> str:
+    """What a stop for futility means, if one of these had that result and no harm signal."""
+    harm = {findings.harm_signal(state, arm) for arm in arms if arm.standing == "stop for futility"}
+    if False not in harm:
+        return ""
+    return f"Without a harm signal, s{FUTILITY[1:]}" if True in harm else FUTILITY
+
+
+def warnings(state: State, arm: Arm) -> list[str]:
+    """Those that go beside `why`, which has a harm signal already."""
+    return [text for check, text in findings.of(state, arm) if check != HARM_SIGNAL]
+
+
+def corrected(state: State, arm: Arm) -> str:
+    """What the corrected data would have given an arm; empty if they leave it as it was."""
+    review = corrections.review(state)
+    check, overturned = review.rechecks.get(arm.name), arm.name in review.overturned
+    moved = "Corrections to earlier arms would have moved its level, and given another result."
+    if check is None:
+        return f"The decision stands. {moved}" if overturned else ""
     if check.p_value is None or check.level is None:
         return f"The decision stands, but its corrected data could not be tested. {check.problem}"
-    item = check.evidence
+    item, describe, data = check.evidence, state.endpoint.describe, ""
+    if item.group and item.control_group:
+        crude = "crude totals: " * bool(arm.analysis.p_source)
+        data = f" ({crude}{describe(item.group)} against {describe(item.control_group)})"
+    if arm.stopped:
+        return f"The corrected data{data} give {'a' if check.harm_signal else 'no'} harm signal."
     below = bool(item.supplied and item.supplied.below)
     p, level = results.p_and_level(check.p_value, check.level, below=below)
-    data = ""
-    if item.group and item.control_group:
-        data = f" ({endpoint.describe(item.group)} against {endpoint.describe(item.control_group)})"
     same = check.recommendation == arm.standing
     result = "the same recommendation" if same else f"{check.recommendation} instead"
-    return (
+    said = (
         f"The decision stands. The corrected data{data} would give a p-value of {p} against a "
-        f"level of {level}: {result}."
+        f"level of {level}: {result}{', with a harm signal' * check.harm_signal}."
     )
+    if item.supplied and not item.supplied.reason:
+        said += " That is the p-value as supplied before the correction."
+    return f"{said} {moved}" if same and overturned else said
 
 
 def slot_figures(state: State) -> dict[str, tuple[str, float | None]]:
@@ -149,15 +194,18 @@ def notes_by_arm(state: State) -> dict[str | None, list[str]]:
     notes = defaultdict(list)
     for record in state.records:
         if isinstance(note := record.event, NoteAdded):
-            notes[note.arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
+            arm = note.arm and state.spelling(note.arm)
+            notes[arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
     return notes
 
 
-def warned(arms: Iterable[Arm]) -> dict[str, list[str]]:
-    """Each warning that was recorded with an ended arm's analysis, and the arms that have it."""
+def warned(
+    arms: Iterable[Arm], warnings_of: Callable[[Arm], Iterable[str]]
+) -> dict[str, list[str]]:
+    """Each warning once, and the arms that have it."""
     found = defaultdict(list)
     for arm in arms:
-        for warning in arm.analysis.warnings if arm.ending else ():
+        for warning in warnings_of(arm):
             found[warning].append(arm.name)
     return found
 
@@ -175,6 +223,7 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
         "test": ("Test", design.method.title),
         "control": ("Control", ", then ".join(state.controls)),
         "controls": ("Control patients used", policy if design.has_outcomes else None),
+        "separate_controls": ("Arms' controls", "separate" if design.separate_controls else None),
         "procedure": ("Procedure", rule.entry.title),
         "alpha": ("Error rate (alpha)", f"{rule.alpha:g}"),
         "bound": ("Bound N", ", amended to ".join(f"{n:,}" if n else "none" for n in bounds)),

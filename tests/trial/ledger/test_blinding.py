@@ -7,10 +7,10 @@ from pydantic import TypeAdapter
 
 from tests.store.helpers import signed_in
 from trialapp.reports import build
+from trialapp.trial import corrections
 from trialapp.trial.ledger import chain, events
 from trialapp.trial.ledger.blinding import OPEN, blind
 from trialapp.trial.ledger.design import Stored
-from trialapp.trial.rules import deciding
 from trialapp.wording.history import history
 
 PLANTED = 7919
@@ -42,7 +42,7 @@ def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):
     decision = trial.decide("A")
     trial.correct_outcomes(trial.state.current_entries("Control")[0], n=62, events=20, reason="x")
     assert (
-        deciding.recheck(
+        corrections.recheck(
             blind(trial.state), blind(trial.state).arms[decision.arm]
         ).evidence.control_group.events
         == 20

@@ -7,8 +7,8 @@ import pytest
 
 from trialapp import TrialError
 from trialapp.endpoints.groups import Cohort
-from trialapp.trial import levels
-from trialapp.trial.rules import deciding, replacing
+from trialapp.trial import corrections
+from trialapp.trial.rules import replacing
 
 
 def day(month, number=1):
@@ -82,7 +82,7 @@ def test_a_graduated_arm_serves_only_with_patients_that_its_own_test_did_not_use
     trial.record_outcomes("A", n=16, events=9)
     decision = trial.decide("D", reason="Ready")
     assert (decision.control_n, decision.control_left_out) == (16, 20)
-    assert levels.trial_guarantee(trial.state).standing == "none"
+    assert "does not reach the arms compared with it" in trial.guarantee.text
 
 
 def replace(trial, arm, *cohorts):
@@ -100,7 +100,9 @@ def test_a_cumulative_export_corrects_the_old_patients_and_adds_the_new(new_tria
     export = (30, 9, day(1)), (32, 11, day(2)), (64, 60, day(3))
     assert replace(trial, "Control", *export) == ["outcomes_corrected", "outcomes_recorded"]
     assert sum(entry.n for entry in trial.state.current_entries("Control")) == 126
-    rechecked = deciding.recheck(trial.state, trial.state.arms[decision.arm]).evidence.control_group
+    rechecked = corrections.recheck(
+        trial.state, trial.state.arms[decision.arm]
+    ).evidence.control_group
     assert (rechecked.n, rechecked.events) == (62, 20)
     assert replace(trial, "Control", *export) == []
 
@@ -121,4 +123,4 @@ def test_addis_spending_takes_its_lags_from_shared_control_patients(new_trial):
     # Every p-value is 1, and so costs nothing outside a lag: alpha (tau - lam) g[1 + lag].
     expected = [0.025 * g for g in (0.4, 0.3, 0.4, 0.1)]
     assert [decision.level for decision in decisions] == pytest.approx(expected)
-    assert levels.trial_guarantee(trial.state).label == "FWER: proved"
+    assert trial.guarantee.label == "FWER: holds in large samples"

@@ -4,9 +4,8 @@ import pytest
 
 from tests.support import notes
 from trialapp import TrialError
-from trialapp.trial import alternatives, levels
+from trialapp.trial import alternatives, corrections, levels
 from trialapp.trial.examples import examples
-from trialapp.trial.rules import deciding
 
 
 @pytest.mark.parametrize(
@@ -46,6 +45,8 @@ def test_a_two_sided_p_value_alone_is_only_significant(new_trial):
         "level",
         "rejected",
         "recommendation",
+        "harm_signal",
+        "overturned",
     ]
 
 
@@ -75,7 +76,7 @@ def test_a_supplied_p_value_needs_a_source_and_its_replacement_a_reason(trial):
         trial.supply_p_value("A", 0.2, source="Cox model")
     trial.supply_p_value("A", 0.2, source="Cox model", reason="Wrong covariate")
     assert (
-        deciding.recheck(trial.state, trial.state.arms[decision.arm]).recommendation
+        corrections.recheck(trial.state, trial.state.arms[decision.arm]).recommendation
         == "stop for futility"
     )
 
@@ -141,14 +142,6 @@ def test_the_outlook_brackets_the_coming_levels(trial):
     ahead = levels.outlook(trial.state, 3)
     assert ahead.if_none == pytest.approx([0.01] * 3)
     assert ahead.if_all == pytest.approx([0.01, 0.02, 0.03])
-
-
-def test_only_one_sided_z_tests_with_a_known_sd_give_lond_its_proof(new_trial):
-    def standing(**settings):
-        return levels.trial_guarantee(new_trial(endpoint="normal", **settings).state).standing
-
-    assert standing(sigma=6) == "proved"
-    assert {standing(sigma=6, sided=2), standing(test="z"), standing()} == {"simulation"}
 
 
 def test_the_trial_as_of_a_decision_has_the_notes_made_next_and_nothing_later(trial):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import recorded
 from trialapp import TrialError, __version__
-from trialapp.trial import levels
+from trialapp.trial import corrections, levels
 from trialapp.trial.rules import deciding
 from trialapp.wording import sentences
 from trialapp.wording.history import history
@@ -29,7 +29,7 @@ def test_later_control_data_leave_a_decision_alone(trial):
     decision = trial.decide("A")
     trial.record_outcomes("Control", n=100, events=99)
     assert recorded(trial.state) == [decision]
-    assert deciding.recheck(trial.state, trial.state.arms[decision.arm]) is None
+    assert corrections.recheck(trial.state, trial.state.arms[decision.arm]) is None
 
 
 def test_the_design_is_revised_freely_then_for_a_reason_then_never(new_trial):
@@ -76,7 +76,7 @@ def test_moving_an_analysis_date_with_outcomes_in_view_needs_a_reason(trial):
     with pytest.raises(TrialError, match="needs a reason"):
         trial.reschedule_arm("B", analysis=date(2020, 1, 1))
     trial.reschedule_arm("B", analysis=date(2020, 1, 1), reason="Recruited early")
-    assert departures(trial) == [("Dates changed", "Recruited early")]
+    assert departures(trial) == [("Dates or size changed", "Recruited early")]
 
 
 def test_an_arm_is_decided_once(trial):
@@ -100,13 +100,11 @@ def test_a_correction_leaves_the_decision_and_shows_what_it_would_have_been(tria
     trial.record_outcomes("Control", n=100, events=99)
     old = trial.state.current_entries("A")[0]
     new = trial.correct_outcomes(old, n=20, events=9, reason="Typo")
-    check = deciding.recheck(trial.state, trial.state.arms[decision.arm])
+    check = corrections.recheck(trial.state, trial.state.arms[decision.arm])
     assert recorded(trial.state) == [decision]
     assert check.evidence.control_group.n == 62
     assert check.p_value == pytest.approx(0.1818, abs=5e-5)
-    assert "stop for futility instead" in sentences.recheck_sentence(
-        trial.state.endpoint, trial.state.ended[0], check
-    )
+    assert "stop for futility instead" in sentences.corrected(trial.state, trial.state.ended[0])
     assert {old.id, new.id} <= set(trial.state.entries)
     with pytest.raises(TrialError, match=f"superseded by entry {new.id}"):
         trial.correct_outcomes(old, n=20, events=8, reason="Again")

@@ -28,7 +28,7 @@ _ALMOST_ONE = 1 - 1e-9
 class TrueRates(Assumptions):
     """``effect`` is the arm's true rate, and ``baseline`` the control's."""
 
-    TITLE, TESTS, LARGEST_ARM = "Binary (a rate)", (FISHER, BOSCHLOO, SCORE), 100_000
+    TITLE, TESTS = "Binary (a rate)", (FISHER, BOSCHLOO, SCORE)
     EFFECT = Quantity("rate", "True rate in the arm (%)", "The true rate in the arm (%)")
     BASELINE = Quantity(
         "control_rate", "True rate in the control (%)", "The true rate in the control (%)"

@@ -109,7 +109,7 @@ switch(alternative, greater = greater(), less = less(), min(1, 2 * greater(), 2 
 class _Score(RateTest):
     """Pooled and uncorrected; 1 with no events or only events."""
 
-    name, title, family = "z", "z-test of two rates", "z-test"
+    name, title = "z", "z-test of two rates"
     details = "It uses the pooled rate, without a continuity correction."
     r_helpers = R_TAIL_AREA
     r_check = """\

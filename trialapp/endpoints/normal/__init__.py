@@ -69,8 +69,9 @@ class Normal(Endpoint):
         return one.n == other.n and all(abs(gap) <= slack for gap in gaps)
 
     def effect(self, method: Method, arm: Group, control: Group) -> Effect:
-        """With Welch's interval."""
-        return mean_tests.WELCH.interval(method, arm, control)
+        """With Welch's interval, or with the normal one on a known SD."""
+        test = mean_tests.WELCH if method.sigma is None else mean_tests.Z_ON_KNOWN_SD
+        return test.interval(method, arm, control)
 
     def describe(self, group: Group) -> str:
         spread = "" if group.sd is None else f" (SD {figures.measure(group.sd)})"

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from trialapp.endpoints.groups import Group, Sample
+from trialapp.endpoints.groups import FEW_PATIENTS, Group, Sample
 from trialapp.endpoints.method import R_TAIL_AREA, Effect, Method, Test, tail_area
+from trialapp.endpoints.normal import fit
 from trialapp.errors import TrialError
-
-_FEW_PATIENTS = 100
 
 
 class MeanTest(Test):
@@ -42,7 +41,7 @@ class MeanTest(Test):
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
         if not self.takes_sigma and (problem := _no_spread(arm.pooled, control.pooled)):
             raise TrialError(f"{self.title} needs the SD of each group, but {problem}.")
-        return []
+        return list(fit.skew(arm, control))
 
     def _statistic(self, method: Method, arm: Group, control: Group) -> tuple[float, float, Any]:
         sd, control_sd = method.sigma or arm["sd"], method.sigma or control["sd"]
@@ -51,7 +50,7 @@ class MeanTest(Test):
 
 
 class _Welch(MeanTest):
-    name, title, validity = "t", "Welch's t-test", "assumed"
+    name, title = "t", "Welch's t-test"
     r_check = """\
 v <- c(d$sd^2 / d$n, d$control_sd^2 / d$control_n)
 df <- 1 / sum((v / sum(v))^2 / (c(d$n, d$control_n) - 1))
@@ -64,7 +63,7 @@ tail_area((d$mean - d$control_mean) / sqrt(sum(v)), df)"""
 
 
 class _SampleZ(MeanTest):
-    name, title, family = "z", "z-test of two means", "z-test"
+    name, title = "z", "z-test of two means"
     variant = "z-test on sample SDs"
     details = "It uses the two sample standard deviations."
     r_check = """\
@@ -72,10 +71,10 @@ tail_area((d$mean - d$control_mean) / sqrt(d$sd^2 / d$n + d$control_sd^2 / d$con
 
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
         found = super().cautions(arm, control)
-        if (smaller := min(arm.pooled.n, control.pooled.n)) < _FEW_PATIENTS:
+        if (smaller := min(arm.pooled.n, control.pooled.n)) < FEW_PATIENTS:
             found.append(
                 f"A z-test on sample SDs is liberal at small levels when a group has under "
-                f"{_FEW_PATIENTS} patients (here {smaller}). Welch's t-test (test t) is safer."
+                f"{FEW_PATIENTS} patients (here {smaller}). Welch's t-test (test t) is safer."
             )
         return found
 
@@ -84,6 +83,10 @@ class _KnownZ(MeanTest):
     name, title, validity, takes_sigma = "z", "z-test of two means", "exact", True
     variant, fewest = "z-test with a known SD", 1
     r_check = "tail_area((d$mean - d$control_mean) / (sigma * sqrt(1 / d$n + 1 / d$control_n)))"
+
+    def contradictions(self, method: Method, arm: Sample, control: Sample) -> list[str]:
+        assert method.sigma is not None
+        return list(fit.sd_above(method.sigma, arm.pooled, control.pooled))
 
 
 def _no_spread(arm: Group, control: Group) -> str | None:

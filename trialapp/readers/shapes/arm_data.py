@@ -22,6 +22,7 @@ class ArmData:
     comparator: tuple[Cohort, ...] = ()
     dates: Mapping[str, date] = field(default_factory=dict)
     p_value: float | str | None = None
+    direction: str | None = None
     batch: str | None = None
     lag: int | None = None
     row: int = 0

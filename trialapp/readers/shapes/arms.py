@@ -17,6 +17,7 @@ from trialapp.readers.shapes import ordering
 from trialapp.readers.shapes.arm_data import ArmData, given_p
 from trialapp.readers.shapes.summaries import read_cohorts
 from trialapp.readers.values import dates, numbers
+from trialapp.readers.values.directions import directions
 
 T = TypeVar("T")
 
@@ -45,7 +46,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             role: list(map(dates.as_date, dates.days(fields, role).tolist()))
             for role in _SCHEDULE.values()
         }
-        batches = fields.batches()
+        batches, ways = fields.batches(), directions(fields)
         rows: dict[int, list[int]] = {}
         for at, code in enumerate(codes.tolist()):
             rows.setdefault(code, []).append(at)
@@ -61,6 +62,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
                     comparator=tuple(filter(None, (comparators[at] for at in own))),
                     dates=_checked(fields, own[0], {k: day for k, day in schedule.items() if day}),
                     p_value=_one(fields, "p_value", own, supplied),
+                    direction=_one(fields, "direction", own, ways),
                     batch=_one(fields, "batch", own, batches),
                     row=own[0],
                 )

@@ -6,6 +6,7 @@ import numpy as np
 
 from trialapp.arrays import Floats, Ints
 from trialapp.endpoints import EVENTS, Cohort
+from trialapp.endpoints.groups import FEW_PATIENTS
 from trialapp.readers.values.dates import as_date
 
 _DENSE = 2**22
@@ -34,11 +35,31 @@ def cohorts_by_arm_and_day(
         events = np.bincount(keys, values)[used].astype(np.int64).tolist()
         rows = zip(arm, n, events, day, strict=True)
         return [(a, Cohort(size, count, enrolled=dates[d])) for a, size, count, d in rows]
-    means, sds = (column[used].tolist() for column in _means_and_sds(keys, sizes, values))
+    moments = _means_and_sds(keys, sizes, values)
+    means, sds, skews = (
+        x[used].tolist() for x in (*moments, _skews(keys, sizes, values, *moments))
+    )
     return [
-        (a, Cohort(size, None, mean, sd if size > 1 else None, dates[d]))
-        for a, size, mean, sd, d in zip(arm, n, means, sds, day, strict=True)
+        (a, Cohort(size, None, mean, sd if size > 1 else None, dates[d], _known(skew)))
+        for a, size, mean, sd, skew, d in zip(arm, n, means, sds, skews, day, strict=True)
     ]
+
+
+def _known(x: float) -> float | None:
+    return None if math.isnan(x) else x
+
+
+def _skews(keys: Ints, sizes: Ints, values: Floats, means: Floats, sds: Floats) -> Floats:
+    """Each key's skewness to six places. It is NaN for two patients, who have none, and for a
+    group too large for it to matter."""
+    wanted = (sizes > 2) & (sizes < FEW_PATIENTS)
+    rows = np.flatnonzero(wanted[keys])
+    spreads = sds * np.sqrt(1 - 1 / np.maximum(sizes, 1))
+    own = keys[rows]
+    scores = (values[rows] - means[own]) / np.where(spreads > 0, spreads, 1)[own]
+    # Whole numbers add exactly, and so alike in any order.
+    cubes = np.bincount(own, np.rint(scores * scores * scores * 1e9), len(sizes))
+    return np.where(wanted, (cubes / 1e9 / np.maximum(sizes, 1)).round(6), np.nan)
 
 
 def _means_and_sds(keys: Ints, sizes: Ints, values: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from trialapp.readers.problems import Problems
 from trialapp.readers.reading import Reading, quoted
 from trialapp.readers.shapes import ordering
 from trialapp.readers.values import dates, numbers
+from trialapp.readers.values.directions import directions
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,6 +29,7 @@ class Stream:
     rows: Ints
     days: Ints
     batches: list[str | None] | None
+    directions: list[str | None] | None
     lags: Ints | None
     lag_problem: str | None
     reading: Reading
@@ -50,7 +52,7 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         p, below = numbers.p_values(fields, required=True)
         labels = _labels(fields, distinct)
         batches = fields.batches() if "batch" in fields else None
-        days = dates.days(fields, "date")
+        days, ways = dates.days(fields, "date"), directions(fields)
     lags, lag_problem = _lags(fields)
     places = ordering.by_date(fields, labels, days, np.arange(len(p)))
     places = ordering.as_asked(fields, labels, places)
@@ -63,6 +65,7 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         rows=fields["p_value"].rows[places],
         days=days[places],
         batches=batches and [batches[at] for at in order],
+        directions=[ways[at] for at in order] if "direction" in fields else None,
         lags=None if lags is None else lags[places],
         lag_problem=lag_problem,
         reading=fields.reading,

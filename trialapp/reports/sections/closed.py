@@ -3,8 +3,8 @@
 from trialapp.endpoints import Group
 from trialapp.endpoints.groups import COMMON
 from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
-from trialapp.trial import State, cohorts_of
-from trialapp.trial.evidence import control_entries, gather
+from trialapp.trial import State, cohorts_of, decision_checks
+from trialapp.trial.evidence import control_entries
 from trialapp.wording import results, sentences
 
 
@@ -22,10 +22,11 @@ def blocks(state: State) -> list[Block]:
 
 def _running(state: State) -> Table:
     rows, values = [], []
-    for item in (gather(state, arm) for arm in state.queue):
-        given = item.supplied
+    for arm in state.queue:
+        item, found = decision_checks.so_far(state, arm)
+        given, warnings = item.supplied, (finding.text for finding in found)
         supplied = given and f"P-value supplied: {results.supplied(given)} ({given.source})"
-        details = (sentences.controls_used(item), supplied, *item.warnings)
+        details = (sentences.controls_used(item), sentences.missing(item), supplied, *warnings)
         cells = [item.arm, *_shown(state, item.group, item.control_group)]
         rows.append(Row(cells, [line for line in details if line]))
         data = _values(state, item.group, item.control_group)

@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.reports.sections import closed
-from trialapp.trial import EndedArm, State, decision_rows
+from trialapp.trial import EndedArm, State, decision_rows, findings
 from trialapp.wording import results, sentences
 
 _BESIDE = 30
@@ -29,19 +29,26 @@ def section(state: State) -> Section:
 
 
 def sheet(state: State) -> Sheet:
-    """The columns of `Trial.decisions`, then all else that the section says of each decision."""
-    notes = sentences.notes_by_arm(state)
-    header = [*decision_rows.columns(state.endpoint), *_FURTHER, "missing", "lag", "controls_from"]
+    """The columns of `Trial.decisions`, and all else that the section says of each decision.
+
+    Scripts may read them by position, so a new one goes last.
+    """
+    notes, endpoint = sentences.notes_by_arm(state), state.endpoint
+    header = [*decision_rows.result_columns(endpoint), *_FURTHER, "missing", "lag", "controls_from"]
     header += ["controls_until", "opened", "closed", "analysis", "batch", "recorded_utc"]
-    header += ["recorded_by", "warnings", "notes"]
+    header += ["recorded_by", "warnings", "notes", *decision_rows.MARKS, "control_missing"]
+    header += ["controls_first", "controls_last", "direction", "size", "reason"]
     rows: list[list[Value]] = [
         [
-            *decision_rows.row(state.endpoint, arm),
+            *decision_rows.result_row(endpoint, arm),
             *(getattr(arm.analysis, name) for name in _FURTHER),
             *(arm.analysis.missing, arm.slot.lag, *arm.analysis.window),
             *(arm.schedule.opened, arm.schedule.closed, arm.schedule.analysis),
             *(arm.ending.batch, arm.ending.record.at, arm.ending.record.actor),
             *("\n".join(lines) or None for lines in (arm.analysis.warnings, notes[arm.name])),
+            *(*decision_rows.marks(state, arm), arm.analysis.control_missing),
+            *(arm.analysis.control_enrolled or (None, None)),
+            *(arm.analysis.direction, arm.schedule.size, arm.ending.reason),
         ]
         for arm in state.ended
     ]
@@ -66,11 +73,13 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
     ).cells(endpoint)
     rows = []
     for arm in state.ended:
-        line = results.line(endpoint, arm)
+        line = results.line(state, arm)
         if not titled:
-            line = results.Line(*line[:2], *map(_in_lines, line[2:]))
+            broken = results.Line(*line[:2], *map(_in_lines, line[2:]))
+            line = broken._replace(recommendation=line.recommendation)
         cells = [cell for cell, column in zip(line.cells(endpoint), columns, strict=True) if column]
-        details = [_circumstances(state, arm), *arm.analysis.warnings, *notes[arm.name]]
+        warnings = (finding.text for finding in findings.of(state, arm))
+        details = [_circumstances(state, arm), *warnings, *notes[arm.name]]
         rows.append(Row(cells, details, arm.name if titled else ""))
     return Table(list(filter(None, columns)), rows, [sheet(state)])
 
@@ -81,7 +90,7 @@ def _in_lines(figure: str) -> str:
 
 
 def _circumstances(state: State, arm: EndedArm) -> str:
-    schedule, found, (_, record, batch) = arm.schedule, arm.analysis, arm.ending
+    schedule, found, (_, record, batch, reason) = arm.schedule, arm.analysis, arm.ending
     enrolment = figures.span(schedule.opened, schedule.closed)
     said = (
         enrolment and f"Enrolment {enrolment}.",
@@ -89,7 +98,11 @@ def _circumstances(state: State, arm: EndedArm) -> str:
         f"Recorded {figures.moment(record.at)} by {record.actor}.",
         batch and f"Tested in the batch {batch}.",
         state.rule.entry.takes_lags and f"Lag {arm.slot.lag}.",
+        schedule.size and f"Planned size {schedule.size:,}.",
         sentences.controls_used(found),
+        sentences.missing(found),
+        found.direction and f"The direction supplied is {found.direction}.",
         found.p_source and f"P-value supplied: {found.p_source}",
+        arm.stopped and f"Stopped without a test: {reason}",
     )
     return " ".join(sentence for sentence in said if sentence)

@@ -3,20 +3,20 @@
 from trialapp import figures
 from trialapp.online import PARAMETER_HELP
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.trial import State, levels
+from trialapp.trial import State, guarantees, levels
 from trialapp.trial.ledger.design import SETTINGS
 from trialapp.wording import sentences
 
 _AHEAD = 10
 _ASSUMED = (
-    "Any guarantee also assumes that each p-value is valid, and that the order of testing did not "
-    "depend on the results."
+    "Any guarantee also assumes that each p-value is valid, and that neither the order nor the "
+    "time of testing depended on the results."
 )
 
 
 def section(state: State) -> Section:
     design, entry = state.design, state.rule.entry
-    guarantee = levels.trial_guarantee(state)
+    guarantee = guarantees.trial_guarantee(state)
     blocks: list[Block] = [Text(design.description)] if design.description else []
     blocks += [
         Text(f"The hypothesis for each arm. {sentences.hypothesis(design)}"),

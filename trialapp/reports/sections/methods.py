@@ -4,8 +4,8 @@ from trialapp import figures
 from trialapp.online import Rule
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.reports.model import Heading, Section, Text
-from trialapp.reports.sections.departures import Review
-from trialapp.trial import Design, State, levels
+from trialapp.trial import Design, State, guarantees
+from trialapp.trial.ledger.events import ArmsDecided
 from trialapp.version import __version__
 from trialapp.wording import sentences
 
@@ -17,7 +17,7 @@ _SHAPES = {
 }
 
 
-def section(state: State, review: Review) -> Section:
+def section(state: State) -> Section:
     entry = state.rule.entry
     references = list(dict.fromkeys([entry.citation, PAPER]))
     said = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
@@ -34,8 +34,8 @@ def section(state: State, review: Review) -> Section:
         )
     said += [
         _decision_rule(state.design),
-        *_departures(review),
-        levels.trial_guarantee(state).text,
+        *_departures(state),
+        guarantees.trial_guarantee(state).text,
         f"Decisions are computed and recorded with trialapp {__version__}.",
     ]
     cited = [Text(f"[{i}] {citation}", "small") for i, citation in enumerate(references, 1)]
@@ -71,9 +71,11 @@ def _comparison(state: State) -> list[str]:
 
 
 def _controls(state: State) -> str:
-    own = sum(arm.analysis.own_comparator for arm in state.ended)
-    if own and own == len(state.ended):
-        return f"Each arm has its own comparator group on {' or '.join(state.controls)}."
+    tested = [arm.analysis for arm in state.ended if not arm.stopped]
+    own, separate = sum(found.own_comparator for found in tested), state.design.separate_controls
+    if own == len(tested) and (own or separate):
+        apart = ", and no patient is in two of them" if separate else ""
+        return f"Each arm has its own comparator group on {' or '.join(state.controls)}{apart}."
     when = "while it is open" if state.design.controls == "concurrent" else "up to its closing"
     control = ", then ".join(state.controls)
     if len(state.controls) > 1:
@@ -119,13 +121,14 @@ def _sequence(rule: Rule, paper: int) -> str:
     return f"{opening} is {shape}, scaled to an upper bound of N = {rule.bound:,} tests [{paper}]."
 
 
-def _departures(review: Review) -> list[str]:
-    """Those that bear on the guarantee, which a paper must therefore report."""
-    said = []
-    if review.revised_with_outcomes:
-        said.append("The design was revised after outcomes had been entered.")
-    if early := sum(item.departure == "Out of order" for item in review.departures):
-        said.append(f"Testing left the planned order on {figures.count(early, 'occasion')}.")
+def _departures(state: State) -> list[str]:
+    """Those that bear on the guarantee and are not in its own text. A paper must report them."""
+    said, events = [], (record.event for record in state.records)
+    if stops := sum(arm.stopped for arm in state.ended):
+        arms = figures.count(stops, "arm was", "arms were")
+        said.append(f"{arms} stopped without a test, which takes a slot and counts as p = 1.")
+    if skips := sum(isinstance(event, ArmsDecided) and bool(event.passed_over) for event in events):
+        said.append(f"Testing left the planned order on {figures.count(skips, 'occasion')}.")
     return said
 
 

@@ -2,32 +2,36 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
-from trialapp.reports.sections.departures import Review
-from trialapp.trial import Arm, State, levels
+from trialapp.trial import Arm, State
 from trialapp.trial.ledger.events import Recommendation
-from trialapp.wording import sentences
+from trialapp.wording import alerts, results, sentences
 
-_LINES = 32  # of the table of arms, that fit on the first page
+_LINES = 34  # of alerts and of the table of arms, that fit on the first page
+_LINE = 95  # characters
 _LATEST = 6
 _COUNTED: dict[Recommendation, tuple[str, str]] = {
     "graduate": ("graduates", "graduate"),
     "stop for harm": ("stops for harm", "stop for harm"),
     "significant": ("differs from its control", "differ from their controls"),
     "stop for futility": ("stops for futility", "stop for futility"),
+    "stopped": ("was stopped without a test", "were stopped without a test"),
 }
 
 
-def section(state: State, review: Review) -> Section:
+def section(state: State, departures: int) -> Section:
     """Where the arms would not fit on the page, it has the latest, and the full list follows."""
-    decided, arms = state.ended, state.listed
-    blocks: list[Block] = [Text(_headline(state), "lead"), _figures(state)]
-    blocks += [Text(f"Warning: {warning}", "notice") for warning in _warnings(state, review)]
+    decided, arms, warnings = state.ended, state.listed, alerts.of_trial(state)
+    blocks: list[Block] = [Text(_headline(state), "lead")]
+    blocks += [*(Text(f"Warning: {warning}", "notice") for warning in warnings), _figures(state)]
     blocks.append(Text(f"The question for each arm. {sentences.hypothesis(state.design)}"))
-    explanation = Text(_explanation(state, review), "small")
-    if sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
+    explanation = Text(_explanation(state, departures), "small")
+    remarks = {text for arm in decided for text in _remarks(state, arm)}
+    lines = sum(1 + len(text) // _LINE for text in (*warnings, *remarks))
+    if lines + sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
         blocks += [*_arms(state, arms), explanation]
     else:
         if decided:
@@ -37,16 +41,14 @@ def section(state: State, review: Review) -> Section:
     return Section("Summary for the committee", blocks)
 
 
-def _explanation(state: State, review: Review) -> str:
+def _explanation(state: State, departures: int) -> str:
     notes = [
         "A level is the threshold that an arm's p-value must meet. Each decision uses a slot, and "
         "the budget left is the share of the procedure's sequence that belongs to the slots left."
     ]
-    if any(not arm.analysis.rejected for arm in state.ended):
-        notes.append(sentences.FUTILITY)
-    if review.departures:
-        count = figures.count(len(review.departures), "departure")
-        notes.append(f"Section 6 lists {count} from the plan.")
+    notes += filter(None, [sentences.futility(state, state.ended)])
+    if departures:
+        notes.append(f"Section 6 lists {figures.count(departures, 'departure')} from the plan.")
     if state.blinded:
         notes.append(
             "This open report leaves out the outcomes of running arms, and control data entered "
@@ -67,9 +69,9 @@ def _headline(state: State) -> str:
         figures.count(counts[name], *words) for name, words in _COUNTED.items() if name in counts
     ]
     listed = figures.series(parts)
-    latest = [f"{arm.name} ({arm.standing})" for arm in state.latest]
+    latest = [f"{arm.name}: {results.status(state, arm)}" for arm in state.latest]
     decided = figures.count(len(state.ended), "arm")
-    return f"Of {decided} decided, {listed}.{still} Last decided: {figures.names(latest, 4)}."
+    return f"Of {decided} decided, {listed}.{still} Last decided, {figures.names(latest, 4)}."
 
 
 def _figures(state: State) -> Table:
@@ -79,18 +81,9 @@ def _figures(state: State) -> Table:
     return Table([Column(title, 1, "figure") for title in facts], [Row(shown)], [sheet])
 
 
-def _warnings(state: State, review: Review) -> list[str]:
-    warnings = [levels.budget_warning(state), levels.lag_warning(state)]
-    if levels.trial_guarantee(state).standing == "none":
-        warnings.append("No error rate is guaranteed in this trial. Section 2 says why.")
-    if review.revised_with_outcomes:
-        warnings.append("The design was revised with outcomes visible. Section 6 says how and why.")
-    if review.changed:
-        warnings.append(
-            f"Data were corrected after a decision, and would give another result for "
-            f"{figures.names(review.changed, 4)}. The decisions stand; see section 6."
-        )
-    return [warning for warning in warnings if warning]
+def _remarks(state: State, arm: Arm) -> list[str]:
+    said = (sentences.corrected(state, arm), *sentences.warnings(state, arm))
+    return [text for text in said if text]
 
 
 def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> list[Block]:
@@ -103,8 +96,17 @@ def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> l
         Column("Recommendation", 19, "status"),
         Column("Why", 81 - width),
     ]
-    rows = [(arm.name, arm.standing, sentences.why(state.design, arm)) for arm in arms]
-    sheet = Sheet(name, [column.title for column in columns], rows)
-    warned = sentences.warned(arms).items()
-    warnings = (Text(f"Warning on {figures.names(who)}: {what}", "small") for what, who in warned)
-    return [Table(columns, list(map(Row, rows)), [sheet]), *warnings]
+    # A warning that several arms have stands once, below them.
+    warned = sentences.warned(arms, partial(sentences.warnings, state))
+    shared = {what: who for what, who in warned.items() if len(who) > 1}
+    rows, values = [], []
+    for arm in arms:
+        cells = arm.name, results.status(state, arm), sentences.why(state, arm)
+        own = (f"Warning: {text}" for text in sentences.warnings(state, arm) if text not in shared)
+        rows.append(Row(cells, [text for text in (sentences.corrected(state, arm), *own) if text]))
+        values.append([*cells, "\n".join(_remarks(state, arm)) or None])
+    sheet = Sheet(name, [*(column.title for column in columns), "Warnings"], values)
+    below = (
+        Text(f"Warning on {figures.names(who)}: {what}", "small") for what, who in shared.items()
+    )
+    return [Table(columns, rows, [sheet]), *below]

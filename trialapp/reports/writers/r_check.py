@@ -10,6 +10,7 @@ from pathlib import Path
 
 import jinja2
 
+from trialapp.endpoints import UNTESTED
 from trialapp.reports.model import Report
 from trialapp.trial import State, decision_rows
 from trialapp.version import __version__
@@ -28,7 +29,7 @@ def write(report: Report) -> bytes:
     )
     environment.filters |= {"r": _literal, "vector": _vector}
     used, sigma = dict.fromkeys(arm.analysis.test for arm in state.ended), bool(state.design.sigma)
-    tests = [state.endpoint.test(name, sigma=sigma) for name in used]
+    tests = [UNTESTED if n == UNTESTED.name else state.endpoint.test(n, sigma=sigma) for n in used]
     template = environment.from_string(_TEMPLATE.read_text("utf-8"))
     script = template.render(state=state, tests=tests, table=_table(state), version=__version__)
     return script.encode("ascii")
@@ -60,7 +61,8 @@ def _vector(values: Iterable[object]) -> str:
 
 def _table(state: State) -> str:
     """The decisions in aligned columns. It holds numbers and fixed words, and no user's text."""
-    ended, rows = state.ended, (decision_rows.row(state.endpoint, arm) for arm in state.ended)
+    ended = state.ended
+    rows = (decision_rows.result_row(state.endpoint, arm) for arm in ended)
     batches = list(dict.fromkeys(slot.step for slot in state.slots))
     named: dict[str, Iterable[object]] = {"order": ()}
     if state.has_batches:
@@ -68,7 +70,11 @@ def _table(state: State) -> str:
     named["test"] = [arm.analysis.test for arm in ended]
     if state.rule.entry.takes_lags:
         named["lag"] = [arm.slot.lag for arm in ended]
-    named |= zip(decision_rows.columns(state.endpoint), zip(*rows, strict=True), strict=False)
+    if any(arm.analysis.direction for arm in ended):
+        named["direction"] = [arm.analysis.direction for arm in ended]
+    named |= zip(
+        decision_rows.result_columns(state.endpoint), zip(*rows, strict=True), strict=False
+    )
     columns = [[name, *map(_word, named[name])] for name in named if name not in _UNCHECKED]
     widths = [max(map(len, column)) for column in columns]
     return "\n".join(

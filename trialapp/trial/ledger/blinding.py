@@ -1,76 +1,165 @@
-"""The open view of a trial. It has an event only if `OPEN` says so of that very kind."""
+"""The open view of a trial. It has an event only as far as `OPEN` says so of that very kind."""
 
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
+from trialapp.endpoints import Cohort
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.state import State, fold
+from trialapp.trial.ledger.arms import Entry
+from trialapp.trial.ledger.state import State, fold, once_per_state
+
+Entered = ev.OutcomesRecorded | ev.OutcomesCorrected
 
 
 def blind(state: State) -> State:
     """The state folded from records that hold nothing blinded, so nothing made from it can."""
     if state.blinded:
         return state
-    view = fold([_open_part(state, record) for record in state.records], state.name)
+    records: list[ev.Record] = []
+    for record in state.records:
+        records.append(_open_part(state, record, records))
+    view = fold(records, state.name)
     view.blinded = True
     return view
 
 
-def _open_part(state: State, record: ev.Record) -> ev.Record:
+def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.Record:
     event, position = record.event, record.position
-    is_open = OPEN.get(type(event))  # by its exact class, so that no kind inherits an opening
-    if is_open is None:  # even its kind or its arm might tell a result
+    opening = OPEN.get(type(event))  # by its exact class, so that no kind inherits an opening
+    if opening is None:  # even its kind or its arm might tell a result
         return replace(record, event=ev.Withheld())
-    if is_open(state, event, position):
-        return record
-    root = state.entries[position].root if isinstance(event, ev.OutcomesCorrected) else None
-    return replace(record, event=ev.Withheld(event.kind, getattr(event, "arm", None), root))
+    if part := opening(state, event, position):
+        return record if part is event else replace(record, event=part, partial=True)
+    kind, root = event.kind, None
+    if isinstance(event, ev.OutcomesCorrected):
+        first = earlier[state.entries[position].root - 1]
+        if not state.changes_data(event):
+            kind = "outcomes_recorded"
+        elif not isinstance(first.event, ev.Withheld):
+            root = first.position
+    return replace(record, event=ev.Withheld(kind, getattr(event, "arm", None), root))
 
 
-def _always(*_: object) -> bool:
-    return True
+def _whole(state: State, event: Any, position: int) -> Any:
+    return event
 
 
-def _has_ended(state: State, name: str) -> bool:
-    """A control counts as having ended."""
-    return name not in state.arms or state.arms[name].ending is not None
+def _once_ended(state: State, event: Any, position: int) -> Any:
+    return event if state.arm(event.arm).ending else None
 
 
-def _entry_is_open(
-    state: State, entered: ev.OutcomesRecorded | ev.OutcomesCorrected, position: int
-) -> bool:
-    """A correction is open, as the decisions that it bears on are, unless it mends a withheld entry
-    or brings in new controls."""
-    if not _has_ended(state, name := entered.arm):
-        return False
-    may_be_control = name in state.controls or state.arms[name].graduated
-    while position > state.last_analysis:
-        event = state.records[position - 1].event
+def _open_outcomes(state: State, event: Entered, position: int) -> Entered | None:
+    entry = state.entries[position]
+    if state.serves_as_control(entry):
+        return _open_controls(state, event, entry)
+    arm = state.arms[entry.arm]
+
+    def brings_patients(old: Entry, new: Entry) -> bool:
+        return new.n > old.n and (arm.name in state.controls or (arm.graduated and new.mixed))
+
+    is_open = arm.ending and _mends(state, entry, state.last_analysis, brings_patients)
+    return event if is_open else None
+
+
+def _mends(state: State, entry: Entry, since: int, grew: Callable[[Entry, Entry], bool]) -> bool:
+    """Whether the entry was made by the position ``since``, or only corrects one that was."""
+    while entry.id > since:
+        event = state.records[entry.id - 1].event
         if not isinstance(event, ev.OutcomesCorrected):
             return False
-        if may_be_control and state.entries[position].n > state.entries[event.supersedes].n:
+        entry, later = state.entries[event.supersedes], entry
+        if grew(entry, later):
             return False
-        position = event.supersedes
     return True
 
 
-# For each kind of event: whether the open view has this one, given the whole state and the event's
-# position. If not, the view has its kind and its arm. Of a kind that is not here it has nothing.
-OPEN: dict[type, Callable[[State, Any, int], bool]] = {
-    ev.TrialCreated: _always,
-    ev.DesignRevised: _always,
-    ev.ArmRegistered: _always,
-    ev.ArmRescheduled: _always,
-    ev.OutcomesRecorded: _entry_is_open,
-    ev.OutcomesCorrected: _entry_is_open,
-    ev.PValueSupplied: lambda state, event, at: _has_ended(state, event.arm),
-    ev.ControlChanged: _always,
-    ev.ArmWithdrawn: _always,
-    ev.ArmsDecided: _always,
-    ev.BoundAmended: _always,
-    ev.NoteAdded: _always,
-    ev.FileImported: lambda *_: False,  # a small file can be guessed from its hash
-    ev.ScenarioSaved: lambda state, event, at: not event.closed,
-    ev.Withheld: _always,
+class _Uses(NamedTuple):
+    """``last`` has, by control and by day of enrolment or None, the position of the last ending
+    that drew on such patients. ``roots`` are the entries that have given some ending a patient."""
+
+    last: dict[str, dict[date | None, int]]
+    roots: set[int]
+
+    def part(self, entry: Entry) -> Entry:
+        """The entry with only the patients that an ended arm was compared with."""
+        last = self.last[entry.arm]
+        dated = tuple(pair for pair in entry.missing_on if last[pair[0]] > entry.root)
+        return replace(
+            entry,
+            cohorts=tuple(cohort for cohort in entry.cohorts if last[cohort.enrolled] > entry.root),
+            missing=entry.missing_undated + sum(count for _, count in dated),
+            missing_on=dated,
+        )
+
+    def rest(self, entry: Entry) -> list[Cohort]:
+        """The cohorts that `part` leaves out."""
+        return [c for c in entry.cohorts if self.last[entry.arm][c.enrolled] <= entry.root]
+
+
+@once_per_state
+def _uses(state: State) -> _Uses:
+    entries = [entry for entry in state.entries.values() if state.serves_as_control(entry)]
+    days: dict[str, set[date]] = defaultdict(set)
+    for entry in entries:
+        days[entry.arm].update(entry.days)
+    uses = _Uses({name: _last_uses(state, name, sorted(days[name])) for name in days}, set())
+    for entry in entries:
+        part = uses.part(entry)
+        if part.cohorts or part.missing_on or not (entry.cohorts or entry.missing_on):
+            uses.roots.add(entry.root)
+    return uses
+
+
+def _last_uses(state: State, control: str, days: list[date]) -> dict[date | None, int]:
+    latest, last = 0, [0] * len(days)
+    for arm in state.ended:
+        if arm.control == control and not arm.analysis.own_comparator:
+            (start, end), latest = arm.analysis.window, arm.ending.record.position
+            first, stop = bisect_left(days, start or date.min), bisect_right(days, end or date.max)
+            last[first:stop] = [latest] * (stop - first)
+    return {None: latest, **dict(zip(days, last, strict=True))}
+
+
+def _open_controls(state: State, event: Entered, entry: Entry) -> Entered | None:
+    """Control patients are open only as far as an ended arm was compared with them."""
+    uses = _uses(state)
+    since = uses.last[entry.arm][None]
+    if entry.root not in uses.roots or not _mends(
+        state, entry, since, lambda old, new: uses.part(new).n > uses.part(old).n
+    ):
+        return None
+    part = uses.part(entry)
+    changes: dict[str, Any] = {}
+    if part != entry:
+        changes = {name: getattr(part, name) for name in ("cohorts", "missing", "missing_on")}
+    old = state.entries[event.supersedes] if isinstance(event, ev.OutcomesCorrected) else entry
+    if uses.rest(old) != uses.rest(entry):
+        changes["reason"] = ""  # it may speak of the patients who stay blinded
+    return event.model_copy(update=changes) if changes else event
+
+
+# For each kind of event: the part of this one that the open view has, given the whole state and the
+# event's position. With none, the view has its kind and its arm. Of a kind not here it has nothing.
+OPEN: dict[type, Callable[[State, Any, int], Any]] = {
+    ev.TrialCreated: _whole,
+    ev.DesignRevised: _whole,
+    ev.ArmRegistered: _whole,
+    ev.ArmRescheduled: _whole,
+    ev.ArmRenamed: _whole,
+    ev.OutcomesRecorded: _open_outcomes,
+    ev.OutcomesCorrected: _open_outcomes,
+    ev.PValueSupplied: _once_ended,
+    ev.PValueRetracted: _once_ended,
+    ev.ControlChanged: _whole,
+    ev.ArmWithdrawn: _whole,
+    ev.ArmsDecided: _whole,
+    ev.BoundAmended: _whole,
+    ev.NoteAdded: _whole,
+    ev.FileImported: lambda *_: None,  # a small file can be guessed from its hash
+    ev.ScenarioSaved: lambda state, event, at: None if event.closed else event,
+    ev.Withheld: _whole,
 }

@@ -26,7 +26,8 @@ class Design(Stored):
     """Every setting with its default filled in, so that a later default cannot change a trial.
 
     ``chosen`` names the settings that the user gave. ``outcome`` names what is measured, and
-    ``arm_size`` and ``control_size`` are the largest sizes planned. Made by `make_design`.
+    ``arm_size`` and ``control_size`` are the largest sizes planned. ``separate_controls`` states
+    that no patient is in two arms' own comparators. Made by `make_design`.
     """
 
     endpoint: str
@@ -36,6 +37,7 @@ class Design(Stored):
     sigma: float | None
     control: str
     controls: str
+    separate_controls: bool = False
     procedure: str
     alpha: float
     bound: int | None
@@ -102,6 +104,7 @@ def make_design(**settings: Any) -> Design:
         controls=checks.choice(
             "controls", CONTROL_POLICIES[0] if controls is None else controls, CONTROL_POLICIES
         ),
+        separate_controls=checks.flag("separate_controls", get("separate_controls")),
         outcome=checks.optional_text("outcome", get("outcome"), longest=checks.MAX_NAME),
         description=checks.optional_text("description", get("description")),
         arm_size=arm_size,

@@ -9,15 +9,21 @@ from pydantic import Field, JsonValue
 from trialapp.endpoints import Cohort, Group, MissingOn
 from trialapp.trial.ledger.design import Design, Stored
 
-Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility"]
-
+Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility", "stopped"]
+Direction = Literal["better", "worse"]
+# A first and a last day, both included. In a window, None is no limit.
+Window = tuple[date | None, date | None]
+HARM_SIGNAL = "harm signal"
 
 # An endpoint's further figures: see `Group`.
 More = Annotated[dict[str, int | float] | None, Field(exclude_if=lambda more: not more, repr=False)]
 
 
 class Analysis(Stored):
-    """One test of an arm, with all that it used. It is shown from this record ever after."""
+    """One test of an arm, with all that it used. It is shown from this record ever after.
+
+    Format 1 lacks the fields from ``direction`` to ``checks``.
+    """
 
     arm: str
     n: int | None
@@ -34,17 +40,21 @@ class Analysis(Stored):
     p_value: float
     level: float
     rejected: bool
-    test: str  # the test that was run, or "supplied"
+    test: str  # the test that was run, "supplied", or "none" for a stop
     p_below: bool  # the p-value was supplied as "<p_value"
     p_source: str | None
     control: str
     own_comparator: bool
-    window: tuple[date | None, date | None]  # the control's enrolment days used; None is no limit
+    window: Window  # the control's enrolment days that counted
     control_left_out: int
     control_undated: int
     missing: int  # the arm's patients with no outcome
     warnings: tuple[str, ...]
     software: str
+    direction: Direction | None = None  # as supplied with the p-value
+    control_missing: int | None = None
+    control_enrolled: Window | None = None  # when the controls that were used really enrolled
+    checks: tuple[str, ...] | None = None  # for each warning, the check that gave it
     more: More = None
     control_more: More = None
 
@@ -66,6 +76,16 @@ class Decision(Analysis):
     lag: int
     recommendation: Recommendation
 
+    @property
+    def harm_signal(self) -> bool:
+        """As recorded. For readers there is `findings.harm_signal`, which covers format 1 too."""
+        return HARM_SIGNAL in (self.checks or ())
+
+    @property
+    def overturned(self) -> bool:
+        """A record holds no later correction. `Trial.decisions` tells how things stand since."""
+        return False
+
 
 class TrialCreated(Stored):
     kind: Literal["trial_created"] = "trial_created"
@@ -81,11 +101,18 @@ class DesignRevised(Stored):
 
 
 class Schedule(Stored):
-    """An arm's dates: of its first and last enrolment, and of its planned analysis."""
+    """An arm's plan: the dates of its first and last enrolment and of its analysis, and its
+    number of patients with an outcome."""
 
     opened: date | None = None
     closed: date | None = None
     analysis: date | None = None
+    size: int | None = None
+
+    @property
+    def dates(self) -> dict[str, date]:
+        """Those that are set."""
+        return {name: day for name, day in self if isinstance(day, date)}
 
 
 class ArmRegistered(Stored):
@@ -101,6 +128,15 @@ class ArmRescheduled(Stored):
     schedule: Schedule
     reason: str | None
     outcomes_visible: bool
+
+
+class ArmRenamed(Stored):
+    """For an arm or a control. Later events have the new name."""
+
+    kind: Literal["arm_renamed"] = "arm_renamed"
+    arm: str
+    name: str
+    reason: str
 
 
 class OutcomesRecorded(Stored):
@@ -139,6 +175,13 @@ class PValueSupplied(Stored):
     below: bool
     source: str
     reason: str | None
+    direction: Direction | None = None
+
+
+class PValueRetracted(Stored):
+    kind: Literal["p_value_retracted"] = "p_value_retracted"
+    arm: str
+    reason: str
 
 
 class ControlChanged(Stored):
@@ -155,7 +198,7 @@ class ArmWithdrawn(Stored):
 
 
 class ArmsDecided(Stored):
-    """One decision, or a batch's. ``passed_over`` was next in the planned order, if another arm."""
+    """A decision, a batch's, or a stop. ``passed_over`` is another arm that was next in order."""
 
     kind: Literal["arms_decided"] = "arms_decided"
     decisions: tuple[Decision, ...]
@@ -202,9 +245,11 @@ Event = Annotated[
     | DesignRevised
     | ArmRegistered
     | ArmRescheduled
+    | ArmRenamed
     | OutcomesRecorded
     | OutcomesCorrected
     | PValueSupplied
+    | PValueRetracted
     | ControlChanged
     | ArmWithdrawn
     | ArmsDecided
@@ -230,10 +275,14 @@ class Withheld:
 
 @dataclass(frozen=True)
 class Record:
-    """An event with its place in the ledger, from 1, and who recorded it when (UTC)."""
+    """An event with its place in the ledger, from 1, and who recorded it when (UTC).
+
+    In the open view, one that is ``partial`` lacks some of its patients.
+    """
 
     position: int
     at: datetime
     actor: str
     event: Event | Withheld
     hash: str = ""
+    partial: bool = False

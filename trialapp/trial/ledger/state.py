@@ -1,104 +1,24 @@
 """A trial as it stands: a fold over its records."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, wraps
 from itertools import takewhile
-from typing import Any, Literal, NamedTuple
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 from trialapp import checks, endpoints
-from trialapp.endpoints import Cohort, Endpoint, MissingOn
+from trialapp.endpoints import Endpoint
 from trialapp.errors import TrialError
+from trialapp.online import Rule
 from trialapp.online.sequences import Amendment
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.arms import Arm, EndedArm, Ending, Entry, Slot, cohorts_of
 from trialapp.trial.ledger.design import Design
 
-
-@dataclass(frozen=True, kw_only=True)
-class Entry:
-    """One entry of outcomes. ``id`` is its position in the ledger, and ``root`` the position of
-    the first entry in its line of corrections."""
-
-    id: int
-    root: int
-    arm: str
-    comparator: bool
-    cohorts: tuple[Cohort, ...]
-    missing: int
-    missing_on: MissingOn = ()
-    mixed: bool = False
-
-    @property
-    def n(self) -> int:
-        return sum(cohort.n for cohort in self.cohorts)
-
-    @property
-    def days(self) -> list[date]:
-        """The days on which its patients enrolled, with an outcome or without."""
-        return [*filter(None, (cohort.enrolled for cohort in self.cohorts)), *dict(self.missing_on)]
-
-
-class Slot(NamedTuple):
-    """A term of the sequence, from 1. Those of one batch share ``step``, their event's position."""
-
-    order: int
-    arm: str
-    step: int
-    lag: int
-
-
-class Ending(NamedTuple):
-    """How an arm ended, in which event, and the name of its batch if it had one."""
-
-    recommendation: ev.Recommendation
-    record: ev.Record
-    batch: str | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Arm:
-    """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered.
-
-    ``outdated`` says that outcomes which it had when its p-value was supplied have since changed.
-    """
-
-    name: str
-    control: str
-    schedule: ev.Schedule
-    lag: int | None = None
-    has_data: bool = False
-    supplied: ev.PValueSupplied | None = None
-    outdated: bool = False
-    withdrawn: bool = False
-    analyses: tuple[ev.Analysis, ...] = ()
-    slot: Slot | None = None
-    ending: Ending | None = None
-
-    @property
-    def analysis(self) -> ev.Analysis:
-        """The latest, of an arm that has a slot."""
-        return self.analyses[-1]
-
-    @property
-    def status(self) -> Literal["running", "withdrawn", "decided"]:
-        return "withdrawn" if self.withdrawn else "decided" if self.ending else "running"
-
-    @property
-    def graduated(self) -> bool:
-        return self.standing == "graduate"
-
-    @property
-    def standing(self) -> str:
-        """Its recommendation if it has one, else its status."""
-        return self.ending.recommendation if self.ending else self.status
-
-
-@dataclass(frozen=True, kw_only=True)
-class EndedArm(Arm):
-    slot: Slot
-    ending: Ending
+T = TypeVar("T")
 
 
 class State:
@@ -118,6 +38,7 @@ class State:
         self.entries: dict[int, Entry] = {}  # by id, superseded ones too
         self.slots: list[Slot] = []  # those taken
         self.last_analysis = 0  # the position of its event
+        self.last_correction = 0  # likewise, of outcomes or of a p-value
         self.has_data = False
         self.withheld_corrections: list[tuple[str, int]] = []  # each one's arm and entry's root
         self._names = {checks.name_key(self.control): self.control}
@@ -183,15 +104,29 @@ class State:
         """An arm's or a control's entries that no correction has superseded."""
         return [entry for entry in self._current.get(name, ()) if entry.comparator == comparator]
 
+    def serves_as_control(self, entry: Entry) -> bool:
+        """A graduated arm's tested patients cannot: they were selected for doing well."""
+        arm = self.arms.get(entry.arm)
+        if arm is None:
+            return True
+        after_test = arm.ending is not None and entry.root > arm.ending.record.position
+        return after_test and arm.graduated and not entry.comparator
+
+    def changes_data(self, event: ev.OutcomesCorrected) -> bool:
+        """A cumulative file may only repeat an entry. The open view blanks the reason of a
+        correction whose change it withholds."""
+        old = self.entries[event.supersedes]
+        return not event.reason or (old.cohorts, old.missing) != (event.cohorts, event.missing)
+
     def spelling(self, name: str) -> str | None:
-        """The arm or control that this names, whatever its case and spacing."""
+        """The arm or control that this names, whatever its case and spacing, or once named."""
         return self._names.get(checks.name_key(name))
 
     def find(self, name: object) -> str:
         """As `spelling`, but refuses an unknown name."""
         if found := self.spelling(checks.name("The arm", name)):
             return found
-        known = list(self._names.values())
+        known = list(dict.fromkeys(self._names.values()))
         listed = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
         raise TrialError(f"There is no arm {name!r}. This trial has {listed}. Register it first.")
 
@@ -228,11 +163,16 @@ class State:
                 )
             case ev.ArmRescheduled():
                 self._update(event.arm, schedule=event.schedule)
+            case ev.ArmRenamed():
+                self._rename(event.arm, event.name)
             case ev.OutcomesRecorded() | ev.OutcomesCorrected():
                 self._enter(record.position, event)
             case ev.PValueSupplied():
                 self._update(event.arm, supplied=event, outdated=False)
                 self._mark_data(event.arm)
+                self.last_correction = record.position if event.reason else self.last_correction
+            case ev.PValueRetracted():
+                self._update(event.arm, supplied=None, outdated=False)
             case ev.Withheld(arm=str(arm), root=root):
                 self._mark_data(arm)
                 if root:
@@ -245,10 +185,11 @@ class State:
             case ev.ArmsDecided():
                 self.last_analysis = record.position
                 for decision in event.decisions:
-                    self._end(decision, Ending(decision.recommendation, record, event.batch))
+                    ending = Ending(decision.recommendation, record, event.batch, event.reason)
+                    self._end(decision, ending)
             case ev.BoundAmended():
                 step = Amendment(event.after, event.bound, event.tail)
-                self.rule = replace(self.rule, amendments=(*self.rule.amendments, step))
+                self._set_rule(replace(self.rule, amendments=(*self.rule.amendments, step)))
 
     def _update(self, name: str, **changes: object) -> None:
         self.arms[name] = replace(self.arms[name], **changes)  # type: ignore[arg-type]
@@ -265,13 +206,52 @@ class State:
             self._update(name, has_data=True)
 
     def _revise(self, design: Design) -> None:
-        if design.control != self.design.control:  # only ever the sole control, without outcomes
-            del self._names[checks.name_key(self.control)]
-            self.control = self._names[checks.name_key(design.control)] = design.control
-            self.controls = {design.control: None}
-            for name in self.arms:
-                self._update(name, control=design.control)
-        self.design, self.rule = design, design.rule
+        if design.control != (old := self.design.control):  # the sole control, without outcomes
+            del self._names[checks.name_key(old)]
+            self._rename(old, design.control)
+        self.design = design
+        self._set_rule(design.rule)
+
+    def _set_rule(self, rule: Rule) -> None:
+        if rule.current_bound and rule.eases(self.rule):
+            for arm in self.queue:
+                if arm.has_data:
+                    self._update(arm.name, eased=(self.rule.current_bound, rule.current_bound))
+        self.rule = rule
+
+    def _rename(self, old: str, new: str) -> None:
+        """Only the records keep the old name, which `spelling` still finds."""
+
+        def now(name: str) -> str:
+            return new if name == old else name
+
+        def renamed(arm: Arm) -> Arm:
+            names = {"arm": now(arm.name), "control": now(arm.control)}
+            return replace(
+                arm,
+                name=names["arm"],
+                control=names["control"],
+                analyses=tuple(found.model_copy(update=names) for found in arm.analyses),
+                slot=arm.slot and arm.slot._replace(arm=names["arm"]),
+            )
+
+        self._names = {key: now(name) for key, name in self._names.items()}
+        self._names[checks.name_key(new)] = new
+        self.control, self.controls = (
+            now(self.control),
+            {now(c): d for c, d in self.controls.items()},
+        )
+        self.arms = {now(name): renamed(arm) for name, arm in self.arms.items()}
+        self.slots = [slot._replace(arm=now(slot.arm)) for slot in self.slots]
+        self.entries = {at: replace(e, arm=now(e.arm)) for at, e in self.entries.items()}
+        self._current = {
+            now(name): tuple(self.entries[entry.id] for entry in entries)
+            for name, entries in self._current.items()
+        }
+        self.withheld_corrections = [(now(name), root) for name, root in self.withheld_corrections]
+        if self.design.control == old:
+            chosen = tuple(dict.fromkeys((*self.design.chosen, "control")))
+            self.design = self.design.model_copy(update={"control": new, "chosen": chosen})
 
     def _enter(self, position: int, event: ev.OutcomesRecorded | ev.OutcomesCorrected) -> None:
         current = self._current.get(event.arm, ())
@@ -280,6 +260,7 @@ class State:
             old = self.entries[event.supersedes]
             entry = replace(old, id=position, mixed=event.mixed, **data)
             current = tuple(entry if other is old else other for other in current)
+            self.last_correction = position
         else:
             entry = Entry(
                 id=position, root=position, arm=event.arm, comparator=event.comparator, **data
@@ -294,12 +275,21 @@ class State:
             self._mark_data(event.arm)
 
 
-def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:
-    return [cohort for entry in entries for cohort in entry.cohorts]
-
-
 def fold(records: list[ev.Record], name: str | None = None) -> State:
     """The state after these records. ``name`` replaces the one that the trial was created with."""
     if not records:
         raise TrialError("The ledger is damaged: it has no events.")
     return State(records[0], name).after(records[1:])
+
+
+def once_per_state(work: Callable[[State], T]) -> Callable[[State], T]:
+    """Keep a result for as long as its state lives. It must not refer to the state itself."""
+    kept: WeakKeyDictionary[State, T] = WeakKeyDictionary()
+
+    @wraps(work)
+    def remembered(state: State) -> T:
+        if state not in kept:
+            kept[state] = work(state)
+        return kept[state]
+
+    return remembered

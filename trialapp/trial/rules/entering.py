@@ -1,14 +1,16 @@
 """The ledger's rules for outcomes and supplied p-values. Each checks a step and returns events."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
+from typing import get_args
 
 from trialapp import checks
 from trialapp.endpoints import Cohort, MissingOn
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.state import Entry, State
-from trialapp.trial.rules.setup import required_reason
+from trialapp.trial.ledger.arms import Entry
+from trialapp.trial.ledger.state import State
 
 
 def record(
@@ -43,6 +45,8 @@ def current_entry(state: State, entry: object) -> Entry:
     """The entry that this is, or that has this id, provided that it is not superseded."""
     number = checks.whole("The entry", entry.id if isinstance(entry, Entry) else entry, least=1)
     found = state.entries.get(number)
+    if isinstance(entry, Entry):  # it may be from before its arm was renamed
+        entry = replace(entry, arm=state.spelling(entry.arm) or entry.arm)
     if found is None or (isinstance(entry, Entry) and entry != found):
         raise TrialError(f"This trial has no entry of outcomes numbered {number}.")
     entries = state.current_entries(found.arm, comparator=found.comparator)
@@ -81,24 +85,38 @@ def correct(
         missing=entry.missing if missing is None else checks.whole("missing", missing),
         missing_on=entry.missing_on if missing is None else missing_on,
         mixed=mixed,
-        reason=required_reason(reason, "A correction"),
+        reason=checks.reason(reason, "A correction"),
     )
 
 
 def supply_p_value(
-    state: State, name: object, p_value: object, source: object, reason: object
+    state: State, name: object, p_value: object, source: object, reason: object, direction: object
 ) -> ev.PValueSupplied:
     arm = state.arm(name)
-    if arm.withdrawn or (arm.ending and not arm.supplied):
+    if arm.withdrawn or (arm.ending and arm.analysis.p_source is None):
         raise TrialError(f"{arm.name!r} is {arm.status}, so it takes no p-value.")
     p, below = checks.p_value("The p-value", p_value)
+    way = (
+        None if direction is None else checks.choice("direction", direction, get_args(ev.Direction))
+    )
     return ev.PValueSupplied(
         arm=arm.name,
         p_value=p,
         below=below,
         source=checks.text("The p-value's source", source),
-        reason=required_reason(reason, "Replacing a p-value") if arm.supplied else None,
+        reason=checks.reason(reason, "Replacing a p-value") if arm.supplied else None,
+        direction=way,
     )
+
+
+def retract_p_value(state: State, name: object, reason: object) -> ev.PValueRetracted:
+    arm = state.arm(name)
+    if arm.supplied is None:
+        raise TrialError(f"{arm.name!r} has no supplied p-value to retract.")
+    if arm.ending:
+        remedy = "" if arm.stopped else " To mend it, supply the right one."
+        raise TrialError(f"{arm.name!r} is decided, so its p-value cannot be retracted.{remedy}")
+    return ev.PValueRetracted(arm=arm.name, reason=checks.reason(reason, "Retracting a p-value"))
 
 
 def takes_new_patients(state: State, name: str, comparator: bool = False) -> bool:
@@ -108,5 +126,9 @@ def takes_new_patients(state: State, name: str, comparator: bool = False) -> boo
 
 
 def _checked(state: State, cohorts: Sequence[Cohort]) -> tuple[Cohort, ...]:
-    named = (vars(cohort) | (cohort.more or {}) | {"more": None} for cohort in cohorts)
-    return tuple(state.endpoint.cohort(values, from_patients=True) for values in named)
+    def checked(cohort: Cohort) -> Cohort:
+        values = vars(cohort) | (cohort.more or {}) | {"more": None, "skewness": None}
+        found = state.endpoint.cohort(values, from_patients=True)
+        return found if cohort.skewness is None else replace(found, skewness=cohort.skewness)
+
+    return tuple(map(checked, cohorts))

@@ -10,8 +10,9 @@ from datetime import date
 from typing import Any
 
 from trialapp.endpoints import Cohort, Endpoint, MissingOn
+from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.events import Event
-from trialapp.trial.ledger.state import Entry, State
+from trialapp.trial.ledger.state import State
 from trialapp.trial.rules import entering
 
 
@@ -76,7 +77,7 @@ def replace(
     # Earlier entries keep their undated counts of missing outcomes, as far as the total allows.
     missing -= sum(count for _, count in missing_on)
     for entry, share in zip(entries, earlier, strict=True):
-        share.missing_undated = min(missing, entry.missing - sum(dict(entry.missing_on).values()))
+        share.missing_undated = min(missing, entry.missing_undated)
         missing -= share.missing_undated
     pairs = list(zip(entries, earlier, strict=True))
     is_new = grew and bool(later.cohorts or later.missing_on)

@@ -12,13 +12,6 @@ from trialapp.trial.ledger.state import State
 from trialapp.trial.rules.deciding import check_sizes
 
 
-def required_reason(reason: object, step: str) -> str:
-    """The reason for a step that must have one."""
-    if why := checks.optional_text("The reason", reason):
-        return why
-    raise TrialError(f"{step} needs a reason, which the reports print.")
-
-
 def create(name: object, settings: Mapping[str, Any]) -> ev.TrialCreated:
     return ev.TrialCreated(
         name=checks.name("The trial's name", name), design=make_design(**settings)
@@ -50,7 +43,7 @@ def revise_design(state: State, changes: Mapping[str, Any], reason: object) -> e
     check_sizes(state, design)
     why = checks.optional_text("The reason", reason)
     if state.has_data:
-        why = required_reason(reason, "Revising the design once outcomes are entered")
+        why = checks.reason(reason, "Revising the design once outcomes are entered")
     return ev.DesignRevised(design=design, reason=why, outcomes_visible=state.has_data)
 
 
@@ -64,15 +57,16 @@ def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended
         previous=previous,
         bound=step.bound,
         tail=step.tail,
-        reason=required_reason(reason, "Amending N"),
+        reason=checks.reason(reason, "Amending N"),
     )
 
 
-def make_schedule(opened: object, closed: object, analysis: object) -> ev.Schedule:
+def make_schedule(opened: object, closed: object, analysis: object, size: object) -> ev.Schedule:
     schedule = ev.Schedule(
         opened=checks.optional_date("The opening date", opened),
         closed=checks.optional_date("The closing date", closed),
         analysis=checks.optional_date("The analysis date", analysis),
+        size=None if size is None else checks.whole("The planned size", size, least=1),
     )
     if schedule.opened:
         for label, day in (("closing", schedule.closed), ("analysis", schedule.analysis)):
@@ -86,9 +80,7 @@ def register_arm(
     state: State, name: object, schedule: ev.Schedule, lag: object
 ) -> ev.ArmRegistered:
     arm = checks.name("The arm's name", name)
-    if taken := state.spelling(arm):
-        what = "an arm" if taken in state.arms else "a control, which needs no registering,"
-        raise TrialError(f"The trial already has {what} called {taken!r}. Choose another name.")
+    _check_free(state, arm)
     if len(state.arms) >= MAX_ARMS:
         raise TrialError(
             f"A stored trial holds at most {MAX_ARMS:,} arms. For a longer stream of p-values use "
@@ -105,13 +97,22 @@ def reschedule_arm(
     if arm.status != "running":
         raise TrialError(f"{arm.name!r} is {arm.status}, so its dates are fixed.")
     if schedule == arm.schedule:
-        raise TrialError(f"Those are the dates of {arm.name!r} already; nothing was changed.")
+        raise TrialError(f"That is the plan of {arm.name!r} already; nothing was changed.")
     why = checks.optional_text("The reason", reason)
     if state.has_data:  # dates choose the controls and the order of testing
-        why = required_reason(reason, "Changing an arm's dates once outcomes are entered")
+        why = checks.reason(reason, "Changing an arm's dates or size once outcomes are entered")
     return ev.ArmRescheduled(
         arm=arm.name, schedule=schedule, reason=why, outcomes_visible=state.has_data
     )
+
+
+def rename_arm(state: State, old: object, new: object, reason: object) -> ev.ArmRenamed:
+    arm, name = state.find(old), checks.name("The new name", new)
+    if name == arm:
+        raise TrialError(f"That is the name of {arm!r} already; nothing was changed.")
+    if state.spelling(name) != arm:
+        _check_free(state, name)
+    return ev.ArmRenamed(arm=arm, name=name, reason=checks.reason(reason, "Renaming"))
 
 
 def withdraw_arm(state: State, name: object, reason: object) -> ev.ArmWithdrawn:
@@ -120,10 +121,10 @@ def withdraw_arm(state: State, name: object, reason: object) -> ev.ArmWithdrawn:
         raise TrialError(f"{arm.name!r} is already {arm.status}; it cannot be withdrawn.")
     if arm.has_data:
         raise TrialError(
-            f"{arm.name!r} has outcomes, so it can leave only through a decision, which uses a "
-            "slot. Otherwise dropping a poor arm would be free."
+            f"{arm.name!r} has outcomes, so it can leave only through a decision or a stop, "
+            "which uses a slot. Otherwise dropping a poor arm would be free."
         )
-    return ev.ArmWithdrawn(arm=arm.name, reason=required_reason(reason, "Withdrawing an arm"))
+    return ev.ArmWithdrawn(arm=arm.name, reason=checks.reason(reason, "Withdrawing an arm"))
 
 
 def change_control(state: State, name: object, since: object, reason: object) -> ev.ControlChanged:
@@ -139,10 +140,20 @@ def change_control(state: State, name: object, since: object, reason: object) ->
     return ev.ControlChanged(
         control=control,
         since=checks.optional_date("The date of the change", since),
-        reason=required_reason(reason, "Changing the control"),
+        reason=checks.reason(reason, "Changing the control"),
     )
 
 
 def add_note(state: State, text: object, arm: object) -> ev.NoteAdded:
     about = None if arm is None else state.arm(arm).name
     return ev.NoteAdded(arm=about, text=checks.text("The note", text))
+
+
+def _check_free(state: State, name: str) -> None:
+    """An earlier name stays taken, since files and scripts may still use it."""
+    if taken := state.spelling(name):
+        what = "an arm" if taken in state.arms else "a control, which needs no registering,"
+        was = "" if checks.name_key(taken) == checks.name_key(name) else f", and once {name!r}"
+        raise TrialError(
+            f"The trial already has {what} called {taken!r}{was}. Choose another name."
+        )

@@ -6,9 +6,11 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from trialapp import checks
-from trialapp.trial import decision_rows, levels
+from trialapp.online.guarantee import Guarantee
+from trialapp.trial import decision_rows, guarantees, levels
+from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.events import ArmsDecided, Decision, Event
-from trialapp.trial.ledger.state import Entry, State
+from trialapp.trial.ledger.state import State
 from trialapp.trial.rules import deciding, entering, setup
 
 if TYPE_CHECKING:
@@ -57,16 +59,39 @@ class Steps(ABC):
         """
         return levels.next_level(self.state)
 
+    @property
+    def guarantee(self) -> Guarantee:
+        """What is known of this trial's error rate, given all that has happened in it.
+
+        Its ``standing`` is "proved", "large-sample", "simulation" or "none", and its ``text`` gives
+        the reasons. docs/methods.md says when each holds.
+
+        Examples
+        --------
+        LOND's proof covers Fisher's test with a shared control only in large samples.
+
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.guarantee.standing
+        'large-sample'
+        >>> trial.revise_design(procedure="bonferroni")
+        >>> trial.guarantee.standing
+        'proved'
+        """
+        return guarantees.trial_guarantee(self.state)
+
     def decisions(self) -> "pd.DataFrame":
         """The recorded decisions, in the order of testing.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each decided arm: ``order``, ``arm``, ``p_value``, ``level``, ``rejected`` and
-            ``recommendation``. A trial with outcomes also has ``n`` with ``events``, or with
-            ``mean`` and ``sd``; the same with ``control_`` before them; and ``estimate``,
-            ``ci_low`` and ``ci_high``. A later correction changes none of them.
+            A row for each decided arm: ``order``, ``arm``, ``p_value``, ``level``, ``rejected``,
+            ``recommendation``, ``harm_signal`` and ``overturned``. A trial with outcomes also has
+            ``missing``, and ``n`` with ``events`` or with ``mean`` and ``sd``; the same with
+            ``control_`` before them; and ``estimate``, ``ci_low`` and ``ci_high``. A later
+            correction changes only ``overturned``, which says that it would give another result.
 
         Examples
         --------
@@ -76,14 +101,14 @@ class Steps(ABC):
         >>> trial.register_arm("A")
         >>> trial.supply_p_value("A", 0.004, source="Cox model")
         >>> decision = trial.decide("A")
-        >>> trial.decisions()
-           order arm  p_value  level  rejected recommendation
-        0      1   A    0.004   0.01      True       graduate
+        >>> trial.decisions()[["arm", "p_value", "level", "recommendation", "overturned"]]
+          arm  p_value  level recommendation  overturned
+        0   A    0.004   0.01       graduate       False
         """
         import pandas as pd
 
         state = self.state
-        rows = [decision_rows.row(state.endpoint, arm) for arm in state.ended]
+        rows = [decision_rows.row(state, arm) for arm in state.ended]
         return pd.DataFrame(rows, columns=decision_rows.columns(state.endpoint))
 
     def revise_design(self, *, reason: str | None = None, **settings: Any) -> None:
@@ -113,7 +138,8 @@ class Steps(ABC):
         """Change N, sharing what is left of the error budget among the new number of slots.
 
         No past level moves. It must come before test N, which uses the budget up, and the proofs
-        assume that the new N was not chosen because of the results.
+        assume that the new N was not chosen because of the results. Lowering it once a running arm
+        has outcomes takes away the `guarantee`.
 
         Parameters
         ----------
@@ -146,6 +172,7 @@ class Steps(ABC):
         closed: date | None = None,
         analysis: date | None = None,
         lag: int | None = None,
+        size: int | None = None,
     ) -> None:
         """Add an arm, to be compared with the present control. That needs no registering.
 
@@ -161,6 +188,9 @@ class Steps(ABC):
         lag
             For ADDIS-spending: how many of the tests just before it share its data. By default
             that follows from the dates.
+        size
+            Its planned number of patients with an outcome. Testing it on under 90% of them, or
+            without a size before its dates, takes away the `guarantee`.
 
         Examples
         --------
@@ -177,11 +207,13 @@ class Steps(ABC):
         >>> trial.decide("A").control_n
         62
         """
-        schedule = setup.make_schedule(opened, closed, analysis)
+        schedule = setup.make_schedule(opened, closed, analysis, size)
         self._run(lambda state: setup.register_arm(state, name, schedule, lag))
 
-    def reschedule_arm(self, arm: str, *, reason: str | None = None, **dates: date | None) -> None:
-        """Change a running arm's dates.
+    def reschedule_arm(
+        self, arm: str, *, reason: str | None = None, **plan: date | int | None
+    ) -> None:
+        """Change a running arm's dates or its planned size.
 
         Parameters
         ----------
@@ -189,9 +221,9 @@ class Steps(ABC):
             Its name.
         reason
             Needed once any outcome is entered, since dates choose the controls and the order.
-        **dates
-            ``opened``, ``closed`` or ``analysis``, as in `register_arm`. None removes one, and
-            those not given stay.
+        **plan
+            ``opened``, ``closed``, ``analysis`` or ``size``, as in `register_arm`. None removes
+            one, and those not given stay.
 
         Examples
         --------
@@ -211,17 +243,42 @@ class Steps(ABC):
 
         def command(state: State) -> Event:
             kept = dict(state.arm(arm).schedule)
-            for name in dates:
+            for name in plan:
                 checks.choice("The date to change", name, kept)
-            schedule = setup.make_schedule(**{**kept, **dates})
+            schedule = setup.make_schedule(**{**kept, **plan})
             return setup.reschedule_arm(state, arm, schedule, reason)
 
         self._run(command)
 
+    def rename_arm(self, arm: str, name: str, *, reason: str | None = None) -> None:
+        """Give an arm or a control another name. The old one still finds it, in files too.
+
+        Parameters
+        ----------
+        arm
+            Its present name. It may be running, decided or withdrawn.
+        name
+            The new one, which no other arm or control has or had.
+        reason
+            Needed. Reports print it with both names.
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
+        >>> trial.register_arm("Asprin")
+        >>> trial.rename_arm("Asprin", "Aspirin", reason="Misspelt")
+        >>> trial.supply_p_value("Asprin", 0.5, source="Cox model")
+        >>> trial.decide("Aspirin").arm
+        'Aspirin'
+        """
+        self._run(lambda state: setup.rename_arm(state, arm, name, reason))
+
     def withdraw_arm(self, arm: str, *, reason: str | None = None) -> None:
         """Take out an arm that never had outcomes, for good. It uses no slot.
 
-        An arm with outcomes leaves only through a decision, or dropping poor arms would be free.
+        An arm with outcomes leaves by `decide` or `stop_arm`, or dropping poor arms would be free.
 
         Parameters
         ----------
@@ -251,7 +308,7 @@ class Steps(ABC):
         ----------
         control
             A new treatment's name, or a graduated arm's. That serves only with the patients entered
-            after its decision, and no proof covers a control that results have chosen.
+            after its decision. Only Bonferroni and "lond-dep" then keep their `guarantee`.
         reason
             Needed. Reports print it.
         since
@@ -314,12 +371,17 @@ class Steps(ABC):
         >>> decision.events, decision.n
         (9, 20)
         """
-        return self._record(
-            arm, {"n": n, "enrolled": enrolled, **outcomes}, missing, comparator=False
-        )
+        values = {"n": n, "enrolled": enrolled, **outcomes}
+        return self._record(arm, values, missing, comparator=False)
 
     def record_comparator(
-        self, arm: str, *, n: int, enrolled: date | None = None, **outcomes: float | None
+        self,
+        arm: str,
+        *,
+        n: int,
+        enrolled: date | None = None,
+        missing: int = 0,
+        **outcomes: float | None,
     ) -> Entry:
         """Add patients to an arm's own comparator, which its test uses in place of the control.
 
@@ -327,7 +389,7 @@ class Steps(ABC):
         ----------
         arm
             The name of the running arm that these patients are compared with.
-        n, enrolled, **outcomes
+        n, enrolled, missing, **outcomes
             As in `record_outcomes`.
 
         Returns
@@ -347,7 +409,8 @@ class Steps(ABC):
         >>> trial.decide("A").control_n
         21
         """
-        return self._record(arm, {"n": n, "enrolled": enrolled, **outcomes}, 0, comparator=True)
+        values = {"n": n, "enrolled": enrolled, **outcomes}
+        return self._record(arm, values, missing, comparator=True)
 
     def correct_outcomes(
         self,
@@ -361,7 +424,8 @@ class Steps(ABC):
     ) -> Entry:
         """Supersede an entry. Both stay in the ledger, and a decision that used the old one stands.
 
-        Screens and reports then show what the corrected data would have given.
+        Screens and reports then show what the corrected data would have given. If that is another
+        result, `decisions` marks the arm as ``overturned``.
 
         Parameters
         ----------
@@ -404,7 +468,7 @@ class Steps(ABC):
     def strike_outcomes(self, entry: Entry | int, *, reason: str | None = None) -> None:
         """Correct an entry to nothing, as for one made twice or under the wrong arm.
 
-        Its arm still counts as having had outcomes, and so cannot be withdrawn.
+        Its arm still counts as having had outcomes, so it can be stopped but not withdrawn.
 
         Parameters
         ----------
@@ -438,6 +502,7 @@ class Steps(ABC):
         p_value: float | str,
         *,
         source: str | None = None,
+        direction: str | None = None,
         reason: str | None = None,
     ) -> None:
         """Give an arm your own p-value, which takes the place of the design's test.
@@ -451,6 +516,9 @@ class Steps(ABC):
             the level; elsewhere `decide` asks for the exact value.
         source
             Needed: the model, and who ran it.
+        direction
+            "better" or "worse": how the arm did in that analysis. Without it the direction is
+            taken from the crude totals, which can point the other way.
         reason
             Needed to replace an earlier p-value.
 
@@ -464,7 +532,38 @@ class Steps(ABC):
         >>> trial.decide("A").p_value
         0.001
         """
-        self._run(lambda state: entering.supply_p_value(state, arm, p_value, source, reason))
+        self._run(
+            lambda state: entering.supply_p_value(state, arm, p_value, source, reason, direction)
+        )
+
+    def retract_p_value(self, arm: str, *, reason: str | None = None) -> None:
+        """Take back a supplied p-value before the decision, so that the design's test is run.
+
+        The arm still counts as having had outcomes, so it can be stopped but not withdrawn.
+
+        Parameters
+        ----------
+        arm
+            Its name.
+        reason
+            Needed. Reports print it once the arm has ended.
+
+        Examples
+        --------
+        Fisher's test of 3/3 against 0/3 gives 1/20.
+
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Control", n=3, events=0)
+        >>> entry = trial.record_outcomes("A", n=3, events=3)
+        >>> trial.supply_p_value("A", 0.001, source="Cox model")
+        >>> trial.retract_p_value("A", reason="It was another arm's")
+        >>> round(trial.decide("A").p_value, 6)
+        0.05
+        """
+        self._run(lambda state: entering.retract_p_value(state, arm, reason))
 
     def decide(self, arm: str, *, reason: str | None = None) -> Decision:
         """Test an arm at the next level, and record the result for good. It uses a slot.
@@ -479,7 +578,7 @@ class Steps(ABC):
         Returns
         -------
         Decision
-            With the columns of `decisions` as attributes, and ``warnings``.
+            With the columns of `decisions` as attributes, and the ``warnings`` of its checks.
 
         Examples
         --------
@@ -535,9 +634,39 @@ class Steps(ABC):
         if isinstance(arms, str) or not isinstance(arms, Sequence):
             raise checks.refusal("arms", arms, "a list of arms' names")
         state = self._run(lambda state: deciding.decide(state, arms, batch=name, reason=reason))
-        event = state.records[-1].event
-        assert isinstance(event, ArmsDecided)
-        return list(event.decisions)
+        return _last_decisions(state)
+
+    def stop_arm(self, arm: str, *, reason: str | None = None) -> Decision:
+        """End an arm without a test, as for safety. It uses a slot, and counts as p = 1.
+
+        Its data, if it has any, are shown with their interval. One that never had any can be
+        withdrawn instead, at no cost.
+
+        Parameters
+        ----------
+        arm
+            Any running arm, whatever its place in the planned order.
+        reason
+            Needed. Every reader sees it.
+
+        Returns
+        -------
+        Decision
+            As from `decide`, with the recommendation "stopped".
+
+        Examples
+        --------
+        >>> import trialapp
+        >>> store = trialapp.open_store(":memory:")
+        >>> trial = store.create("Example", endpoint="binomial", better="lower", bound=10)
+        >>> trial.register_arm("A")
+        >>> entry = trial.record_outcomes("Control", n=30, events=3)
+        >>> entry = trial.record_outcomes("A", n=30, events=18)
+        >>> decision = trial.stop_arm("A", reason="Liver injury")
+        >>> decision.p_value, decision.recommendation, decision.harm_signal
+        (1.0, 'stopped', True)
+        """
+        return _last_decisions(self._run(lambda state: deciding.stop(state, arm, reason)))[0]
 
     def add_note(self, text: str, *, arm: str | None = None) -> None:
         """Note what the committee resolved. Every reader sees it, so leave out blinded outcomes.
@@ -571,3 +700,9 @@ class Steps(ABC):
 
 def _last_entry(state: State) -> Entry:
     return state.entries[state.records[-1].position]
+
+
+def _last_decisions(state: State) -> list[Decision]:
+    event = state.records[-1].event
+    assert isinstance(event, ArmsDecided)
+    return list(event.decisions)

@@ -8,11 +8,10 @@ import streamlit as st
 from trialapp.charts import model, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial import Arm, EndedArm, State, levels
-from trialapp.trial.rules import deciding
+from trialapp.trial import Arm, State, guarantees
 from trialapp.web import context
 from trialapp.web.widgets import text
-from trialapp.wording import sentences
+from trialapp.wording import alerts, results, sentences
 
 _POLL_SECONDS = 2
 
@@ -25,6 +24,7 @@ class Overview:
     warnings: list[str]
     question: str
     arms: str
+    futility: str
     notes: list[str]
     trajectory: go.Figure
     timeline: go.Figure | None
@@ -62,18 +62,16 @@ def follow(trial: Trial, state: State) -> None:
 def _build(fingerprint: str, _state: State) -> Overview:
     state = _state
     timeline, forest = model.timeline(state), model.forest(state)
-    guarantee = levels.trial_guarantee(state)
+    guarantee = guarantees.trial_guarantee(state)
     arms, notes = state.listed, sentences.notes_by_arm(state)
-    warnings = [levels.budget_warning(state), levels.lag_warning(state)]
-    if guarantee.standing == "none":
-        warnings.append('No error rate is guaranteed in this trial: see "How sure are we?" below.')
     return Overview(
         metrics=_metrics(state),
-        warnings=[warning for warning in warnings if warning],
+        warnings=alerts.of_trial(state),
         question=sentences.hypothesis(state.design),
         arms=text.table_html(
             ("Arm", "Recommendation", "Why"), (_row(state, arm, notes[arm.name]) for arm in arms)
         ),
+        futility=sentences.futility(state, state.ended),
         notes=notes[None],
         trajectory=screen.trajectory(model.trajectory(state)),
         timeline=screen.timeline(timeline) if timeline.bars else None,
@@ -94,10 +92,11 @@ def _metrics(state: State) -> list[tuple[str, str, str]]:
 
 
 def _row(state: State, arm: Arm, notes: list[str]) -> tuple[str, str, str]:
-    asides: list[str] = []
-    if isinstance(arm, EndedArm):
-        asides += arm.analysis.warnings
-        if check := deciding.recheck(state, arm):
-            asides.append(sentences.recheck_sentence(state.endpoint, arm, check))
-    why = text.with_asides(sentences.why(state.design, arm), asides + notes)
-    return text.strong(arm.name), text.status(arm.standing), why
+    found = arm.analysis if arm.ending else None
+    asides = [
+        sentences.corrected(state, arm),
+        *(f"Warning: {warning}" for warning in sentences.warnings(state, arm)),
+        sentences.missing(found) if found and (found.missing or found.control_missing) else "",
+    ]
+    why = text.with_asides(sentences.why(state, arm), asides + notes)
+    return text.strong(arm.name), text.status(results.status(state, arm)), why

@@ -7,7 +7,7 @@ import streamlit as st
 from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.store import Store
-from trialapp.trial import Draft
+from trialapp.trial import Draft, corrections
 from trialapp.trial.examples import examples
 from trialapp.web import context
 from trialapp.web.widgets import design_fields, forms, text
@@ -30,8 +30,10 @@ def _summary(store: Store, name: str) -> str:
     except TrialError as error:  # one damaged trial must not hide the others
         return str(error)
     graduated = sum(arm.graduated for arm in state.arms.values())
+    overturned = len(corrections.review(state).overturned)
+    marked = f" ({overturned:,} overturned)" if overturned else ""
     return (
-        f"{figures.count(len(state.ended), 'arm')} decided, {graduated:,} graduated, "
+        f"{figures.count(len(state.ended), 'arm')} decided{marked}, {graduated:,} graduated, "
         f"{len(state.queue):,} running. Last change {state.records[-1].at:%Y-%m-%d}."
     )
 

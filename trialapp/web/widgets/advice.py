@@ -9,7 +9,7 @@ from trialapp import endpoints, figures
 from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
 from trialapp.online.advice import advise
-from trialapp.trial import Draft, levels
+from trialapp.trial import Draft, guarantees, levels
 from trialapp.web.widgets import text
 
 
@@ -41,7 +41,7 @@ def design_preview(key: str, settings: Mapping[str, Any]) -> None:
         state = Draft.create("Preview", **{**settings, "better": better}).state
     except TrialError:
         return
-    guarantee, first = levels.trial_guarantee(state), levels.next_level(state) or 0
+    guarantee, first = guarantees.trial_guarantee(state), levels.next_level(state) or 0
     text.paragraph(
         f"The first arm would face a level of {figures.probability(first)}.\n"
         f"{guarantee.label}. {guarantee.text}"

@@ -73,6 +73,15 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
             "but bias the test if outcomes drift over time.",
         )
         settings["controls"] = _chosen(policy, CONTROL_POLICIES[0], "controls" in start)
+    was_separate = bool(start.get("separate_controls"))
+    with st.expander("If arms have their own comparators", expanded=was_separate):
+        separate = st.checkbox(
+            "No patient is in two arms' comparators",
+            was_separate,
+            key=f"{key}:separate_controls",
+            help="The tests are then independent, which more procedures' proofs cover.",
+        )
+    settings["separate_controls"] = _chosen(separate, False, "separate_controls" in start)
     return {name: None if value == "" else value for name, value in settings.items()}
 
 

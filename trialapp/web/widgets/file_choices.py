@@ -12,7 +12,7 @@ from trialapp.importing.contents import Contents
 from trialapp.readers import Reading, Table
 from trialapp.readers.cells import Column, value_key
 from trialapp.readers.layout import suggest
-from trialapp.readers.roles import ARMS, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
+from trialapp.readers.roles import ARMS, ONLY_IF_CHOSEN, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
 from trialapp.trial import State
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.file_source import Source
@@ -74,7 +74,8 @@ def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
     hidden = set(OUTCOME_ROLES).difference(own)
     roles = [role for role in known if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
-    main = [role for role in roles if layout.shape != ARMS or role in {*found, "arm", *own}]
+    usual = {"arm", *own} if layout.shape == ARMS else set(roles) - set(ONLY_IF_CHOSEN)
+    main = [role for role in roles if role in found | usual]
     taken = {}
 
     def fields(shown: list[str]) -> None:
@@ -98,7 +99,8 @@ def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
 
     fields(main)
     if rest := [role for role in roles if role not in main]:
-        with st.expander("More columns: dates, batch, p-value, own comparator"):
+        more = "dates, batch, p-value, own comparator" if layout.shape == ARMS else "direction"
+        with st.expander(f"More columns: {more}"):
             fields(rest)
     return taken
 

@@ -10,8 +10,11 @@ import streamlit as st
 
 from trialapp.errors import AlreadyRecorded
 from trialapp.store.handle import Trial
+from trialapp.trial import Draft
 from trialapp.trial.ledger.chain import new_nonce
+from trialapp.trial.rules.steps import Steps
 from trialapp.web.widgets import text
+from trialapp.wording import alerts
 
 _OUTCOME = "outcome"
 
@@ -45,6 +48,25 @@ class Form:
             with suppress(AlreadyRecorded):
                 step(self._trial.once(self._nonce))
             self.finish(done)
+
+    def submit_with_care(self, step: Callable[[Steps], object], done: str) -> None:
+        """As `submit`, but a step that could mislead is first shown, and saved once confirmed.
+
+        Call it inside `st.form`, which keeps the box on screen while it is ticked.
+        """
+        if self.was_recorded:
+            self.finish(done)
+        with text.refusals():
+            before = self._trial.state
+            step(draft := Draft(before))
+            said = alerts.of_step(before, draft.state)
+            for warning in said:
+                text.warning(warning)
+            key = self.key(f"in spite of {hash((*said, repr(draft.events)))}")
+            if not said or st.checkbox("Save it all the same", key=key):
+                self.submit(step, done)
+            else:
+                text.caption("Nothing is saved yet. To go on, tick the box and press again.")
 
     def finish(self, done: str) -> None:
         """Empty the form, and redraw with the message ``done``."""

@@ -37,7 +37,10 @@ def _row(state: State, arm: Arm) -> tuple[object, ...]:
     item, plan = gather(state, arm), arm.schedule
     dates = text.with_asides(
         figures.span(plan.opened, plan.closed),
-        [f"analysis {plan.analysis}"] if plan.analysis else [],
+        [
+            f"analysis {plan.analysis}" if plan.analysis else "",
+            f"{figures.count(plan.size, 'patient')} planned" if plan.size else "",
+        ],
     )
     asides = [f"{item.missing:,} without an outcome"] if item.missing else []
     if arm.supplied:
@@ -47,7 +50,7 @@ def _row(state: State, arm: Arm) -> tuple[object, ...]:
     )
     used = [] if arm.withdrawn else [sentences.controls_used(item)]
     cells = text.with_asides(data, asides), text.with_asides(arm.control, used)
-    return text.strong(arm.name), text.status(arm.standing), dates, *cells
+    return text.strong(arm.name), text.status(results.status(state, arm)), dates, *cells
 
 
 def _data(state: State, entries: list[Entry]) -> text.Html:
@@ -58,12 +61,21 @@ def _data(state: State, entries: list[Entry]) -> text.Html:
     )
 
 
-def _date_fields(form: forms.Form, start: Schedule, prefix: str = "") -> dict[str, Any]:
+def _plan_fields(form: forms.Form, start: Schedule, prefix: str = "") -> dict[str, Any]:
     dates = {}
     for column, (name, (label, explanation)) in zip(st.columns(3), _DATES.items(), strict=True):
         with column:
             key, value = form.key(prefix + name), getattr(start, name)
             dates[name] = forms.day(f"{label} (optional)", key, value=value, help=explanation)
+    with st.expander("If it has a planned size", expanded=start.size is not None):
+        dates["size"] = forms.number(
+            "Planned patients with an outcome",
+            form.key(f"{prefix}size"),
+            value=start.size,
+            width=260,
+            help="Testing it on under 90% of them is flagged as early. Without a size, its dates "
+            "tell that.",
+        )
     return dates
 
 
@@ -71,34 +83,52 @@ def register(trial: Trial) -> None:
     form = forms.Form(trial, "register")
     with st.form(form.key(), border=False):
         name = st.text_input("Arm's name", key=form.key("name"))
-        dates = _date_fields(form, Schedule())
+        dates = _plan_fields(form, Schedule())
         text.caption(f"It will be compared with {trial.state.control}, which needs no registering.")
         if st.form_submit_button("Register the arm", type="primary"):
             form.submit(lambda t: t.register_arm(name, **dates), f"Registered {name}.")
 
 
 def change(trial: Trial) -> None:
-    state = trial.state
-    if not state.queue:
-        text.info("No arm is running. A decided or withdrawn arm cannot be changed.")
-        return
-    form = forms.Form(trial, "change")
+    if trial.state.queue:
+        _reschedule(trial)
+    else:
+        text.info("No arm is running. Of a decided or withdrawn arm, only the name can change.")
+    with st.expander("Rename an arm or a control"):
+        _rename(trial)
+
+
+def _reschedule(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "change")
     arm = state.arms[st.selectbox("Arm", [arm.name for arm in state.queue], key=form.key("arm"))]
     with st.form(form.key(), border=False):
-        dates = _date_fields(form, arm.schedule, f"{arm.name}:")
+        dates = _plan_fields(form, arm.schedule, f"{arm.name}:")
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         with st.container(horizontal=True):
-            redate = st.form_submit_button("Change its dates", type="primary")
+            redate = st.form_submit_button("Change its plan", type="primary")
             withdraw = st.form_submit_button("Withdraw the arm", disabled=arm.has_data)
         text.caption(
-            "An arm with no outcomes can be withdrawn, for good and at no cost. One with outcomes "
-            "leaves only through a decision."
+            "An arm that never had outcomes can be withdrawn, for good and at no cost. Any other "
+            "is decided or stopped on the Decide screen, which uses a slot."
         )
         if redate:
-            done = f"Changed the dates of {arm.name}."
+            done = f"Changed the plan of {arm.name}."
             form.submit(lambda t: t.reschedule_arm(arm.name, reason=reason, **dates), done)
         if withdraw:
             form.submit(lambda t: t.withdraw_arm(arm.name, reason=reason), f"Withdrew {arm.name}.")
+
+
+def _rename(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "rename")
+    with st.form(form.key(), border=False):
+        left, right = st.columns(2)
+        names = dict.fromkeys([*state.arms, *state.controls])
+        old: Any = left.selectbox("Present name", names, index=None, key=form.key("old"))
+        new = right.text_input("New name", key=form.key("new"))
+        reason = st.text_input("Reason for renaming", key=form.key("reason"))
+        text.caption("The old name still finds it in files, and the audit trail keeps both.")
+        if st.form_submit_button("Rename", type="primary"):
+            form.submit(lambda t: t.rename_arm(old, new, reason=reason), f"Renamed {old} to {new}.")
 
 
 def control(trial: Trial) -> None:
@@ -123,7 +153,9 @@ def control(trial: Trial) -> None:
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         if st.form_submit_button("Change the control", type="primary"):
             done = f"{name} is now the control."
-            form.submit(lambda t: t.change_control(name, reason=reason, since=since), done)
+            form.submit_with_care(
+                lambda t: t.change_control(name, reason=reason, since=since), done
+            )
 
 
 def design(trial: Trial) -> None:
@@ -145,6 +177,8 @@ def design(trial: Trial) -> None:
         text.warning("A revision sets N afresh, in place of the amendments made so far.")
     if state.has_data:
         text.warning("Outcomes are entered, so a revision needs a reason, and reports mark it.")
-    reason = st.text_input("Reason", key=form.key("reason"))
-    if st.button("Revise the design", type="primary", key=form.key("submit")):
-        form.submit(lambda t: t.revise_design(reason=reason, **settings), "Revised the design.")
+    with st.form(form.key(), border=False):
+        reason = st.text_input("Reason", key=form.key("reason"))
+        if st.form_submit_button("Revise the design", type="primary"):
+            done = "Revised the design."
+            form.submit_with_care(lambda t: t.revise_design(reason=reason, **settings), done)

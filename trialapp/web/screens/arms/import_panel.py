@@ -14,6 +14,7 @@ from trialapp.store.handle import Trial
 from trialapp.trial import Draft, State
 from trialapp.web.widgets import file_choices, forms, text
 from trialapp.web.widgets.file_source import Source, pick, show_error, templates
+from trialapp.wording import alerts
 
 _SHOWN = 200
 _DONE = "Imported the file."
@@ -99,7 +100,8 @@ def _confirm(state: State, form: forms.Form, source: Source, contents: Contents)
         text.info(entered.unchanged)
         return
     _table(changes.HEADER, changes.rows(state, draft.state, contents.controls, entered.arms))
-    for warning in (*entered.warnings, *changes.unrecorded(draft.state, contents)):
+    unrecorded = changes.unrecorded(draft.state, contents)
+    for warning in (*alerts.of_step(state, draft.state), *entered.warnings, *unrecorded):
         text.warning(warning)
 
     seen = st.session_state.get(form.key("seen"))

@@ -8,9 +8,12 @@ from trialapp.endpoints import Cohort, Field
 from trialapp.store.handle import Trial
 from trialapp.trial import State
 from trialapp.trial.rules import entering
+from trialapp.trial.rules.steps import Steps
 from trialapp.web.widgets import forms, text
 from trialapp.wording import history, results, sentences
 
+_MISSING = "Further patients with no outcome"
+_DIRECTIONS = {"better": "The arm did better", "worse": "The arm did worse"}
 _MANY_DATES = (
     "This entry holds patients of many enrolment dates. To correct it, import the corrected file "
     "and choose to replace the arm's outcomes."
@@ -53,11 +56,14 @@ def enter(trial: Trial) -> None:
             key=form.key("comparator"),
             help="For an arm with a control group of its own, used in place of the shared control.",
         )
+        with st.expander("If some outcomes are missing"):
+            values["missing"] = forms.number(_MISSING, form.key("missing"), width=260) or 0
         text.caption("Entries add up: enter only patients who have not been entered before.")
         if st.form_submit_button("Record the outcomes", type="primary"):
-            record = Trial.record_comparator if comparator else Trial.record_outcomes
+            record = Steps.record_comparator if comparator else Steps.record_outcomes
             whose = f"the comparator of {arm}" if comparator else arm
-            form.submit(lambda t: record(t, arm, **values), f"Recorded outcomes for {whose}.")
+            done = f"Recorded outcomes for {whose}."
+            form.submit_with_care(lambda t: record(t, arm, **values), done)
 
 
 def correct(trial: Trial) -> None:
@@ -91,7 +97,7 @@ def correct(trial: Trial) -> None:
             values = _outcome_fields(state, form.key(str(number)), next(iter(cohorts), None))
             if absent := entries[number].missing:
                 key = form.key(f"missing {number}")
-                left = forms.number("Further patients with no outcome", key, value=absent)
+                left = forms.number(_MISSING, key, value=absent)
                 values["missing"] = None if left == absent else left or 0
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         with st.container(horizontal=True):
@@ -101,16 +107,20 @@ def correct(trial: Trial) -> None:
             strike = st.form_submit_button("Strike out the entry", disabled=not cohorts)
         if mend:
             done = f"Corrected entry {number}."
-            form.submit(lambda t: t.correct_outcomes(number, reason=reason, **values), done)
+            form.submit_with_care(
+                lambda t: t.correct_outcomes(number, reason=reason, **values), done
+            )
         if strike:
             done = f"Struck out entry {number}."
-            form.submit(lambda t: t.strike_outcomes(number, reason=reason), done)
+            form.submit_with_care(lambda t: t.strike_outcomes(number, reason=reason), done)
 
 
 def supply(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "supply")
     arms = {
-        name: arm for name, arm in state.arms.items() if arm.status == "running" or arm.supplied
+        name: arm
+        for name, arm in state.arms.items()
+        if arm.status == "running" or (arm.supplied and not arm.stopped)
     }
     if not arms:
         text.info("Register an arm first.")
@@ -120,19 +130,31 @@ def supply(trial: Trial) -> None:
         f"Your own p-value, from an adjusted or a survival model. It must be {sided}, as this "
         f"trial's tests are.\n{sentences.hypothesis(state.design)}"
     )
-    name = st.selectbox("Arm", arms, index=None, key=form.key("arm"))
+    name = st.selectbox("Arm", arms, index=None, key=form.key("arm")) or ""
     with st.form(form.key(), border=False):
         left, right = st.columns([1, 2])
         p = left.text_input(f"P-value ({sided})", placeholder="0.003 or <0.001", key=form.key("p"))
         source = right.text_input(
             "Source", placeholder="the model and who ran it", key=form.key("by")
         )
-        reason = None
-        if name and (old := arms[name].supplied):
-            label = f"Reason for replacing {results.supplied(old)}"
+        direction = forms.radio(
+            "Which way does that analysis point? (optional)",
+            form.key("direction"),
+            _DIRECTIONS,
+            None,
+            help="Without it the direction is taken from the crude totals, which can mislead.",
+        )
+        reason, old = None, arms[name].supplied if name else None
+        if old:
+            label = f"Reason for replacing or retracting {results.supplied(old)}"
             reason = st.text_input(text.md(label), key=form.key("reason"))
-        if st.form_submit_button("Record the p-value", type="primary"):
-            form.submit(
-                lambda t: t.supply_p_value(name or "", p, source=source, reason=reason),
-                f"Recorded the p-value of {name}.",
-            )
+        with st.container(horizontal=True):
+            record = st.form_submit_button("Record the p-value", type="primary")
+            retract = old and not arms[name].ending and st.form_submit_button("Retract the p-value")
+        if record:
+            given = {"source": source, "direction": direction, "reason": reason}
+            done = f"Recorded the p-value of {name}."
+            form.submit_with_care(lambda t: t.supply_p_value(name, p, **given), done)
+        if retract:
+            done = f"Retracted the p-value of {name}."
+            form.submit(lambda t: t.retract_p_value(name, reason=reason), done)

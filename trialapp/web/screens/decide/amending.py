@@ -9,8 +9,9 @@ from trialapp import figures
 from trialapp.charts import screen
 from trialapp.online import Rule
 from trialapp.store.handle import Trial
-from trialapp.trial import State, levels
+from trialapp.trial import Draft, State, levels
 from trialapp.web.widgets import design_fields, forms, plots, text
+from trialapp.wording import alerts
 
 _CHARTED, _LISTED = 60, 6
 
@@ -39,6 +40,10 @@ def amend(trial: Trial) -> None:
     with text.refusals():
         proposed = state.rule.amended(done, change)
         _compare(state, proposed)
+        (draft := Draft(state)).amend_bound(change, reason="A preview")
+        with st.container():
+            for warning in alerts.of_step(state, draft.state):
+                text.warning(warning)
         with st.form(form.key(), border=False):
             why = "The proofs assume that N is not chosen because of the results. Reports print it."
             reason = st.text_input("Reason", key=form.key("reason"), help=why)
@@ -55,7 +60,3 @@ def _compare(state: State, proposed: Rule) -> None:
     text.table(("Level of test, if no more discoveries", *names), ((i, *pair) for i, pair in pairs))
     figure = screen.amendment(dict(zip(names, (old, new), strict=True)))
     plots.show(figure, "amendment", "The coming levels under the present and the new N")
-    before, after = (levels.trial_guarantee(state, rule) for rule in (state.rule, proposed))
-    with st.container():
-        if after.standing != before.standing:
-            text.warning(f"{after.label}. {after.text}")

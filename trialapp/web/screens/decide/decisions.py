@@ -1,6 +1,5 @@
 """The parts of the Decide screen. A p-value appears only once its decision is recorded."""
 
-from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -9,11 +8,16 @@ from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import EndedArm, State
+from trialapp.trial.decision_checks import CHECKS, Finding
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
 from trialapp.web.widgets import forms, text
 from trialapp.wording import results, sentences
 
+LAST_SLOT = (
+    "This uses the last slot. After it no arm can be tested and N cannot be raised. If more arms "
+    "may come, amend N first."
+)
 _DONE = "Recorded the decision."
 
 
@@ -21,11 +25,16 @@ def last_step(state: State) -> None:
     """The newest decision, or the newest batch's."""
     with st.container(border=bool(state.ended)):
         for arm in state.latest:
-            headline = f"Decision {arm.slot.order}, {arm.name}: {arm.standing}"
+            headline = f"Decision {arm.slot.order}, {arm.name}: {results.status(state, arm)}"
             st.subheader(text.md(headline), anchor=False)
-            text.paragraph(sentences.why(state.design, arm))
-            question = sentences.arm_hypothesis(state.design, arm.analysis)
-            text.caption(question + ("" if arm.analysis.rejected else f" {sentences.FUTILITY}"))
+            text.paragraph(sentences.why(state, arm))
+            for warning in filter(
+                None, (sentences.corrected(state, arm), *sentences.warnings(state, arm))
+            ):
+                text.warning(warning)
+            if not arm.stopped:
+                question = sentences.arm_hypothesis(state.design, arm.analysis)
+                text.caption(f"{question} {sentences.futility(state, [arm])}")
 
 
 def next_step(trial: Trial) -> None:
@@ -88,7 +97,9 @@ def _show(state: State, shown: deciding.Preview) -> None:
     rows, notes = [], []
     for i, item in enumerate(shown.evidence):
         level, best = (figures.probability(at[i]) for at in (shown.levels, shown.best_levels))
-        given = [f"a p-value is supplied; source: {item.supplied.source}"] if item.supplied else []
+        given = [f"{item.missing:,} more had no outcome"] if item.missing else []
+        if item.supplied:
+            given.append(f"a p-value is supplied; source: {item.supplied.source}")
         own, control = (results.group(state.endpoint, g) for g in (item.group, item.control_group))
         data = (
             text.with_asides(own, given),
@@ -96,8 +107,7 @@ def _show(state: State, shown: deciding.Preview) -> None:
         )
         span = level if level == best else f"{level}, or up to {best}"
         rows.append((text.strong(item.arm), *data, text.strong(span)))
-        notes += [f"{item.arm}: {note}" for note in (*item.warnings, *shown.cautions[i])]
-        notes += filter(None, [deciding.not_yet_due(state.arms[item.arm], date.today())])
+        notes += [f"{item.arm}: {finding.text}{_cost(finding)}" for finding in shown.findings[i]]
     first = shown.evidence[0]
     names = (first.arm, sentences.control_name(first)) if len(rows) == 1 else ("each arm",)
     text.paragraph(sentences.hypothesis(state.design, *names))
@@ -111,10 +121,12 @@ def _show(state: State, shown: deciding.Preview) -> None:
         for note in notes:
             text.warning(note)
         if shown.uses_last_slot:
-            text.warning(
-                "This uses the last slot. After it no arm can be tested and N cannot be raised. "
-                "If more arms may come, amend N first."
-            )
+            text.warning(LAST_SLOT)
+
+
+def _cost(finding: Finding) -> str:
+    voids = CHECKS[finding.check].leaves == "none"
+    return " With this decision the trial has no guaranteed error rate." if voids else ""
 
 
 def note(trial: Trial) -> None:
@@ -134,7 +146,7 @@ def note(trial: Trial) -> None:
 
 def decisions_table(state: State) -> None:
     def row(arm: EndedArm) -> tuple[str, ...]:
-        line, used = results.line(endpoint, arm), sentences.controls_used(arm.analysis)
+        line, used = results.line(state, arm), sentences.controls_used(arm.analysis)
         return line._replace(
             arm=text.strong(line.arm),
             control_data=text.with_asides(line.control_data, [used]),

@@ -7,7 +7,7 @@ from trialapp.charts.planning import power_curve
 from trialapp.planning import explanations, tables
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import curves
-from trialapp.trial import levels
+from trialapp.trial import guarantees
 from trialapp.web.widgets import plots, text
 from trialapp.wording import sentences
 
@@ -63,5 +63,5 @@ def price(plan: Plan) -> None:
     table = tables.price(plan, proposed)
     text.table(table.header, table.rows)
     text.paragraph(f"{explanations.graduates(plan.current)}\n{explanations.graduates(proposed)}")
-    caveats = levels.trial_guarantee(plan.state, proposed.rule).caveats
-    text.caption(" ".join(("N itself is not changed here.", *caveats)))
+    found = guarantees.trial_guarantee(plan.state, proposed.rule)
+    text.caption(" ".join(("N itself is not changed here.", *found.losses, *found.caveats)))

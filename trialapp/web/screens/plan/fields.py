@@ -99,11 +99,11 @@ class PlanFields:
                 help="Power is the chance that the arm meets its level, if the assumptions hold.",
             )
         origin = "The starting values are only examples: put in your own."
-        if self.state and (last := what_if.last_comparison(self.state, self._endpoint)):
-            seen = results.group(self.state.endpoint, last.control_group)
+        if self.state and (control := what_if.present_control(self.state, self._endpoint)):
+            seen = results.group(self.state.endpoint, control)
             origin = (
-                f"In the last comparison, {last.arm} had {last.n:,} patients, and {last.control} "
-                f"had {seen}. The starting effect is only an example."
+                f"New arms are compared with {self.state.control}, which had {seen} when last "
+                "analysed. The sizes and the effect are only examples."
             )
         if self.state and not self.blank and self.state.design.has_outcomes:
             origin = f"{sentences.hypothesis(self.state.design)} {origin}"

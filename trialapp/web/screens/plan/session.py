@@ -26,7 +26,8 @@ class Sheet:
 class Session:
     def __init__(self, state: State | None) -> None:
         self._state = state
-        self._slot = f"plan:{state.records[0].hash if state else ''}"
+        # What was assumed of one control does not carry over to the next.
+        self._slot = f"plan:{state.records[0].hash}:{state.control}" if state else "plan:"
 
     def choose_source(self) -> bool:
         """Ask what to start from, if there is a choice, and return whether it is a blank design."""

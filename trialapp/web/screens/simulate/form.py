@@ -122,7 +122,8 @@ def this_trial(state: State) -> Keys:
     """The rest of a trial, from its blinded state."""
     defaults = {**rest_of_trial.assumptions(state), "replicates": 20_000}
     facts, own = rest_of_trial.facts(state), rest_of_trial.own_procedure(state)
-    fields = ScenarioFields(f"trial:{state.name}:{facts['endpoint']}", defaults, facts)
+    name = f"trial:{state.name}:{facts['endpoint']}:{state.control}"
+    fields = ScenarioFields(name, defaults, facts)
     _platform(fields, facts["endpoint"], directions=False)
     text.heading("Procedures")
     others = {name: title for name, title in _TITLES.items() if name != own["procedure"]}

@@ -1,0 +1,274 @@
+"""The checks that a decision runs through. Each gives warnings, and none refuses it.
+
+`CHECKS` is the whole list; docs/methods.md gives the thresholds and their reasons.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from trialapp import figures
+from trialapp.endpoints import SUPPLIED, UNTESTED, Sample, Test
+from trialapp.errors import TrialError
+from trialapp.online.guarantee import Standing
+from trialapp.online.result import counts_as_limit
+from trialapp.trial import analysing, corrections, evidence, timing
+from trialapp.trial.evidence import Evidence, patients
+from trialapp.trial.ledger.arms import Arm
+from trialapp.trial.ledger.events import HARM_SIGNAL
+from trialapp.trial.ledger.state import State
+
+EARLY, EASED = "early", "N lowered"
+
+
+@dataclass(frozen=True)
+class Case:
+    """An arm that is ended on the day ``today`` by ``test``: the design's, or one in its place.
+
+    ``result`` and ``rejected`` come only once the decision is confirmed.
+    """
+
+    state: State
+    arm: Arm
+    item: Evidence
+    test: Test
+    today: date
+    result: analysing.Result | None = None
+    rejected: bool = False
+
+    @classmethod
+    def of(cls, state: State, arm: Arm, today: date) -> "Case":
+        """An arm that is to be tested."""
+        test = SUPPLIED if arm.supplied else state.design.method.test
+        return cls(state, arm, evidence.gather(state, arm), test, today)
+
+    @property
+    def samples(self) -> tuple[Sample, Sample] | None:
+        """Both groups, if the design's own test is run on them."""
+        arm, control = self.item.sample, self.item.control_sample
+        return (arm, control) if arm and control and self.test.computed else None
+
+
+class Check(NamedTuple):
+    """``name`` is stored. One that fires ``leaves`` at most that standing, for the reason that
+    ``cause`` gives with {} for the arms."""
+
+    name: str
+    find: Callable[[Case], Iterable[str]]
+    leaves: Standing | None = None
+    cause: str = ""
+
+
+class Finding(NamedTuple):
+    check: str
+    text: str
+
+
+def run(case: Case, checks: Iterable[Check] | None = None) -> tuple[Finding, ...]:
+    """The gravest come first."""
+    chosen = CHECKS.values() if checks is None else checks
+    return tuple(Finding(check.name, text) for check in chosen for text in check.find(case))
+
+
+def so_far(state: State, arm: Arm) -> tuple[Evidence, tuple[Finding, ...]]:
+    """A running arm's evidence, and what the checks find in it that waiting may not mend."""
+    case = Case.of(state, arm, date.max)
+    return case.item, run(case, (check for check in CHECKS.values() if check.name != EARLY))
+
+
+def not_yet_due(arm: Arm, item: Evidence, today: date) -> str | None:
+    """What shows that it is too early to test an arm: its planned size, or else its dates."""
+    plan = arm.schedule
+    if plan.size and item.group:
+        short = 10 * item.group.n < 9 * plan.size
+        return f"has {item.group.n:,} of its {plan.size:,} planned patients" if short else None
+    dates = {"is open until": plan.closed, "is to be analysed on": plan.analysis}
+    return next((f"{words} {day}" for words, day in dates.items() if day and day > today), None)
+
+
+def _harm(case: Case) -> Iterator[str]:
+    if case.result and analysing.signals_harm(
+        case.state.design.method.null, case.result, case.rejected
+    ):
+        totals = " by the crude totals" if case.test is SUPPLIED else ""
+        yield f"Harm signal:{totals} the arm's whole 95% interval lies on the harmful side."
+
+
+def _times_differ(case: Case) -> str | None:
+    sides = case.item.sample, case.item.control_sample
+    arm, control = (timing.patients_by_day(side.cohorts if side else ()) for side in sides)
+    if not (arm and control):
+        return None
+    if gap := timing.days_later(arm, control):
+        how = f"on average {abs(gap):,.0f} days {'later' if gap > 0 else 'earlier'}"
+    elif timing.share_moves(arm, control):
+        how = "its share of the patients changed from month to month"
+    else:
+        return None
+    return f"The arm enrolled at different times from its controls ({how})."
+
+
+def _different_times(case: Case) -> Iterator[str]:
+    if case.test.computed and (found := _times_differ(case)):
+        yield (
+            f"{found} Any change in outcomes over time then passes for an effect. The remedy is a "
+            "test stratified by time, whose p-value can be supplied before the decision."
+        )
+
+
+def _different_times_untested(case: Case) -> Iterator[str]:
+    if not case.test.computed and (found := _times_differ(case)):
+        must = " The supplied analysis must allow for that." if case.test is SUPPLIED else ""
+        yield f"{found} So the totals shown may mislead.{must}"
+
+
+def _contradicted(case: Case) -> Iterable[str]:
+    samples = case.samples
+    return case.test.contradictions(case.state.design.method, *samples) if samples else ()
+
+
+def _early(case: Case) -> Iterator[str]:
+    if case.test is not UNTESTED and (why := not_yet_due(case.arm, case.item, case.today)):
+        yield (
+            f"Tested early: the arm {why}. A test whose time follows the results errs more often "
+            "than its level says. To end an arm early, stop it."
+        )
+
+
+def _eased(case: Case) -> Iterator[str]:
+    if case.arm.eased:
+        before, after = case.arm.eased
+        change = "The sequence was amended"
+        if before is None or after < before:
+            change = f"N was lowered from {f'{before:,}' if before else 'no bound'} to {after:,}"
+        yield f"{change} when the arm already had outcomes, which raised its level."
+
+
+def _cautions(case: Case, *, replaced: bool) -> Iterable[str]:
+    if samples := case.samples:
+        run_instead = case.test.at_size(*(sample.pooled.n for sample in samples))
+        if replaced == (run_instead is not case.test):
+            # Data that the test refuses are never decided, but may be running or corrected.
+            with suppress(TrialError):
+                return case.test.cautions(*samples)
+    return ()
+
+
+def _stray_dates(case: Case) -> Iterator[str]:
+    entries = evidence.arm_entries(case.state, case.arm)
+    if stray := timing.stray_days(entries, case.arm.schedule):
+        days = figures.names([str(day) for day in sorted(stray)], 3)
+        yield (
+            f"{stray.total():,} of the arm's patients enrolled over {timing.STRAY_DAYS} days from "
+            f"the rest, on {days}. That widens the choice of controls. If it is a slip, correct "
+            "it; if not, register the arm's dates."
+        )
+
+
+def _missing(case: Case) -> Iterator[str]:
+    item = case.item
+    sides = {
+        "the arm's patients": (item.missing, item.group),
+        "its controls": (item.control_missing, item.control_group),
+    }
+    totals = {who: (lost, lost + (group.n if group else 0)) for who, (lost, group) in sides.items()}
+    if any(10 * lost > total for lost, total in totals.values()):
+        counts = " and ".join(
+            f"{lost:,} of {total:,} of {who}" for who, (lost, total) in totals.items()
+        )
+        yield f"Outcomes are missing for {counts}. Leaving them out may bias the comparison."
+
+
+def _crude_direction(case: Case) -> Iterator[str]:
+    result, null = case.result, case.state.design.method.null
+    taken = result and not result.direction and analysing.benefit(null, result)
+    if taken and case.test is SUPPLIED and case.rejected and null.sided == 2:
+        yield (
+            "No direction was supplied with the p-value, so it is taken from the crude totals. An "
+            "adjusted analysis can point the other way: supply its direction."
+        )
+
+
+def _overturned_control(case: Case) -> Iterator[str]:
+    state, control = case.state, case.arm.control
+    if control in state.arms and control in corrections.review(state).overturned:
+        yield "Its control is a graduate that would not have graduated on the corrected data."
+
+
+def _shared_controls(case: Case) -> Iterator[str]:
+    state, stated = case.state, case.arm.lag
+    if state.design.separate_controls and evidence.uses_shared_controls(case.item):
+        yield "The design gives each arm its own comparator, but this one uses the shared control."
+    if stated is not None and state.rule.entry.takes_lags:
+        earlier = [state.arms[slot.arm].analysis for slot in state.slots]
+        if stated < (real := evidence.overlap(state, earlier, case.item)):
+            yield f"The stated lag is {stated:,}, but shared control patients make it {real:,}."
+
+
+def _undated(case: Case) -> Iterator[str]:
+    item = case.item
+    span = evidence.open_span(case.state, case.arm)
+    some_dated = item.control_group and item.control_undated < item.control_group.n
+    if item.control_undated and (item.window != (None, None) or some_dated):
+        yield (
+            f"{item.control_undated:,} control patients have no enrolment date, so they count for "
+            "every arm."
+        )
+    if item.sample and not item.own_comparator and span == (None, None) and some_dated:
+        yield "The arm has no dates, so every control patient counts as concurrent."
+    cohorts = item.sample.cohorts if item.sample else ()
+    if outside := patients(c for c in cohorts if not evidence.within(c.enrolled, span)):
+        yield (
+            f"{outside:,} of the arm's patients enrolled outside its registered dates. They are "
+            "used, but the controls follow the registered dates."
+        )
+
+
+def _supplied(case: Case) -> Iterator[str]:
+    method = case.state.design.method
+    if case.test is SUPPLIED and case.arm.outdated:
+        yield "The arm's outcomes have changed since its p-value was supplied."
+    if case.test is SUPPLIED and method.test.computed:
+        yield f"A supplied p-value takes the place of the design's {method.title}."
+
+
+def _limit(case: Case) -> Iterator[str]:
+    """Whether it settles the test is known only with the result."""
+    given = case.item.supplied
+    if case.result and case.test is SUPPLIED and given and given.below:
+        yield counts_as_limit(repr(case.arm.name), given.p_value)
+
+
+CHECKS = {
+    check.name: check
+    for check in (
+        Check(HARM_SIGNAL, _harm),
+        Check(
+            "different times",
+            _different_times,
+            "none",
+            "The patients of {} enrolled at different times from their controls.",
+        ),
+        Check("contradicted", _contradicted, "none", "The data of {} contradict the design."),
+        Check(EARLY, _early, "none", "The test of {} came earlier than planned."),
+        Check(EASED, _eased, "none", "N was lowered, or the next level raised, once {} had data."),
+        Check(
+            "inexact",
+            lambda case: _cautions(case, replaced=False),
+            "simulation",
+            "The groups of {} are too small or too skewed for the test.",
+        ),
+        Check("stray date", _stray_dates),
+        Check("missing outcomes", _missing),
+        Check("crude direction", _crude_direction),
+        Check("different times, untested", _different_times_untested),
+        Check("overturned control", _overturned_control),
+        Check("shared controls", _shared_controls),
+        Check("undated", _undated),
+        Check("other test", lambda case: _cautions(case, replaced=True)),
+        Check("p-value supplied", _supplied),
+        Check("limit", _limit),
+    )
+}

@@ -1,0 +1,111 @@
+"""What a trial's state is made of: its arms, and their entries of outcomes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, NamedTuple
+
+from trialapp.endpoints import Cohort, MissingOn
+from trialapp.trial.ledger import events as ev
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One entry of outcomes. ``id`` is its position in the ledger, and ``root`` the position of
+    the first entry in its line of corrections."""
+
+    id: int
+    root: int
+    arm: str
+    comparator: bool
+    cohorts: tuple[Cohort, ...]
+    missing: int
+    missing_on: MissingOn = ()
+    mixed: bool = False
+
+    @property
+    def n(self) -> int:
+        return sum(cohort.n for cohort in self.cohorts)
+
+    @property
+    def missing_undated(self) -> int:
+        """Those of its patients with no outcome who have no day of their own."""
+        return self.missing - sum(count for _, count in self.missing_on)
+
+    @property
+    def days(self) -> list[date]:
+        """The days on which its patients enrolled, with an outcome or without."""
+        return [*filter(None, (cohort.enrolled for cohort in self.cohorts)), *dict(self.missing_on)]
+
+
+class Slot(NamedTuple):
+    """A term of the sequence, from 1. Those of one batch share ``step``, their event's position."""
+
+    order: int
+    arm: str
+    step: int
+    lag: int
+
+
+class Ending(NamedTuple):
+    """How an arm ended, in which event, and that event's batch and reason if it had them."""
+
+    recommendation: ev.Recommendation
+    record: ev.Record
+    batch: str | None
+    reason: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arm:
+    """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered.
+
+    ``outdated`` says that outcomes which it had when its p-value was supplied have since changed.
+    ``eased`` has N before and after a change that raised its level when it already had data.
+    """
+
+    name: str
+    control: str
+    schedule: ev.Schedule
+    lag: int | None = None
+    has_data: bool = False
+    supplied: ev.PValueSupplied | None = None
+    outdated: bool = False
+    eased: tuple[int | None, int] | None = None
+    withdrawn: bool = False
+    analyses: tuple[ev.Analysis, ...] = ()
+    slot: Slot | None = None
+    ending: Ending | None = None
+
+    @property
+    def analysis(self) -> ev.Analysis:
+        """The latest, of an arm that has a slot."""
+        return self.analyses[-1]
+
+    @property
+    def status(self) -> Literal["running", "withdrawn", "decided"]:
+        return "withdrawn" if self.withdrawn else "decided" if self.ending else "running"
+
+    @property
+    def graduated(self) -> bool:
+        return self.standing == "graduate"
+
+    @property
+    def stopped(self) -> bool:
+        """Whether it ended without a test."""
+        return self.standing == "stopped"
+
+    @property
+    def standing(self) -> str:
+        """Its recommendation if it has one, else its status."""
+        return self.ending.recommendation if self.ending else self.status
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndedArm(Arm):
+    slot: Slot
+    ending: Ending
+
+
+def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:
+    return [cohort for entry in entries for cohort in entry.cohorts]

@@ -1,0 +1,86 @@
+"""What should change a reading of the whole trial, and what a step would do to that."""
+
+from trialapp import figures
+from trialapp.trial import State, corrections, findings, guarantees, levels
+from trialapp.trial.ledger.events import OutcomesRecorded
+from trialapp.wording import history, sentences
+
+_NAMED = 6
+
+
+def of_trial(state: State) -> list[str]:
+    """For the head of the Overview and of a report, the gravest first."""
+    revised = guarantees.revised_with_outcomes(state)
+    found = (
+        _harm(state),
+        _overturned(state),
+        _overturned_control(state),
+        _no_guarantee(state),
+        "The design was revised with outcomes visible." if revised else None,
+        levels.budget_warning(state),
+        levels.lag_warning(state),
+    )
+    return [alert for alert in found if alert]
+
+
+def of_step(before: State, after: State) -> list[str]:
+    """What to be told before saving the steps that lead from one state to the other."""
+    said, known = _repeats(before, after), corrections.review(before).overturned
+    for name in corrections.review(after).overturned:
+        if before.spelling(name) not in known:
+            arm = after.arms[name]
+            marked = f"{name} ({arm.standing}) is then marked as overturned."
+            said.append(f"{marked} {sentences.corrected(after, arm)}")
+    if not _overturned_control(before) or after.control != before.control:
+        said += filter(None, [_overturned_control(after)])
+    old, new = (guarantees.trial_guarantee(state) for state in (before, after))
+    if losses := [loss for loss in new.losses if loss not in old.losses]:
+        said.append(f"{' '.join(losses)} The standing is then: {new.label}.")
+    return said
+
+
+def _harm(state: State) -> str | None:
+    arms = [arm.name for arm in state.ended if findings.harm_signal(state, arm)]
+    if not arms:
+        return None
+    return (
+        f"Harm signal: patients on {figures.names(arms, _NAMED)} did worse than their controls, "
+        "with the whole 95% interval on the harmful side."
+    )
+
+
+def _overturned(state: State) -> str | None:
+    if not (arms := corrections.review(state).overturned):
+        return None
+    return (
+        "Data were corrected after a decision, and would give another result for "
+        f"{figures.names(arms, _NAMED)}. The record stands, marked as overturned."
+    )
+
+
+def _overturned_control(state: State) -> str | None:
+    if state.control not in corrections.review(state).overturned:
+        return None
+    return f"{state.control}, the control of new arms, would not have graduated on corrected data."
+
+
+def _no_guarantee(state: State) -> str | None:
+    found = guarantees.trial_guarantee(state)
+    if found.standing != "none":
+        return None
+    return " ".join(("No error rate is guaranteed in this trial.", *found.losses))
+
+
+def _repeats(before: State, after: State) -> list[str]:
+    said = []
+    for record in after.records[len(before.records) :]:
+        if isinstance(record.event, OutcomesRecorded):
+            new = after.entries[record.position]
+            for old in before.current_entries(new.arm, comparator=new.comparator)[-1:]:
+                if (old.cohorts, old.missing) == (new.cohorts, new.missing):
+                    said.append(
+                        f"This repeats entry {old.id} of {history.entry_owner(old)} exactly "
+                        f"({history.entry_text(after.endpoint, old)}). Entries add up, so the same "
+                        "patients would count twice."
+                    )
+    return said
