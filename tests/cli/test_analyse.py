@@ -140,3 +140,35 @@ def test_p_values_headed_two_sided_warn_in_a_one_sided_design(analyse):
     text = "arm,p (two-sided)\nA,0.001\n"
     assert "tests are one-sided" in analyse(text).err
     assert "by its heading" not in analyse(text, "--sided 2").err
+
+
+def test_harm_is_not_printed_as_mere_futility(analyse):
+    out = analyse("arm,n,events\nControl,300,90\nA,300,150\n", "--better lower").out
+    assert "harm signal (stop for futility)" in out
+    assert "no effect" not in out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "arm,p_value,direction\nA,0.001,Worse\nB,0.001,better\nC,0.001,\n",
+        "arm,n,events,p_value,direction\nControl,9,5,,\nA,9,8,0.001,worse\nB,9,1,0.001,better\n"
+        "C,9,5,0.001,\n",
+    ],
+)
+def test_a_column_of_directions_is_used_once_it_is_chosen(analyse, text):
+    flags = "--better higher --bound 5 --column direction=direction --format json"
+    rows = json.loads(analyse(text, f"{flags} --sided 2").out)["decisions"]
+    assert [row["recommendation"] for row in rows] == ["stop for harm", "graduate", "significant"]
+    assert "'direction' is not used" in analyse(text, "--better higher --bound 5 --sided 2").err
+    assert "direction is given as worse" in analyse(text, flags).err
+    assert "is no direction" in analyse(text.replace("better", "up"), flags).err
+
+
+@pytest.mark.parametrize(
+    ("flag", "standing"), [("", "simulation"), ("--separate-controls", "proved")]
+)
+def test_separate_controls_are_a_flag(analyse, flag, standing):
+    text = "arm,n,events,control_n,control_events\nA,20,9,20,8\nB,20,9,20,7\n"
+    done = analyse(text, f"--better higher --procedure lord++ --format json {flag}")
+    assert json.loads(done.out)["guarantee"]["standing"] == standing

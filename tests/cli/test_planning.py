@@ -62,3 +62,16 @@ def test_the_study_writes_its_scenarios_results_and_figures(cli, tmp_path):
     assert cli("study", "--output", tmp_path / "out", "--replicates", "20").status == 0
     endings = sorted(path.suffix for path in (tmp_path / "out").iterdir())
     assert endings == [".csv"] * 10 + [".png"] * 15 + [".toml"] * 10
+
+
+def test_the_search_for_a_size_goes_past_a_hundred_thousand(cli):
+    # The normal formula for two rates gives 809,483; Fisher's test needs a little more.
+    flags = "--level 0.001 --control-n 1000000 --rate 0.303 --control-rate 0.3 --format json"
+    found = json.loads(cli("plan", *flags.split(), "--power", "0.9").out)
+    assert 809_483 < found["n"] < 811_000
+    assert found["power"] == pytest.approx(0.9, abs=1e-4)
+
+
+def test_a_search_that_ends_at_its_limit_says_so(cli):
+    done = plan(cli, "--power 0.9 --control-n 1000000 --effect 0.004 --sigma 1")
+    assert "No size up to 1,000,000 can reach 90% power" in done.err

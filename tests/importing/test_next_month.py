@@ -168,3 +168,29 @@ def test_a_withdrawn_arm_may_stay_in_the_export_without_outcomes(take, store):
     store.get("T").withdraw_arm("C", reason="The sponsor left")
     run = take(patients(cohorts | FEBRUARY | {("C", "02"): " "}), "--replace")
     assert (run.status, run.out.count("added")) == (0, 2)
+
+
+def test_a_file_with_an_old_name_finds_the_renamed_arm_but_not_with_both(take, store):
+    take("arm,n,events\nControl,50,10\nAsprin,20,9\n", "--better higher --bound 5")
+    store.get("T").rename_arm("Asprin", "Aspirin", reason="Misspelt")
+    store.get("T").rename_arm("Control", "Placebo", reason="Clearer")
+    both = take("arm,n,events\nAsprin,5,1\nAspirin,5,2\n", "--add")
+    assert (both.status, "the old and the new name of one arm" in both.err) == (2, True)
+    assert take("arm,n,events\nControl,60,12\nAsprin,30,9\n", "--replace --decide").status == 0
+    row = store.get("T").decisions().iloc[0]
+    assert (row.arm, row.n, row.control_n) == ("Aspirin", 30, 60)
+
+
+def test_a_file_that_overturns_a_graduate_says_so(take):
+    take("arm,n,events\nControl,150,52\nA,150,25\n", "--better lower --bound 5 --decide")
+    done = take("arm,n,events\nControl,150,52\nA,150,52\n", "--replace")
+    assert "A (graduate) is then marked as overturned" in done.err
+
+
+def test_deciding_on_import_waits_for_an_arms_planned_size(take, store):
+    trial = store.create("T", endpoint="binomial", better="higher", bound=5)
+    trial.register_arm("A", size=100)
+    done = take("arm,n,events\nControl,50,10\nA,20,9\n", "--decide")
+    assert "'A' has 20 of its 100 planned patients. It is left undecided" in done.err
+    take("arm,n,events\nControl,90,20\nA,90,40\n", "--replace --decide")
+    assert (len(trial.decisions()), trial.state.arms["A"].schedule.size) == (1, 100)

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.trial.cases import deaths, enter
 from trialapp import TrialError
 from trialapp.planning import saved, tables
 from trialapp.planning.plan import Plan
-from trialapp.planning.what_if import FutureArm, WhatIf
+from trialapp.planning.what_if import FutureArm, WhatIf, starting_point
 from trialapp.reports.sections import appendix
+from trialapp.simulation import rest_of_trial
 from trialapp.trial.draft import Draft
+from trialapp.trial.ledger.blinding import blind
 
 ASSUMED = {"endpoint": "normal", "better": "higher", "test": "z", "sd": 6}
 ASSUMED |= {"control_n": 100, "n": 50, "effect": 3}
@@ -93,3 +96,27 @@ def test_a_saved_scenario_is_kept_by_name_and_a_report_shows_it_as_it_was(trial)
     assert "a level of 0.02 " in shown.sentences[1]
     saved.remove(trial, "One more")
     assert saved.saved_scenarios(trial.state) == []
+
+
+def test_after_a_change_of_control_plans_and_simulations_start_from_the_new_one():
+    def rates():
+        state = blind(trial.state)
+        planned = starting_point(state, "binomial", "lower", blank=False).control_rate
+        return planned, rest_of_trial.assumptions(state)["control_rate"]
+
+    trial = deaths("A", "B")
+    enter(trial, "Control", (105, 300))
+    enter(trial, "A", (60, 300))
+    enter(trial, "B", (100, 300))
+    trial.decide("A")
+    assert rates() == (0.35, 0.35)
+    trial.change_control("A", reason="New standard")
+    trial.decide("B")  # still against the old control
+    enter(trial, "A", (10, 100))
+    assert rates() == (0.2, 0.2)
+    trial.register_arm("C")
+    enter(trial, "C", (10, 100))
+    trial.decide("C")
+    assert rates() == (0.1, 0.1)
+    trial.change_control("Steroid", reason="Guidelines")
+    assert rates() == (0.3, 0.3)  # nothing is known of it, so these are the blank design's

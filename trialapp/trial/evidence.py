@@ -75,14 +75,17 @@ def open_span(state: State, arm: Arm) -> Window:
     return arm.schedule.opened or first, arm.schedule.closed or last
 
 
-def gather(state: State, arm: Arm) -> Evidence:
-    """An arm's data now. For a decided arm: the entries of that time, as since corrected."""
+def gather(state: State, arm: Arm, *, stop: bool = False) -> Evidence:
+    """An arm's data now. For a decided arm: the entries of that time, as since corrected.
+
+    A ``stop`` with no outcomes of its own draws on no shared controls, and so opens none.
+    """
     entries, window = arm_entries(state, arm), control_window(state, open_span(state, arm))
     own = arm_entries(state, arm, comparator=True)
     cohorts, has_own = cohorts_of(entries), any(entry.cohorts for entry in own)
     days: Window = (None, None)
     offered = eligible = own
-    if not has_own:
+    if not has_own and (cohorts or not (stop or arm.stopped)):
         offered = _before_decision(arm, state.current_entries(arm.control))
         eligible, days = [entry for entry in offered if state.serves_as_control(entry)], window
     used = [cohort for cohort in cohorts_of(eligible) if within(cohort.enrolled, days)]

@@ -1,16 +1,20 @@
 """The open view. What must not reach it holds a number that is planted for the search."""
 
+import re
 from typing import Literal, get_args
 
 import pytest
 from pydantic import TypeAdapter
 
 from tests.store.helpers import signed_in
+from tests.trial.cases import MARCH, SEPTEMBER, deaths, enter
+from trialapp.endpoints import Cohort
 from trialapp.reports import build
 from trialapp.trial import corrections
 from trialapp.trial.ledger import chain, events
 from trialapp.trial.ledger.blinding import OPEN, blind
 from trialapp.trial.ledger.design import Stored
+from trialapp.trial.rules import replacing
 from trialapp.wording.history import history
 
 PLANTED = 7919
@@ -47,6 +51,57 @@ def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):
         ).evidence.control_group.events
         == 20
     )
+
+
+# How many controls were left out is open, but not their outcomes, nor a reason that tells of them.
+OUTCOMES = r"(/|of )7,9[17]9"
+
+
+def said_openly(trial):
+    view = blind(trial.state)
+    sections = repr(build.build(view).sections).replace(view.fingerprint, "")
+    return sections + repr([(item.what, item.why) for item in history(view)])
+
+
+def test_controls_that_serve_only_a_running_arm_stay_closed_whatever_is_decided():
+    trial = deaths()
+    trial.register_arm("A", opened=MARCH, closed=MARCH)
+    trial.register_arm("B", opened=SEPTEMBER)
+    enter(trial, "Control", (20, 60, MARCH))
+    later = enter(trial, "Control", (11, PLANTED, SEPTEMBER))
+    enter(trial, "A", (9, 60))
+    enter(trial, "B", (9, 60))
+    later = trial.correct_outcomes(later, n=PLANTED, events=12, reason=f"One more of {PLANTED:,}")
+    trial.decide("A")
+    trial.correct_outcomes(later, n=PLANTED, events=13, reason=f"Another of {PLANTED:,}")
+    assert not re.search(OUTCOMES, said_openly(trial))
+    kinds = [item.departure for item in history(blind(trial.state))]
+    assert kinds.count("Correction") == 2  # that they were made is open
+    trial.decide("B")
+    assert f"to 13/{PLANTED:,}" in said_openly(trial)
+
+
+def test_of_one_files_controls_only_those_that_an_ended_arm_used_are_open():
+    def cumulative(march, september, reason):
+        cohorts = [
+            Cohort(60, march, enrolled=MARCH),
+            Cohort(PLANTED, september, enrolled=SEPTEMBER),
+        ]
+        keywords = {"missing": 0, "comparator": False, "reason": reason}
+        trial.append(*replacing.replace(trial.state, "Control", cohorts, **keywords))
+        return history(blind(trial.state))[-1]
+
+    trial = deaths("A", "B")
+    cumulative(20, 11, None)
+    enter(trial, "A", (5, 60, MARCH))
+    trial.decide("A")
+    assert "20/60 (33.3%), enrolled 2025-03-01. Other patients in it" in said_openly(trial)
+    hidden = cumulative(20, 12, f"One of {PLANTED:,}")
+    assert hidden[1:] == ("Corrected outcomes for Control (details blinded).", None, "Correction")
+    shown = cumulative(9, 12, "Eleven were alive")
+    assert ("to 9/60" in shown.what, shown.why) == (True, "Eleven were alive")
+    assert corrections.review(blind(trial.state)).overturned == ("A",)
+    assert not re.search(OUTCOMES, said_openly(trial))
 
 
 class InterimLook(Stored):

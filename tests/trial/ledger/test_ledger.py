@@ -1,16 +1,16 @@
 """The hash chain, verification and replay."""
 
-from contextlib import suppress
-from datetime import date, timedelta
-
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, settings
 
 from tests.support import recorded
+from tests.trial.any_steps import any_trial
 from trialapp import TrialError, online_test
-from trialapp.online.catalogue import PROCEDURES
+from trialapp.reports import build
+from trialapp.trial import corrections
 from trialapp.trial.draft import Draft
+from trialapp.trial.evidence import within
+from trialapp.trial.guarantees import trial_guarantee
 from trialapp.trial.ledger import chain
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.state import fold
@@ -57,51 +57,13 @@ def test_an_event_of_a_newer_format_is_refused_by_name(trial):
         chain.unseal([newer._replace(hash=chain.digest(newer))])
 
 
-arms = st.sampled_from("ABCDE")
-days = st.none() | st.integers(0, 5).map(lambda i: date(2025, 1, 1) + timedelta(i))
-counts = st.integers(0, 20)
-
-
-def step(name, /, *arguments, **keywords):
-    return st.tuples(st.just(name), st.tuples(*arguments), st.fixed_dictionaries(keywords))
-
-
-why = st.just("Because")
-any_step = st.one_of(
-    step("register_arm", arms, opened=days, closed=days, analysis=days),
-    step("record_outcomes", arms, n=st.just(20), events=counts, enrolled=days),
-    step("record_outcomes", st.just("Control"), n=st.just(30), events=counts, enrolled=days),
-    step("record_comparator", arms, n=st.just(20), events=counts),
-    step("correct_outcomes", st.integers(2, 20), n=st.just(21), events=counts, reason=why),
-    step("strike_outcomes", st.integers(2, 20), reason=why),
-    step("supply_p_value", arms, st.floats(0, 1), source=why, reason=why),
-    step("decide", arms, reason=why),
-    step("decide", arms),
-    step("decide_batch", st.lists(arms, max_size=3), reason=why, name=why),
-    step("amend_bound", st.integers(1, 9), reason=why),
-    step("reschedule_arm", arms, analysis=days, reason=why),
-    step("withdraw_arm", arms, reason=why),
-    step("change_control", arms, reason=why),
-    step("revise_design", procedure=st.sampled_from(list(PROCEDURES)), reason=why),
-    step("add_note", st.text(max_size=5)),
-)
-
-
 def summary(state):
     arms = {name: vars(arm) | {"ending": arm.standing} for name, arm in state.arms.items()}
     return state.design, state.rule, state.controls, state.entries, recorded(state), arms
 
 
-@given(st.sampled_from(list(PROCEDURES)), st.lists(any_step, min_size=15, max_size=50))
-def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
-    trial = Draft.create("T", endpoint="binomial", better="higher", procedure=procedure, bound=4)
-    trial.record_outcomes("Control", n=30, events=3)
-    for arm in "ABC":
-        trial.register_arm(arm)
-        trial.record_outcomes(arm, n=20, events=12)
-    for name, arguments, keywords in steps:
-        with suppress(TrialError):
-            getattr(trial, name)(*arguments, **keywords)
+@given(any_trial())
+def test_any_series_of_commands_replays_to_the_same_state(trial):
     lines = sealed(trial.events)
     state = fold(chain.unseal(lines))
     assert summary(state) == summary(trial.state)
@@ -125,3 +87,34 @@ def test_any_series_of_commands_replays_to_the_same_state(procedure, steps):
     assert recorded(view) == decisions
     assert len(history(view)) == len(lines)
     assert all(not arm.supplied and not view.current_entries(arm.name) for arm in view.queue)
+
+
+@settings(max_examples=150)
+@given(any_trial())
+def test_no_series_of_commands_leaves_an_arm_with_no_way_to_end_while_a_slot_is_left(trial):
+    for arm in trial.state.queue if trial.state.slots_left else ():
+        Draft(trial.state).stop_arm(arm.name, reason="The end")
+    while trial.state.queue and trial.state.slots_left:
+        trial.stop_arm(trial.state.queue[-1].name, reason="The end")
+    assert verify(sealed(trial.events)).ok
+
+
+@settings(max_examples=150)
+@given(any_trial())
+def test_the_open_view_has_the_controls_of_ended_arms_and_no_others(trial):
+    state, view = trial.state, blind(trial.state)
+    for entry in filter(view.serves_as_control, view.entries.values()):
+        users = [
+            arm.analysis.window
+            for arm in state.ended
+            if arm.control == entry.arm and not arm.analysis.own_comparator
+            if arm.ending.record.position > entry.root
+        ]
+        for cohort in entry.cohorts:
+            assert any(within(cohort.enrolled, window) for window in users)
+    if not view.withheld_corrections:
+        reviews = [corrections.review(one) for one in (state, view)]
+        whole, shown = ({arm: r.p_value for arm, r in one.rechecks.items()} for one in reviews)
+        assert (shown, reviews[1].overturned) == (whole, reviews[0].overturned)
+    assert trial_guarantee(view) == trial.guarantee
+    assert [len(build.build(one).sections) for one in (state, view)] == [8, 8]

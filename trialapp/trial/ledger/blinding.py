@@ -41,7 +41,8 @@ def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.
             kind = "outcomes_recorded"
         elif not isinstance(first.event, ev.Withheld):
             root = first.position
-    return replace(record, event=ev.Withheld(kind, getattr(event, "arm", None), root))
+    withheld = ev.Withheld(kind, getattr(event, "arm", None), root)
+    return replace(record, event=withheld, partial=False)
 
 
 def _whole(state: State, event: Any, position: int) -> Any:
@@ -117,7 +118,7 @@ def _uses(state: State) -> _Uses:
 def _last_uses(state: State, control: str, days: list[date]) -> dict[date | None, int]:
     latest, last = 0, [0] * len(days)
     for arm in state.ended:
-        if arm.control == control and not arm.analysis.own_comparator:
+        if arm.control == control and arm.analysis.control_n and not arm.analysis.own_comparator:
             (start, end), latest = arm.analysis.window, arm.ending.record.position
             first, stop = bisect_left(days, start or date.min), bisect_right(days, end or date.max)
             last[first:stop] = [latest] * (stop - first)

@@ -95,7 +95,7 @@ def stop(state: State, name: object, reason: object) -> ArmsDecided:
     (arm,), _ = _in_planned_order(state, [name])
     engine.check_bound(state.rule, len(state.slots) + 1)
     why = checks.reason(reason, "Stopping an arm")
-    case = Case(state, arm, gather(state, arm), UNTESTED, date.today())
+    case = Case(state, arm, gather(state, arm, stop=True), UNTESTED, date.today())
     decisions = _end(state, [case], [lag(state, arm, case.item)])
     return ArmsDecided(decisions=decisions, batch=None, passed_over=None, reason=why)
 

@@ -1,0 +1,82 @@
+"""Seeded series of steps, allowed or not, and the trials that they leave."""
+
+from contextlib import suppress
+from datetime import date, timedelta
+
+from hypothesis import strategies as st
+
+from trialapp import TrialError
+from trialapp.online import PROCEDURES
+from trialapp.trial import Draft
+
+arms = st.sampled_from("ABCDE")
+groups = st.sampled_from([*"ABCDE", "Control", "Control", "Control"])
+days = st.none() | st.integers(0, 5).map(lambda i: date(2025, 1, 1) + timedelta(70 * i))
+why, entries = st.just("Because"), st.integers(2, 25)
+DESIGNS = [
+    {"endpoint": "binomial"},
+    {"endpoint": "binomial", "sided": 2, "controls": "all"},
+    {"endpoint": "binomial", "test": "supplied", "separate_controls": True},
+    {"endpoint": "normal"},
+    {"endpoint": "normal", "sigma": 1},
+    {"endpoint": "supplied"},
+]
+
+
+def step(name, /, *arguments, **keywords):
+    return st.tuples(st.just(name), st.tuples(*arguments), st.fixed_dictionaries(keywords))
+
+
+# `take` turns a score into the endpoint's own figures.
+data = {
+    "n": st.sampled_from([1, 20, 21]),
+    "score": st.integers(0, 20),
+    "missing": st.integers(0, 3),
+}
+directions = st.sampled_from([None, "better", "worse"])
+any_step = st.one_of(
+    step("register_arm", arms, opened=days, closed=days, analysis=days, size=st.none() | data["n"]),
+    step("record_outcomes", groups, enrolled=days, **data),
+    step("record_outcomes", st.just("Control"), enrolled=days, **data),
+    step("record_comparator", arms, **data),
+    step("correct_outcomes", entries, enrolled=days, reason=why, **data),
+    step("strike_outcomes", entries, reason=why),
+    step("supply_p_value", arms, st.floats(0, 1), source=why, direction=directions, reason=why),
+    step("supply_p_value", arms, st.just("<0.5"), source=why, reason=why),
+    step("retract_p_value", arms, reason=why),
+    step("decide", arms, reason=why),
+    step("decide", arms),
+    step("decide_batch", st.lists(arms, max_size=3), reason=why, name=why),
+    step("stop_arm", arms, reason=why),
+    step("amend_bound", st.integers(1, 9), reason=why),
+    step("reschedule_arm", arms, opened=days, closed=days, analysis=days, reason=why),
+    step("rename_arm", groups, st.sampled_from("ABXYZ"), reason=why),
+    step("withdraw_arm", arms, reason=why),
+    step("change_control", arms, reason=why),
+    step("revise_design", procedure=st.sampled_from(list(PROCEDURES)), reason=why),
+    step("add_note", st.text(max_size=5), arm=st.none() | arms),
+)
+
+
+def take(trial, name, arguments, keywords):
+    keywords = dict(keywords)
+    if (score := keywords.pop("score", None)) is not None:
+        counted = trial.state.design.endpoint == "binomial"
+        keywords |= (
+            {"events": min(score, keywords["n"])} if counted else {"mean": score / 9, "sd": 1}
+        )
+    with suppress(TrialError):
+        getattr(trial, name)(*arguments, **keywords)
+
+
+@st.composite
+def any_trial(draw):
+    design, procedure = draw(st.sampled_from(DESIGNS)), draw(st.sampled_from(list(PROCEDURES)))
+    trial = Draft.create("T", **design, better="higher", procedure=procedure, bound=5)
+    take(trial, "record_outcomes", ["Control"], {"n": 30, "score": 3, "enrolled": draw(days)})
+    for arm in "ABC":
+        trial.register_arm(arm)
+        take(trial, "record_outcomes", [arm], {"n": 20, "score": 14, "enrolled": draw(days)})
+    for one in draw(st.lists(any_step, min_size=20, max_size=50)):
+        take(trial, *one)
+    return trial
