@@ -19,6 +19,7 @@ ENDPOINTS = {
         "A": {"Patients (n)": 20, "Events": 19},
         "B": {"Patients (n)": 20, "Events": 6},
         "p": "2.56e-07",
+        "Bonferroni": "FWER: proved",
     },
     "Continuous (normal)": {
         "better": "A higher value",
@@ -26,6 +27,7 @@ ENDPOINTS = {
         "A": {"Patients (n)": 63, "Mean": 2.9, "SD": 6.4},
         "B": {"Patients (n)": 63, "Mean": -0.4, "SD": 6},
         "p": "0.00142",
+        "Bonferroni": "FWER: holds in large samples",
     },
 }
 
@@ -103,7 +105,7 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
     assert chart.evaluate("chart => chart.data[0].y") == pytest.approx([0.025, 0.015])
     go(page, "Compare")
     expect(page.get_by_role("row", name="Bonferroni, N amended to 11")).to_contain_text(
-        "FWER: proved"
+        data["Bonferroni"]
     )
     go(page, "Audit")
     expect(main(page)).to_contain_text("Verified")

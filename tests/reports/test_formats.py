@@ -68,7 +68,7 @@ def test_a_document_has_each_decisions_figures_in_one_row(opened, extension):
     text = opened.text(extension)
     # The p-values are P_VALUES, rounded. The intervals are Newcombe's, worked out from R's
     # prop.test(correct = FALSE) on each group.
-    marked = "✚ Graduate (overturned)"
+    marked = "✖ Graduate (overturned)"
     assert f"1 A 29/40 (72.5%) 12/60 (20.0%) +52.5 (33.2 to 66.5) 1.76e-07 0.02 {marked}" in text
     assert f"2 C 16/40 (40.0%) 12/60 (20.0%) +20.0 (2.0 to 37.4) 0.0259 0.04 {marked}" in text
     assert "3 B 11/41 (26.8%) 12/60 (20.0%) +6.8 (-9.4 to 24.0) 0.285 0.03 ● Stop for" in text
@@ -135,7 +135,7 @@ def test_word_has_real_headings_tables_and_described_pictures(opened):
     assert all(table.rows[0]._tr.xpath(".//w:tblHeader") for table in document.tables)
     assert [cell.text for cell in document.tables[1].rows[1].cells][:2] == [
         "A",
-        "✚\xa0Graduate (overturned)",
+        "✖\xa0Graduate (overturned)",
     ]
     assert [bool(shape._inline.docPr.get("descr")) for shape in document.inline_shapes] == [
         True

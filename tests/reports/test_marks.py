@@ -74,7 +74,8 @@ def test_r_agrees_with_a_stop_and_with_a_supplied_direction(tmp_path):
     directed.decide("A")
     directed.register_arm("B")
     directed.stop_arm("B", reason="No supply")
-    for trial in (troubled(), directed):
+    for trial in (directed, troubled()):
         done = reading.run_r(written(trial, "r"), tmp_path)
         assert (done.returncode, done.stderr) == (0, "")
+    assert "Overturned by later corrections, which this check does not use: Alfa" in done.stdout
     assert reading.run_r(written(directed, "r").replace(b"worse ", b"better "), tmp_path).returncode

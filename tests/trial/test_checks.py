@@ -261,7 +261,7 @@ def test_raising_a_level_with_outcomes_entered_takes_the_guarantee_at_once(desig
     step(trial)
     assert voided(trial)
     assert (
-        "once A had data. The standing is then: No guarantee"
+        "A had outcomes. The trial's error rate is then not guaranteed"
         in alerts.of_step(before, trial.state)[0]
     )
     assert words in trial.decide("A").warnings[0]

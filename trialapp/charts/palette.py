@@ -24,7 +24,7 @@ LOOKS = {
     "stop for futility": Look(GREY, "●", "circle", "o"),
     "stopped": Look(INK, "◄", "triangle-left", "<"),
     "running": Look(SKY, "▶", "triangle-right", ">"),
-    "withdrawn": Look(ORANGE, "×", "x", "X"),
+    "withdrawn": Look(PURPLE, "○", "pentagon", "p"),
     "control": Look(INK, "■", "square", "s"),
 }
 # The marks of `results.status`. An overturned graduate must not look like a graduate.
@@ -32,6 +32,6 @@ LOOKS |= {
     f"harm signal ({name})": LOOKS["stop for harm"] for name in ("stop for futility", "stopped")
 }
 LOOKS |= {
-    f"{name} (overturned)": Look(ORANGE, "✚", "cross", "P")
+    f"{name} (overturned)": Look(ORANGE, "✖", "x", "X")
     for name in ("graduate", "stop for harm", "significant", "stop for futility")
 }

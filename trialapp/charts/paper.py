@@ -26,7 +26,6 @@ _ROW = 0.19
 _ROWS_A_PAGE = 40
 _LABEL_WIDTH = 2.3
 _NAMED_POINTS = 14
-_LEGEND_COLUMNS = 4
 _STYLE: dict[Any, object] = {
     "text.parse_math": False,
     "font.size": _SIZE,
@@ -112,7 +111,8 @@ def _trajectory(chart: model.Trajectory) -> Figure:
         crowded = _widest(names, font) > 0.75 * WIDTH / last
         for tick in axes.get_xticklabels()[: len(names)]:
             tick.set(fontproperties=font, **(slanted if crowded else {}))
-    figure.legend(loc="outside upper center", ncols=_LEGEND_COLUMNS, columnspacing=1.2)
+    columns = _legend_columns(axes.get_legend_handles_labels()[1])
+    figure.legend(loc="outside upper center", ncols=columns, columnspacing=1.2)
     return figure
 
 
@@ -179,7 +179,8 @@ def _pages(
 ) -> Iterator[tuple[Axes, Sequence[Item]]]:
     """Axes with a named row for each item, a page at a time. The margins are in inches."""
     labels, font = _labels(names, _LABEL_WIDTH)
-    legend_rows = math.ceil(len({item.status for item in items}) / _LEGEND_COLUMNS)
+    statuses = list({item.status for item in items})
+    legend_rows = math.ceil(len(statuses) / _legend_columns(statuses))
     left, above = _widest(labels, font) + 0.15, 0.12 + 0.18 * legend_rows
     size = math.ceil(len(items) / math.ceil(len(items) / _ROWS_A_PAGE))
     for start in range(0, len(items), size):
@@ -214,8 +215,14 @@ def _with_markers(axes: Axes, marks: Sequence[tuple[str, float, float]]) -> Figu
     _markers(axes, marks, 5.5)
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.legend(loc="upper center", ncols=_LEGEND_COLUMNS, handletextpad=0.1, columnspacing=0.8)
+    columns = _legend_columns(axes.get_legend_handles_labels()[1] or [""])
+    figure.legend(loc="upper center", ncols=columns, handletextpad=0.1, columnspacing=0.8)
     return figure
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    """As many as fit across the page, each with room for its marker."""
+    return int(WIDTH / (_widest(labels, FontProperties()) + 0.45))
 
 
 def _labels(names: Sequence[str], inches: float) -> tuple[list[str], FontProperties]:

@@ -253,7 +253,9 @@ CHECKS = {
         ),
         Check("contradicted", _contradicted, "none", "The data of {} contradict the design."),
         Check(EARLY, _early, "none", "The test of {} came earlier than planned."),
-        Check(EASED, _eased, "none", "N was lowered, or the next level raised, once {} had data."),
+        Check(
+            EASED, _eased, "none", "N was lowered, or its sequence amended, once {} had outcomes."
+        ),
         Check(
             "inexact",
             lambda case: _cautions(case, replaced=False),

@@ -35,7 +35,8 @@ def of_step(before: State, after: State) -> list[str]:
         said += filter(None, [_overturned_control(after)])
     old, new = (guarantees.trial_guarantee(state) for state in (before, after))
     if losses := [loss for loss in new.losses if loss not in old.losses]:
-        said.append(f"{' '.join(losses)} The standing is then: {new.label}.")
+        left = "not guaranteed" if new.standing == "none" else "supported by simulation only"
+        said.append(f"{' '.join(losses)} The trial's error rate is then {left}.")
     return said
 
 

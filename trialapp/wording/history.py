@@ -151,9 +151,10 @@ def _shows(state: State, record: ev.Record) -> bool:
 def _decided(state: State, event: ev.ArmsDecided) -> str:
     said = [f"Tested the batch {event.batch}."] if event.batch else []
     for decision in event.decisions:
-        result, arm = decision.recommendation, state.arm(decision.arm)
-        verdict = sentences.verdict(state.design, decision, result, harm=decision.harm_signal)
-        said.append(f"Decision {decision.order}, {decision.arm}: {result}. {verdict}")
+        arm = state.arm(decision.arm)
+        harm, status = findings.harm_signal(state, arm), results.status(state, arm)
+        verdict = sentences.verdict(state.design, decision, decision.recommendation, harm=harm)
+        said.append(f"Decision {decision.order}, {decision.arm}: {status}. {verdict}")
         said += [text for check, text in findings.of(state, arm) if check == EARLY]
     if event.passed_over:
         said.append(f"{event.passed_over} was next in the planned order.")

@@ -123,6 +123,8 @@ def why(state: State, arm: Arm) -> str:
     if arm.ending:
         harm = findings.harm_signal(state, arm)
         said = verdict(state.design, arm.analysis, arm.standing, harm=harm)
+        if arm.name in corrections.review(state).overturned:
+            return f"Corrected data would give another result. As recorded: {said}"
         return f"{said} Reason: {arm.ending.reason}" if arm.stopped else said
     if arm.withdrawn:
         return "Withdrawn before it had any outcome, so it used no slot."
@@ -149,9 +151,9 @@ def corrected(state: State, arm: Arm) -> str:
     check, overturned = review.rechecks.get(arm.name), arm.name in review.overturned
     moved = "Corrections to earlier arms would have moved its level, and given another result."
     if check is None:
-        return f"The decision stands. {moved}" if overturned else ""
+        return moved if overturned else ""
     if check.p_value is None or check.level is None:
-        return f"The decision stands, but its corrected data could not be tested. {check.problem}"
+        return f"The corrected data could not be tested. {check.problem}"
     item, describe, data = check.evidence, state.endpoint.describe, ""
     if item.group and item.control_group:
         crude = "crude totals: " * bool(arm.analysis.p_source)
@@ -163,8 +165,8 @@ def corrected(state: State, arm: Arm) -> str:
     same = check.recommendation == arm.standing
     result = "the same recommendation" if same else f"{check.recommendation} instead"
     said = (
-        f"The decision stands. The corrected data{data} would give a p-value of {p} against a "
-        f"level of {level}: {result}{', with a harm signal' * check.harm_signal}."
+        f"The corrected data{data} would give a p-value of {p} against a level of {level}: "
+        f"{result}{', with a harm signal' * check.harm_signal}."
     )
     if item.supplied and not item.supplied.reason:
         said += " That is the p-value as supplied before the correction."

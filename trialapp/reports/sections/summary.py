@@ -6,7 +6,7 @@ from functools import partial
 
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
-from trialapp.trial import Arm, State
+from trialapp.trial import Arm, State, corrections
 from trialapp.trial.ledger.events import Recommendation
 from trialapp.wording import alerts, results, sentences
 
@@ -51,8 +51,8 @@ def _explanation(state: State, departures: int) -> str:
         notes.append(f"Section 6 lists {figures.count(departures, 'departure')} from the plan.")
     if state.blinded:
         notes.append(
-            "This open report leaves out the outcomes of running arms, and control data entered "
-            "since the last decision."
+            "This open report leaves out the outcomes of running arms, and of the controls that no "
+            "ended arm was compared with."
         )
     else:
         notes.append("This closed report shows the outcomes of running arms in section 3.")
@@ -69,9 +69,11 @@ def _headline(state: State) -> str:
         figures.count(counts[name], *words) for name, words in _COUNTED.items() if name in counts
     ]
     listed = figures.series(parts)
-    latest = [f"{arm.name}: {results.status(state, arm)}" for arm in state.latest]
+    if overturned := len(corrections.review(state).overturned):
+        listed += f"; corrections overturn {overturned:,} of those results"
+    latest = [f"{arm.name} ({results.status(state, arm)})" for arm in state.latest]
     decided = figures.count(len(state.ended), "arm")
-    return f"Of {decided} decided, {listed}.{still} Last decided, {figures.names(latest, 4)}."
+    return f"Of {decided} decided, {listed}.{still} Last decided: {figures.names(latest, 4)}."
 
 
 def _figures(state: State) -> Table:

@@ -12,7 +12,7 @@ import jinja2
 
 from trialapp.endpoints import UNTESTED
 from trialapp.reports.model import Report
-from trialapp.trial import State, decision_rows
+from trialapp.trial import State, corrections, decision_rows
 from trialapp.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("check.R.jinja")
@@ -31,7 +31,8 @@ def write(report: Report) -> bytes:
     used, sigma = dict.fromkeys(arm.analysis.test for arm in state.ended), bool(state.design.sigma)
     tests = [UNTESTED if n == UNTESTED.name else state.endpoint.test(n, sigma=sigma) for n in used]
     template = environment.from_string(_TEMPLATE.read_text("utf-8"))
-    script = template.render(state=state, tests=tests, table=_table(state), version=__version__)
+    given = {"table": _table(state), "overturned": corrections.review(state).overturned}
+    script = template.render(state=state, tests=tests, version=__version__, **given)
     return script.encode("ascii")
 
 

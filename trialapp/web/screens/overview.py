@@ -8,7 +8,7 @@ import streamlit as st
 from trialapp.charts import model, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial import Arm, State, guarantees
+from trialapp.trial import Arm, State, corrections, guarantees
 from trialapp.web import context
 from trialapp.web.widgets import text
 from trialapp.wording import alerts, results, sentences
@@ -87,7 +87,9 @@ def _metrics(state: State) -> list[tuple[str, str, str]]:
     graduated = f"{sum(arm.graduated for arm in state.ended):,} of {len(state.ended):,}"
     terms = (sentences.TERMS[term] for term in ("slot", "slot", "level", "budget"))
     facts = zip(sentences.slot_figures(state).items(), terms, strict=True)
-    first = ("Graduated", graduated, "Of the arms that have been decided.")
+    lost = sum(state.arms[name].graduated for name in corrections.review(state).overturned)
+    label = f"Graduated ({lost:,} overturned)" if lost else "Graduated"
+    first = (label, graduated, "Of the arms that have been decided.")
     return [first, *((label, shown, term) for (label, (shown, _)), term in facts)]
 
 

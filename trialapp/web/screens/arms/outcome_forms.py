@@ -12,7 +12,6 @@ from trialapp.trial.rules.steps import Steps
 from trialapp.web.widgets import forms, text
 from trialapp.wording import history, results, sentences
 
-_MISSING = "Further patients with no outcome"
 _DIRECTIONS = {"better": "The arm did better", "worse": "The arm did worse"}
 _MANY_DATES = (
     "This entry holds patients of many enrolment dates. To correct it, import the corrected file "
@@ -40,6 +39,12 @@ def _outcome_fields(state: State, key: str, start: Cohort | None = None) -> dict
     return values
 
 
+def _missing_field(key: str, start: int = 0) -> Any:
+    with st.expander("If some outcomes are missing", expanded=bool(start)):
+        label = "Further patients with no outcome"
+        return forms.number(label, key, value=start or None, width=260) or 0
+
+
 def enter(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "enter")
     names = dict.fromkeys([*state.controls, *state.arms])
@@ -56,8 +61,7 @@ def enter(trial: Trial) -> None:
             key=form.key("comparator"),
             help="For an arm with a control group of its own, used in place of the shared control.",
         )
-        with st.expander("If some outcomes are missing"):
-            values["missing"] = forms.number(_MISSING, form.key("missing"), width=260) or 0
+        values["missing"] = _missing_field(form.key("missing"))
         text.caption("Entries add up: enter only patients who have not been entered before.")
         if st.form_submit_button("Record the outcomes", type="primary"):
             record = Steps.record_comparator if comparator else Steps.record_outcomes
@@ -95,10 +99,9 @@ def correct(trial: Trial) -> None:
             text.info(_MANY_DATES)
         else:
             values = _outcome_fields(state, form.key(str(number)), next(iter(cohorts), None))
-            if absent := entries[number].missing:
-                key = form.key(f"missing {number}")
-                left = forms.number(_MISSING, key, value=absent)
-                values["missing"] = None if left == absent else left or 0
+            absent = entries[number].missing
+            left = _missing_field(form.key(f"missing {number}"), absent)
+            values["missing"] = None if left == absent else left
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         with st.container(horizontal=True):
             mend = st.form_submit_button(
@@ -146,8 +149,8 @@ def supply(trial: Trial) -> None:
         )
         reason, old = None, arms[name].supplied if name else None
         if old:
-            label = f"Reason for replacing or retracting {results.supplied(old)}"
-            reason = st.text_input(text.md(label), key=form.key("reason"))
+            text.caption(f"{name} has a p-value already: {results.supplied(old)}.")
+            reason = st.text_input("Reason for replacing or retracting it", key=form.key("reason"))
         with st.container(horizontal=True):
             record = st.form_submit_button("Record the p-value", type="primary")
             retract = old and not arms[name].ending and st.form_submit_button("Retract the p-value")
