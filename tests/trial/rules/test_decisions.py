@@ -150,3 +150,13 @@ def test_the_trial_as_of_a_decision_has_the_notes_made_next_and_nothing_later(tr
     trial.register_arm("D")
     trial.add_note("Later", arm="A")
     assert [text for _, text in notes(trial.state.as_of(1), "A")] == ["Agreed"]
+
+
+# Stored decisions verify against the first: R's qt(0.975, 18) is 2.100922, and qnorm's 1.959964.
+@pytest.mark.parametrize(("n", "quantile"), [(10, 2.100922), (1, 1.959964)])
+def test_the_crude_interval_beside_a_supplied_p_value_with_a_known_sd(new_trial, n, quantile):
+    trial = new_trial("A", endpoint="normal", sigma=2)
+    for arm in ("A", "Control"):
+        trial.record_outcomes(arm, n=n, mean=0, sd=2)
+    trial.supply_p_value("A", 0.5, source="Model")
+    assert trial.decide("A").ci_high == pytest.approx(quantile * 2 * (2 / n) ** 0.5)

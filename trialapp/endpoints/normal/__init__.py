@@ -69,8 +69,10 @@ class Normal(Endpoint):
         return one.n == other.n and all(abs(gap) <= slack for gap in gaps)
 
     def effect(self, method: Method, arm: Group, control: Group) -> Effect:
-        """With Welch's interval, or with the normal one on a known SD."""
-        test = mean_tests.WELCH if method.sigma is None else mean_tests.Z_ON_KNOWN_SD
+        """With Welch's interval. One patient gives that no degrees of freedom, even with a known
+        SD, so there it is the normal one."""
+        alone = method.sigma and min(arm.n, control.n) == 1
+        test = mean_tests.Z_ON_KNOWN_SD if alone else mean_tests.WELCH
         return test.interval(method, arm, control)
 
     def describe(self, group: Group) -> str:
