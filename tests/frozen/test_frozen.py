@@ -10,7 +10,7 @@ from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
 from trialapp.reports import build
 from trialapp.store import export
 from trialapp.trial.ledger.events import Event
-from trialapp.wording import sentences
+from trialapp.wording import verdicts
 
 FILES = sorted([*FOLDER.glob("export-*.json"), *FOLDER.glob("database-*.sqlite")])
 
@@ -67,7 +67,7 @@ def test_a_decision_of_format_1_reads_as_it_was_recorded(opened):
     assert not decisions[["harm_signal", "overturned"]].any(axis=None)
     assert decisions.control_missing.isna().all()
     # As the sample's own payload has it; one missing outcome in 21 no longer draws a warning.
-    warnings = sentences.warnings(opened.state, opened.state.ended[0])
+    warnings = verdicts.warnings(opened.state, opened.state.ended[0])
     assert warnings[-1] == "1 of the arm's patients have no outcome and are left out."
     assert warnings == list(opened.state.ended[0].analysis.warnings)
 

@@ -51,7 +51,8 @@ def supplied(p_values, **design):
 
 def test_the_summary_has_the_counts_the_slots_the_next_level_and_the_warnings():
     summary = said(of(eventful()), 1)
-    assert "Of 3 arms decided, 2 graduate and 1 stops for futility. 2 arms are still" in summary
+    assert "Of 3 arms decided, 2 graduate and 1 stops for futility; corrections over" in summary
+    assert "overturn 2 of those results. 2 arms are still running." in summary
     # By hand: 0.6 of the budget was left for 6 slots, so 0.1 * 0.1 * (2 + 1).
     assert "3 of 8 | 5 | 0.03 | 50%" in summary
     assert "Warning: The design was revised with outcomes visible." in summary

@@ -40,6 +40,7 @@ any_step = st.one_of(
     step("record_outcomes", st.just("Control"), enrolled=days, **data),
     step("record_comparator", arms, **data),
     step("correct_outcomes", entries, enrolled=days, reason=why, **data),
+    step("correct_outcomes", st.sampled_from([2, 4, 6, 8]), enrolled=days, reason=why, **data),
     step("strike_outcomes", entries, reason=why),
     step("supply_p_value", arms, st.floats(0, 1), source=why, direction=directions, reason=why),
     step("supply_p_value", arms, st.just("<0.5"), source=why, reason=why),

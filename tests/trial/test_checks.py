@@ -25,7 +25,7 @@ from trialapp.trial.ledger import chain
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.rules import deciding, entering
 from trialapp.trial.verify import verify
-from trialapp.wording import alerts, history, sentences
+from trialapp.wording import alerts, history, sentences, verdicts
 
 AHEAD = date.today() + timedelta(400)
 
@@ -135,7 +135,7 @@ def test_a_supplied_direction_comes_before_the_crude_totals(
     assert (decision.recommendation, guessed.recommendation) == (recommendation, by_totals)
     assert not any("crude" in warning for warning in decision.warnings)
     assert "taken from the crude totals" in guessed.warnings[0]
-    assert "(crude totals: " in sentences.why(given.state, given.state.ended[0])
+    assert "(crude totals: " in verdicts.why(given.state, given.state.ended[0])
     assert given.guarantee.standing == "proved"  # the supplied analysis is the remedy
 
 
@@ -288,8 +288,8 @@ def test_harm_leads_and_is_not_excused_as_futility(events, signal):
     decision, state = trial.decide("A"), trial.state
     assert (decision.harm_signal, trial.decisions().harm_signal[0]) == (signal, signal)
     assert decision.recommendation == ("graduate" if events == 40 else "stop for futility")
-    assert sentences.why(state, state.ended[0]).startswith("Worse than Control") == signal
-    assert bool(sentences.futility(state, state.ended)) == (events == 111)
+    assert verdicts.why(state, state.ended[0]).startswith("Worse than Control") == signal
+    assert bool(verdicts.futility(state, state.ended)) == (events == 111)
     assert [alert[:11] for alert in alerts.of_trial(state)] == ["Harm signal"] * signal
 
 

@@ -5,7 +5,7 @@ import pytest
 from tests.trial.cases import deaths, enter
 from trialapp.trial import Draft, corrections
 from trialapp.trial.ledger.blinding import blind
-from trialapp.wording import alerts, results, sentences
+from trialapp.wording import alerts, results, verdicts
 
 
 @pytest.fixture
@@ -79,9 +79,9 @@ def test_a_corrected_direction_overturns_and_an_unchanged_p_value_says_that_it_i
     trial.supply_p_value("A", 0.001, source="Model", direction="better")
     trial.decide("A")
     trial.correct_outcomes(entry, n=150, events=52, reason="Swapped digits")
-    assert "as supplied before" in sentences.corrected(trial.state, trial.state.ended[0])
+    assert "as supplied before" in verdicts.corrected(trial.state, trial.state.ended[0])
     trial.supply_p_value("A", 0.001, source="Model", direction="worse", reason="The sign")
-    assert "stop for harm instead" in sentences.corrected(trial.state, trial.state.ended[0])
+    assert "stop for harm instead" in verdicts.corrected(trial.state, trial.state.ended[0])
     assert trial.decisions().overturned[0]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from trialapp.wording import results, sentences
+from trialapp.wording import results, sentences, verdicts
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,6 @@ def test_a_result_states_its_hypothesis_and_its_verdict_in_words(trial):
     assert sentences.arm_hypothesis(design, decision) == (
         "One-sided: is the rate of response higher with A than with Control? Higher is better."
     )
-    assert sentences.why(trial.state, trial.state.ended[0]) == (
+    assert verdicts.why(trial.state, trial.state.ended[0]) == (
         "Better than Control (95.0% against 30.6%): p = 2.56e-07 meets its level of 0.01."
     )

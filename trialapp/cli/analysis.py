@@ -20,7 +20,7 @@ from trialapp.readers.roles import P_VALUES
 from trialapp.trial import Design, Draft, EndedArm, State, decision_rows, guarantees, levels
 from trialapp.trial.analysing import Result, check_direction, recommend
 from trialapp.trial.ledger.events import Direction
-from trialapp.wording import results, sentences
+from trialapp.wording import results, sentences, verdicts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +70,7 @@ def of_trial(state: State, ended: Sequence[EndedArm], warnings: list[str]) -> Pr
         lines=(line(arm).cells(state.endpoint) for arm in ended),
         next_level=levels.next_level(state),
         guarantee=guarantees.trial_guarantee(state),
-        futility=sentences.futility(state, ended),
+        futility=verdicts.futility(state, ended),
         warnings=[*warnings, *file_decisions.decision_warnings(ended)],
         left_out=[f"{found.arm}: {sentences.controls_used(found)}" for found in partial],
     )
@@ -102,7 +102,7 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
         ),
         next_level=result.next_level,
         guarantee=guarantee(rule, replace(setting, lags_cover=stream.lags is not None)),
-        futility="" if all(met) else sentences.FUTILITY,
+        futility="" if all(met) else verdicts.FUTILITY,
         warnings=[*stream.warnings, *design.warnings, *idle, *warnings],
     )
 

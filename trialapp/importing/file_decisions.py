@@ -16,7 +16,7 @@ from trialapp.readers import ArmData, Stream, listed, quoted
 from trialapp.trial import Arm, Draft, State
 from trialapp.trial.decision_checks import not_yet_due
 from trialapp.trial.evidence import gather
-from trialapp.wording import sentences
+from trialapp.wording import verdicts
 
 # The number of tests done, and the new N or the new tail of a user's own sequence.
 Amendments = Sequence[tuple[int, int | Sequence[float]]]
@@ -103,7 +103,7 @@ def decision_warnings(ended: Sequence[Arm]) -> list[str]:
     """The decisions' warnings, each once, with the arms that it is about."""
     return [
         warning if names[1:] == [] and repr(names[0]) in warning else f"{listed(names)}: {warning}"
-        for warning, names in sentences.warned(ended, lambda arm: arm.analysis.warnings).items()
+        for warning, names in verdicts.warned(ended, lambda arm: arm.analysis.warnings).items()
     ]
 
 

@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 
 from trialapp.errors import TrialError
 from trialapp.online import engine
 from trialapp.trial import levels
 from trialapp.trial.analysing import analyse, recommend, signals_harm
-from trialapp.trial.evidence import Evidence, gather, is_mixed
+from trialapp.trial.evidence import Evidence, gather, is_mixed, within
 from trialapp.trial.ledger.arms import EndedArm
-from trialapp.trial.ledger.events import Recommendation
+from trialapp.trial.ledger.events import Recommendation, Withheld
 from trialapp.trial.ledger.state import State, once_per_state
+
+_BLINDED = "Some are still blinded; a closed report has the result."
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ def review(state: State) -> Review:
 def recheck(state: State, arm: EndedArm) -> Recheck | None:
     """The arm's analysis on its data as since corrected, or None if it stands as it was."""
     method, made, item = state.design.method, arm.analysis, gather(state, arm)
+    if _reaches_blinded_controls(state, arm, item):
+        return Recheck(item, problem=_BLINDED)
     same_totals = (item.group, item.control_group) == (made.group, made.control_group)
     given = item.supplied and (item.supplied.p_value, item.supplied.direction)
     same_test = given == (made.p_value, made.direction) if given else method.test.pools
@@ -59,7 +64,7 @@ def recheck(state: State, arm: EndedArm) -> Recheck | None:
     # The arm's late outcomes without its control's would give a result that no data support.
     position, sides = arm.ending.record.position, (arm.name, made.control)
     if any(name in sides and root < position for name, root in state.withheld_corrections):
-        return Recheck(item, problem="Some are still blinded; a closed report has the result.")
+        return Recheck(item, problem=_BLINDED)
     if is_mixed(state, arm):
         return Recheck(item, problem="A file without dates mixed them with new patients.")
     try:
@@ -74,6 +79,20 @@ def recheck(state: State, arm: EndedArm) -> Recheck | None:
     verdict = method.null, result, bool(rejected[at])
     return Recheck(
         item, result.p_value, float(found[at]), recommend(*verdict), signals_harm(*verdict)
+    )
+
+
+def _reaches_blinded_controls(state: State, arm: EndedArm, item: Evidence) -> bool:
+    """Whether a correction calls for controls beyond the decision's, where some are withheld."""
+    made = arm.analysis
+    days = (item.window[0] or date.min, item.window[1] or date.max)
+    same = not made.own_comparator and all(within(day, made.window) for day in days)
+    if same or item.own_comparator:
+        return False
+    return any(
+        state.spelling(getattr(record.event, "arm", None) or "") == arm.control
+        for record in state.records[: arm.ending.record.position]
+        if record.partial or isinstance(record.event, Withheld)
     )
 
 

@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.trial import State, corrections, findings, guarantees, levels
 from trialapp.trial.ledger.events import OutcomesRecorded
-from trialapp.wording import history, sentences
+from trialapp.wording import history, verdicts
 
 _NAMED = 6
 
@@ -30,7 +30,7 @@ def of_step(before: State, after: State) -> list[str]:
         if before.spelling(name) not in known:
             arm = after.arms[name]
             marked = f"{name} ({arm.standing}) is then marked as overturned."
-            said.append(f"{marked} {sentences.corrected(after, arm)}")
+            said.append(f"{marked} {verdicts.corrected(after, arm)}")
     if not _overturned_control(before) or after.control != before.control:
         said += filter(None, [_overturned_control(after)])
     old, new = (guarantees.trial_guarantee(state) for state in (before, after))

@@ -9,7 +9,7 @@ from trialapp.trial.decision_checks import EARLY
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.design import SETTINGS
-from trialapp.wording import results, sentences
+from trialapp.wording import results, sentences, verdicts
 
 _WITHHELD = {
     "outcomes_recorded": "Entered outcomes for {}",
@@ -153,7 +153,7 @@ def _decided(state: State, event: ev.ArmsDecided) -> str:
     for decision in event.decisions:
         arm = state.arm(decision.arm)
         harm, status = findings.harm_signal(state, arm), results.status(state, arm)
-        verdict = sentences.verdict(state.design, decision, decision.recommendation, harm=harm)
+        verdict = verdicts.verdict(state.design, decision, decision.recommendation, harm=harm)
         said.append(f"Decision {decision.order}, {decision.arm}: {status}. {verdict}")
         said += [text for check, text in findings.of(state, arm) if check == EARLY]
     if event.passed_over:

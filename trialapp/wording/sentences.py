@@ -1,22 +1,16 @@
-"""The design and the decisions in plain sentences, the same on screen and on paper.
+"""The design and the comparisons in plain sentences, the same on screen and on paper.
 
 All of it is plain text, which whoever shows it must escape.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 
 from trialapp import endpoints, figures
 from trialapp.online import PARAMETER_HELP
-from trialapp.trial import Analysis, Arm, Design, State, corrections, findings, levels
+from trialapp.trial import Analysis, Design, State, levels
 from trialapp.trial.evidence import Evidence
-from trialapp.trial.ledger.events import HARM_SIGNAL, NoteAdded
-from trialapp.wording import results
+from trialapp.trial.ledger.events import NoteAdded
 
-FUTILITY = (
-    "Stop for futility means that the arm did not meet its level. It does not show that the "
-    "treatment has no effect."
-)
 INTERVALS = "Intervals are 95%, and not adjusted for multiplicity."
 TERMS = {
     "level": "The threshold for one arm: its p-value must be at or below it. It is set by the "
@@ -92,87 +86,6 @@ def missing(used: Analysis | Evidence) -> str:
     return f"Missing outcomes: {used.missing:,} in the arm, {control}."
 
 
-def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool) -> str:
-    """An analysis in a sentence or two, without the arm's name. A ``harm`` signal leads."""
-    p, level = results.figures_of(found)
-    p = f"p {p[0]} {p[1:]}" if found.p_below else f"p = {p}"
-    control, group, against = control_name(found), found.group, found.control_group
-    contrast, data = endpoints.find(design.endpoint).contrast, ""
-    if group and against:
-        data = f" ({'crude totals: ' * bool(found.p_source)}{contrast(group, against)})"
-    lead = ""
-    if harm:
-        lead = f"Worse than {control}{data}, with its whole 95% interval on the harmful side. "
-        data = ""
-    if recommendation == "stopped":
-        return f"{lead}Stopped without a test{data}, which counts as p = 1."
-    if not found.rejected:
-        claim = "better than" if design.sided == 1 else "different from"
-        opening = "It missed its level" if harm else f"Not shown to be {claim} {control}{data}"
-        return f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
-    finding = {
-        "graduate": f"Better than {control}{data}",
-        "stop for harm": f"Worse than {control}{data}",
-        "significant": f"Different from {control}, in a direction that is not recorded",
-    }[recommendation]
-    return f"{finding}: {p} meets its level of {level}."
-
-
-def why(state: State, arm: Arm) -> str:
-    """The sentence for an arm's standing. A running arm's tells no outcome."""
-    if arm.ending:
-        harm = findings.harm_signal(state, arm)
-        said = verdict(state.design, arm.analysis, arm.standing, harm=harm)
-        if arm.name in corrections.review(state).overturned:
-            return f"Corrected data would give another result. As recorded: {said}"
-        return f"{said} Reason: {arm.ending.reason}" if arm.stopped else said
-    if arm.withdrawn:
-        return "Withdrawn before it had any outcome, so it used no slot."
-    planned = arm.schedule.analysis and f" Its analysis is planned for {arm.schedule.analysis}."
-    return f"Not yet tested against {arm.control}.{planned or ''}"
-
-
-def futility(state: State, arms: Iterable[Arm]) -> str:
-    """What a stop for futility means, if one of these had that result and no harm signal."""
-    harm = {findings.harm_signal(state, arm) for arm in arms if arm.standing == "stop for futility"}
-    if False not in harm:
-        return ""
-    return f"Without a harm signal, s{FUTILITY[1:]}" if True in harm else FUTILITY
-
-
-def warnings(state: State, arm: Arm) -> list[str]:
-    """Those that go beside `why`, which has a harm signal already."""
-    return [text for check, text in findings.of(state, arm) if check != HARM_SIGNAL]
-
-
-def corrected(state: State, arm: Arm) -> str:
-    """What the corrected data would have given an arm; empty if they leave it as it was."""
-    review = corrections.review(state)
-    check, overturned = review.rechecks.get(arm.name), arm.name in review.overturned
-    moved = "Corrections to earlier arms would have moved its level, and given another result."
-    if check is None:
-        return moved if overturned else ""
-    if check.p_value is None or check.level is None:
-        return f"The corrected data could not be tested. {check.problem}"
-    item, describe, data = check.evidence, state.endpoint.describe, ""
-    if item.group and item.control_group:
-        crude = "crude totals: " * bool(arm.analysis.p_source)
-        data = f" ({crude}{describe(item.group)} against {describe(item.control_group)})"
-    if arm.stopped:
-        return f"The corrected data{data} give {'a' if check.harm_signal else 'no'} harm signal."
-    below = bool(item.supplied and item.supplied.below)
-    p, level = results.p_and_level(check.p_value, check.level, below=below)
-    same = check.recommendation == arm.standing
-    result = "the same recommendation" if same else f"{check.recommendation} instead"
-    said = (
-        f"The corrected data{data} would give a p-value of {p} against a level of {level}: "
-        f"{result}{', with a harm signal' * check.harm_signal}."
-    )
-    if item.supplied and not item.supplied.reason:
-        said += " That is the p-value as supplied before the correction."
-    return f"{said} {moved}" if same and overturned else said
-
-
 def slot_figures(state: State) -> dict[str, tuple[str, float | None]]:
     """What is used and what is left, by label: as it reads, and as a number."""
     done, left, level = len(state.slots), state.slots_left, levels.next_level(state)
@@ -199,17 +112,6 @@ def notes_by_arm(state: State) -> dict[str | None, list[str]]:
             arm = note.arm and state.spelling(note.arm)
             notes[arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
     return notes
-
-
-def warned(
-    arms: Iterable[Arm], warnings_of: Callable[[Arm], Iterable[str]]
-) -> dict[str, list[str]]:
-    """Each warning once, and the arms that have it."""
-    found = defaultdict(list)
-    for arm in arms:
-        for warning in warnings_of(arm):
-            found[warning].append(arm.name)
-    return found
 
 
 def design_rows(state: State) -> list[tuple[str, str, str]]:

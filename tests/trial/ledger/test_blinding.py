@@ -104,6 +104,18 @@ def test_of_one_files_controls_only_those_that_an_ended_arm_used_are_open():
     assert not re.search(OUTCOMES, said_openly(trial))
 
 
+def test_a_corrected_date_that_reaches_blinded_controls_gives_no_result_from_the_rest():
+    trial = deaths("A", "B")
+    enter(trial, "Control", (30, 60, MARCH), (11, PLANTED, SEPTEMBER))
+    enter(trial, "A", (2, 30, MARCH))
+    entry = enter(trial, "A", (3, 30, MARCH))
+    trial.decide("A")
+    trial.correct_outcomes(entry, n=30, events=3, enrolled=SEPTEMBER, reason="The month")
+    assert corrections.review(trial.state).overturned == ("A",)
+    assert "still blinded" in corrections.review(blind(trial.state)).rechecks["A"].problem
+    assert not re.search(OUTCOMES, said_openly(trial))
+
+
 class InterimLook(Stored):
     kind: Literal["stop_advised"] = "stop_advised"
     arm: str = "B"

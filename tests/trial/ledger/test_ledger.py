@@ -112,9 +112,14 @@ def test_the_open_view_has_the_controls_of_ended_arms_and_no_others(trial):
         ]
         for cohort in entry.cohorts:
             assert any(within(cohort.enrolled, window) for window in users)
-    if not view.withheld_corrections:
-        reviews = [corrections.review(one) for one in (state, view)]
-        whole, shown = ({arm: r.p_value for arm, r in one.rechecks.items()} for one in reviews)
+    reviews = [corrections.review(one) for one in (state, view)]
+    unknown = any("blinded" in str(check.problem) for check in reviews[1].rechecks.values())
+    if not (unknown or view.withheld_corrections):
+        compared = {arm.name for arm in state.ended if arm.analysis.control_n}
+        whole, shown = (
+            {arm: check.p_value for arm, check in one.rechecks.items() if arm in compared}
+            for one in reviews
+        )
         assert (shown, reviews[1].overturned) == (whole, reviews[0].overturned)
     assert trial_guarantee(view) == trial.guarantee
     assert [len(build.build(one).sections) for one in (state, view)] == [8, 8]

@@ -8,7 +8,7 @@ from tests.support import recorded
 from trialapp import TrialError, __version__
 from trialapp.trial import corrections, levels
 from trialapp.trial.rules import deciding
-from trialapp.wording import sentences
+from trialapp.wording import verdicts
 from trialapp.wording.history import history
 
 
@@ -104,7 +104,7 @@ def test_a_correction_leaves_the_decision_and_shows_what_it_would_have_been(tria
     assert recorded(trial.state) == [decision]
     assert check.evidence.control_group.n == 62
     assert check.p_value == pytest.approx(0.1818, abs=5e-5)
-    assert "stop for futility instead" in sentences.corrected(trial.state, trial.state.ended[0])
+    assert "stop for futility instead" in verdicts.corrected(trial.state, trial.state.ended[0])
     assert {old.id, new.id} <= set(trial.state.entries)
     with pytest.raises(TrialError, match=f"superseded by entry {new.id}"):
         trial.correct_outcomes(old, n=20, events=8, reason="Again")

@@ -5,7 +5,7 @@ import pytest
 from tests.trial.cases import deaths, enter
 from trialapp import TrialError
 from trialapp.trial.ledger.blinding import blind
-from trialapp.wording import history, sentences
+from trialapp.wording import history, sentences, verdicts
 
 
 def test_a_stop_takes_a_slot_at_p_1_and_shows_its_data_untested(trial):
@@ -21,7 +21,7 @@ def test_a_stop_takes_a_slot_at_p_1_and_shows_its_data_untested(trial):
     assert (stop.events, stop.control_n, stop.estimate) == (19, 62, pytest.approx(0.95 - 19 / 62))
     assert 0 < stop.ci_low < stop.ci_high
     assert (trial.next_level, trial.state.slots_left) == (pytest.approx(0.01), 9)
-    assert sentences.why(blind(trial.state), trial.state.ended[0]).endswith("Reason: Liver injury")
+    assert verdicts.why(blind(trial.state), trial.state.ended[0]).endswith("Reason: Liver injury")
     for step in (trial.stop_arm, trial.decide, trial.withdraw_arm):
         with pytest.raises(TrialError, match="already decided"):
             step("A", reason="Again")

@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import State, corrections
-from trialapp.wording import results, sentences
+from trialapp.wording import results, verdicts
 from trialapp.wording.history import Happening, departure, happening
 
 _CORRECTIONS = ("Correction", "P-value corrected")
@@ -49,7 +49,7 @@ def _rechecks(state: State, review: corrections.Review) -> Table:
     rows = []
     values: list[list[Value]] = []
     for arm in (arm for arm in state.ended if arm.name in review.rechecks):
-        check, sentence = review.rechecks[arm.name], sentences.corrected(state, arm)
+        check, sentence = review.rechecks[arm.name], verdicts.corrected(state, arm)
         rows.append(Row([str(arm.slot.order), arm.name, results.status(state, arm), sentence]))
         recorded = (arm.analysis.p_value, arm.analysis.level, arm.standing)
         corrected = (check.p_value, check.level, check.recommendation)

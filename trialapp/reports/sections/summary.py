@@ -8,7 +8,7 @@ from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
 from trialapp.trial import Arm, State, corrections
 from trialapp.trial.ledger.events import Recommendation
-from trialapp.wording import alerts, results, sentences
+from trialapp.wording import alerts, results, sentences, verdicts
 
 _LINES = 34  # of alerts and of the table of arms, that fit on the first page
 _LINE = 95  # characters
@@ -46,7 +46,7 @@ def _explanation(state: State, departures: int) -> str:
         "A level is the threshold that an arm's p-value must meet. Each decision uses a slot, and "
         "the budget left is the share of the procedure's sequence that belongs to the slots left."
     ]
-    notes += filter(None, [sentences.futility(state, state.ended)])
+    notes += filter(None, [verdicts.futility(state, state.ended)])
     if departures:
         notes.append(f"Section 6 lists {figures.count(departures, 'departure')} from the plan.")
     if state.blinded:
@@ -84,7 +84,7 @@ def _figures(state: State) -> Table:
 
 
 def _remarks(state: State, arm: Arm) -> list[str]:
-    said = (sentences.corrected(state, arm), *sentences.warnings(state, arm))
+    said = (verdicts.corrected(state, arm), *verdicts.warnings(state, arm))
     return [text for text in said if text]
 
 
@@ -99,13 +99,13 @@ def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> l
         Column("Why", 81 - width),
     ]
     # A warning that several arms have stands once, below them.
-    warned = sentences.warned(arms, partial(sentences.warnings, state))
+    warned = verdicts.warned(arms, partial(verdicts.warnings, state))
     shared = {what: who for what, who in warned.items() if len(who) > 1}
     rows, values = [], []
     for arm in arms:
-        cells = arm.name, results.status(state, arm), sentences.why(state, arm)
-        own = (f"Warning: {text}" for text in sentences.warnings(state, arm) if text not in shared)
-        rows.append(Row(cells, [text for text in (sentences.corrected(state, arm), *own) if text]))
+        cells = arm.name, results.status(state, arm), verdicts.why(state, arm)
+        own = (f"Warning: {text}" for text in verdicts.warnings(state, arm) if text not in shared)
+        rows.append(Row(cells, [text for text in (verdicts.corrected(state, arm), *own) if text]))
         values.append([*cells, "\n".join(_remarks(state, arm)) or None])
     sheet = Sheet(name, [*(column.title for column in columns), "Warnings"], values)
     below = (

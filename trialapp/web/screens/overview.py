@@ -11,7 +11,7 @@ from trialapp.store.handle import Trial
 from trialapp.trial import Arm, State, corrections, guarantees
 from trialapp.web import context
 from trialapp.web.widgets import text
-from trialapp.wording import alerts, results, sentences
+from trialapp.wording import alerts, results, sentences, verdicts
 
 _POLL_SECONDS = 2
 
@@ -71,7 +71,7 @@ def _build(fingerprint: str, _state: State) -> Overview:
         arms=text.table_html(
             ("Arm", "Recommendation", "Why"), (_row(state, arm, notes[arm.name]) for arm in arms)
         ),
-        futility=sentences.futility(state, state.ended),
+        futility=verdicts.futility(state, state.ended),
         notes=notes[None],
         trajectory=screen.trajectory(model.trajectory(state)),
         timeline=screen.timeline(timeline) if timeline.bars else None,
@@ -96,9 +96,9 @@ def _metrics(state: State) -> list[tuple[str, str, str]]:
 def _row(state: State, arm: Arm, notes: list[str]) -> tuple[str, str, str]:
     found = arm.analysis if arm.ending else None
     asides = [
-        sentences.corrected(state, arm),
-        *(f"Warning: {warning}" for warning in sentences.warnings(state, arm)),
+        verdicts.corrected(state, arm),
+        *(f"Warning: {warning}" for warning in verdicts.warnings(state, arm)),
         sentences.missing(found) if found and (found.missing or found.control_missing) else "",
     ]
-    why = text.with_asides(sentences.why(state, arm), asides + notes)
+    why = text.with_asides(verdicts.why(state, arm), asides + notes)
     return text.strong(arm.name), text.status(results.status(state, arm)), why

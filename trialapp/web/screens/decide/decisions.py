@@ -12,7 +12,7 @@ from trialapp.trial.decision_checks import CHECKS, Finding
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
 from trialapp.web.widgets import forms, text
-from trialapp.wording import results, sentences
+from trialapp.wording import results, sentences, verdicts
 
 LAST_SLOT = (
     "This uses the last slot. After it no arm can be tested and N cannot be raised. If more arms "
@@ -27,14 +27,14 @@ def last_step(state: State) -> None:
         for arm in state.latest:
             headline = f"Decision {arm.slot.order}, {arm.name}: {results.status(state, arm)}"
             st.subheader(text.md(headline), anchor=False)
-            text.paragraph(sentences.why(state, arm))
+            text.paragraph(verdicts.why(state, arm))
             for warning in filter(
-                None, (sentences.corrected(state, arm), *sentences.warnings(state, arm))
+                None, (verdicts.corrected(state, arm), *verdicts.warnings(state, arm))
             ):
                 text.warning(warning)
             if not arm.stopped:
                 question = sentences.arm_hypothesis(state.design, arm.analysis)
-                text.caption(f"{question} {sentences.futility(state, [arm])}")
+                text.caption(f"{question} {verdicts.futility(state, [arm])}")
 
 
 def next_step(trial: Trial) -> None:
