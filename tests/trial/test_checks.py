@@ -243,9 +243,9 @@ def test_a_stop_is_never_early():
 @pytest.mark.parametrize(
     ("design", "step", "words"),
     [
-        ({"bound": 20}, lambda t: t.amend_bound(2, reason="Funds"), "from 20 to 2"),
-        ({"bound": 20}, lambda t: t.revise_design(bound=2, reason="Funds"), "from 20 to 2"),
-        ({"bound": None}, lambda t: t.revise_design(bound=2, reason="Funds"), "no bound to 2"),
+        ({"bound": 20}, lambda t: t.amend_bound(2, reason="Funds"), "lowered from 20"),
+        ({"bound": 20}, lambda t: t.revise_design(bound=2, reason="Funds"), "lowered from 20"),
+        ({"bound": None}, lambda t: t.revise_design(bound=2, reason="Funds"), "from no bound"),
         (
             {"bound": None, "sequence": [0.25] * 4},
             lambda t: t.amend_bound([0.7, 0.1, 0.1, 0.1], reason="Funds"),
@@ -267,6 +267,14 @@ def test_raising_a_level_with_outcomes_entered_takes_the_guarantee_at_once(desig
     assert words in trial.decide("A").warnings[0]
     enter(trial, "B", (18, 100))
     assert trial.decide("B").warnings == ()
+
+
+def test_putting_n_back_before_the_decision_mends_a_slip():
+    trial = deaths("A", bound=20)
+    enter(trial, "A", (18, 100))
+    for bound, void in ((2, True), (19, True), (20, False)):
+        trial.amend_bound(bound, reason="A slip")
+        assert voided(trial) == void
 
 
 @pytest.mark.parametrize(("bound", "entered"), [(2, False), (40, True)])

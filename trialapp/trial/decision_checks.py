@@ -138,11 +138,11 @@ def _early(case: Case) -> Iterator[str]:
 
 
 def _eased(case: Case) -> Iterator[str]:
-    if case.arm.eased:
-        before, after = case.arm.eased
+    if earlier := case.arm.eased_from:
         change = "The sequence was amended"
-        if before is None or after < before:
-            change = f"N was lowered from {f'{before:,}' if before else 'no bound'} to {after:,}"
+        if earlier.shape:
+            before = f"{earlier.current_bound:,}" if earlier.bound else "no bound"
+            change = f"N was lowered from {before}"
         yield f"{change} when the arm already had outcomes, which raised its level."
 
 

@@ -72,7 +72,7 @@ def _causes(state: State) -> dict[Standing, list[str]]:
         for finding in findings.of(state, ended):
             arms[finding.check][ended.name] = None
     # The level has risen already, so this one does not wait for the decision.
-    arms[EASED] |= dict.fromkeys(arm.name for arm in state.queue if arm.eased)
+    arms[EASED] |= dict.fromkeys(arm.name for arm in state.queue if arm.eased_from)
     found = defaultdict(list)
     for name, check in CHECKS.items():
         if check.leaves and arms[name]:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from trialapp.endpoints import Cohort, MissingOn
+from trialapp.online import Rule
 from trialapp.trial.ledger import events as ev
 
 
@@ -61,7 +62,7 @@ class Arm:
     """A registered arm. ``has_data`` stays true once an outcome or a p-value has been entered.
 
     ``outdated`` says that outcomes which it had when its p-value was supplied have since changed.
-    ``eased`` has N before and after a change that raised its level when it already had data.
+    ``eased_from`` is the rule before a change of N that raised its level once it had data.
     """
 
     name: str
@@ -71,7 +72,7 @@ class Arm:
     has_data: bool = False
     supplied: ev.PValueSupplied | None = None
     outdated: bool = False
-    eased: tuple[int | None, int] | None = None
+    eased_from: Rule | None = None
     withdrawn: bool = False
     analyses: tuple[ev.Analysis, ...] = ()
     slot: Slot | None = None

@@ -213,10 +213,11 @@ class State:
         self._set_rule(design.rule)
 
     def _set_rule(self, rule: Rule) -> None:
-        if rule.current_bound and rule.eases(self.rule):
-            for arm in self.queue:
-                if arm.has_data:
-                    self._update(arm.name, eased=(self.rule.current_bound, rule.current_bound))
+        """An arm keeps the rule that it was eased from, so that putting N back mends a slip."""
+        for arm in self.queue:
+            if arm.has_data:
+                before = arm.eased_from or self.rule
+                self._update(arm.name, eased_from=before if rule.eases(before) else None)
         self.rule = rule
 
     def _rename(self, old: str, new: str) -> None:
