@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, fill, go, main, press, settle, tick, visit
+from tests.browser.driver import choose, fill, go, main, press, settle, tick, upload, visit
 from tests.trial.cases import deaths, drifting, enter, troubled
 from trialapp.web.screens.simulate.words import FIELDS
 
@@ -46,6 +46,15 @@ def test_a_check_is_shown_before_the_confirmation_and_then_beside_the_arm(page, 
     go(page, "Overview")
     expect(page.get_by_role("row", name="Graduate")).to_contain_text("61 days later")
     expect(page.get_by_role("alert")).to_contain_text("No error rate is guaranteed")
+    go(page, "Simulate")
+    expect(main(page)).to_contain_text("No error rate is guaranteed")
+
+
+def test_a_stream_asks_for_no_direction(page, server):
+    visit(page, server.url("stream"))
+    upload(page, "p.csv", b"arm,p_value,direction\nA,0.001,better\nB,0.0001,worse\n")
+    expect(main(page)).to_contain_text("Every procedure")
+    expect(main(page)).not_to_contain_text("direction")
 
 
 def test_a_step_that_could_mislead_is_saved_only_once_confirmed(page, server, store):

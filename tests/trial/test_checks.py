@@ -269,6 +269,13 @@ def test_raising_a_level_with_outcomes_entered_takes_the_guarantee_at_once(desig
     assert trial.decide("B").warnings == ()
 
 
+def test_patients_who_await_their_outcomes_do_not_make_lowering_n_a_fault():
+    trial = deaths("A", bound=20)
+    trial.append(entering.record(trial.state, "A", [], missing=12))
+    trial.amend_bound(2, reason="Funds")
+    assert (voided(trial), trial.guarantee.standing) == (False, "proved")
+
+
 def test_putting_n_back_before_the_decision_mends_a_slip():
     trial = deaths("A", bound=20)
     enter(trial, "A", (18, 100))

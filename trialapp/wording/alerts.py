@@ -15,7 +15,7 @@ def of_trial(state: State) -> list[str]:
         _harm(state),
         _overturned(state),
         _overturned_control(state),
-        _no_guarantee(state),
+        no_guarantee(state),
         "The design was revised with outcomes visible." if revised else None,
         levels.budget_warning(state),
         levels.lag_warning(state),
@@ -65,7 +65,7 @@ def _overturned_control(state: State) -> str | None:
     return f"{state.control}, the control of new arms, would not have graduated on corrected data."
 
 
-def _no_guarantee(state: State) -> str | None:
+def no_guarantee(state: State) -> str | None:
     found = guarantees.trial_guarantee(state)
     if found.standing != "none":
         return None

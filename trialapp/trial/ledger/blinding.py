@@ -41,7 +41,8 @@ def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.
             kind = "outcomes_recorded"
         elif not isinstance(first.event, ev.Withheld):
             root = first.position
-    withheld = ev.Withheld(kind, getattr(event, "arm", None), root)
+    empty = isinstance(event, Entered) and not event.cohorts
+    withheld = ev.Withheld(kind, getattr(event, "arm", None), root, empty)
     return replace(record, event=withheld, partial=False)
 
 

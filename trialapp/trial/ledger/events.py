@@ -265,12 +265,14 @@ Event = Annotated[
 class Withheld:
     """Stands for an event in the open view, and tells at most its kind and its arm. Never stored.
 
-    For a correction, ``root`` is the position of the entry as it was first made.
+    For a correction, ``root`` is the position of the entry as it was first made. An ``empty`` entry
+    holds no outcome, as when its patients all await theirs.
     """
 
     kind: str | None = None
     arm: str | None = None
     root: int | None = None
+    empty: bool = False
 
 
 @dataclass(frozen=True)

@@ -174,7 +174,8 @@ class State:
             case ev.PValueRetracted():
                 self._update(event.arm, supplied=None, outdated=False)
             case ev.Withheld(arm=str(arm), root=root):
-                self._mark_data(arm)
+                if not event.empty:
+                    self._mark_data(arm)
                 if root:
                     self.withheld_corrections.append((arm, root))
             case ev.ControlChanged():

@@ -34,7 +34,8 @@ def read(source: Source) -> Stream | None:
         return None
     table, reading = opened
     reading = replace(reading, shape=P_VALUES)
-    reading = replace(reading, columns=file_choices.columns(source, table, reading))
+    unused = ("direction",)  # a stream has discoveries, and no recommendations
+    reading = replace(reading, columns=file_choices.columns(source, table, reading, unused))
 
     def answered(choices: Reading) -> Stream | None:
         found = source.answered(choices, lambda chosen: stream_of(Fields(table, chosen)), "stream")

@@ -67,16 +67,18 @@ def ask_order(source: Source, contents: Contents, state: State) -> tuple[str, ..
     return (*known, *chosen) if chosen else ()
 
 
-def columns(source: Source, table: Table, base: Reading) -> dict[str, str]:
-    """A field for each role of the shape, with a sample of the column chosen."""
+def columns(
+    source: Source, table: Table, base: Reading, unused: tuple[str, ...] = ()
+) -> dict[str, str]:
+    """A field for each role of the shape but the ``unused``, with a sample of the column chosen."""
     layout = suggest(table, base)
     known, own = roles_of(layout.shape, base.asked), base.asked.columns if base.asked else ()
-    hidden = set(OUTCOME_ROLES).difference(own)
+    hidden = set(OUTCOME_ROLES).difference(own).union(unused)
     roles = [role for role in known if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
     usual = {"arm", *own} if layout.shape == ARMS else set(roles) - set(ONLY_IF_CHOSEN)
     main = [role for role in roles if role in found | usual]
-    taken = {}
+    taken = dict.fromkeys(unused, "")
 
     def fields(shown: list[str]) -> None:
         for start in range(0, len(shown), _ACROSS):

@@ -21,6 +21,7 @@ from trialapp.trial import State
 from trialapp.web.screens.simulate.words import FIELDS
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.design_fields import POLICIES
+from trialapp.wording import alerts
 
 Keys = dict[str, Any]
 
@@ -120,6 +121,9 @@ def blank_design(example: str) -> Keys:
 
 def this_trial(state: State) -> Keys:
     """The rest of a trial, from its blinded state."""
+    with st.container():
+        if lost := alerts.no_guarantee(state):
+            text.warning(f"{lost} The simulation and its guarantees do not allow for that.")
     defaults = {**rest_of_trial.assumptions(state), "replicates": 20_000}
     facts, own = rest_of_trial.facts(state), rest_of_trial.own_procedure(state)
     name = f"trial:{state.name}:{facts['endpoint']}:{state.control}"
