@@ -10,7 +10,7 @@ from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
 from trialapp.reports import build
 from trialapp.store import export
 from trialapp.trial.ledger.events import Event
-from trialapp.wording import verdicts
+from trialapp.wording import history, verdicts
 
 FILES = sorted([*FOLDER.glob("export-*.json"), *FOLDER.glob("database-*.sqlite")])
 
@@ -76,3 +76,13 @@ def test_a_decision_of_format_1_reads_as_it_was_recorded(opened):
 def test_format_2_keeps_a_renamed_and_stopped_arm(opened):
     arm = opened.state.arm("Gee")
     assert (arm.name, arm.standing, arm.supplied, arm.schedule.size) == ("G", "stopped", None, 40)
+
+
+@each(sorted(FOLDER.glob("*-ledger-3.*")))
+def test_format_3_keeps_a_files_rows_and_its_unanswered_suspicions(opened):
+    state = opened.state
+    (file,) = (record for record in state.records if record.event.kind == "file_imported")
+    told = history.happening(state, file, None).text
+    assert "64 rows read = 62 used + 1 with no outcome + 1 skipped" in told
+    assert "Hidden rows are counted." in state.arm("E").analysis.warnings
+    assert "Hidden rows are counted." in opened.decide("F").warnings

@@ -17,7 +17,7 @@ from trialapp.store import export
 from trialapp.store.versions import HEAD
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger import chain
-from trialapp.trial.ledger.events import FileImported
+from trialapp.trial.ledger.events import FileImported, RowCount, Unanswered
 from trialapp.trial.rules import entering
 
 FOLDER = Path(__file__).parent
@@ -34,7 +34,11 @@ def every_kind_of_event():
         trial.register_arm(arm, opened=date(2025, 1, 6))
     trial.reschedule_arm("A", closed=date(2025, 9, 30), analysis=date(2025, 10, 15))
     digest = hashlib.sha256(b"arm,n,events\nControl,62,16\n").hexdigest()
-    trial.append(FileImported(name="control.csv", sha256=digest, reading={}))
+    rows = RowCount(read=64, used=62, left_out={"no outcome": 1, "repeated header": 1})
+    hidden = Unanswered(key="hidden-rows", text="Hidden rows are counted.", arms=("E", "F"))
+    trial.append(
+        FileImported(name="control.csv", sha256=digest, reading={}, rows=rows, unanswered=(hidden,))
+    )
     trial.record_outcomes("Control", n=62, events=16)
     entry = trial.record_outcomes("A", n=20, events=13, enrolled=date(2025, 3, 1), missing=1)
     trial.correct_outcomes(entry, n=20, events=14, reason="Late scan")

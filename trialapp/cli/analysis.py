@@ -1,8 +1,11 @@
 """A file's decisions, and how ``analyse`` and ``import`` print them."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 from typing import Any, get_args
 
 from trialapp import figures, spreadsheet
@@ -15,8 +18,9 @@ from trialapp.importing.contents import contents_of
 from trialapp.importing.steps import enter, new_trial
 from trialapp.online import Rule
 from trialapp.online.guarantee import Guarantee, guarantee
-from trialapp.readers import Fields, Stream, stream_of
+from trialapp.readers import Fields, Rows, Stream, Suspicion, stream_of
 from trialapp.readers.roles import P_VALUES
+from trialapp.readers.suspicion import refuse
 from trialapp.trial import Design, Draft, EndedArm, State, decision_rows, guarantees, levels
 from trialapp.trial.analysing import Result, check_direction, recommend
 from trialapp.trial.ledger.events import Direction
@@ -25,7 +29,7 @@ from trialapp.wording import results, sentences, verdicts
 
 @dataclass(frozen=True, kw_only=True)
 class Printout:
-    """``rows`` have `decision_rows.columns`; ``lines`` are the same for a reader."""
+    """``rows`` have `decision_rows.columns`; ``lines`` the same for a reader. Read one, once."""
 
     design: Design
     rule: Rule
@@ -43,6 +47,7 @@ def analyse(fields: Fields, flags: DesignFlags) -> Printout:
     if fields.layout.shape == P_VALUES:
         return _of_stream(fields, flags)
     contents = contents_of(fields)
+    refuse(contents.suspicions, deciding=False)
     flags.require_direction()
     if not contents.arms:
         raise TrialError(f"{contents.name} has only the control, and no arm to test.")
@@ -51,11 +56,24 @@ def analyse(fields: Fields, flags: DesignFlags) -> Printout:
     file_decisions.decide_all(
         draft, entered.arms, amendments=flags.amendments(), reason="Given with --amend."
     )
-    warnings = [*contents.warnings, *draft.state.design.warnings, *entered.warnings]
-    return of_trial(draft.state, draft.state.ended, warnings)
+    warnings = [*map(str, contents.suspicions), *contents.warnings, *draft.state.design.warnings]
+    ended = draft.state.ended
+    return of_trial(draft.state, ended, [*warnings, *entered.warnings], contents.suspicions)
 
 
-def of_trial(state: State, ended: Sequence[EndedArm], warnings: list[str]) -> Printout:
+@contextmanager
+def suspecting(suspicions: list[Suspicion]) -> Iterator[None]:
+    """A refusal comes with the suspicions raised so far, since one of them may be its cause."""
+    try:
+        yield
+    except TrialError as error:
+        output.warn(text for text in map(str, suspicions) if text not in str(error))
+        raise
+
+
+def of_trial(
+    state: State, ended: Sequence[EndedArm], warnings: list[str], told: Sequence[Suspicion]
+) -> Printout:
     def line(arm: EndedArm) -> results.Line:
         cells, found = results.line(state, arm), arm.analysis
         own = _with_counts(cells.data, missing=found.missing)
@@ -71,7 +89,7 @@ def of_trial(state: State, ended: Sequence[EndedArm], warnings: list[str]) -> Pr
         next_level=levels.next_level(state),
         guarantee=guarantees.trial_guarantee(state),
         futility=verdicts.futility(state, ended),
-        warnings=[*warnings, *file_decisions.decision_warnings(ended)],
+        warnings=[*warnings, *file_decisions.decision_warnings(ended, told)],
         left_out=[f"{found.arm}: {sentences.controls_used(found)}" for found in partial],
     )
 
@@ -89,9 +107,12 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
     rule = file_decisions.amended(design.rule, flags.amendments(), len(stream.labels), steps)
     result, warnings = file_decisions.decide_stream(stream, rule)
     warnings += mismatches.of_sides(design, fields.reading)
-    p, found, met = (x.tolist() for x in (result.p_values, result.levels, result.rejected))
-    tests = zip(stream.labels, p, found, met, _recommendations(design, stream, met), strict=True)
-    rows = [(order, *test, False, False) for order, test in enumerate(tests, 1)]
+    met = result.rejected.tolist()
+    said = _recommendations(design, stream, met)
+    # Millions of rows are made only as they are printed.
+    p, found = (map(float, x) for x in (result.p_values, result.levels))
+    tests = zip(stream.labels, p, found, met, said, strict=True)
+    rows = ((order, *test, False, False) for order, test in enumerate(tests, 1))
     return Printout(
         design=design,
         rule=rule,
@@ -103,7 +124,13 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
         next_level=result.next_level,
         guarantee=guarantee(rule, replace(setting, lags_cover=stream.lags is not None)),
         futility="" if all(met) else verdicts.FUTILITY,
-        warnings=[*stream.warnings, *design.warnings, *idle, *warnings],
+        warnings=[
+            *map(str, stream.suspicions),
+            *stream.warnings,
+            *design.warnings,
+            *idle,
+            *warnings,
+        ],
     )
 
 
@@ -122,32 +149,38 @@ def tell_notes(notes: Iterable[str]) -> None:
         output.tell(f"Note: {note}")
 
 
-def show(printout: Printout, form: str) -> None:
+def show(printout: Printout, form: str, rows: Rows) -> None:
     """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
     output.warn(printout.warnings)
     names = decision_rows.columns(printout.design.method.endpoint)
     if form != "table":
         tell_notes(printout.left_out)
     if form == "json":
-        print(json.dumps(_document(printout, names), allow_nan=False))
+        _print_json(printout, names, rows)
     elif form == "csv":
-        output.csv(spreadsheet.csv_text(names, printout.rows))
+        for block in output.blocks(chain([names], printout.rows)):
+            output.csv(spreadsheet.csv_text(block[0], block[1:]))
     else:
         _print_table(printout)
 
 
-def _document(printout: Printout, names: list[str]) -> dict[str, Any]:
+def _print_json(printout: Printout, names: list[str], rows: Rows) -> None:
     rule = printout.rule
     design: dict[str, Any] = {"procedure": rule.procedure, "alpha": rule.alpha, "bound": rule.bound}
     if rule.amendments:
         design["amendments"] = [[step.after, step.bound] for step in rule.amendments]
-    return {
-        "design": design,
-        "decisions": [dict(zip(names, row, strict=True)) for row in printout.rows],
+    rest = {
         "next_level": printout.next_level,
         "warnings": printout.warnings,
         "guarantee": {"standing": printout.guarantee.standing, "text": printout.guarantee.text},
+        "rows": rows._asdict(),
     }
+    dump = partial(json.dumps, allow_nan=False)
+    print(f'{{"design": {dump(design)}, "decisions": [', end="")
+    for at, block in enumerate(output.blocks(printout.rows)):
+        decisions = [dict(zip(names, row, strict=True)) for row in block]
+        print(", " * bool(at), dump(decisions)[1:-1], sep="", end="")
+    print(f"], {dump(rest)[1:]}")
 
 
 def _print_table(printout: Printout) -> None:

@@ -10,8 +10,9 @@ from trialapp.errors import TrialError
 from trialapp.importing import changes, earlier_files, file_decisions
 from trialapp.importing.contents import Contents, read_contents
 from trialapp.importing.steps import Entered, enter, new_trial
-from trialapp.readers import Reading
+from trialapp.readers import Question, Reading, Table
 from trialapp.readers.formats.opening import open_table
+from trialapp.readers.suspicion import refuse
 from trialapp.store.store import Store
 from trialapp.trial import Draft, State, make_design
 from trialapp.wording import alerts, sentences
@@ -27,13 +28,11 @@ class Import:
     decide: bool
 
     def run(self, store: Store, name: str, data: bytes, file: str) -> None:
-        table = open_table(data, file, self.reading)
         trial = store.get(name) if store.has(name) else None
         state = trial.state if trial else None
-        reading = self.reading
-        if state and not self.afresh:
-            reading = earlier_files.carry_over(state, table, reading)
+        table, reading = self._open(data, file, None if self.afresh else state)
         contents = read_contents(table, reading, state)
+        refuse(contents.suspicions, deciding=self.decide)
         outcomes = state.design.has_outcomes if state else bool(contents.endpoint.fields)
         settings, idle = self.flags.settings(outcomes=outcomes)
 
@@ -42,20 +41,33 @@ class Import:
             _check_design(before, settings)
             return before, self._take_steps(draft, contents), draft.state
 
-        if trial:
-            before, entered, after = trial.atomically(steps)
-        else:
-            if outcomes:
-                self.flags.require_direction()
-            draft = new_trial(name, contents, settings)
-            before, entered, after = steps(draft)
-            store.add(draft)
-            idle += after.design.warnings
-            print(f"Created the trial {after.name}.")
-        analysis.tell_notes(contents.notes)
-        carried = earlier_files.carried_filters(self.reading, reading)
+        with analysis.suspecting(contents.suspicions):
+            if trial:
+                before, entered, after = trial.atomically(steps)
+            else:
+                if outcomes:
+                    self.flags.require_direction()
+                draft = new_trial(name, contents, settings)
+                before, entered, after = steps(draft)
+                store.add(draft)
+                idle += after.design.warnings
+                print(f"Created the trial {after.name}.")
+        notes, carried = earlier_files.carried(self.reading, reading)
+        analysis.tell_notes([*contents.notes, *notes, sentences.rows(*contents.rows)])
+        output.warn(map(str, contents.suspicions))
         output.warn([*contents.warnings, *carried, *idle, *entered.warnings])
         self._report(contents, before, entered, after)
+
+    def _open(self, data: bytes, file: str, state: State | None) -> tuple[Table, Reading]:
+        """The table, and the user's choices with those that the trial remembers."""
+        reading = self.reading
+        try:
+            table = open_table(data, file, reading)
+        except Question as question:
+            if reading.table or not (answer := earlier_files.table_before(state, question)):
+                raise
+            table = open_table(data, file, replace(reading, table=answer))
+        return table, earlier_files.carry_over(state, table, reading) if state else reading
 
     def _take_steps(self, draft: Draft, contents: Contents) -> Entered:
         entered = enter(draft, contents, self.mode, self.reason)
@@ -84,7 +96,9 @@ class Import:
         output.warn(alerts.of_step(before, after))
         if ended := after.ended[len(before.ended) :]:
             print()
-            analysis.show(analysis.of_trial(after, ended, []), "table")
+            analysis.show(
+                analysis.of_trial(after, ended, [], contents.suspicions), "table", contents.rows
+            )
         elif not self.decide:
             output.warn(changes.unrecorded(after, contents))
 

@@ -4,6 +4,12 @@ import io
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, islice
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_BLOCK = 50_000
 
 
 def prepare(encoding: str | None = None) -> None:
@@ -31,13 +37,22 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Aligned columns, never cut to the terminal's width, with no text read as markup."""
     from rich.cells import cell_len
 
-    lines = [header, *rows]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (
-            cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)
-        )
-        print("  ".join(cells).rstrip())
+    widths = [0] * len(header)
+    for lines in blocks(chain([header], rows)):
+        columns = zip(widths, zip(*lines, strict=True), strict=True)
+        widths = [max(width, *map(cell_len, column)) for width, column in columns]
+        for line in lines:
+            pairs = zip(line, widths, strict=True)
+            print(
+                "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in pairs).rstrip()
+            )
+
+
+def blocks(rows: Iterable[T]) -> Iterator[list[T]]:
+    """So many at a time as cost little memory. Every stored trial fits in one block."""
+    rest = iter(rows)
+    while block := list(islice(rest, _BLOCK)):
+        yield block
 
 
 @contextmanager

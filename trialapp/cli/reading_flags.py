@@ -40,7 +40,20 @@ class ReadingFlags:
     where: Annotated[list[str] | None, flag("COLUMN=VALUE", "Keep only such rows. Repeatable.")] = (
         None
     )
+    missing: Annotated[
+        list[str] | None, flag("VALUE", "A value that means missing, as -99. Repeatable.")
+    ] = None
+    exclude: Annotated[
+        list[str] | None, flag("LABEL", "A label in the arm column that is no arm. Repeatable.")
+    ] = None
+    accept: Annotated[
+        list[str] | None,
+        flag("KEY", "A suspected value, label or column that is right as it is. Repeatable."),
+    ] = None
     sheet: Annotated[str | None, flag("NAME", "The workbook's sheet.")] = None
+    table: Annotated[
+        str | None, flag("NUMBER", "Which of several tables: its number, its title, or all.")
+    ] = None
     dates: Annotated[
         Literal["dmy", "mdy"] | None,
         typer.Option(case_sensitive=False, help="Whether the day or the month is first."),
@@ -73,6 +86,7 @@ class ReadingFlags:
         form = "COLUMN=VALUE, as AVISITN=24"
         return Reading(
             sheet=self.sheet,
+            table=self.table,
             encoding=self.encoding,
             columns=columns,
             where=tuple(_pair("--where", text, form) for text in self.where or ()),
@@ -83,6 +97,9 @@ class ReadingFlags:
             decimal=self.decimal,
             control=None if self.control is None else self.control.strip(),
             order=tuple(self.order or ()),
+            missing=tuple(self.missing or ()),
+            exclude=tuple(self.exclude or ()),
+            accept=tuple(self.accept or ()),
         )
 
 

@@ -7,7 +7,18 @@ from trialapp.endpoints import NO_OUTCOMES, Endpoint
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files
 from trialapp.importing.controls import set_controls_apart
-from trialapp.readers import ArmData, Fields, Reading, Table, given_p, listed, stream_of
+from trialapp.readers import (
+    ArmData,
+    Fields,
+    Reading,
+    Rows,
+    Suspicion,
+    Table,
+    given_p,
+    listed,
+    stream_of,
+)
+from trialapp.readers.plausibility import labels
 from trialapp.readers.roles import ARMS, PATIENTS
 from trialapp.readers.shapes import arms, patients
 from trialapp.readers.values.dates import as_date
@@ -27,6 +38,8 @@ class Contents:
     remembered: earlier_files.Stored
     warnings: list[str]
     notes: list[str]
+    suspicions: list[Suspicion]
+    rows: Rows
     named: bool = True
     lag_problem: str | None = None
 
@@ -87,6 +100,8 @@ def _of_p_values(fields: Fields) -> Contents:
 def _contents(
     fields: Fields, endpoint: Endpoint, controls: list[ArmData], tested: list[ArmData]
 ) -> Contents:
+    if endpoint is not NO_OUTCOMES:
+        labels.examine(fields, endpoint, controls, tested)
     days = [arm.dates.get("analysis") for arm in tested]
     dated = [day for day in days if day]
     if days[: len(dated)] != sorted(dated):  # a trial offers its arms by their dates
@@ -105,4 +120,6 @@ def _contents(
         remembered=earlier_files.to_store(fields),
         warnings=fields.warnings,
         notes=fields.notes,
+        suspicions=fields.suspicions,
+        rows=fields.rows,
     )

@@ -12,7 +12,7 @@ from trialapp.importing import mismatches
 from trialapp.online import Rule
 from trialapp.online.engine import Overlap
 from trialapp.online.result import OnlineResult, apply_rule, check_settled, counts_as_limit
-from trialapp.readers import ArmData, Stream, listed, quoted
+from trialapp.readers import ArmData, Stream, Suspicion, listed, quoted
 from trialapp.trial import Arm, Draft, State
 from trialapp.trial.decision_checks import not_yet_due
 from trialapp.trial.evidence import gather
@@ -99,11 +99,13 @@ def decide_all(
         amend()
 
 
-def decision_warnings(ended: Sequence[Arm]) -> list[str]:
-    """The decisions' warnings, each once, with the arms that it is about."""
+def decision_warnings(ended: Sequence[Arm], told: Sequence[Suspicion] = ()) -> list[str]:
+    """The decisions' warnings, each once, with the arms that it is about; but not those told."""
+    known = {suspicion.text for suspicion in told}
     return [
         warning if names[1:] == [] and repr(names[0]) in warning else f"{listed(names)}: {warning}"
         for warning, names in verdicts.warned(ended, lambda arm: arm.analysis.warnings).items()
+        if warning not in known
     ]
 
 

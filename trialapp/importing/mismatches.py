@@ -45,6 +45,15 @@ def of_controls(state: State, contents: Contents) -> Iterator[str]:
         )
 
 
+def of_excluded(state: State, reading: Reading) -> Iterator[str]:
+    running = {arm.name for arm in state.queue}
+    if names := [name for name in map(state.spelling, reading.exclude) if name in running]:
+        yield (
+            f"The file's rows for {listed(filter(None, names))} are left out, but the trial has "
+            "that as a running arm. If it is none, withdraw or stop it."
+        )
+
+
 def of_adding(state: State, contents: Contents) -> Iterator[str]:
     again = []
     for name, group in _known(state, contents).items():

@@ -7,11 +7,11 @@ from typing import Any
 from trialapp import checks
 from trialapp.endpoints import Cohort
 from trialapp.errors import TrialError
-from trialapp.importing import earlier_files, mismatches
+from trialapp.importing import earlier_files, mismatches, unanswered
 from trialapp.importing.contents import Contents
 from trialapp.readers import ArmData, Question, listed, quoted
 from trialapp.trial import DEFAULT_CONTROL, Draft, State
-from trialapp.trial.ledger.events import FileImported
+from trialapp.trial.ledger.events import FileImported, RowCount
 from trialapp.trial.rules import entering, replacing
 
 MODES = {
@@ -60,8 +60,20 @@ def enter(
     """
     state = draft.state
     _check_kind(state, contents)
-    if mode != "replace" and earlier_files.was_imported(state, contents.sha256, contents.reading):
-        return Entered(contents.arms, f"{contents.name} was imported before, so nothing is added.")
+    before = earlier_files.imported_as(state, contents.sha256, contents.reading)
+    if mode != "replace" and before:
+        again = f"{contents.name} was imported before"
+        if _is_held(state, contents):
+            return _answers_alone(draft, contents, f"{again}, so nothing is added.")
+        if not earlier_files.changes_values(before, contents.reading):
+            return Entered(contents.arms, f"{again}, so nothing is added.")
+        raise Question(
+            f"{again}, and your answers now make other data of it. It can take the place of its "
+            "arms' outcomes if it has all their patients; if not, correct their entries.",
+            "To replace them, give --replace.",
+            "mode",
+            {"replace": MODES["replace"]},
+        )
     if mode == "add" and not contents.named:
         numbered = enumerate(contents.arms, len(state.arms) + 1)
         contents = replace(contents, arms=[replace(arm, name=f"Test {i}") for i, arm in numbered])
@@ -76,8 +88,9 @@ def enter(
             MODES,
         )
     trial = Draft(state)
-    name = " ".join("".join(c if c.isprintable() else " " for c in contents.name).split())
-    trial.append(FileImported(name=name, sha256=contents.sha256, reading=contents.remembered))
+    file = _file(state, contents, replacing=mode == "replace")
+    name = file.name
+    trial.append(file)
     uses_lags = state.rule.entry.takes_lags
     if uses_lags and contents.lag_problem:
         raise TrialError(contents.lag_problem)
@@ -89,16 +102,40 @@ def enter(
     for arm in contents.arms:
         _supply(trial, arm, f"The file {name}", None if mode == "add" else why)
     if len(trial.events) == 1:
-        return Entered(contents.arms, f"The trial holds all that is in {contents.name} already.")
+        held = f"The trial holds all that is in {contents.name} already."
+        return _answers_alone(draft, contents, held)
     draft.append(*trial.events)
     warnings = list(mismatches.of_columns(state.rule, contents.reading))
     warnings += mismatches.of_sides(state.design, contents.reading)
     warnings += mismatches.of_controls(state, contents)
+    warnings += mismatches.of_excluded(state, contents.reading)
     if mode == "add":
         warnings += mismatches.of_adding(state, contents)
     if mode == "replace":
         warnings += mismatches.of_replacing(state, draft.state, contents)
     return Entered(contents.arms, None, warnings)
+
+
+def _file(state: State, contents: Contents, *, replacing: bool) -> FileImported:
+    return FileImported(
+        name=" ".join("".join(c if c.isprintable() else " " for c in contents.name).split()),
+        sha256=contents.sha256,
+        reading=contents.remembered,
+        rows=RowCount(**contents.rows._asdict()),
+        unanswered=unanswered.after(state, contents, replacing=replacing),
+    )
+
+
+def _answers_alone(draft: Draft, contents: Contents, unchanged: str) -> Entered:
+    """A file with the very data that the trial has is recorded only for what it asks or answers."""
+    state = draft.state
+    file = _file(state, contents, replacing=True)
+    if file.unanswered == state.unanswered and not earlier_files.has_new_answers(
+        state, contents.reading
+    ):
+        return Entered(contents.arms, unchanged)
+    draft.append(file)
+    return Entered(contents.arms, None, list(mismatches.of_excluded(state, contents.reading)))
 
 
 def _check_kind(state: State, contents: Contents) -> None:

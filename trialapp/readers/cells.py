@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from string import ascii_lowercase
 
 import numpy as np
 import pyarrow as pa
@@ -15,12 +16,16 @@ from trialapp.arrays import Flags, Ints
 
 # Stands for a workbook's formula whose result the file does not hold.
 UNCALCULATED = "#FORMULA!"
+# Stands for a value that the file or the user declares missing. A blank may instead mean no event.
+NO_VALUE = "<missing>"
 
 _INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _WHOLE = re.compile(r"(-?\d+)[.,](0|00|0{4,})")  # but 1,000 may be a thousand
 _MISSING = {"", ".", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing"}
+_MISSING |= {NO_VALUE, *(f".{letter}" for letter in f"{ascii_lowercase}_")}  # Stata's and SAS's
 _NUMBER = re.compile(
-    r"([pn] ?[<>≤=])?[<>≤=+\-−\s]*[.,]?\d[\d.,\s]*(e[+-]?\d+)?[%*\s]*", re.IGNORECASE
+    r"([pn] ?[<>≤=])?[<>≤≥=+\-−\s]*[.,]?\d[\d.,·\s]*(e[+-]?\d+|[×x*] ?10\S+)?[%*\s]*",
+    re.IGNORECASE,
 )
 
 
@@ -47,6 +52,13 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text))
 
 
+def _amount(text: str) -> float | None:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        return None
+
+
 def flags(mask: pa.Array) -> Flags:
     found: Flags = mask.to_numpy(zero_copy_only=False)
     return found
@@ -60,6 +72,21 @@ def raw(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return offsets - offsets[0] if offsets[0] else offsets, text
 
 
+def blanks(cells: pa.Array) -> Ints:
+    """Their places. Only a cell that is empty, or begins as a space might, need be trimmed."""
+    offsets, text = raw(cells)
+    first = text.take(offsets[:-1], mode="clip") if len(text) else np.zeros(len(cells))
+    maybe = np.flatnonzero((first <= ord(" ")) | (first > ord("~")) | (offsets[:-1] == offsets[1:]))
+    trimmed = pc.utf8_trim(cells.take(maybe), " \t\r\n\0\x1a\u00a0\u3000")
+    return maybe[flags(pc.equal(trimmed, ""))]
+
+
+def column_letters(place: int) -> str:
+    """A column's name in a spreadsheet, from 0: A, B, ..., AA."""
+    before, last = divmod(place, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
 def strings(values: list[str]) -> pa.Array:
     return pa.array(values, pa.string())
 
@@ -70,7 +97,7 @@ class Column:
 
     ``stored`` marks the cells that the file holds as numbers or dates rather than as text, and
     ``labels`` are the value labels of Stata and SPSS. ``merged`` has the rows whose cell a workbook
-    merges with the one above.
+    merges with the one above, and ``percent`` those whose number it shows as a percentage.
     """
 
     name: str
@@ -79,6 +106,7 @@ class Column:
     stored: Flags | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     merged: frozenset[int] = frozenset()
+    percent: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -94,6 +122,12 @@ class Column:
         encoded = pc.dictionary_encode(self.cells)
         codes = encoded.indices.to_numpy().astype(np.int64)  # NumPy would widen them at each use
         return list(map(clean, encoded.dictionary.to_pylist())), codes
+
+    @cached_property
+    def codes(self) -> Ints:
+        """A number for each cell, equal where the cells are. Quicker than `distinct`."""
+        found: Ints = pc.dictionary_encode(self.cells).indices.to_numpy().astype(np.int64)
+        return found
 
     @cached_property
     def counts(self) -> list[int]:
@@ -118,7 +152,27 @@ class Column:
 
     def keys(self, value: str) -> set[str]:
         """The keys by which a user may name a value: its own, and its label's."""
-        return {value_key(value), value_key(self.label(value))}
+        return {value_key(value), "" if value == NO_VALUE else value_key(self.label(value))}
+
+    def absent(self) -> Flags:
+        """Which cells are blank, or have a sign for no value."""
+        values, codes = self.distinct
+        found: Flags = np.array(list(map(is_missing, values)), bool)[codes]
+        return found
+
+    def among(self, names: Iterable[str]) -> Flags:
+        """Which cells hold one of these values, by its code or its label."""
+        wanted, (values, codes) = set(map(value_key, names)), self.distinct
+        found: Flags = np.array([not wanted.isdisjoint(self.keys(v)) for v in values], bool)[codes]
+        return found
+
+    def without(self, missing: Sequence[str]) -> "Column":
+        """The column with these values declared missing. As numbers, -99 and -99.000 are one."""
+        if not missing:
+            return self
+        numbers, (values, codes) = set(map(_amount, missing)) - {None}, self.distinct
+        equal = np.array([_amount(value) in numbers for value in values], bool)[codes]
+        return replace(self, cells=pc.if_else(equal | self.among(missing), NO_VALUE, self.cells))
 
     def text(self) -> Flags:
         """Which cells the file holds as text."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,23 +13,47 @@ import pyarrow.compute as pc
 from trialapp import checks
 from trialapp.arrays import Flags, Ints
 from trialapp.errors import TrialError
-from trialapp.readers.cells import UNCALCULATED, Column, flags, is_missing, value_key
+from trialapp.readers.cells import (
+    NO_VALUE,
+    UNCALCULATED,
+    Column,
+    blanks,
+    flags,
+    is_missing,
+    value_key,
+)
 from trialapp.readers.formats.decoding import check_names
 from trialapp.readers.layout import choose
 from trialapp.readers.problems import Problems, row_list
 from trialapp.readers.reading import Question, Reading, listed, quoted
+from trialapp.readers.roles import PATIENTS, may_identify
+from trialapp.readers.suspicion import Suspicion, is_accepted
 from trialapp.readers.table import Table
+from trialapp.readers.values.repeats import repeats, shared_by_patient
 
 TOTAL = re.compile(
     r"(((grand|sub)[ -]?)?totals?|sum|overall|all arms|all patients)( ?\(.*\)|:)?", re.IGNORECASE
 )
+NO_OUTCOME, NO_PATIENTS = "no outcome", "no patients"
+# A code for missing, such as 99, may be a true label or a true number of patients.
+_NEVER_CODED = ("arm", "id", "n", "control_n", "count", "batch", "lags")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+class Rows(NamedTuple):
+    """The rows below a file's header that are not empty: those used, and the rest by reason."""
+
+    read: int
+    used: int
+    left_out: dict[str, int]
 
 
 class Fields:
     """``reading`` is the user's, with what has since been found filled in.
 
-    ``warnings`` bear on the results, and ``notes`` only say how the file was read.
+    ``warnings`` bear on the results, and ``notes`` only say how the file was read. ``suspicions``
+    are those that the user has not answered. ``places`` are the positions in the table of the rows
+    that are still in use; only `leave_out` removes one, and it takes a reason.
     """
 
     def __init__(self, table: Table, reading: Reading) -> None:
@@ -36,39 +61,80 @@ class Fields:
         where = tuple((table.find(name), value) for name, value in reading.where)
         unused = {role: "" for role, name in reading.columns.items() if not name}
         columns = self.layout.columns
-        found = replace(reading, sheet=table.sheet, shape=self.layout.shape, where=where)
-        self.reading = replace(found, columns=unused | columns)
+        found = replace(reading, sheet=table.sheet, table=table.part, shape=self.layout.shape)
+        self.reading = replace(found, columns=unused | columns, where=where)
         self.problems = Problems(table.name)
         self.warnings: list[str] = []
+        self.suspicions: list[Suspicion] = []
         roles = ", ".join(
             role if name == role else f"{role} from {quoted(name)}"
             for role, name in columns.items()
         )
         self.notes = [*table.notes, f"Read as a file of {self.layout.shape}: {roles}."]
-        self._columns = {role: table.columns[name] for role, name in columns.items()}
+        self.places: Ints = np.arange(len(table))
+        self._left_out = Counter(table.left_out)
+        self._whole = {
+            role: table.columns[name].without(() if role in _NEVER_CODED else reading.missing)
+            for role, name in columns.items()
+        }
+        self._columns: dict[str, Column] = {}
         self._check_row_lengths()
         if table.sheet is not None:
             self._check_formulas([*columns.values(), *dict(where)])
         if where:
-            kept = _matching(table, where)
-            self.keep(kept)
-            self.notes.append(f"The filters keep {kept.sum():,} of {len(table):,} rows.")
+            self.leave_out(~_matching(table, where), "--where")
+            self._fill_by_patient()
+        if reading.exclude and (label := next((r for r in ("arm", "id") if r in self), None)):
+            self.leave_out(self[label].among(reading.exclude), "--exclude")
 
     def __contains__(self, role: str) -> bool:
-        return role in self._columns
+        return role in self._whole
 
     def __getitem__(self, role: str) -> Column:
+        if role not in self._columns:
+            self._columns[role] = self.in_use(self._whole[role])
         return self._columns[role]
 
     def __len__(self) -> int:
-        return len(next(iter(self._columns.values())))
+        return len(self.places)
 
-    def keep(self, mask: Flags) -> None:
-        at = np.flatnonzero(mask)
-        self._columns = {role: column.take(at) for role, column in self._columns.items()}
+    @property
+    def rows(self) -> Rows:
+        read = len(self.table) + sum(self.table.left_out.values())
+        return Rows(read, len(self), dict(+self._left_out))
+
+    def leave_out(self, mask: Flags, reason: str) -> None:
+        if mask.any():
+            self._left_out[reason] += int(mask.sum())
+            self.places, self._columns = self.places[~mask], {}
+        if not len(self) and reason != NO_OUTCOME:  # a trial counts those who await theirs
+            counts = ", ".join(f"{n:,} for {why}" for why, n in self.rows.left_out.items())
+            raise TrialError(f"All the rows of {self.table.name} are left out: {counts}.")
+
+    def in_use(self, column: Column) -> Column:
+        """A column of the table, without the rows that are left out."""
+        return column if len(self) == len(column) else column.take(self.places)
 
     def unfiltered(self, role: str) -> Column:
-        return self.table.columns[self[role].name]
+        return self._whole[role]
+
+    def unused(self) -> list[Column]:
+        """The table's columns that have no role, whole."""
+        taken = set(self.layout.columns.values())
+        return [column for name, column in self.table.columns.items() if name not in taken]
+
+    def suspect(self, suspicion: Suspicion) -> None:
+        if suspicion.right and is_accepted(suspicion.subject, self.reading.accept):
+            self.notes.append(f"As answered, {quoted(suspicion.subject)} is right as it is.")
+        elif suspicion not in self.suspicions:
+            self.suspicions.append(suspicion)
+
+    def arms_at(self, at: Ints) -> tuple[str, ...]:
+        """The labels of these rows, if rows have them."""
+        if "arm" not in self:
+            return ()
+        column = self["arm"].take(at)
+        return tuple(sorted(set(map(column.label, column.distinct[0]))))
 
     @contextmanager
     def checking(self) -> Iterator[None]:
@@ -87,7 +153,7 @@ class Fields:
         """
         column = self[role]
         values, codes = column.distinct
-        texts = [column.label(value) for value in values]
+        texts = ["" if value == NO_VALUE else column.label(value) for value in values]
         spellings: Counter[str] = Counter()
         for text, count in zip(texts, column.counts, strict=True):
             spellings[text] += count
@@ -102,8 +168,9 @@ class Fields:
         unfit = [len(t) > checks.MAX_NAME or bool(_CONTROL_CHARACTER.search(t)) for t in texts]
         why = f"is no name: one has at most {checks.MAX_NAME} characters, all printable"
         self.problems.add(column, column.having(unfit), why)
-        if required:
-            self.problems.add(column, column.having([not text for text in texts]), "names no arm")
+        if required and len(blank := column.having([not text for text in texts])):
+            self.problems.add(column, blank, "names no arm")
+            self.problems.advise('Rows that belong to no arm can be left out (--exclude "").')
         return list(names.values()), found
 
     def batches(self) -> list[str | None]:
@@ -117,11 +184,30 @@ class Fields:
     def refuse_total(self) -> None:
         """Refuse a last row of totals, which would be taken for one more patient or test."""
         last = np.array([len(self.table) - 1])
+        if "arm" in self and self.unfiltered("arm").take(last).among(self.reading.exclude)[0]:
+            return
         for column in self.table.columns.values():
             if text := column.take(last).head(1)[0]:
                 if TOTAL.fullmatch(text) and column.is_alone(-1):
                     self.problems.add(column, last, "is a row of totals; delete it")
                 return
+
+    def _fill_by_patient(self) -> None:
+        """A long export, as REDCap's, has a patient's arm and date on one row of theirs only."""
+        if self.layout.shape != PATIENTS:
+            return
+        named = [self._whole["id"]] if "id" in self else []
+        named = named or [column for column in self.unused() if may_identify(column.name)]
+        for role in ("arm", "enrolled"):
+            if role in self and len(empty := blanks(self[role].cells)):
+                ids = next((c for c in named if not len(repeats(self.in_use(c).cells)[0])), None)
+                self._whole[role] = shared_by_patient(self._whole[role], ids)
+                del self._columns[role]
+                if filled := len(empty) - len(blanks(self[role].cells)):
+                    self.notes.append(
+                        f"In {filled:,} rows, {quoted(self[role].name)} is blank and is taken from "
+                        "the same patient's other rows."
+                    )
 
     def _check_formulas(self, names: list[str]) -> None:
         why = "is a formula with no result. Open the workbook in a spreadsheet, and save it again"

@@ -10,9 +10,15 @@ from trialapp.readers import roles
 from trialapp.readers.reading import Question, Reading, listed, quoted
 from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES, Role, heading_key
 from trialapp.readers.table import Table
+from trialapp.readers.tallies import holds_counts, is_tally
 
 _FRACTION = re.compile(r"[\d., ]+(/| of )[\d., ]+(\(.*\))?")
 _SAMPLE = 50
+_LAST_RANK = 99
+_DAY_NUMBERS = 25_569  # from here on, a number in a column of dates is Excel's for a day
+_WITH_SE = re.compile(
+    r"(?i)(mean|average).*(?<![a-z])(s\.?e\.?m?|std?\W*err\w*|standard error)\W*$"
+)
 _SUMMARIES = {
     "mean": re.compile("(?i)(?<![a-z])(mean|average)"),
     "sd": re.compile(r"(?i)(?<![a-z])(sd|std|stdev|standard deviation)(?![a-z])"),
@@ -38,12 +44,16 @@ def suggest(table: Table, reading: Reading) -> Layout:
             role, rank = found
             if role == "outcome" and _holds_fractions(table, name):
                 role = "events"
+            if role == "enrolled" and _counts_patients(table, name):
+                role, rank = "n", _LAST_RANK
             if re.search(r" \(column [A-Z]+\)$", name):  # a repeated heading is as good a match
                 rank = (roles.recognise(name.rpartition(" (column")[0]) or found)[1]
             ranked.setdefault(role, {}).setdefault(rank, []).append(name)
     fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
     own = {role: table.match(role) for role in roles.own_roles(reading.asked)}
     fits |= {role: [name] for role, name in (own | chosen).items() if name}
+    if "count" not in chosen and reading.shape != ARMS:
+        fits |= _count(table, fits, reading)
     shape = reading.shape or _shape(table, fits, {role for role in chosen if chosen[role]})
     # A heading such as "response" or "deaths" serves for a count and for one patient's outcome.
     wanted, other = ("events", "outcome") if shape == ARMS else ("outcome", "events")
@@ -56,6 +66,8 @@ def suggest(table: Table, reading: Reading) -> Layout:
             dropped = {*needed, *(f"control_{role}" for role in needed)} - set(chosen)
             fits = {role: names for role, names in fits.items() if role not in dropped}
     fits = {role: fits[role] for role in roles.roles_of(shape, reading.asked) if role in fits}
+    if shape == ARMS and "se" in roles.roles_of(shape, reading.asked):
+        fits = _with_standard_errors(table, fits, set(chosen))
     fits |= _other_summaries(table, fits, set(chosen))
     return Layout(
         shape,
@@ -86,6 +98,9 @@ def choose(table: Table, reading: Reading) -> Layout:
     for role, name in columns.items():
         if twin := next((o for o in columns if o != role and columns[o] == name), None):
             raise TrialError(f"The column {quoted(name)} cannot be both {role} and {twin}.")
+    for role in roles.SE_ROLES:
+        if role in columns and (rival := role.replace("se", "sd")) in columns:
+            raise TrialError(f"The role {role} takes the place of {rival}. Choose one of them.")
     if "events" in columns and "mean" in columns:
         counted, measured = (endpoints.holding(kind).name for kind in (EVENTS, MEASUREMENTS))
         raise Question(
@@ -100,6 +115,8 @@ def choose(table: Table, reading: Reading) -> Layout:
             "A file needs arm, n and events; or arm, n, mean and sd; or arm and outcome for each "
             "patient; or p_value."
         )
+        if lacking[0].endswith("sd"):
+            needs += " A standard error may take the place of sd, as the role se."
         text = f"No column of {table.name} is known to hold the {_words(known[lacking[0]])}."
         raise _ask(lacking[0], list(table.columns), text, f"{needs} ")
     return layout
@@ -108,6 +125,50 @@ def choose(table: Table, reading: Reading) -> Layout:
 def states_sd(heading: str) -> bool:
     """Whether a column of means, such as "Mean (SD)", says that it holds the SDs too."""
     return heading_key(heading).endswith("sd")
+
+
+def states_se(heading: str) -> bool:
+    """As `states_sd`, for "Mean ± SE"."""
+    return bool(_WITH_SE.search(heading[:200]))
+
+
+def _counts_patients(table: Table, name: str) -> bool:
+    """Whether a column such as "Randomised" has each arm's number of patients, and no dates."""
+    arms = [c.head(_SAMPLE) for n, c in table.columns.items() if roles.names_role(n, "arm")]
+    if not arms or len(set(arms[0])) < len(arms[0]) or not holds_counts(table.columns[name]):
+        return False
+    digits = [int(re.sub(r"[.,]0$|\D", "", text)) for text in table.columns[name].head(_SAMPLE)]
+    return not all(1990 <= number <= 2100 or number >= _DAY_NUMBERS for number in digits)
+
+
+def _count(table: Table, fits: dict[str, list[str]], reading: Reading) -> dict[str, list[str]]:
+    """The column that says how many patients each row stands for, if heading and content agree."""
+    found = {role: names[0] for role, names in fits.items() if role in SHAPES[PATIENTS]}
+    if "outcome" not in found or {"events", "mean", "p_value"} & set(fits):
+        return {}
+    named = [name for name in table.columns if roles.names_role(name, "count")]
+    # Beside n, a filter may leave one row an arm, whose outcome is then its number of events.
+    if not (reading.where and holds_counts(table.columns[found["outcome"]])):
+        named += fits.get("n", ())
+    tallies = [name for name in named if is_tally(table, name, found)]
+    return {"count": tallies} if tallies else {}
+
+
+def _with_standard_errors(
+    table: Table, fits: dict[str, list[str]], chosen: set[str]
+) -> dict[str, list[str]]:
+    """A standard error serves where the user chooses it, or where the means have no SD."""
+    fits = dict(fits)
+    unused = [name for name in table.columns if not any(name in names for names in fits.values())]
+    if not {"mean", "events"} & {*fits, *chosen} and (both := list(filter(states_se, unused))):
+        fits["mean"] = both
+    for mean, sd, se in ((p + "mean", p + "sd", p + "se") for p in ("", "control_")):
+        if se in fits and sd not in chosen:
+            fits.pop(sd, None)
+        lacking = mean in fits and sd not in fits and not any(map(states_sd, fits[mean]))
+        if lacking and se not in chosen:
+            fits |= {se: found} if (found := [n for n in unused if roles.names_role(n, se)]) else {}
+    return fits
 
 
 def _other_summaries(
@@ -126,7 +187,7 @@ def _other_summaries(
 
 
 def _shape(table: Table, fits: dict[str, list[str]], chosen: set[str]) -> str:
-    if "outcome" in chosen:
+    if "outcome" in chosen or "count" in fits:
         return PATIENTS
     counted = "n" in fits or any(_holds_fractions(table, n) for n in fits.get("events", ()))
     if "p_value" in fits:
@@ -151,7 +212,8 @@ def _required(table: Table, layout: Layout, asked: Endpoint | None) -> list[str]
             needed += [prefix + name for name in asked.columns]
         elif "mean" in columns or ("sd" in columns and "events" not in columns):
             needed += [f"{prefix}n", f"{prefix}mean"]
-            if not states_sd(columns.get(f"{prefix}mean", "")):
+            means = columns.get(f"{prefix}mean", "")
+            if not (states_sd(means) or states_se(means) or f"{prefix}se" in columns):
                 needed.append(f"{prefix}sd")
         else:
             events = columns.get(f"{prefix}events")

@@ -12,6 +12,12 @@ MAX_COLUMNS = 5_000
 # A cell of a workbook or a data set takes ten times the memory of one in a text file.
 MAX_TEXT_CELLS = 125_000_000
 MAX_STORED_CELLS = 40_000_000
+# Of those, an xlsx workbook's with a value, and its cells in rows or columns that have none.
+MAX_FILLED_CELLS = 40_000_000
+MAX_VOID = 5_000_000
+# A small workbook or data set can give one long text to every row.
+MAX_TEXT = 500_000_000
+MAX_SETTINGS = 50 * MEGABYTE
 # The header, and the start of the footnotes, are looked for within this many rows of either end.
 MARGIN = 100
 
@@ -47,3 +53,19 @@ def check_extent(name: str, rows: int, columns: int, most_cells: int) -> None:
                 f"{name} has more than the limit of {limit:,} {what}. Export only the rows and "
                 "columns that the analysis needs."
             )
+
+
+def check_cells(name: str, filled: int) -> None:
+    if filled > MAX_FILLED_CELLS:
+        raise TrialError(
+            f"{name} has more than the limit of {MAX_FILLED_CELLS:,} cells with a value. Save the "
+            "sheet as CSV."
+        )
+
+
+def check_text(name: str, characters: int) -> None:
+    if characters > MAX_TEXT:
+        raise TrialError(
+            f"{name} has more than the limit of {MAX_TEXT:,} characters in its cells. Delete the "
+            "columns of long texts."
+        )

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from trialapp import endpoints
 from trialapp.endpoints import Endpoint
@@ -17,10 +18,12 @@ class Reading:
 
     ``columns`` maps a role to a column's name, or to "" for no column. ``control`` is the file's
     label for the control, or "" if it has none. Filters in ``where`` on one column are
-    alternatives; those on different columns must all hold.
+    alternatives; those on different columns must all hold. ``table`` is the number or the title of
+    one of several, or "all". ``accept`` has the keys of the suspicions that are unfounded.
     """
 
     sheet: str | None = None
+    table: str | None = None
     encoding: str | None = None
     shape: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -32,6 +35,18 @@ class Reading:
     decimal: str | None = None
     control: str | None = None
     order: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    accept: tuple[str, ...] = ()
+
+    def answered(self, choice: str, value: Any) -> "Reading":
+        """With this value set for a choice, or added to one that takes several."""
+        held = getattr(self, choice)
+        if isinstance(held, tuple):
+            value = tuple(dict.fromkeys((*held, value)))
+        elif isinstance(held, Mapping):
+            value = {**held, **value}
+        return replace(self, **{choice: value})
 
     @property
     def asked(self) -> Endpoint | None:

@@ -12,12 +12,17 @@ ARMS, PATIENTS, P_VALUES = "arms", "patients", "p-values"
 OUTCOME_ROLES = ("n", "events", "mean", "sd")
 COMPARATOR_ROLES = tuple(f"control_{role}" for role in OUTCOME_ROLES)
 DATE_ROLES = ("enrolled", "opened", "closed", "date")
+SE_ROLES = ("se", "control_se")
 SUPPLIED_ROLES = ("p_value", "direction")
 # Files with such a column were read without it, and must keep their meaning.
-ONLY_IF_CHOSEN = ("direction",)
+# Their headings count only where the rest of the table calls for them.
+OPTIONAL = ("direction", "count", *SE_ROLES)
 SHAPES = {
-    ARMS: ("arm", *OUTCOME_ROLES, *DATE_ROLES, "batch", *SUPPLIED_ROLES, *COMPARATOR_ROLES),
-    PATIENTS: ("arm", "outcome", "id", "enrolled"),
+    ARMS: (
+        *("arm", *OUTCOME_ROLES, *DATE_ROLES, "batch"),
+        *(*SUPPLIED_ROLES, *COMPARATOR_ROLES, *SE_ROLES),
+    ),
+    PATIENTS: ("arm", "outcome", "id", "enrolled", "count"),
     P_VALUES: ("p_value", "arm", "id", "date", "batch", "lags", "direction"),
 }
 
@@ -48,6 +53,11 @@ ROLES = {
     ),
     "mean": Role("Mean", ("average avg meanchange meanoutcome meansd",)),
     "sd": Role("Standard deviation", ("std stdev stddev standarddeviation",)),
+    "se": Role(
+        "Standard error",
+        ("sem stderr stderror standarderror semean seofmean standarderrorofthemean",),
+    ),
+    "count": Role("Patients in the row", ("counts freq frequency cases fweight",)),
     "outcome": Role(
         "Outcome", ("response responder responded result event death died success aval", "avalc")
     ),
@@ -76,8 +86,8 @@ ROLES = {
     "p_value": Role("P-value", ("p pval pvals pvalues",)),
     "direction": Role("Direction (better or worse)", ()),
 }
-for _name in OUTCOME_ROLES:
-    _words = [_name, *{"n": _SIZES, "events": _EVENTS}.get(_name, "").split()]
+for _name in (*OUTCOME_ROLES, "se"):
+    _words = [_name, *{"n": _SIZES, "events": _EVENTS, "se": "sem"}.get(_name, "").split()]
     _keys = (
         f"{side}{word} {word}{side}"
         for word in _words
@@ -102,7 +112,8 @@ def own_roles(endpoint: Endpoint | None) -> dict[str, Role]:
 
 
 def roles_of(shape: str, endpoint: Endpoint | None) -> dict[str, Role]:
-    known = {role: ROLES[role] for role in SHAPES[shape]}
+    idle = SE_ROLES if endpoint and "sd" not in endpoint.columns else ()
+    known = {role: ROLES[role] for role in SHAPES[shape] if role not in idle}
     return known | own_roles(endpoint) if shape == ARMS else known
 
 
@@ -115,21 +126,40 @@ def heading_key(heading: str) -> str:
 _KNOWN = {
     key: (name, rank)
     for name, role in ROLES.items()
-    if name not in ONLY_IF_CHOSEN
     for rank, keys in enumerate((heading_key(name), *role.synonyms))
     for key in keys.split()
 }
 # A unit or a remark after the name, as in "Mean (kg)" or "Deaths, n (%)".
 _REMARK = re.compile(r"(,\s*|\s+)(n|no\.?)\s*(/\s*n\s*)?(\(%\))?$|\s*[(\[（].*$", re.IGNORECASE)
 _WITH_REMARK = 10
+_IDENTIFIER = re.compile(
+    r"\w*(subj|pat|participant|person|record|study|case|screening|randomi[sz]ation|nhs)"
+    r"\w*?(id|identifier|key|no|nr|num|number|code)|mrn"
+)
+_CENSORING = re.compile(r"(?i)cnsr|censor|(?<![a-z])cens(?![a-z])")
 
 
-def recognise(heading: str) -> tuple[str, int] | None:
+def recognise(heading: str, optional: str = "") -> tuple[str, int] | None:
     """The role that a heading names, and its rank: 0 for the role's own name.
 
-    All headings with a remark rank alike, since the remark may be what tells them apart.
+    Of the `OPTIONAL` roles it knows only the one given. All headings with a remark rank alike,
+    since the remark may be what tells them apart.
     """
-    if found := _KNOWN.get(heading_key(heading)):
-        return found
-    found = _KNOWN.get(heading_key(_REMARK.sub("", clean(heading)[:200])))
-    return found and (found[0], _WITH_REMARK)
+    if not (found := _KNOWN.get(heading_key(heading))):
+        found = _KNOWN.get(heading_key(_REMARK.sub("", clean(heading)[:200])))
+        found = found and (found[0], _WITH_REMARK)
+    return None if found and found[0] in OPTIONAL and found[0] != optional else found
+
+
+def names_role(heading: str, role: str) -> bool:
+    return (recognise(heading, role) or ("",))[0] == role
+
+
+def may_identify(heading: str) -> bool:
+    """Whether it may head patients' identifiers. Only the values can tell: a study_id may also be
+    the study's."""
+    return names_role(heading, "id") or bool(_IDENTIFIER.fullmatch(heading_key(heading)))
+
+
+def marks_censoring(heading: str) -> bool:
+    return bool(_CENSORING.search(heading))

@@ -20,7 +20,7 @@ from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.events import HARM_SIGNAL
 from trialapp.trial.ledger.state import State
 
-EARLY, EASED = "early", "N lowered"
+EARLY, EASED, UNANSWERED = "early", "N lowered", "unanswered suspicion"
 
 
 @dataclass(frozen=True)
@@ -181,6 +181,14 @@ def _missing(case: Case) -> Iterator[str]:
         yield f"Outcomes are missing for {counts}. Leaving them out may bias the comparison."
 
 
+def _unanswered(case: Case) -> Iterator[str]:
+    state, item = case.state, case.item
+    used = {item.arm, item.control} if evidence.uses_shared_controls(item) else {item.arm}
+    for found in state.unanswered if case.test is not UNTESTED else ():
+        if not used.isdisjoint(map(state.spelling, found.arms)):
+            yield found.text
+
+
 def _crude_direction(case: Case) -> Iterator[str]:
     result, null = case.result, case.state.design.method.null
     taken = result and not result.direction and analysing.benefit(null, result)
@@ -262,6 +270,7 @@ CHECKS = {
             "simulation",
             "The groups of {} are too small or too skewed for the test.",
         ),
+        Check(UNANSWERED, _unanswered),
         Check("stray date", _stray_dates),
         Check("missing outcomes", _missing),
         Check("crude direction", _crude_direction),

@@ -132,7 +132,8 @@ def _describe(state: State, record: ev.Record) -> str:
         case ev.NoteAdded():
             return f"Noted on {event.arm or 'the trial'}: {event.text}"
         case ev.FileImported():
-            return f"Imported the file {event.name} (SHA-256 {event.sha256})."
+            account = f" {sentences.rows(**dict(event.rows))}" if event.rows else ""
+            return f"Imported the file {event.name} (SHA-256 {event.sha256}).{account}"
         case ev.ScenarioSaved():
             return f"{'Removed' if event.content is None else 'Saved'} the what-if {event.name}."
         case ev.Withheld():

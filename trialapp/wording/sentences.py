@@ -12,6 +12,13 @@ from trialapp.trial.evidence import Evidence
 from trialapp.trial.ledger.events import NoteAdded
 
 INTERVALS = "Intervals are 95%, and not adjusted for multiplicity."
+_LEFT_OUT = {
+    "no outcome": "with no outcome",
+    "no patients": "with no patients",
+    "--where": "filtered out",
+    "--exclude": "excluded as no arm",
+    "--table": "of other tables",
+}
 TERMS = {
     "level": "The threshold for one arm: its p-value must be at or below it. It is set by the "
     "earlier decisions alone.",
@@ -145,3 +152,13 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
 
 def _number(value: float | None) -> str | None:
     return None if value is None else f"{value:.12g}"
+
+
+def rows(read: int, used: int, left_out: dict[str, int]) -> str:
+    """What became of a file's rows, as a sum."""
+    if not left_out:
+        return f"{figures.count(read, 'row')} read, and all used."
+    rest = (
+        f"{count:,} {_LEFT_OUT.get(why, f'skipped as a {why}')}" for why, count in left_out.items()
+    )
+    return f"{figures.count(read, 'row')} read = {' + '.join((f'{used:,} used', *rest))}."

@@ -13,9 +13,11 @@ def command(file: File, *, design: DesignFlags, read: ReadingFlags, form: Format
     from trialapp.readers import Fields
     from trialapp.readers.formats.opening import open_table
     from trialapp.readers.limits import load
+    from trialapp.wording import sentences
 
     reading = read.reading(design.endpoint)
     fields = Fields(open_table(load(file), file.name, reading), reading)
-    result = analysis.analyse(fields, design)
-    analysis.tell_notes(fields.notes)
-    analysis.show(result, form)
+    with analysis.suspecting(fields.suspicions):
+        result = analysis.analyse(fields, design)
+    analysis.tell_notes([*fields.notes, sentences.rows(*fields.rows)])
+    analysis.show(result, form, fields.rows)

@@ -20,7 +20,7 @@ def command(
     ] = False,
     add: Annotated[bool, option("The file has only new patients.", "--add")] = False,
     afresh: Annotated[
-        bool, option("Ignore the columns and filters of the trial's last file.", "--afresh")
+        bool, option("Ignore the choices and answers for the trial's last file.", "--afresh")
     ] = False,
     reason: Annotated[
         str | None, flag("TEXT", "Why N, dates, outcomes or the order of testing change.")

@@ -16,11 +16,13 @@ from trialapp.errors import TrialError
 from trialapp.readers import limits
 from trialapp.readers.cells import Column, raw, strings
 from trialapp.readers.formats.decoding import to_utf8
+from trialapp.readers.header import Header, find_header, no_header
 from trialapp.readers.reading import Reading
-from trialapp.readers.table import Table, find_header, make_table, no_header
+from trialapp.readers.stacks import table_of
+from trialapp.readers.table import Table
 
 _ONE_COLUMN = "\x1f"  # a separator that no file has, so that 0,05 stays one cell
-_SEPARATORS = ("\t", ";", ",", "|", _ONE_COLUMN)
+_SEPARATORS = ("\t", ";", ",", "|", _ONE_COLUMN, " ")
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
 _HEAD_BYTES = limits.MEGABYTE
 _BLOCK = 4 * limits.MEGABYTE
@@ -33,18 +35,21 @@ def read_delimited(data: bytes, name: str, reading: Reading) -> Table:
     separators: Iterable[str] = _SEPARATORS
     if hint := _EXCEL_HINT.match(text):  # Excel hides this line, so it has no row number
         text, separators = text[hint.end() :], [hint[1].decode()]
-    separator, header, header_row, offset = _find_dialect(text, name, separators, reading)
+    separator, found, offset = _find_dialect(text, name, separators, reading)
+    header, before = found.cells, found.first - 1
+    if separator == " ":
+        text, offset = _single_spaced(text[offset:]), 0
     limits.check_extent(name, line_count - 1, len(header), limits.MAX_TEXT_CELLS)
     ragged: dict[int, list[str]] = {}
     cells = _read_plain_body(text, offset, separator, len(header))
     if cells is None:
         body = text[offset:] if text.endswith((b"\n", b"\r")) else text[offset:] + b"\n"
-        cells, ragged = _read_body(body, name, separator, len(header), header_row)
-    rows = np.arange(len(cells[0])) + header_row + 1
+        cells, ragged = _read_body(body, name, separator, len(header), before)
+    rows = np.arange(len(cells[0])) + found.first
     columns = [Column(heading, column, rows) for heading, column in zip(header, cells, strict=True)]
-    table = make_table(name, columns, header_row)
+    table = table_of(name, columns, found, reading)
     named = max(place for place, heading in enumerate(header) if heading.strip()) + 1
-    kept = next(iter(table.columns.values())).rows if ragged else rows[:0]
+    kept = table.rows if ragged else rows[:0]
     overlong = [
         at for at, row in ragged.items() if len(row) > len(header) and "".join(row[named:]).strip()
     ]
@@ -71,35 +76,67 @@ def _records(lines: Iterable[str], separator: str, *, strict: bool = False) -> I
 
 def _find_dialect(
     text: bytes, name: str, separators: Iterable[str], reading: Reading
-) -> tuple[str, list[str], int, int]:
-    """The separator that shows the best header, that header, its row and the byte after it."""
+) -> tuple[str, Header, int]:
+    """The separator that shows the best header, that header, and the byte where the rows begin."""
     start = io.StringIO(text[:_HEAD_BYTES].decode(errors="ignore"), newline="")
     lines = list(islice(start, 2 * limits.MARGIN))
     if not "".join(lines).strip():
         raise TrialError(f"{name} is empty.")
-    candidates = []
+    guessing = separators is _SEPARATORS
+    candidates: dict[str, tuple[tuple[int, int, int], Header, int]] = {}
     for separator in separators:
-        if separators is _SEPARATORS and separator not in "".join([_ONE_COLUMN, *lines]):
+        spaced = separator == " "
+        # Names hold spaces too, so they part the cells only where nothing else does.
+        if guessing and (
+            separator not in "".join([_ONE_COLUMN, *lines])
+            or (spaced and candidates.keys() - {_ONE_COLUMN})
+        ):
             continue
-        head, ends = [], []
-        reader = _records(lines, separator)
+        head, ends = [], [0]
+        reader = _records(map(str.strip, lines) if spaced else lines, separator)
         try:
             for row in reader:
                 head.append(row)
                 ends.append(reader.line_num)  # type: ignore[attr-defined]
         except csv.Error:  # a cell of over 128 kB, which the reading of the body reports
             pass
-        limits.check_extent(name, 0, max(map(len, head), default=0), 0)
-        if found := find_header(head, reading):
-            at, known = found
-            width = len(head[at])
-            if width > 1 or separator == _ONE_COLUMN or separators is not _SEPARATORS:
-                even = sum(len(row) == width for row in head[at:]) * (width > 1)
-                candidates.append(((known, even, width), separator, head[at], at, ends[at]))
+        if not (guessing and spaced):
+            limits.check_extent(name, 0, max(map(len, head), default=0), 0)
+        if _has_row_names(head, lines, separator):
+            head[0] = ["", *head[0]]
+        if header := find_header(head, reading):
+            width, body = len(header.cells), [row for row in head[header.row - 1 :] if row]
+            even = sum(len(row) == width for row in body) * (width > 1)
+            if not guessing or (
+                even == len(body) > 1 if spaced else even or separator == _ONE_COLUMN
+            ):
+                offset = len("".join(lines[: ends[header.first - 1]]).encode())
+                candidates[separator] = (header.known, even, width), header, offset
     if not candidates:
         raise no_header(name)
-    _, separator, header, at, end = max(candidates, key=lambda candidate: candidate[0])
-    return separator, header, at + 1, len("".join(lines[:end]).encode())
+    best = max(candidates, key=lambda separator: candidates[separator][0])
+    return best, *candidates[best][1:]
+
+
+def _has_row_names(head: list[list[str]], lines: list[str], separator: str) -> bool:
+    """R's write.table gives each row a name of its own, and that column no heading."""
+    body = [row for row in head[1:] if row]
+    if not body or any(len(row) != len(head[0]) + 1 for row in body):
+        return False
+    names = [row[0] for row in body]
+    # Between commas, a decimal comma adds a cell too.
+    marked = lines[1].startswith('"') or names == [str(at + 1) for at in range(len(names))]
+    sure = separator != "," or (marked and len(head[0]) > 1)
+    return sure and len(set(names)) == len(names) and any(row[-1].strip() for row in body)
+
+
+def _single_spaced(text: bytes) -> bytes:
+    """Columns that spaces align, with one space between them and none at a line's ends."""
+    while b"  " in text:
+        text = text.replace(b"  ", b" ")
+    for end in (b"\n", b"\r"):
+        text = text.replace(end + b" ", end).replace(b" " + end, end)
+    return text.strip(b" ")
 
 
 def _parse(body: Any, separator: str, width: int, *, threads: bool, **options: Any) -> pa.Table:
@@ -127,9 +164,12 @@ def _read_plain_body(text: bytes, offset: int, separator: str, width: int) -> li
 
 
 def _read_body(
-    body: bytes, name: str, separator: str, width: int, header_row: int
+    body: bytes, name: str, separator: str, width: int, before: int
 ) -> tuple[list[pa.Array], dict[int, list[str]]]:
-    """The columns, and by position the rows with another count of cells than the header."""
+    """The columns, and by position the rows with another count of cells than the header.
+
+    ``before`` is the number of the file's rows above the body.
+    """
     if not body:
         return [strings([])] * width, {}
     odd: dict[int, str] = {}
@@ -143,11 +183,11 @@ def _read_body(
         table = _parse(body, separator, width, threads=False, **options)
         ragged = {at: next(_records([row], separator), []) for at, row in odd.items()}
     except (pa.ArrowInvalid, csv.Error):
-        _check_quotes(body, name, separator, header_row)
+        _check_quotes(body, name, separator, before)
         raise TrialError(f"{name} has a row that is too long to be a table's.") from None
     total = table.num_rows + len(ragged)
     if b'"' in body and total < max(body.count(b"\n"), body.count(b"\r")):
-        _check_quotes(body, name, separator, header_row)
+        _check_quotes(body, name, separator, before)
     columns = [column.combine_chunks() for column in table.columns]
     if ragged:
         regular = np.delete(np.arange(total), list(ragged))

@@ -7,15 +7,18 @@ from typing import TypeVar
 import numpy as np
 
 from trialapp import endpoints
-from trialapp.arrays import Ints
+from trialapp.arrays import Flags, Ints
 from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.cells import is_missing
-from trialapp.readers.fields import TOTAL, Fields
+from trialapp.readers.fields import NO_PATIENTS, Fields
+from trialapp.readers.plausibility import whole_file
+from trialapp.readers.problems import row_list
 from trialapp.readers.roles import own_roles
 from trialapp.readers.shapes import ordering
 from trialapp.readers.shapes.arm_data import ArmData, given_p
-from trialapp.readers.shapes.summaries import read_cohorts
+from trialapp.readers.shapes.summaries import read_cohorts, without_patients
+from trialapp.readers.shapes.totals import totals
 from trialapp.readers.values import dates, numbers
 from trialapp.readers.values.directions import directions
 
@@ -35,7 +38,9 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             f"endpoint or test is {endpoint.name}."
         )
     with fields.checking():
-        _skip_totals(fields)
+        _skip(fields, without_patients(fields), NO_PATIENTS, "Left out, with no patients")
+        _skip(fields, totals(fields), "total", "Skipped as the total of other rows")
+        whole_file.examine(fields)
         names, codes = fields.names("arm", required=True)
         enrolled = dates.days(fields, "enrolled")
         supplied = _p_values(fields)
@@ -78,23 +83,10 @@ def in_order(fields: Fields, tested: list[ArmData]) -> list[ArmData]:
     return [tested[place] for place in ordering.as_asked(fields, labels, by_date)]
 
 
-def _skip_totals(fields: Fields) -> None:
-    """A last row that adds up the others is skipped. Any other total would pass for an arm."""
-    arm = fields["arm"]
-    labels = arm.head(len(arm))
-    totals = np.array([bool(TOTAL.fullmatch(label)) for label in labels])
-    if (totals[-1] or labels[-1].casefold() == "all") and len(labels) > 2:
-        column = fields["n" if "n" in fields else "events"]
-        digits = [
-            "".join(filter(str.isdecimal, text.partition("(")[0].rpartition("/")[2]))[:15]
-            for text in column.head(len(column))
-        ]
-        sizes = [int(text or 0) for text in digits]
-        if sizes[-1] == sum(sizes[:-1]):
-            fields.notes.append(f"Skipped as the total of the others: row {arm.rows[-1]}.")
-            fields.keep(np.arange(len(labels)) < len(labels) - 1)
-            arm, totals = fields["arm"], totals[:-1]
-    fields.problems.add(arm, totals, "looks like a total rather than an arm; delete or rename it")
+def _skip(fields: Fields, mask: Flags, reason: str, words: str) -> None:
+    if mask.any():
+        fields.notes.append(f"{words}: {row_list(fields['arm'].rows[mask])}.")
+        fields.leave_out(mask, reason)
 
 
 def _p_values(fields: Fields) -> list[float | str | None]:

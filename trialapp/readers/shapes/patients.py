@@ -4,6 +4,7 @@ import math
 import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from trialapp import checks
 from trialapp.arrays import Ints
 from trialapp.endpoints import EVENTS, Cohort, Endpoint
 from trialapp.errors import TrialError
-from trialapp.readers.fields import Fields
+from trialapp.readers import limits
+from trialapp.readers.fields import NO_OUTCOME, NO_PATIENTS, Fields
+from trialapp.readers.plausibility import unused, whole_file
 from trialapp.readers.reading import listed, quoted
 from trialapp.readers.shapes import ordering
 from trialapp.readers.shapes.arm_data import ArmData
 from trialapp.readers.shapes.cohorts import cohorts_by_arm_and_day
-from trialapp.readers.values import dates
+from trialapp.readers.values import dates, numbers
 from trialapp.readers.values.outcomes import read_outcomes
 from trialapp.readers.values.repeats import repeats
 
@@ -27,11 +30,14 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     """The endpoint, and each arm or control in order of last enrolment, then of name."""
     with fields.checking(), ThreadPoolExecutor(1) as aside:
         fields.refuse_total()
+        _skip_empty_counts(fields)
         repeated = aside.submit(repeats, fields["id"].cells) if "id" in fields else None
         try:
             names, arms = fields.names("arm", required=True)
             endpoint, values = read_outcomes(fields)
             days = dates.days(fields, "enrolled")
+            if not fields.problems.rows:
+                unused.examine(fields, endpoint, arms)
         finally:  # a repeat may be what raised a question
             if repeated:
                 _refuse_repeats(fields, *repeated.result())
@@ -41,6 +47,11 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             f"{len(fields):,} rows, so it cannot hold the patients' arms. Choose another, or add a "
             "column n if each row is an arm."
         )
+    whole_file.examine(fields)
+    absent_rows = np.isnan(values)
+    if "count" in fields:
+        arms, days, values = _one_for_each_patient(fields, arms, days, values)
+    fields.leave_out(absent_rows, NO_OUTCOME)
     last = np.zeros(len(names), dtype=np.int64)
     np.maximum.at(last, arms, days)
     unknown = np.isnan(values)
@@ -75,6 +86,24 @@ def in_order(fields: Fields, groups: list[ArmData], tested: list[ArmData]) -> li
     return [tested[place] for place in asked]
 
 
+def _skip_empty_counts(fields: Fields) -> None:
+    if "count" in fields:
+        column = fields["count"]
+        fields.problems.add(column, column.absent(), "gives no number of patients")
+        fields.leave_out(numbers.counts(fields, column) == 0, NO_PATIENTS)
+
+
+def _one_for_each_patient(fields: Fields, *columns: Any) -> list[Any]:
+    counts = numbers.counts(fields, fields["count"]).astype(np.int64)
+    if counts.sum() > limits.MAX_ROWS:
+        raise TrialError(
+            f"The column {quoted(fields['count'].name)} counts more than the limit of "
+            f"{limits.MAX_ROWS:,} patients. Give a row for each arm."
+        )
+    fields.notes.append(f"The rows stand for {counts.sum():,} patients.")
+    return [np.repeat(column, counts) for column in columns]
+
+
 def _refuse_repeats(fields: Fields, later: Ints, first: Ints) -> None:
     column, named = fields["id"], _REPEATS_NAMED - 1
     for at, earlier in zip(later[:named], first, strict=False):
@@ -83,7 +112,8 @@ def _refuse_repeats(fields: Fields, later: Ints, first: Ints) -> None:
     if len(later):
         fields.problems.advise(
             "A repeated patient would be counted twice. If the file has a row for each visit or "
-            "parameter, keep one with a filter (--where COLUMN=VALUE)."
+            "parameter, keep one with a filter (--where COLUMN=VALUE). If joined files number "
+            "different patients alike, leave the identifier without a column (--column id=)."
         )
 
 

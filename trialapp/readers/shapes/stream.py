@@ -6,10 +6,12 @@ import numpy as np
 
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.errors import TrialError
-from trialapp.readers.fields import Fields
+from trialapp.readers.fields import Fields, Rows
+from trialapp.readers.plausibility import whole_file
 from trialapp.readers.problems import Problems
 from trialapp.readers.reading import Reading, quoted
 from trialapp.readers.shapes import ordering
+from trialapp.readers.suspicion import Suspicion
 from trialapp.readers.values import dates, numbers
 from trialapp.readers.values.directions import directions
 
@@ -35,6 +37,8 @@ class Stream:
     reading: Reading
     warnings: list[str]
     notes: list[str]
+    suspicions: list[Suspicion]
+    account: Rows
 
     @property
     def in_file_order(self) -> bool:
@@ -54,6 +58,7 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         batches = fields.batches() if "batch" in fields else None
         days, ways = dates.days(fields, "date"), directions(fields)
     lags, lag_problem = _lags(fields)
+    whole_file.examine(fields)
     places = ordering.by_date(fields, labels, days, np.arange(len(p)))
     places = ordering.as_asked(fields, labels, places)
     order = places.tolist()
@@ -71,6 +76,8 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         reading=fields.reading,
         warnings=fields.warnings,
         notes=fields.notes,
+        suspicions=fields.suspicions,
+        account=fields.rows,
     )
 
 

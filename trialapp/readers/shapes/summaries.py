@@ -8,9 +8,10 @@ import pyarrow as pa
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints import Cohort, Endpoint
 from trialapp.errors import TrialError
-from trialapp.readers.cells import Column, is_missing, strings
+from trialapp.readers.cells import Column, is_missing, strings, value_key
 from trialapp.readers.fields import Fields
-from trialapp.readers.layout import states_sd
+from trialapp.readers.layout import states_se
+from trialapp.readers.reading import quoted
 from trialapp.readers.roles import OUTCOME_ROLES, own_roles
 from trialapp.readers.values import numbers
 from trialapp.readers.values.dates import as_date
@@ -20,6 +21,7 @@ _COUNT = r"\d[\d.,' ]*?"
 _EVENTS = re.compile(
     rf"({_COUNT})(?: ?(?:/|of) ?({_COUNT}))?(?: ?[(\[] ?(\d+[.,]?\d*) ?%? ?[)\]])?"
 )
+_NONE = re.compile(r"0([.,]0+)?( ?(/|of) ?0)?( ?[(\[].*)?|#DIV/0!")
 _RATE = re.compile(r"[%‰]|per ?cent|(?<![a-z])(pct|rates?|proportion|per ?\d)", re.IGNORECASE)
 # 4.3 (0.77) or 4.3 ± 0.77
 _MEAN = re.compile(r"(.+?) ?(?:\(|±|\+/-) ?(.+?) ?\)?")
@@ -31,20 +33,17 @@ def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list
     A row that is not ``needed`` may leave them all blank.
     """
     asked = fields.reading.asked
-    roles = asked.columns if asked and own_roles(asked) else OUTCOME_ROLES
+    roles = asked.columns if asked and own_roles(asked) else (*OUTCOME_ROLES, "se")
     columns = {role: fields[prefix + role] for role in roles if prefix + role in fields}
     if not columns:
         return [None] * len(fields)
-    blank = {role: _blank(column) for role, column in columns.items()}
+    blank = {role: column.absent() for role, column in columns.items()}
     present = needed | ~np.logical_and.reduce(list(blank.values()))
     if asked and own_roles(asked):
         return _plain_numbers(fields, asked, columns, days, present)
     n = np.full(len(fields), np.nan)
     if "n" in columns:
-        sizes = [re.sub(r"^[nN] ?= ?", "", text) for text in columns["n"].head(len(fields))]
-        n = numbers.counts(fields, columns["n"], strings(sizes), least=1)
-        if "0" in columns["n"].distinct[0]:
-            fields.problems.advise("Delete a row that has no patients yet.")
+        n = numbers.counts(fields, columns["n"], strings(_sizes(columns["n"])), least=1)
     main = "mean" if "mean" in columns else "events"
     fields.problems.add(columns[main], present & blank[main], f"gives no {main}")
     if main == "mean":
@@ -65,6 +64,26 @@ def read_cohorts(fields: Fields, prefix: str, days: Ints, needed: Flags) -> list
     return cohorts
 
 
+def without_patients(fields: Fields) -> Flags:
+    """The rows that state no patients, and nothing else that a test could use."""
+
+    def cells(role: str) -> list[str]:
+        return fields[role].head(len(fields)) if role in fields else [""] * len(fields)
+
+    sizes = _sizes(fields["n"]) if "n" in fields else [""] * len(fields)
+    rows = zip(sizes, cells("events"), cells("control_n"), cells("control_events"), strict=True)
+    empty = [
+        (value_key(n) == "0" or (is_missing(n) and bool(re.match("0 ?(/|of) ?0", events))))
+        and all(is_missing(cell) or _NONE.fullmatch(cell) for cell in (events, *comparator))
+        for n, events, *comparator in rows
+    ]
+    return np.array([e and is_missing(p) for e, p in zip(empty, cells("p_value"), strict=True)])
+
+
+def _sizes(column: Column) -> list[str]:
+    return [re.sub(r"^[nN] ?= ?", "", text) for text in column.head(len(column))]
+
+
 def _plain_numbers(
     fields: Fields, endpoint: Endpoint, columns: dict[str, Column], days: Ints, present: Flags
 ) -> list[Cohort | None]:
@@ -80,15 +99,9 @@ def _plain_numbers(
     return cohorts
 
 
-def _blank(column: Column) -> Flags:
-    values, codes = column.distinct
-    found: Flags = np.array(list(map(is_missing, values)))[codes]
-    return found
-
-
 def _split(column: Column, pattern: re.Pattern[str]) -> list[pa.Array]:
     """The cells cut into the pattern's groups. One that does not match is all in the first."""
-    texts = column.head(len(column))
+    texts = list(map(numbers.with_point, column.head(len(column))))
     whole = ("",) * (pattern.groups - 1)
     parts = [m.groups("") if (m := pattern.fullmatch(text)) else (text, *whole) for text in texts]
     return [strings(list(part)) for part in zip(*parts, strict=True)]
@@ -120,13 +133,19 @@ def _events(fields: Fields, column: Column, n: Floats) -> tuple[Floats, dict[str
 def _means(
     fields: Fields, columns: dict[str, Column], n: Floats, present: Flags
 ) -> dict[str, Floats]:
-    column = columns.get("sd", columns["mean"])
+    column = columns.get("sd") or columns.get("se") or columns["mean"]
     centre, spread = columns["mean"].cells, column.cells
-    if "sd" not in columns and states_sd(column.name):
+    if column is columns["mean"]:
         centre, spread = _split(column, _MEAN)
     mean = numbers.measurements(fields, columns["mean"], centre)
     sd = numbers.measurements(fields, column, spread)
     absent = np.array(list(map(is_missing, spread.to_pylist())))
-    fields.problems.add(column, present & absent & (n > 1), "gives no SD")
-    fields.problems.add(column, (sd < 0) | ((sd == 0) & (n > 1)), "is no SD: it must be above 0")
+    what = "SE" if "se" in columns or ("sd" not in columns and states_se(column.name)) else "SD"
+    fields.problems.add(column, present & absent & (n > 1), f"gives no {what}")
+    flat = (sd < 0) | ((sd == 0) & (n > 1))
+    fields.problems.add(column, flat, f"is no {what}: it must be above 0")
+    if what == "SE":
+        sd *= np.sqrt(n)
+        note = f"Each SD is the standard error in {quoted(column.name)} times the square root of n."
+        fields.notes += [note] * (note not in fields.notes)
     return {"mean": mean, "sd": sd}

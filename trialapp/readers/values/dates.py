@@ -1,13 +1,14 @@
 """Dates in their usual spellings. Whether the day or the month comes first is never assumed."""
 
 import re
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
 from trialapp.arrays import Ints
 from trialapp.readers.cells import Column, is_missing, value_key
 from trialapp.readers.fields import Fields
+from trialapp.readers.plausibility import codes as placeholders
 from trialapp.readers.reading import Question, quoted
 
 ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -35,9 +36,9 @@ _CLEAR = [
     )
 ]
 _EITHER_WAY = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", re.ASCII)
-_EXCEL_ZERO = date(1899, 12, 30)
-# 1970 to 2099. Lower numbers are more likely to be counts, years or SAS's days since 1960.
-_EXCEL_DAYS = range(25_569, 73_051)
+_FIRST, _LAST = date(1900, 1, 1).toordinal(), date(2200, 12, 31).toordinal()
+# Excel's lower numbers are more likely to be counts, years or SAS's days since 1960.
+_NUMBERED_DAYS = range(date(1970, 1, 1).toordinal(), date(2100, 1, 1).toordinal())
 
 
 def days(fields: Fields, role: str) -> Ints:
@@ -48,8 +49,13 @@ def days(fields: Fields, role: str) -> Ints:
     values, codes = column.distinct
     texts = list(map(_date_part, values))
     order = _order(fields, role, texts)
-    found = np.array([_ordinal(text, order, fields.table.excel_dates) for text in texts])
-    bad = (found == NO_DATE) & ~np.array(list(map(is_missing, values)))
+    found = np.array([_ordinal(text, order, fields.table.day_zero) for text in texts])
+    declared = {_ordinal(_date_part(text), order, None) for text in fields.reading.missing}
+    absent = np.array(list(map(is_missing, values))) | np.isin(found, list(declared - {NO_DATE}))
+    bad = (found == NO_DATE) & ~absent
+    found[absent] = NO_DATE
+    placeholders.examine_dates(fields, column, found)
+    found[(found < _FIRST) | (found > _LAST)] = NO_DATE
     either = np.array([bool(order and _EITHER_WAY.fullmatch(text)) for text in texts])
     why = "is not a whole date from 1900 to 2200, such as 2025-03-01"
     fields.problems.add(column, column.having(bad & ~either), why)
@@ -81,7 +87,7 @@ def _order(fields: Fields, role: str, texts: list[str]) -> str | None:
     votes, doubtful = dict.fromkeys(ORDERS, 0), None
     for place, text in enumerate(map(_date_part, values)):
         if _EITHER_WAY.fullmatch(text):
-            first, second = (_ordinal(text, order, False) for order in ORDERS)
+            first, second = (_ordinal(text, order, None) for order in ORDERS)
             if (first == NO_DATE) != (second == NO_DATE):
                 votes["mdy" if first == NO_DATE else "dmy"] += 1
             elif first != second and doubtful is None:
@@ -100,9 +106,10 @@ def _order(fields: Fields, role: str, texts: list[str]) -> str | None:
     )
 
 
-def _ordinal(text: str, order: str | None, excel: bool) -> int:
-    if excel and re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text) and int(text[:5]) in _EXCEL_DAYS:
-        return (_EXCEL_ZERO + timedelta(int(text[:5]))).toordinal()
+def _ordinal(text: str, order: str | None, zero: date | None) -> int:
+    if zero and re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
+        ordinal = zero.toordinal() + int(text[:5])
+        return ordinal if ordinal in _NUMBERED_DAYS else NO_DATE
     if order and (match := _EITHER_WAY.fullmatch(text)):
         parts = dict(zip(order, match.groups(), strict=True))
     elif match := next(filter(None, (pattern.fullmatch(text) for pattern in _CLEAR)), None):
@@ -116,7 +123,8 @@ def _ordinal(text: str, order: str | None, excel: bool) -> int:
         day = date(year, _MONTH.get(parts["m"]) or int(parts["m"]), int(parts["d"]))
     except ValueError:
         return NO_DATE
-    return day.toordinal() if 1900 <= year <= 2200 else NO_DATE
+    fits = _FIRST <= day.toordinal() <= _LAST or year in placeholders.IMPOSSIBLE_YEARS
+    return day.toordinal() if fits else NO_DATE
 
 
 def _check_half_converted(fields: Fields, column: Column, found: Ints) -> None:

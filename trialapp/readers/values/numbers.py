@@ -11,10 +11,12 @@ from trialapp import checks
 from trialapp.arrays import Flags, Floats
 from trialapp.readers.cells import Column, clean, flags, is_missing, strings
 from trialapp.readers.fields import Fields
+from trialapp.readers.problems import row_list
 from trialapp.readers.reading import Question, quoted
-from trialapp.readers.roles import COMPARATOR_ROLES, OUTCOME_ROLES
+from trialapp.readers.roles import COMPARATOR_ROLES, OUTCOME_ROLES, SE_ROLES
 
 MARKS = {"point": ".", "comma": ","}
+DECLARE = "A value that means no outcome can be declared missing (--missing VALUE)."
 _LARGEST = 1e100
 _SAMPLE = 1000
 
@@ -27,7 +29,12 @@ def _pattern(mark: str, apart: str) -> str:
 _WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAIN = r"^[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?$"
 _EITHER = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1,234 or 1.234
-_P_VALUE = re.compile(r"(?:p ?)?(<=?|≤|=|) ?(.*?) ?\**", re.IGNORECASE)
+_P_VALUE = re.compile(r"(?:p ?)?(<=?|≤|>=?|≥|=|) ?(.*?) ?\**", re.IGNORECASE)
+# Software writes ">0.99" for a p-value that rounds to 1. A lower limit such as >0.05 tells nothing.
+_NEARLY_ONE = 0.9
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# Raised digits fall to the line when copied, so "5 x 108" is no power of ten; "5 x 10-8" is.
+_POWER = re.compile(r" ?[×xX*·⋅] ?10 ?(?:\^ ?[({]?([-−–+]?\d+)[)}]?|([-−–]\d+|[⁻⁺]?[⁰¹²³⁴-⁹]+))$")
 
 
 def measurements(
@@ -39,6 +46,8 @@ def measurements(
     if values is None or not _point_is_decimal(fields, column, cells):
         values, bad, cells = _parse(pc.utf8_trim_whitespace(cells))
         fields.problems.add(column, bad, "is not a number")
+        if bad.any() and column.name == fields.layout.columns.get("outcome"):
+            fields.problems.advise(DECLARE)
         _settle_thousands(fields, column, cells, values, whole)
     huge = (values > _LARGEST) | (values < -_LARGEST)
     fields.problems.add(column, huge, f"is larger than {_LARGEST:g}")
@@ -51,6 +60,9 @@ def counts(fields: Fields, column: Column, cells: pa.Array | None = None, least:
     values = measurements(fields, column, cells, whole=True)
     bad = (values % 1 > 0) | (values < least) | (values > checks.MAX_COUNT)
     fields.problems.add(column, bad, f"is not a whole number from {least} to {checks.MAX_COUNT:,}")
+    if column.percent is not None:
+        shown = np.isin(column.rows, column.percent) & ~np.isnan(values) & ~bad
+        fields.problems.add(column, shown, "is shown as a percentage; give the count")
     return np.where(bad, np.nan, values)
 
 
@@ -65,8 +77,12 @@ def p_values(fields: Fields, *, required: bool) -> tuple[Floats, Flags]:
         at = np.flatnonzero(bad)
         parts = [_P_VALUE.fullmatch(clean(text)) for text in cells.take(at).to_pylist()]
         values[at] = _parse(strings([part[2] if part else "" for part in parts]))[0]
-        below[at] = [bool(part and part[1] not in "=") for part in parts]
+        signs = np.array([part[1][:1] if part else "" for part in parts], dtype=str)
+        below[at], over = np.isin(signs, ["<", "≤"]), at[np.isin(signs, [">", "≥"])]
+        values[over] = np.where((values[over] >= _NEARLY_ONE) & (values[over] < 1), 1, np.nan)
         bad &= np.isnan(values)
+        if len(over):
+            fields.notes.append(f"Counted as 1: the p-value in {row_list(column.rows[over])}.")
     bad |= (values < 0) | (values > 1) | (below & (values == 0))
     fields.problems.add(column, bad, "is not a p-value: a number from 0 to 1, or as <0.001")
     if required:
@@ -117,8 +133,14 @@ def _parse(cells: pa.Array) -> tuple[Floats, Flags, pa.Array]:
     return values, bad, cells
 
 
+def with_point(text: str) -> str:
+    """The Lancet's raised decimal point on the line."""
+    return re.sub(r"(?<=\d)[·⋅∙](?=\d)", ".", text)
+
+
 def _ascii(text: str) -> str:
-    text = clean(text)
+    text = _POWER.sub(lambda power: f"e{(power[1] or power[2]).translate(_RAISED)}", clean(text))
+    text = with_point(text).replace("e–", "e-")
     if not re.search("[²³¹⁰-⁹]", text):  # a raised digit marks a footnote
         text = unicodedata.normalize("NFKC", text)
     return re.sub("^[−–](?=.)", "-", text).replace("−", "-").replace("’", "'")
@@ -173,7 +195,7 @@ def _decimal_mark(fields: Fields, column: Column, cells: pa.Array) -> str | None
     """The one mark that this column's text shows, or else the other columns of numbers."""
     marks = _shown(cells.filter(column.text()))
     if not marks:
-        for role in (*OUTCOME_ROLES, *COMPARATOR_ROLES, "p_value", "outcome"):
+        for role in (*OUTCOME_ROLES, *COMPARATOR_ROLES, *SE_ROLES, "p_value", "outcome"):
             if role in fields:
                 other = fields.unfiltered(role)
                 marks |= _shown(pc.utf8_trim_whitespace(other.cells.filter(other.text())))

@@ -1,18 +1,22 @@
 """A column of patients' outcomes: events or measurements, and which value is the event."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from trialapp import endpoints
-from trialapp.arrays import Floats
+from trialapp.arrays import Flags, Floats
 from trialapp.endpoints import EVENTS, MEASUREMENTS, Endpoint
 from trialapp.errors import TrialError
-from trialapp.readers.cells import Column, is_missing, is_number, value_key
+from trialapp.readers.cells import NO_VALUE, Column, flags, is_missing, is_number, value_key
 from trialapp.readers.fields import Fields
+from trialapp.readers.plausibility import codes as placeholders
 from trialapp.readers.problems import row_list
 from trialapp.readers.reading import Question, listed, quoted
+from trialapp.readers.roles import marks_censoring
 from trialapp.readers.values import numbers
 
 _TRUTH = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
@@ -40,7 +44,7 @@ def read_outcomes(fields: Fields) -> tuple[Endpoint, Floats]:
 def _meaning(column: Column, value: str) -> str:
     """What a value stands for, so that Y, yes and 1 are one; "" for no outcome."""
     label = column.label(value)
-    if is_missing(label):
+    if is_missing(label) or (label != value and value_key(label).startswith("missing")):
         return ""
     return _TRUTH.get(value_key(label), value_key(label))  # a labelled 1 need not mean yes
 
@@ -77,7 +81,8 @@ def _kind(column: Column) -> str:
         raise Question(
             f"The column {quoted(column.name)} looks like codes for events, but has "
             f"{listed(sorted(others))} in {row_list(column.rows[odd])}.",
-            f"Mend those rows, or name the codes with --event and --no-event. {otherwise}",
+            "Mend those rows, give --missing for a code that means no outcome, or name the codes "
+            f"with --event and --no-event. {otherwise}",
             "endpoint",
             {endpoints.holding(kind).name: kind.capitalize() for kind in (EVENTS, MEASUREMENTS)},
         )
@@ -87,16 +92,11 @@ def _kind(column: Column) -> str:
 def _measurements(fields: Fields, column: Column) -> Floats:
     found = numbers.measurements(fields, column)
     if column.labels:
-        values, codes = column.distinct
-        found[np.array([is_missing(column.label(value)) for value in values])[codes]] = np.nan
-        if labelled := sorted({column.labels[v] for v in values if v in column.labels}):
-            fields.warnings.append(
-                f"Values of {quoted(column.name)} have the labels {listed(labelled)}. They are "
-                "read as the numbers behind them, unless the label says missing."
-            )
+        _drop_labelled_codes(fields, column, found)
     if not np.isnan(found).all():
         low, high = np.nanmin(found), np.nanmax(found)
         fields.notes.append(f"The outcomes are measurements, from {low:g} to {high:g}.")
+        placeholders.examine_numbers(fields, column, found, (low, high))
         if low >= 0 and high <= 1 and not (found % 1 > 0).any():
             fields.warnings.append(
                 f"The column {quoted(column.name)} holds only 0 and 1, but is read as "
@@ -105,10 +105,34 @@ def _measurements(fields: Fields, column: Column) -> Floats:
     return found
 
 
+def _drop_labelled_codes(fields: Fields, column: Column, found: Floats) -> None:
+    """A labelled value is no measurement if its label says so, or if it lies far from the rest."""
+    values = column.distinct[0]
+    labelled = {value: column.label(value) for value in values if value in column.labels}
+    absent = {value for value in labelled if not _meaning(column, value)}
+    found[column.having([value in absent for value in values])] = np.nan
+    amounts = {float(value): value for value in labelled if re.fullmatch(r"-?[\d.]*\d", value)}
+    # The ends of a scale have labels too, and patients may keep away from them.
+    suspects = {amount for amount in amounts if amount < 0 or amount in placeholders.CODES}
+    far = placeholders.far_out(found, suspects) if suspects else {}
+    found[np.isin(found, list(far))] = np.nan
+    absent |= {amounts[amount] for amount in far}
+    if absent:
+        labels = listed(sorted(labelled[value] for value in absent))
+        fields.notes.append(f"In {quoted(column.name)}, these labels mean no outcome: {labels}.")
+    if kept := sorted(label for value, label in labelled.items() if value not in absent):
+        fields.warnings.append(
+            f"Values of {quoted(column.name)} have the labels {listed(kept)}. They are read as the "
+            "numbers behind them, unless declared missing (--missing VALUE)."
+        )
+
+
 def _evident_events(fields: Fields, column: Column) -> Floats:
     """Events where none is named: only yes and no, in any spelling, are clear."""
     tally = _tally(column)
     yes_no = tally["yes"] + tally["no"]
+    if marks_censoring(column.name):
+        raise _which_event(column, "CDISC's CNSR is 0 for an event, and 1 for a censored time.")
     if set(tally) == {"yes"} and _is_flag(fields.unfiltered("outcome"), {"yes"}):
         raise _which_event(column, "A blank then means no event.")
     if yes_no < tally.total() and (len(tally) <= 2 or not (tally["yes"] and tally["no"])):
@@ -136,11 +160,12 @@ def _named_events(fields: Fields, column: Column) -> Floats:
                 _spelt(column, set(others)),
             )
         if "no" not in others:
-            _check_lone_value(column, others[0], yes, tally[others[0]], len(column) - tally.total())
+            blanks = len(column) - tally.total() - int(_declared(column).sum())
+            _check_lone_value(column, others[0], yes, tally[others[0]], blanks)
         no = {"no" if "no" in others else others[0]}
         fields.reading = replace(reading, no_event=tuple(_spelt(column, no)))
     elif not no and _is_flag(whole, yes):
-        if any(value and is_missing(value) for value in column.distinct[0]):
+        if any(value not in ("", NO_VALUE) and is_missing(value) for value in column.distinct[0]):
             signs = _spelt(column, {""})
             raise Question(
                 f"The column {quoted(column.name)} has only the event and {listed(signs)}, which "
@@ -180,8 +205,13 @@ def _named(column: Column, names: tuple[str, ...]) -> set[str]:
 
 def _is_flag(column: Column, event: set[str]) -> bool:
     """Whether the column has the event and blanks, and nothing else."""
-    meanings = {_meaning(column, value) for value in column.distinct[0]}
+    meanings = {_meaning(column, value) for value in column.distinct[0] if value != NO_VALUE}
     return meanings - event == {""}
+
+
+def _declared(column: Column) -> Flags:
+    """The cells that are declared missing, and so never mean no event as a blank may."""
+    return flags(pc.equal(column.cells, NO_VALUE))
 
 
 def _events(fields: Fields, column: Column, yes: set[str], no: set[str], why: str) -> Floats:
@@ -191,21 +221,22 @@ def _events(fields: Fields, column: Column, yes: set[str], no: set[str], why: st
     fields.problems.add(column, column.having(bad), why)
     if bad.any():
         fields.problems.advise(
-            "Leave a cell blank for no outcome, or name the values for an event and for none "
-            "(--event, --no-event)."
+            f"{numbers.DECLARE} Or name the values for an event and for none (--event, --no-event)."
         )
     if events := _spelt(column, yes):
         none = f", and {listed(others)} is none" if (others := _spelt(column, no)) else ""
         fields.notes.append(f"An event is {listed(events)} in {quoted(column.name)}{none}.")
     scores = dict.fromkeys(no, 0.0) | dict.fromkeys(yes, 1.0)
     found: Floats = np.array([scores.get(meaning, np.nan) for meaning in meanings])[codes]
+    if "" in no:
+        found[_declared(column)] = np.nan
     return found
 
 
 def _spelt(column: Column, meanings: set[str] | None = None) -> list[str]:
     """One of the file's spellings for each of these meanings, or for every outcome."""
     spellings: dict[str, str] = {}
-    for value in sorted(filter(None, column.distinct[0])):
+    for value in sorted(set(column.distinct[0]) - {"", NO_VALUE}):
         meaning = _meaning(column, value)
         if meaning if meanings is None else meaning in meanings:
             spellings.setdefault(meaning, column.label(value))

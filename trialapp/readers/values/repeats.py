@@ -1,11 +1,13 @@
 """Finding the repeats among millions of identifiers, whatever their case and stray spaces."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from trialapp.arrays import Ints
-from trialapp.readers.cells import flags, raw
+from trialapp.readers.cells import Column, blanks, flags, raw
 
 _WORD = 8
 _LOWER_CASE = np.uint64(0x2020202020202020)
@@ -22,6 +24,20 @@ def repeats(cells: pa.Array) -> tuple[Ints, Ints]:
     first = np.unique(codes, return_index=True)[1][codes]
     later = np.flatnonzero((first != np.arange(len(cells))) & flags(pc.not_equal(cells, "")))
     return later, first[later]
+
+
+def shared_by_patient(column: Column, ids: Column | None) -> Column:
+    """The column with each blank filled from its patient's other rows, where those agree."""
+    if ids is None:
+        return column
+    patients, values = ids.codes, column.distinct[1]
+    known = np.ones(len(column), dtype=np.bool_)
+    known[blanks(column.cells)] = known[blanks(ids.cells)] = False
+    given, source = np.flatnonzero(known), np.full(patients.max() + 1, -1)
+    source[patients[given]] = given
+    source[patients[given[values[given] != values[source[patients[given]]]]]] = -1
+    at = np.where(known | (source[patients] < 0), np.arange(len(column)), source[patients])
+    return replace(column.take(at), rows=column.rows)
 
 
 def _surely_distinct(cells: pa.Array) -> bool:

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from trialapp.errors import TrialError
 from trialapp.trial.ledger.events import Event, Record
 
-FORMAT = 2
+FORMAT = 3
 
 _EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 

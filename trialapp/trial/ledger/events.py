@@ -222,13 +222,35 @@ class NoteAdded(Stored):
     text: str
 
 
+class RowCount(Stored):
+    """A file's rows: those ``read`` are those ``used`` and those ``left_out``, by reason."""
+
+    read: int
+    used: int
+    left_out: dict[str, int]
+
+
+class Unanswered(Stored):
+    """A suspicion of a file's, and the arms and controls whose data it bears on."""
+
+    key: str
+    text: str
+    arms: tuple[str, ...]
+
+
 class FileImported(Stored):
-    """The events that follow came from this file, read with the choices in ``reading``."""
+    """The events that follow came from this file, read with the choices in ``reading``.
+
+    ``unanswered`` are all that stand from here on, of earlier files too. Formats 1 and 2 have
+    neither those nor ``rows``.
+    """
 
     kind: Literal["file_imported"] = "file_imported"
     name: str
     sha256: str
     reading: dict[str, JsonValue]
+    rows: RowCount | None = None
+    unanswered: tuple[Unanswered, ...] = ()
 
 
 class ScenarioSaved(Stored):

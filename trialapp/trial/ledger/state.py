@@ -40,6 +40,7 @@ class State:
         self.last_analysis = 0  # the position of its event
         self.last_correction = 0  # likewise, of outcomes or of a p-value
         self.has_data = False
+        self.unanswered: tuple[ev.Unanswered, ...] = ()  # the suspicions of imported files
         self.withheld_corrections: list[tuple[str, int]] = []  # each one's arm and entry's root
         self._names = {checks.name_key(self.control): self.control}
         self._current: dict[str, tuple[Entry, ...]] = {}
@@ -178,6 +179,8 @@ class State:
                     self._mark_data(arm)
                 if root:
                     self.withheld_corrections.append((arm, root))
+            case ev.FileImported():
+                self.unanswered = event.unanswered
             case ev.ControlChanged():
                 self.control = self._names[checks.name_key(event.control)] = event.control
                 self.controls.setdefault(event.control, event.since)

@@ -14,6 +14,7 @@ from trialapp.readers.roles import P_VALUES
 from trialapp.web.widgets import file_choices, plots, text
 from trialapp.web.widgets.downloads import download
 from trialapp.web.widgets.file_source import Source
+from trialapp.wording import sentences
 
 _DRAWN_AT_FIRST = ("lond", "lord++", "saffron", "addis")
 _ORDER = Question(
@@ -37,21 +38,24 @@ def read(source: Source) -> Stream | None:
     unused = ("direction",)  # a stream has discoveries, and no recommendations
     reading = replace(reading, columns=file_choices.columns(source, table, reading, unused))
 
-    def answered(choices: Reading) -> Stream | None:
-        found = source.answered(choices, lambda chosen: stream_of(Fields(table, chosen)), "stream")
-        return found and found[0]
+    def answered(choices: Reading) -> tuple[Stream, Reading] | None:
+        return source.answered(choices, lambda chosen: stream_of(Fields(table, chosen)), "stream")
 
-    stream = answered(reading)
-    if stream is None or stream.in_file_order:
+    if (found := answered(reading)) is None:
+        return None
+    stream, reading = found
+    if stream.in_file_order:
         return stream
     order = source.ask(_ORDER)
     if order == "file":
-        return answered(replace(reading, columns={**reading.columns, "date": ""}))
+        found = answered(reading.answered("columns", {"date": ""}))
+        return found and found[0]
     return stream if order else None
 
 
 def chosen(found: SideBySide) -> None:
     stream, run, following = found.stream, found.runs[found.chosen], found.result.next_level
+    text.caption(sentences.rows(*stream.account))
     for warning in (*stream.warnings, *found.warnings):
         text.warning(without_flags(warning))
     if stream.batches and stream.batches[-1]:

@@ -1,4 +1,4 @@
-"""The fields that say how to read a file: its shape, columns, filters, event, control and order."""
+"""The fields that say how to read a file: its shape, columns, filters, values and order."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,14 +10,19 @@ from trialapp.endpoints import EVENTS
 from trialapp.importing import earlier_files
 from trialapp.importing.contents import Contents
 from trialapp.readers import Reading, Table
-from trialapp.readers.cells import Column, value_key
+from trialapp.readers.cells import Column, is_missing, is_number, value_key
 from trialapp.readers.layout import suggest
-from trialapp.readers.roles import ARMS, ONLY_IF_CHOSEN, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
+from trialapp.readers.roles import ARMS, OPTIONAL, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
 from trialapp.trial import State
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.file_source import Source
 
 _ROWS = {ARMS: "An arm or a cohort", PATIENTS: "A patient", P_VALUES: "A p-value"}
+_MORE = {
+    ARMS: "dates, batch, p-value, own comparator",
+    PATIENTS: "patients in the row",
+    P_VALUES: "direction",
+}
 _NO_COLUMN = "(no column)"
 _NO_CONTROL = "(not in this file)"
 _ACROSS = 4
@@ -27,7 +32,7 @@ _several = partial(st.multiselect, select_all=False)
 
 def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading:
     """Each field starts at what the headings show, or at the choice for the trial's last file."""
-    source = replace(source, identity=source.key(reading.sheet, reading.encoding))
+    source = replace(source, identity=source.key(reading.sheet, reading.table, reading.encoding))
     design = state.design
     base = earlier_files.carry_over(state, table, reading)
     st.subheader("How it is read", anchor=False)
@@ -51,7 +56,8 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
             chosen = replace(chosen, event=event, no_event=no_event if event else ())
         if shape != P_VALUES and taken.get("arm"):
             chosen = replace(chosen, control=_control(source, table.columns[taken["arm"]], state))
-    return replace(chosen, where=_filters(source, table, base))
+    chosen = replace(chosen, where=_filters(source, table, base))
+    return _answers(source, table, chosen)
 
 
 def ask_order(source: Source, contents: Contents, state: State) -> tuple[str, ...]:
@@ -76,7 +82,7 @@ def columns(
     hidden = set(OUTCOME_ROLES).difference(own).union(unused)
     roles = [role for role in known if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
-    usual = {"arm", *own} if layout.shape == ARMS else set(roles) - set(ONLY_IF_CHOSEN)
+    usual = {"arm", *own} if layout.shape == ARMS else set(roles) - set(OPTIONAL)
     main = [role for role in roles if role in found | usual]
     taken = dict.fromkeys(unused, "")
 
@@ -101,8 +107,7 @@ def columns(
 
     fields(main)
     if rest := [role for role in roles if role not in main]:
-        more = "dates, batch, p-value, own comparator" if layout.shape == ARMS else "direction"
-        with st.expander(f"More columns: {more}"):
+        with st.expander(f"More columns: {_MORE[layout.shape]}"):
             fields(rest)
     return taken
 
@@ -136,6 +141,32 @@ def _control(source: Source, arms: Column, state: State) -> str | None:
         key=source.key("control", arms.name),
     )
     return "" if chosen == _NO_CONTROL else chosen
+
+
+def _answers(source: Source, table: Table, reading: Reading) -> Reading:
+    """They start at the answers for the trial's earlier files, which can be taken back here."""
+    taken = {role: table.columns[name] for role, name in reading.columns.items() if name}
+    remembered = bool(reading.missing or reading.exclude or reading.accept)
+    with st.expander("Values that mean missing, and labels that are no arm", remembered):
+        cells = taken["outcome"].head(10 * _OFFERED) if "outcome" in taken else []
+        seen = sorted({taken["outcome"].label(cell) for cell in cells})
+        words = [word for word in seen if not (is_missing(word) or is_number(word))]
+        missing = _several(
+            "These values mean missing",
+            list(dict.fromkeys((*reading.missing, *words))),
+            reading.missing,
+            key=source.key("missing"),
+            placeholder="Pick or type one, such as UNK or -99",
+            accept_new_options=True,
+        )
+        reading = replace(reading, missing=tuple(missing))
+        if "arm" in taken:
+            labels = _pick(source, taken["arm"], "These labels are no arm", reading.exclude, "None")
+            reading = replace(reading, exclude=labels)
+        if keys := reading.accept:
+            kept = _several("These are right as they are", keys, keys, key=source.key("accept"))
+            reading = replace(reading, accept=tuple(kept))
+    return reading
 
 
 def _filters(source: Source, table: Table, base: Reading) -> tuple[tuple[str, str], ...]:

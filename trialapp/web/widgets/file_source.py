@@ -1,20 +1,26 @@
 """An uploaded or pasted file while it is being read, with the questions that it raises."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.readers import Question, Reading, Table, limits, without_flags
+from trialapp.importing import earlier_files
+from trialapp.importing.contents import Contents
+from trialapp.readers import Question, Reading, Stream, Suspicion, Table, limits, without_flags
 from trialapp.readers.formats.decoding import code_pages
 from trialapp.readers.formats.opening import EXTENSIONS, open_table
+from trialapp.readers.suspicion import Answer
 from trialapp.resources import DATA
+from trialapp.trial import State
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.downloads import download
 
 T = TypeVar("T")
+Read = TypeVar("Read", Contents, Stream)
 
 _RESULTS = "import:results"
 _KEPT = 8
@@ -34,58 +40,90 @@ class Source:
     def key(self, *field: object) -> str:
         return ":".join(map(str, (self.identity, *field)))
 
-    def open(self) -> tuple[Table, Reading] | None:
-        """The table and the choices that opened it, or None while a sheet is to be chosen."""
+    def open(self, state: State | None = None) -> tuple[Table, Reading] | None:
+        """The table and the choices that opened it, or None while one is to be chosen."""
         try:
-            table = self._table(Reading())
+            opened = self._one_table(Reading(), state)
         except Question as question:
             sheets, found = tuple(question.options), None
         else:
-            sheets, found = table.sheets, table.sheet
-            if len(sheets) < 2:
-                return self._decoded(table)
+            if opened is None or len(opened[0].sheets) < 2:
+                return opened and self._decoded(*opened)
+            sheets, found = opened[0].sheets, opened[0].sheet
         first = None if found is None else sheets.index(found)
         sheet = st.selectbox("Sheet", sheets, first, key=self.key("sheet"), width=400)
         if sheet is None:
             text.info("The workbook has several sheets. Choose the one to read.")
             return None
-        return self._table(Reading(sheet=None if sheet == found else sheet)), Reading(sheet=sheet)
+        if sheet == found and opened:
+            return opened[0], replace(opened[1], sheet=sheet)
+        return self._one_table(Reading(sheet=sheet), state)
 
     def answered(
-        self, reading: Reading, read: Callable[[Reading], T], basis: str
-    ) -> tuple[T, Reading] | None:
-        """Read with the answers to each question in turn; None while one is open.
+        self, reading: Reading, read: Callable[[Reading], Read], basis: str
+    ) -> tuple[Read, Reading] | None:
+        """Read with the answers to each question and suspicion in turn; None while one is open.
 
         ``basis`` stands for all else that ``read`` depends on.
         """
+        asked: Counter[str] = Counter()
         while True:
             try:
-                return self.remembered((basis, reading), read, reading), reading
+                found = self.remembered((basis, reading), read, reading)
             except Question as question:
                 if question.choice in _HAS_FIELD:
                     text.warning(f"{question.text} Choose above.")
                     return None
-                answer: Any = self.ask(question)
+                answer = self.ask(question)
                 if answer is None:
                     return None
-                reading = replace(reading, **{question.choice: answer})
+                reading = reading.answered(question.choice, answer)
+                continue
+            if not found.suspicions:
+                return found, reading
+            answers = [self._put(suspicion, asked) for suspicion in found.suspicions]
+            if None in answers:
+                return None
+            for _, choice, value in filter(None, answers):
+                reading = reading.answered(choice, value)
 
-    def ask(self, question: Question) -> str | None:
-        """No answer is selected beforehand."""
+    def ask(self, question: Question, first: str | None = None) -> str | None:
+        """No answer is selected beforehand, but the one that was given for an earlier file."""
         titles = {option: text.md(words) for option, words in question.options.items()}
         key = self.key(question.choice, question.text)
         answer: str | None = forms.radio(
-            text.md(question.text), key, titles, None, horizontal=False
+            text.md(question.text), key, titles, first, horizontal=False
         )
         return answer
 
-    def _decoded(self, table: Table) -> tuple[Table, Reading]:
+    def _put(self, suspicion: Suspicion, asked: Counter[str]) -> Answer | None:
+        """One that an answer does not settle is put again."""
+        asked[suspicion.text] += 1
+        answers = {answer.words: answer for answer in suspicion.answers}
+        titles = {words: text.md(words[0].upper() + words[1:]) for words in answers}
+        key = self.key("suspicion", suspicion.text, asked[suspicion.text])
+        with st.container(border=True):
+            text.warning(f"{suspicion.text} {without_flags(suspicion.detail)}".strip())
+            label = "Which is so?" if len(answers) > 1 else "To go on as it is, confirm:"
+            return answers.get(forms.radio(label, key, titles, None, horizontal=False))
+
+    def _one_table(self, reading: Reading, state: State | None) -> tuple[Table, Reading] | None:
+        try:
+            return self._table(reading), reading
+        except Question as question:
+            if question.choice != "table":
+                raise
+            answer = self.ask(question, earlier_files.table_before(state, question))
+        reading = replace(reading, table=answer)
+        return (self._table(reading), reading) if answer else None
+
+    def _decoded(self, table: Table, reading: Reading) -> tuple[Table, Reading]:
         if table.undeclared is None:
-            return table, Reading()
+            return table, reading
         options = self.remembered("encodings", code_pages, table.undeclared)
         hint = "The file is not in UTF-8. If names look wrong, choose its encoding"
         encoding = forms.select("Encoding", self.key("encoding"), options, None, placeholder=hint)
-        reading = Reading(encoding=encoding)
+        reading = replace(reading, encoding=encoding)
         return self._table(reading), reading
 
     def _table(self, reading: Reading) -> Table:

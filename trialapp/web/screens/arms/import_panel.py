@@ -14,7 +14,7 @@ from trialapp.store.handle import Trial
 from trialapp.trial import Draft, State
 from trialapp.web.widgets import file_choices, forms, text
 from trialapp.web.widgets.file_source import Source, pick, show_error, templates
-from trialapp.wording import alerts
+from trialapp.wording import alerts, sentences
 
 _SHOWN = 200
 _DONE = "Imported the file."
@@ -33,7 +33,7 @@ def import_panel(trial: Trial) -> None:
         _templates(state)
         return
     try:
-        opened = source.open()
+        opened = source.open(state)
         if opened is None:
             return
         table, reading = opened
@@ -68,6 +68,7 @@ def _confirm(state: State, form: forms.Form, source: Source, contents: Contents)
     groups += [(group.name, group) for group in contents.arms]
     rows = [(name, changes.totals(contents.endpoint, g), changes.dates(g)) for name, g in groups]
     _table(("Arm", "Totals", "Dates"), rows)
+    text.paragraph(sentences.rows(*contents.rows))
     text.caption(" ".join(contents.notes))
     for warning in contents.warnings:
         text.warning(without_flags(warning))

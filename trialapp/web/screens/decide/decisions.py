@@ -8,7 +8,7 @@ from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import EndedArm, State
-from trialapp.trial.decision_checks import CHECKS, Finding
+from trialapp.trial.decision_checks import CHECKS, UNANSWERED, Finding
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
 from trialapp.web.widgets import forms, text
@@ -18,6 +18,7 @@ LAST_SLOT = (
     "This uses the last slot. After it no arm can be tested and N cannot be raised. If more arms "
     "may come, amend N first."
 )
+_DESPITE = "I have looked into what was suspected of the imported file, and decide all the same"
 _DONE = "Recorded the decision."
 
 
@@ -66,6 +67,8 @@ def next_step(trial: Trial) -> None:
             reason = st.text_input(text.md(label), key=form.key("reason"), help="Reports print it.")
         promise = "The data are complete, and I know that a decision cannot be undone"
         sure = st.checkbox(promise, key=form.key(shown.token))
+        if any(found.check == UNANSWERED for own in shown.findings for found in own):
+            sure &= st.checkbox(_DESPITE, key=form.key(f"{shown.token}:suspicion"))
         st.form_submit_button("Record the decision", type="primary", key=form.key("record"))
         if clicked and shown.token == seen and not sure:
             text.error("Tick the box to confirm. Nothing was recorded.")
@@ -125,6 +128,8 @@ def _show(state: State, shown: deciding.Preview) -> None:
 
 
 def _cost(finding: Finding) -> str:
+    if finding.check == UNANSWERED:
+        return " To answer this, import the file again. Otherwise it stays with the decision."
     voids = CHECKS[finding.check].leaves == "none"
     return " With this decision the trial has no guaranteed error rate." if voids else ""
 

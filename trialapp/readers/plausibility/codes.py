@@ -1,0 +1,99 @@
+"""Numbers and dates that lie far from the others, and stand for no value."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+
+from trialapp import figures
+from trialapp.arrays import Floats, Ints
+from trialapp.readers.cells import Column
+from trialapp.readers.fields import Fields
+from trialapp.readers.problems import row_list
+from trialapp.readers.reading import quoted
+from trialapp.readers.suspicion import Answer, Gravity, Suspicion, is_accepted
+
+# 9, 99, 999, 98, 997, 888, 7777, 99.9, 999.99 and their like, with either sign; and -1.
+_WHOLE = [f"{'9' * n}{last}" for n in range(9) for last in "987"]
+_WHOLE += [digit * n for digit in "876" for n in range(2, 7)]
+_DECIMAL = [f"{'9' * n}.{'9' * m}" for n in range(1, 6) for m in (1, 2, 3)]
+CODES = frozenset({-1.0, *(s * float(text) for text in _WHOLE + _DECIMAL for s in (1, -1))})
+# Day 0 of Excel, SAS and Stata, and Unix, and a database's "never".
+_PLACEHOLDER_YEARS = (1899, 1900, 1960, 1970, 9999)
+# Those that a trial cannot hold. The others are day 0 of .NET and of SPSS.
+IMPOSSIBLE_YEARS = (1, 1582, 1899, 9999)
+_APART = 20 * 365
+_NAMED = 5
+
+
+def far_out(values: Floats, suspects: Iterable[float]) -> dict[float, Gravity]:
+    """Those of the suspects that lie far outside the values that are not."""
+    marked = np.isin(values, list(suspects))
+    codes, counts = (part.tolist() for part in np.unique(values[marked], return_counts=True))
+    others, found = values[~marked & ~np.isnan(values)], {}
+    if len(others) < 3:
+        return {}
+    centre, low, high, sd = others.mean(), others.min(), others.max(), others.std()
+    # From the inside out, since a suspect that is near the others is one of them.
+    for code, count in sorted(zip(codes, counts, strict=True), key=lambda p: abs(p[0] - centre)):
+        gap, span, short = max(low - code, code - high), high - low, abs(code) < 10
+        odd_sign = code < -1 and low >= 0
+        if gap > 3 * sd and (gap > span or count > 1 or odd_sign) and len(others) >= 10 * short:
+            sure = gap > 2 * span or (odd_sign and not short)
+            found[code] = Gravity.ALL_BUT_SURELY if sure else Gravity.POSSIBLY
+        elif gap > 0:
+            others = np.append(others, [code] * count)
+            low, high, sd = others.min(), others.max(), others.std()
+    return found
+
+
+def examine_numbers(fields: Fields, column: Column, values: Floats, ends: Iterable[float]) -> None:
+    """``ends`` are the least and the greatest. Unless one is a code, none lies outside."""
+    found = {} if CODES.isdisjoint(ends) else far_out(values, CODES)
+    others = values[~np.isin(values, list(found))] if found else values
+    for code, gravity in found.items():
+        span = " to ".join(map(figures.measure, (np.nanmin(others), np.nanmax(others))))
+        at, value = np.flatnonzero(values == code), f"{code:.12g}"
+        spelt = value if code % 1 == 0 else column.take(at[:1]).head(1)[0]
+        why = f"The others run from {span}."
+        fields.suspect(_suspicion(fields, column, spelt, at, why, "value", gravity))
+
+
+def examine_dates(fields: Fields, column: Column, days: Ints) -> None:
+    """``days`` has an ordinal for each of the column's distinct values, or 0."""
+    known, counts = np.unique(days[days > 0]), np.array(column.counts)
+    if not len(known):
+        return
+    runs = np.split(known, np.flatnonzero(np.diff(known) > _APART) + 1)
+    real = [run for run in runs if not all(map(_is_placeholder, run[[0, -1]].tolist()))]
+    main = max(reversed(real), key=lambda run: counts[np.isin(days, run)].sum(), default=known[:0])
+    far = [date.fromordinal(day) for day in np.setdiff1d(known, main).tolist()]
+    if not real:  # a trial of 1960 has other days than the first and the last of a year
+        far = [day for day in far if day.timetuple().tm_yday not in range(2, 364)]
+    far = [day for day in far if not is_accepted(str(day), fields.reading.accept)]
+    for day in sorted(far, key=lambda day: not _is_placeholder(day.toordinal()))[:_NAMED]:
+        at = column.having(days == day.toordinal())
+        why = f"The others begin in {date.fromordinal(main[0]).year}." if real else ""
+        gravity = Gravity.ALL_BUT_SURELY if _is_placeholder(day.toordinal()) else Gravity.POSSIBLY
+        noun = None if day.year in IMPOSSIBLE_YEARS else "date"
+        fields.suspect(_suspicion(fields, column, str(day), at, why, noun, gravity))
+
+
+def _is_placeholder(ordinal: int) -> bool:
+    return date.fromordinal(ordinal).year in (*_PLACEHOLDER_YEARS, *IMPOSSIBLE_YEARS)
+
+
+def _suspicion(
+    fields: Fields, column: Column, value: str, at: Ints, why: str, noun: str | None, level: Gravity
+) -> Suspicion:
+    """With no ``noun``, the value cannot be true."""
+    taken = f"is taken as a true {noun}" if noun else "is taken as no date"
+    return Suspicion(
+        subject=value,
+        text=f"In {quoted(column.name)}, {value} looks like a code for missing, and {taken}.",
+        detail=f"It is in {row_list(column.rows[at])}. {why}".strip(),
+        remedies=(Answer("it means missing", "missing", value),),
+        right=noun and f"it is a true {noun}",
+        arms=fields.arms_at(at),
+        gravity=level,
+    )

@@ -1,0 +1,166 @@
+"""What the unused columns of a file of patients say of its rows and of its outcome."""
+
+import math
+import re
+
+import numpy as np
+
+from trialapp.arrays import Ints
+from trialapp.endpoints import MEASUREMENTS, Endpoint
+from trialapp.readers.cells import Column, blanks, is_missing, value_key
+from trialapp.readers.fields import Fields
+from trialapp.readers.reading import quoted
+from trialapp.readers.roles import marks_censoring, may_identify, names_role
+from trialapp.readers.suspicion import Answer, Gravity, Suspicion, is_accepted
+from trialapp.readers.tallies import holds_counts, is_tally
+
+_TIME = re.compile(r"(?i)time|surv|day|week|month|year|(?<![a-z])(os|pfs|dfs|efs|tte)(?![a-z])")
+_STATUS = re.compile(r"(?i)(?<![a-z])(event|f?u?stat(us)?)(?![a-z])")
+_UNCENSORED = {"0", "n", "no", "false"}
+_GLANCE, _SAMPLE, _SMALL_TABLE, _VISITS = 300, 10_000, 5_000, 20
+
+
+def examine(fields: Fields, endpoint: Endpoint, arms: Ints) -> None:
+    """``arms`` numbers each row's arm."""
+    columns = fields.unused()
+    if not columns:
+        return
+    if "count" not in fields.reading.columns:
+        _counts(fields, columns)
+    if "count" not in fields:
+        _clusters(fields, columns, arms)
+    if endpoint.holds == MEASUREMENTS:
+        _censoring(fields, columns)
+
+
+def _sample(fields: Fields, size: int) -> Ints:
+    """Positions among the rows in use: all, or as many at random and always the same."""
+    if len(fields) <= size:
+        return np.arange(len(fields))
+    return np.sort(np.random.default_rng(0).choice(len(fields), size, replace=False))
+
+
+def _counts(fields: Fields, columns: list[Column]) -> None:
+    if "id" in fields:
+        return
+    named = [c for c in columns if names_role(c.name, "count") and holds_counts(c)]
+    if not named and len(fields.table) <= _SMALL_TABLE:
+        named = [c for c in columns if is_tally(fields.table, c.name, fields.layout.columns)]
+    for column in named[:3]:
+        if set(fields.in_use(column).distinct[0]) != {"1"}:
+            fields.suspect(
+                Suspicion(
+                    subject=column.name,
+                    text=f"The column {quoted(column.name)} may say how many patients each row "
+                    "stands for, but each row is counted as one.",
+                    remedies=(Answer("it counts patients", "columns", {"count": column.name}),),
+                    right="each row is one patient",
+                )
+            )
+
+
+def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> None:
+    """Only the likeliest such column is named: the others may follow from it."""
+    # So many rows of a large file hold about 50 of its pairs, if each patient has two rows.
+    glance, at = _sample(fields, _GLANCE), _sample(fields, max(_SAMPLE, 10 * math.isqrt(len(arms))))
+    found = []
+    for column in columns:
+        if _within_arms(column.take(fields.places[glance]), arms[glance]) is not None:
+            codes = _within_arms(column.take(fields.places[at]), arms[at])
+            if codes is not None and (kind := _kind(column.name, codes, arms[at])):
+                found.append((kind, len(np.unique(codes)), column))
+    if not found:
+        return
+    if answered := [one for one in found if is_accepted(one[2].name, fields.reading.accept)]:
+        found = answered if max(one[0] for one in found) == answered[0][0] else found
+    gravity, _, column = max(found, key=lambda one: one[:2])
+    if fields.reading.columns.get("id") == "":  # the user has said that there is no identifier
+        gravity = Gravity.POSSIBLY
+    visits = _visits(fields, column, at)
+    hint = f"{visits[0].value[0]}=VALUE" if visits else "COLUMN=VALUE"
+    what = "a patient's visits" if may_identify(column.name) else "a patient's visits, or a cluster"
+    fields.suspect(
+        Suspicion(
+            subject=column.name,
+            text=f"Values of {quoted(column.name)} repeat, each within one arm. If their rows are "
+            f"{what}, they are not independent, and the p-value is too small.",
+            detail=f"Keep one row for each patient with a filter (--where {hint}), or supply the "
+            "p-value of an analysis that allows for the repeats.",
+            filters=visits,
+            right="every row is a separate patient, randomised alone",
+            gravity=gravity,
+        )
+    )
+
+
+def _within_arms(column: Column, arms: Ints) -> Ints | None:
+    """A number for each row's value, or -1 for none; None if a value occurs in two arms."""
+    codes = column.codes.copy()
+    codes[blanks(column.cells)] = -1
+    some = np.zeros(codes.max() + 2, dtype=np.int64)
+    some[codes] = arms
+    for code in np.unique(codes[(some[codes] != arms) & (codes >= 0)]).tolist():
+        places = codes == code
+        if not is_missing(column.cells[int(places.argmax())].as_py()):
+            return None
+        codes[places] = -1
+    return codes
+
+
+def _kind(name: str, codes: Ints, arms: Ints) -> Gravity | None:
+    """How sure it is that values which keep within their arms stand for patients or clusters."""
+    codes, arms = codes[codes >= 0], arms[codes >= 0]
+    _, first, sizes = np.unique(codes, return_index=True, return_counts=True)
+    if not len(sizes) or sizes.max() == 1:
+        return None
+    rows, values = np.bincount(arms), np.bincount(arms[first])
+    if (values[rows >= min(6, rows.max())] < 3).any():
+        return None
+    # The chance that the repeats would all keep within an arm, were patients randomised alone.
+    shares, (size, times) = rows / len(arms), np.unique(sizes, return_counts=True)
+    chance = ((shares[:, None] ** size).sum(axis=0) ** times).prod()
+    clustered = chance < (0.02 if sizes.min() > 1 else 0.001)
+    if may_identify(name) and (clustered or 2 * len(sizes) > len(codes)):
+        return Gravity.SURELY if clustered and 20 * len(sizes) > len(codes) else Gravity.POSSIBLY
+    return Gravity.POSSIBLY if clustered else None
+
+
+def _visits(fields: Fields, patients: Column, at: Ints) -> tuple[Answer, ...]:
+    """A filter for each value of the first column that tells a patient's rows apart."""
+    ids = patients.take(fields.places[at]).codes
+    for column in fields.unused():
+        part = column.take(fields.places[at])
+        few = 1 < part.codes.max() + 1 <= min(_VISITS, len(at) // 2)
+        if few and len(np.unique(ids * _VISITS + part.codes)) == len(ids):
+            labels = dict.fromkeys(filter(None, map(part.label, part.distinct[0])))
+            words = f"only the rows count where {quoted(column.name)} is"
+            return tuple(Answer(f"{words} {quoted(v)}", "where", (column.name, v)) for v in labels)
+    return ()
+
+
+def _censoring(fields: Fields, columns: list[Column]) -> None:
+    outcome = fields["outcome"].name
+    timed, unnamed = bool(_TIME.search(outcome)), names_role(outcome, "outcome")
+    for column in columns:
+        flagged = marks_censoring(column.name)
+        if not (flagged or (timed and _STATUS.search(column.name))):
+            continue
+        cells = fields.in_use(column)
+        if cells.codes.max() > _VISITS:  # the date of censoring, or its description
+            continue
+        kinds = {value_key(value) for value in cells.distinct[0] if not is_missing(value)}
+        if (flagged and kinds - _UNCENSORED) or len(kinds) == 2:
+            fields.suspect(
+                Suspicion(
+                    subject=column.name,
+                    text=f"By the column {quoted(column.name)}, {quoted(outcome)} may hold "
+                    "censored times. They are tested as plain measurements, as if every patient "
+                    "had had the event.",
+                    detail="Supply the p-values of a survival analysis in their place.",
+                    right="the outcome is no censored time",
+                    gravity=Gravity.ALL_BUT_SURELY
+                    if flagged and (timed or unnamed)
+                    else Gravity.POSSIBLY,
+                )
+            )
+            return
