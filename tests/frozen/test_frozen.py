@@ -82,7 +82,7 @@ def test_format_2_keeps_a_renamed_and_stopped_arm(opened):
 def test_format_3_keeps_a_files_rows_and_its_unanswered_suspicions(opened):
     state = opened.state
     (file,) = (record for record in state.records if record.event.kind == "file_imported")
-    told = history.happening(state, file, None).text
+    told = history.happening(state, file, None).what
     assert "64 rows read = 62 used + 1 with no outcome + 1 skipped" in told
     assert "Hidden rows are counted." in state.arm("E").analysis.warnings
     assert "Hidden rows are counted." in opened.decide("F").warnings

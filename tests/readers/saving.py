@@ -38,8 +38,8 @@ def workbook(sheets, edit=None):
     return file.getvalue()
 
 
-def old_workbook(sheets):
-    """An xls file."""
+def old_workbook(sheets, edit=None):
+    """An xls file, likewise."""
     import xlwt
 
     book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="dd/mm/yyyy")
@@ -48,6 +48,8 @@ def old_workbook(sheets):
         for r, row in enumerate(rows):
             for c, value in enumerate(row):
                 sheet.write(r, c, value, *[dated] * isinstance(value, date))
+    if edit:
+        edit(sheet)
     book.save(file := io.BytesIO())
     return file.getvalue()
 

@@ -16,6 +16,7 @@ def analyse(cli):
     def run(name, flags=""):
         done = cli("analyse", real_file(name), *flags.split(), "--format", "json")
         assert done.status == 0, done.err
+        assert "--accept" not in done.err  # a clean file raises no suspicion
         document = json.loads(done.out)
         return {row["arm"]: row for row in document["decisions"]}, document["warnings"]
 
@@ -81,6 +82,21 @@ def test_blankets_has_arms_too_small_for_a_z_test(analyse):
     rows, warnings = analyse("blankets.csv", flags)
     assert [round(row["estimate"], 4) for row in rows.values()] == [-2.1333, -7.4667, -1.6667]
     assert any("liberal" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("colon_deaths.csv", "--control Obs"),
+        ("actg175.csv", "--control ZDV --column outcome=cd420"),
+        ("indo_rct.csv", "--column outcome=pancreatitis"),
+        ("strep_tb.csv", "--column outcome=xray"),
+        ("ist.csv", "--control none --column outcome=dead14 --test z"),
+        ("ist.csv", "--control none --column outcome=time --accept event"),
+    ],
+)
+def test_the_other_trials_raise_no_suspicion_and_999_days_is_a_real_time(analyse, name, flags):
+    assert analyse(name, f"{flags} --better lower")[0]
 
 
 def test_impc_gives_its_published_levels(cli, tmp_path):

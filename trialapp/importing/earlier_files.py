@@ -85,7 +85,8 @@ def carry_over(state: State, table: Table, reading: Reading) -> Reading:
     earlier = [_recalled(file) for file in reversed(_files(state))]
     if earlier and _has_columns(table, earlier[0]):
         reading = _with_choices(table, reading, earlier[0])
-    last = next((one for one in earlier if _has_columns(table, one)), Reading())
+    alike = (one for one in earlier if _has_columns(table, one, "p_value"))
+    last = next(alike, Reading())
     chosen = (
         (role, name) for role, name in reading.columns.items() if role in _MAIN_ROLES and name
     )
@@ -108,8 +109,8 @@ def _overruled(reading: Reading, choice: str, value: str) -> Reading:
     return replace(reading, missing=missing, exclude=exclude)
 
 
-def _has_columns(table: Table, last: Reading) -> bool:
-    main = {role for role in _MAIN_ROLES if last.columns.get(role)} or {"p_value"}
+def _has_columns(table: Table, last: Reading, *also: str) -> bool:
+    main = {role for role in (*_MAIN_ROLES, *also) if last.columns.get(role)} or {"p_value"}
     return all(last.columns.get(role) and table.match(last.columns[role]) for role in main)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -154,15 +155,7 @@ class Fields:
         column = self[role]
         values, codes = column.distinct
         texts = ["" if value == NO_VALUE else column.label(value) for value in values]
-        spellings: Counter[str] = Counter()
-        for text, count in zip(texts, column.counts, strict=True):
-            spellings[text] += count
-        names: dict[str, str] = {}
-        for text in sorted(spellings, key=lambda text: (-spellings[text], text)):
-            if text:
-                names.setdefault(text.casefold(), text)
-        places = {key: place for place, key in enumerate(names)}
-        found = np.array([places.get(text.casefold(), -1) for text in texts])[codes]
+        names, places = _commonest_spellings(texts, column.counts)
         if self.table.undeclared and not self.reading.encoding:
             self.warnings += check_names(self.table.undeclared, self.table.name, texts)
         unfit = [len(t) > checks.MAX_NAME or bool(_CONTROL_CHARACTER.search(t)) for t in texts]
@@ -171,7 +164,7 @@ class Fields:
         if required and len(blank := column.having([not text for text in texts])):
             self.problems.add(column, blank, "names no arm")
             self.problems.advise('Rows that belong to no arm can be left out (--exclude "").')
-        return list(names.values()), found
+        return names, places[codes]
 
     def batches(self) -> list[str | None]:
         """Each row's batch, if it has one."""
@@ -227,6 +220,22 @@ class Fields:
                 f"There are fewer cells than headings in {row_list(table.short)}. The last "
                 "columns there were taken as blank."
             )
+
+
+def _commonest_spellings(texts: list[str], counts: list[int]) -> tuple[list[str], Ints]:
+    """Only texts that may be alike go in a dictionary: millions of them would fill the memory."""
+    hashes = np.fromiter((hash(text.casefold()) for text in texts), np.int64, len(texts))
+    ordered = np.sort(hashes)
+    alike = np.flatnonzero(np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
+    spellings: Counter[str] = Counter()
+    for at in alike:
+        spellings[texts[at]] += counts[at]
+    best: dict[str, int] = {}
+    chosen = np.arange(len(texts))
+    for at in sorted(alike, key=lambda at: (-spellings[texts[at]], texts[at])):
+        chosen[at] = best.setdefault(texts[at].casefold(), at)
+    named = (chosen == np.arange(len(texts))) & np.fromiter(map(bool, texts), np.bool_)
+    return list(compress(texts, named)), np.where(named, np.cumsum(named) - 1, -1)[chosen]
 
 
 def _matching(table: Table, where: tuple[tuple[str, str], ...]) -> Flags:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 from trialapp.errors import TrialError
@@ -37,7 +38,7 @@ def find_header(head: Rows, reading: Reading) -> Header | None:
         return None
     at, known = found
     above = [place for place in range(at) if any(rows[place])]
-    below = [row for row in rows[at + 1 :] if any(row) and not is_another(row, rows[at])]
+    below = [row for row in rows[at + 1 :] if above and any(row) and not is_another(row, rows[at])]
     fitting = [place for place in above if _fits(rows[place], rows[at], below)]
     first = at + 1
     if fitting:
@@ -62,17 +63,29 @@ def no_header(name: str) -> TrialError:
 
 
 def is_another(row: Row, header: Row) -> bool:
-    """Whether a row is a header too: it has no number, and repeats headings or names roles."""
-    if any(map(is_number, row)):
+    """Whether a row is a header too: it has no figure, and repeats headings or names roles."""
+    if any(map(is_figure, row)):
         return False
     pairs = zip(row, header, strict=False)
     named = sum(bool(a and (heading_key(a) == heading_key(b) or recognise(a))) for a, b in pairs)
     return named >= min(2, _filled(header))
 
 
+def is_figure(cell: str) -> bool:
+    """A number, a date, or a count such as 12/20."""
+    return is_number(cell) or (cell[:1].isdigit() and not any(map(str.isalpha, cell)))
+
+
 def _best_row(rows: Rows, reading: Reading) -> tuple[int, int] | None:
     """The place of the row with the most known headings, and their number."""
     asked = {heading_key(name) for name in reading.columns.values() if name}
+
+    @cache
+    def named(cell: str) -> str:
+        if asked and (key := heading_key(cell)) in asked:
+            return key
+        return "" if cell[:1].isdigit() else (recognise(cell) or ("",))[0]
+
     widths = Counter(_filled(row) for row in rows if any(row))
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     best, first_full = (0, 0), None
@@ -81,10 +94,9 @@ def _best_row(rows: Rows, reading: Reading) -> tuple[int, int] | None:
         if not filled or 2 * sum(map(is_number, filled)) > len(filled):
             continue
         known = {
-            key if key in asked else found[0]  # type: ignore[index]
+            named(cell)
             for place, cell in enumerate(row)
-            if ((found := recognise(cell)) is not None) | ((key := heading_key(cell)) in asked)
-            and not _recurs(row, place, rows[at + 1 :])
+            if named(cell) and not _recurs(row, place, rows[at + 1 :])
         }
         if len(known) > best[1] and (len(known) > 1 or "p_value" in known or known <= asked):
             best = at, len(known)
@@ -131,13 +143,8 @@ def _fits(row: Row, header: Row, below: Rows) -> bool:
         return False
     for place, cell in enumerate(row):
         column = [other[place] for other in below if place < len(other)]
-        kinds = {_kind(text) for text in column if not is_missing(text)}
-        if not is_missing(cell) and _kind(cell) not in kinds:
+        kinds = {is_figure(text) for text in column if not is_missing(text)}
+        if not is_missing(cell) and is_figure(cell) not in kinds:
             return False
-    whole = _filled(row) >= min(map(_filled, below)) and any(map(is_number, row))
+    whole = _filled(row) >= min(map(_filled, below)) and any(map(is_figure, row))
     return whole or _shares_text(row, below)
-
-
-def _kind(cell: str) -> str:
-    """A count such as 12/20, or a date, begins as a number does."""
-    return "figures" if is_number(cell) or cell[0].isdigit() else "words"

@@ -13,10 +13,10 @@ MAX_COLUMNS = 5_000
 MAX_TEXT_CELLS = 125_000_000
 MAX_STORED_CELLS = 40_000_000
 # Of those, an xlsx workbook's with a value, and its cells in rows or columns that have none.
-MAX_FILLED_CELLS = 40_000_000
+MAX_FILLED_CELLS = 30_000_000
 MAX_VOID = 5_000_000
 # A small workbook or data set can give one long text to every row.
-MAX_TEXT = 500_000_000
+MAX_TEXT = 250_000_000
 MAX_SETTINGS = 50 * MEGABYTE
 # The header, and the start of the footnotes, are looked for within this many rows of either end.
 MARGIN = 100
@@ -66,6 +66,6 @@ def check_cells(name: str, filled: int) -> None:
 def check_text(name: str, characters: int) -> None:
     if characters > MAX_TEXT:
         raise TrialError(
-            f"{name} has more than the limit of {MAX_TEXT:,} characters in its cells. Delete the "
+            f"{name} has more than the limit of {MAX_TEXT:,} characters of text. Delete the "
             "columns of long texts."
         )

@@ -19,7 +19,7 @@ from trialapp.readers.cells import (
     raw,
     value_key,
 )
-from trialapp.readers.header import Header, Row, is_another
+from trialapp.readers.header import Header, Row, is_another, is_figure
 from trialapp.readers.layout import suggest
 from trialapp.readers.limits import MARGIN
 from trialapp.readers.problems import row_list
@@ -64,18 +64,19 @@ def _further_headers(columns: list[Column], header: Header) -> tuple[Ints, dict[
     found = [_spelt(columns[at].cells, header.cells[at]) for at in {watched[0], watched[-1]}]
     maybe = np.unique(np.concatenate([near, *found]))
     same, worded = np.ones(len(maybe), dtype=np.bool_), np.ones(len(maybe), dtype=np.bool_)
-    for column, heading in zip(columns, headings, strict=True):
+    for column, key in zip(columns, map(heading_key, headings), strict=True):
         values, codes = column.take(maybe).distinct
-        same &= np.array([heading_key(v) == heading_key(heading) for v in values], bool)[codes]
-        worded &= ~np.array(list(map(is_number, values)), bool)[codes]
+        same &= np.array([heading_key(value) == key for value in values], bool)[codes]
+        worded &= ~np.array(list(map(is_figure, values)), bool)[codes]
         left = same | worded
         maybe, same, worded = maybe[left], same[left], worded[left]
-    others = {}
-    for at in maybe[~same][: 4 * MARGIN].tolist():
-        row = _cells(columns, at)
+    others: dict[int, Row] = {}
+    rest = maybe[~same][: 4 * MARGIN]
+    rows = zip(*(column.take(rest).head(len(rest)) for column in columns), strict=True)
+    for at, row in zip(rest.tolist(), rows, strict=True):
         # An arm called Treatment with the outcome Response is no header: both recur.
-        own = [cell if _is_rare(c, at) else "" for c, cell in zip(columns, row, strict=True)]
-        if is_another(row, headings) and is_another(own, headings):
+        own = (cell if _is_rare(c, at) else "" for c, cell in zip(columns, row, strict=True))
+        if is_another(row, headings) and is_another(list(own), headings):
             others[at] = row
     return maybe[same], others
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 import pyarrow as pa
@@ -74,10 +74,10 @@ def _columns(sheet: Sheet, name: str) -> list[Column]:
     size = 0
     for block in _blocks(iter(sheet.rows)):
         for place, values in enumerate(zip(*block, strict=True)):
-            cells = list(map(_text, values))
-            limits.check_text(name, size := size + sum(map(len, cells)))
-            texts.setdefault(place, []).append(strings(cells))
-            stored.setdefault(place, []).append(np.array([type(v) is not str for v in values]))
+            worded = [type(value) is str for value in values]
+            limits.check_text(name, size := size + sum(map(len, compress(values, worded))))
+            texts.setdefault(place, []).append(strings(list(map(_text, values))))
+            stored.setdefault(place, []).append(~np.array(worded))
     rows = np.arange(sum(map(len, texts.get(0, ())))) + 1
     columns = []
     for place in list(texts):
@@ -101,6 +101,8 @@ def _blocks(rows: Iterator[Sequence[object]]) -> Iterator[list[Sequence[object]]
 
 
 def _text(value: object) -> str:
-    if isinstance(value, float):
+    if type(value) is str:
+        return value
+    if type(value) is float:
         return repr(value).removesuffix(".0")
     return f"{value:%Y-%m-%d}" if isinstance(value, date) else str(value)

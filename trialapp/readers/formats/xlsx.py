@@ -109,7 +109,7 @@ def _rows(sheet: Any, faults: dict[int, dict[int, str]]) -> Iterator[list[object
     width = max([right, *(max(places) for places in faults.values())]) + 1
     below: Iterator[list[object]] = repeat([], max(faults, default=0) - bottom if faults else 0)
     for at, cells in enumerate(chain(sheet.iter_rows() if sheet.end else (), below)):
-        row = [*left, *cells, *[""] * (width - len(left) - len(cells))][:width]
+        row = cells if len(cells) == width else [*left, *cells, *[""] * width][:width]
         for place, fault in faults.get(at, {}).items():
             row[place] = fault
         yield row

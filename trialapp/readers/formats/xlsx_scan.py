@@ -4,9 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from string import ascii_uppercase, digits
 from typing import IO
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from trialapp.arrays import Ints
 from trialapp.errors import TrialError
@@ -14,12 +17,12 @@ from trialapp.readers import limits
 from trialapp.readers.cells import UNCALCULATED, column_letters
 
 _ADDRESS = rb"\s(?:[^<>]*?\s)?r=[\"']"
-_CELL = re.compile(rb"<(?:\w+:)?c" + _ADDRESS + rb"([A-Z]+)(\d+)[^<>]*(?<!/)>")
+_CELL = re.compile(rb"<(?:\w+:)?c" + _ADDRESS + rb"([A-Z]+\d{1,9})[^<>]*(?<!/)>")
 _UNADDRESSED = re.compile(rb"<(?:\w+:)?(?:c|row)(?! r=)(?=[\s/>])(?![^<>]*\sr=)")
 _TAG = re.compile(rb"<(?:\w+:)?(c|row)(?=[\s/>])(?=" + _ADDRESS + rb"([A-Z]*)(\d+)|)")
 _HIDDEN = re.compile(rb"<(?:\w+:)?row(?=[^<>]*\shidden=[\"'][1t])" + _ADDRESS + rb"(\d+)")
 _SHARED = re.compile(rb"t=[\"']s[\"'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,9})")
-_ERROR = re.compile(rb"\st=[\"']e[\"'][^<>]*>.{0,9000}?v>(#[^<]*)<", re.DOTALL)
+_ERROR = re.compile(rb"t=[\"']e[\"'][^<>]*>.{0,9000}?v>(#[^<]*)<", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b[^<>]*>(?:[^<>]*</[\w:]+>)?\s*(?:<(?:\w+:)?v>([^<]*))?")
 _CHUNK = 4 * limits.MEGABYTE
 
@@ -36,7 +39,7 @@ class Scan:
         self.hidden: list[int] = []
         self._name, self._lengths, self._stale = name, lengths, stale
         self._style = styles and re.compile(
-            rb"\ss=[\"'](?:%s)[\"']" % b"|".join(b"%d" % style for style in styles)
+            rb" s=[\"'](?:%s)[\"']" % b"|".join(b"%d" % style for style in styles)
         )
         self._row = self._column = 0
 
@@ -47,7 +50,9 @@ class Scan:
         for piece in pieces(part, b"row>", self._name):
             piece = self._addressed(piece)
             if found := _CELL.findall(piece):
-                letters, numbers = map(set, zip(*found, strict=True))
+                addresses = pa.array(found, pa.string())
+                letters = pc.unique(pc.ascii_rtrim(addresses, digits)).cast(pa.binary()).to_pylist()
+                numbers = pc.unique(pc.ascii_ltrim(addresses, ascii_uppercase)).to_pylist()
                 cells, rows = cells + len(found), rows + len(numbers)
                 height = max(height, *map(int, numbers))
                 columns.update(map(_column_number, letters))
@@ -87,12 +92,14 @@ class Scan:
             return _CELL.match(piece, max(piece.rfind(b"<", 0, found.start()), 0))
 
         def fault(cell: re.Match[bytes], text: str) -> None:
-            self.faults[int(cell[2]) - 1][_column_number(cell[1]) - 1] = text
+            row, column = _place(cell[1])
+            self.faults[row][column] = text
 
         if b"hidden" in piece:
             self.hidden += [int(row) - 1 for row in _HIDDEN.findall(piece)]
         for cell in filter(None, map(around, self._style.finditer(piece) if self._style else ())):
-            self.percent[_column_number(cell[1]) - 1].append(int(cell[2]) - 1)
+            row, column = _place(cell[1])
+            self.percent[column].append(row)
         for error in _ERROR.finditer(piece):
             if failed := around(error):
                 fault(failed, error[1].decode())
@@ -112,6 +119,11 @@ def pieces(part: IO[bytes], end: bytes, name: str) -> Iterator[bytes]:
             raise TrialError(f"{name} has a row that is too long to be a table's.")
         yield whole + mark
     yield rest
+
+
+def _place(address: bytes) -> tuple[int, int]:
+    letters = address.rstrip(digits.encode())
+    return int(address[len(letters) :]) - 1, _column_number(letters) - 1
 
 
 @cache

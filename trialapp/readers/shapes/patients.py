@@ -48,13 +48,12 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             "column n if each row is an arm."
         )
     whole_file.examine(fields)
-    absent_rows = np.isnan(values)
+    unknown = empty_rows = np.isnan(values)
     if "count" in fields:
-        arms, days, values = _one_for_each_patient(fields, arms, days, values)
-    fields.leave_out(absent_rows, NO_OUTCOME)
+        arms, days, values, unknown = _one_for_each_patient(fields, arms, days, values, unknown)
+    fields.leave_out(empty_rows, NO_OUTCOME)
     last = np.zeros(len(names), dtype=np.int64)
     np.maximum.at(last, arms, days)
-    unknown = np.isnan(values)
     missing = np.bincount(arms[unknown], minlength=len(names)).tolist()
     missing_on: list[list[tuple[date, int]]] = [[] for _ in names]
     if any(missing):

@@ -61,16 +61,15 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
     whole_file.examine(fields)
     places = ordering.by_date(fields, labels, days, np.arange(len(p)))
     places = ordering.as_asked(fields, labels, places)
-    order = places.tolist()
     return Stream(
         p_values=p[places],
         below=below[places],
-        labels=[labels[at] or f"Test {number}" for number, at in enumerate(order, 1)],
+        labels=[labels[at] or f"Test {number}" for number, at in enumerate(places, 1)],
         named=any(labels),
         rows=fields["p_value"].rows[places],
         days=days[places],
-        batches=batches and [batches[at] for at in order],
-        directions=[ways[at] for at in order] if "direction" in fields else None,
+        batches=batches and [batches[at] for at in places],
+        directions=[ways[at] for at in places] if "direction" in fields else None,
         lags=None if lags is None else lags[places],
         lag_problem=lag_problem,
         reading=fields.reading,
@@ -96,7 +95,7 @@ def _labels(fields: Fields, distinct: bool) -> list[str]:
             f"{fields[role].rows[repeats][0]}. Each counts as a test."
         )
     names.append("")
-    return [names[code] for code in codes.tolist()]
+    return [names[code] for code in codes]
 
 
 def _lags(fields: Fields) -> tuple[Ints | None, str | None]:

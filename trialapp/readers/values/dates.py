@@ -63,7 +63,7 @@ def days(fields: Fields, role: str) -> Ints:
         why = f"is no date with the {ORDERS[order]}"
         fields.problems.add(column, column.having(bad & either), why)
         _check_half_converted(fields, column, found)
-        if len(read := np.flatnonzero(either & ~bad)):
+        if len(read := np.flatnonzero(either & (found != NO_DATE))):
             example = f"{quoted(values[read[0]])} is {date.fromordinal(found[read[0]]):%d %B %Y}"
             fields.notes.append(f"Dates in {quoted(column.name)} are {ORDERS[order]}: {example}.")
     ordinals: Ints = found[codes]
