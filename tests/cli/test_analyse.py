@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.support import ROOT
+from trialapp.cli import output
 
 KIDNEY = "arm,n,events\nControl,62,19\nA,20,9\nB,20,19\nC,20,7\n"
 
@@ -172,3 +173,12 @@ def test_separate_controls_are_a_flag(analyse, flag, standing):
     text = "arm,n,events,control_n,control_events\nA,20,9,20,8\nB,20,9,20,7\n"
     done = analyse(text, f"--better higher --procedure lord++ --format json {flag}")
     assert json.loads(done.out)["guarantee"]["standing"] == standing
+
+
+@pytest.mark.parametrize("form", ["json", "csv", "table"])
+def test_a_stream_is_printed_alike_in_one_block_or_several(analyse, monkeypatch, form):
+    stream = "p_value\n" + "0.5\n" * 7
+    whole = analyse(stream, f"--bound 10 --format {form}").out
+    monkeypatch.setattr(output, "_BLOCK", 3)
+    assert analyse(stream, f"--bound 10 --format {form}").out == whole
+    assert whole.count("Test 7") == 1

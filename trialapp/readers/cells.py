@@ -119,15 +119,23 @@ class Column:
     @cached_property
     def distinct(self) -> tuple[list[str], Ints]:
         """The values, cleaned, and each cell's place among them. Each is then read only once."""
-        encoded = pc.dictionary_encode(self.cells)
-        codes = encoded.indices.to_numpy().astype(np.int64)  # NumPy would widen them at each use
-        return list(map(clean, encoded.dictionary.to_pylist())), codes
+        return list(map(clean, self._encoded[0].to_pylist())), self.codes
 
     @cached_property
+    def _encoded(self) -> tuple[pa.Array, Ints]:
+        encoded = pc.dictionary_encode(self.cells)
+        # NumPy would widen the indices at each use.
+        return encoded.dictionary, encoded.indices.to_numpy().astype(np.int64)
+
+    @property
+    def kinds(self) -> int:
+        """How many different cells it has."""
+        return len(self._encoded[0])
+
+    @property
     def codes(self) -> Ints:
         """A number for each cell, equal where the cells are. Quicker than `distinct`."""
-        found: Ints = pc.dictionary_encode(self.cells).indices.to_numpy().astype(np.int64)
-        return found
+        return self._encoded[1]
 
     @cached_property
     def counts(self) -> list[int]:

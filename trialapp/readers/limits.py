@@ -18,6 +18,8 @@ MAX_VOID = 5_000_000
 # A small workbook or data set can give one long text to every row.
 MAX_TEXT = 250_000_000
 MAX_SETTINGS = 50 * MEGABYTE
+# Each is an object of its own in a trial. Twenty arms that enrol daily for ten years have 73,000.
+MAX_COHORTS = 500_000
 # The header, and the start of the footnotes, are looked for within this many rows of either end.
 MARGIN = 100
 
@@ -68,4 +70,12 @@ def check_text(name: str, characters: int) -> None:
         raise TrialError(
             f"{name} has more than the limit of {MAX_TEXT:,} characters of text. Delete the "
             "columns of long texts."
+        )
+
+
+def check_cohorts(name: str, count: int) -> None:
+    if count > MAX_COHORTS:
+        raise TrialError(
+            f"{name} has more than the limit of {MAX_COHORTS:,} cohorts: arms, each counted once "
+            "for every date on which it enrolled. Give the dates by week or by month."
         )

@@ -222,7 +222,7 @@ class _Stack:
 
     def _fullest_rows(self, place: int) -> Ints:
         """For each cell of a column, how full the fullest row is that has the same."""
-        codes = self.columns[place].codes
-        most = np.zeros(codes.max() + 1, dtype=np.int64)
-        np.maximum.at(most, codes, self.filled)
-        return most[codes]
+        column = self.columns[place]
+        most = np.zeros(column.kinds, dtype=np.int64)
+        np.maximum.at(most, column.codes, self.filled)
+        return most[column.codes]

@@ -3,8 +3,10 @@
 import io
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -105,6 +107,7 @@ def _read(data: bytes, name: str, kind: str, encoding: str | None) -> tuple[dict
     length = sum(meta.variable_storage_width.values()) if kind == "xport" else 0
     rows = (len(data) - data.find(b"HEADER RECORD*******OBS")) // length - 160 if length else 0
     limits.check_extent(name, meta.number_rows or rows, width, limits.MAX_STORED_CELLS)
+    _check_text(data, name, partial(read, **options), meta)
     if not meta.number_rows:
         options["row_limit"] = min(limits.MAX_ROWS, limits.MAX_STORED_CELLS // width) + 1
     if kind != "xport":
@@ -117,6 +120,26 @@ def _read(data: bytes, name: str, kind: str, encoding: str | None) -> tuple[dict
     except OverflowError:  # some column's numbers are no dates, whatever its format says
         values, meta = read(io.BytesIO(data), **options)
     return values, meta
+
+
+def _check_text(data: bytes, name: str, read: Callable[..., Any], meta: Any) -> None:
+    """Stata's rows may share one long text, and a zsav file packs it away. Where the texts might
+    pass the limit, add them up first, in as many rows at a time as cannot."""
+    texts = [column for column, kind in meta.readstat_variable_types.items() if kind == "string"]
+    widest = sum(meta.variable_storage_width[t] for t in texts) if data.startswith(b"$FL3") else 0
+    if data.startswith(b"<stata_dta>") and (table := data.rfind(b"<strls>")) >= 0:
+        order: Literal["big", "little"] = "big" if b"<byteorder>MSF" in data[:80] else "little"
+        place = rb"GSO.{%d}[\x81\x82](.{4})" % (8 if b"<release>117" in data[:80] else 12)
+        lengths = re.compile(place, re.DOTALL).findall(data, table)
+        widest = len(texts) * max((int.from_bytes(size, order) for size in lengths), default=0)
+    step, rows = max(limits.MAX_TEXT // max(widest, 1), 1), meta.number_rows or limits.MAX_ROWS
+    size = 0
+    for start in range(0, rows, step) if step < rows else ():
+        block, _ = read(io.BytesIO(data), usecols=texts, row_offset=start, row_limit=step)
+        if not any(block.values()):
+            return
+        size += sum(len(text or "") for column in block.values() for text in column)
+        limits.check_text(name, size)
 
 
 def _check_transport(data: bytes, name: str) -> None:

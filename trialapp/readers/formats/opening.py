@@ -65,6 +65,8 @@ def _read_binary(data: bytes, name: str, kind: str, reading: Reading) -> Table:
         return read_data_set(data, name, kind, reading)
     except (TrialError, KeyboardInterrupt, SystemExit):
         raise
+    except MemoryError:
+        raise TrialError(f"{name} needs more memory than there is. Save it as CSV.") from None
     except BaseException as error:  # damage takes many forms, and a Rust panic is no Exception
         raise TrialError(
             f"{name} cannot be read as {_FORMATS[kind][1]}; it may be damaged ({error}). Save it "

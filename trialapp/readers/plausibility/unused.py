@@ -97,7 +97,7 @@ def _within_arms(column: Column, arms: Ints) -> Ints | None:
     """A number for each row's value, or -1 for none; None if a value occurs in two arms."""
     codes = column.codes.copy()
     codes[blanks(column.cells)] = -1
-    some = np.zeros(codes.max() + 2, dtype=np.int64)
+    some = np.zeros(column.kinds + 1, dtype=np.int64)
     some[codes] = arms
     for code in np.unique(codes[(some[codes] != arms) & (codes >= 0)]).tolist():
         places = codes == code
@@ -130,7 +130,7 @@ def _visits(fields: Fields, patients: Column, at: Ints) -> tuple[Answer, ...]:
     ids = patients.take(fields.places[at]).codes
     for column in fields.unused():
         part = column.take(fields.places[at])
-        few = 1 < part.codes.max() + 1 <= min(_VISITS, len(at) // 2)
+        few = 1 < part.kinds <= min(_VISITS, len(at) // 2)
         if few and len(np.unique(ids * _VISITS + part.codes)) == len(ids):
             labels = dict.fromkeys(filter(None, map(part.label, part.distinct[0])))
             words = f"only the rows count where {quoted(column.name)} is"
@@ -146,7 +146,7 @@ def _censoring(fields: Fields, columns: list[Column]) -> None:
         if not (flagged or (timed and _STATUS.search(column.name))):
             continue
         cells = fields.in_use(column)
-        if cells.codes.max() > _VISITS:  # the date of censoring, or its description
+        if cells.kinds > _VISITS:  # the date of censoring, or its description
             continue
         kinds = {value_key(value) for value in cells.distinct[0] if not is_missing(value)}
         if (flagged and kinds - _UNCENSORED) or len(kinds) == 2:

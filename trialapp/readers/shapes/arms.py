@@ -6,10 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from trialapp import endpoints
+from trialapp import checks, endpoints
 from trialapp.arrays import Flags, Ints
 from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint
 from trialapp.errors import TrialError
+from trialapp.readers import limits
 from trialapp.readers.cells import is_missing
 from trialapp.readers.fields import NO_PATIENTS, Fields
 from trialapp.readers.plausibility import whole_file
@@ -37,11 +38,17 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             f"{fields.table.name} has {words}, so its endpoint is {shown.name}; the design's "
             f"endpoint or test is {endpoint.name}."
         )
+    limits.check_cohorts(fields.table.name, len(fields))
     with fields.checking():
         _skip(fields, without_patients(fields), NO_PATIENTS, "Left out, with no patients")
         _skip(fields, totals(fields), "total", "Skipped as the total of other rows")
         whole_file.examine(fields)
         names, codes = fields.names("arm", required=True)
+        if len(names) > 2 * checks.MAX_ARMS:  # nearer the limit, the trial's own rule decides
+            raise TrialError(
+                f"{fields.table.name} has {len(names):,} arms, and a trial holds at most "
+                f"{checks.MAX_ARMS:,}. For more tests, give a file of their p-values."
+            )
         enrolled = dates.days(fields, "enrolled")
         supplied = _p_values(fields)
         unsupplied = np.array([p is None for p in supplied])

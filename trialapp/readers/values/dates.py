@@ -1,9 +1,11 @@
 """Dates in their usual spellings. Whether the day or the month comes first is never assumed."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pyarrow.compute as pc
 
 from trialapp.arrays import Ints
 from trialapp.readers.cells import Column, is_missing, value_key
@@ -13,6 +15,7 @@ from trialapp.readers.reading import Question, quoted
 
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 NO_DATE = 0
+_LONG = 10_000
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH = {
@@ -45,7 +48,7 @@ def days(fields: Fields, role: str) -> Ints:
     """Each row's date as an ordinal, or `NO_DATE` where it is missing or refused."""
     if role not in fields:
         return np.full(len(fields), NO_DATE, dtype=np.int64)
-    column = fields[role]
+    column = _by_day(fields[role])
     values, codes = column.distinct
     texts = list(map(_date_part, values))
     order = _order(fields, role, texts)
@@ -74,6 +77,14 @@ def as_date(ordinal: int) -> date | None:
     return None if ordinal == NO_DATE else date.fromordinal(ordinal)
 
 
+def _by_day(column: Column) -> Column:
+    """A long column with its times of day all made one, so that each day is read only once."""
+    if len(column) < _LONG or not any(":" in text for text in column.head(100)):
+        return column
+    clock = r"([ T]|\d{4}:)\d\d?:\d\d(:\d\d([.,]\d+)?)?"
+    return replace(column, cells=pc.replace_substring_regex(column.cells, clock, r"\100:00"))
+
+
 def _date_part(value: str) -> str:
     return _TIME.sub("", _WEEKDAY.sub("", value_key(value)))
 
@@ -82,7 +93,7 @@ def _order(fields: Fields, role: str, texts: list[str]) -> str | None:
     """The user's answer, else the order that most of the telling values in the column show."""
     if fields.reading.dates or not any(map(_EITHER_WAY.fullmatch, texts)):
         return fields.reading.dates
-    column = fields.unfiltered(role)
+    column = _by_day(fields.unfiltered(role))
     values, codes = column.distinct
     votes, doubtful = dict.fromkeys(ORDERS, 0), None
     for place, text in enumerate(map(_date_part, values)):

@@ -23,6 +23,7 @@ _TRUTH = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
 _TRUTH |= dict.fromkeys(("no", "n", "false", "f", "0"), "no")
 _SAMPLE = 1000
 _FEW = 30
+_TOO_MANY = 100_000
 _NOT_KNOWN = {"8", "9", "88", "99", "999", "-1", "-9", "-99", "-999"}
 
 
@@ -51,6 +52,11 @@ def _meaning(column: Column, value: str) -> str:
 
 def _tally(column: Column) -> Counter[str]:
     """The number of patients with each meaning, but for those with no outcome."""
+    if column.kinds > _TOO_MANY:
+        raise TrialError(
+            f"The column {quoted(column.name)} has {column.kinds:,} different values, so it holds "
+            "no events. Choose another as the outcome."
+        )
     tally: Counter[str] = Counter()
     for value, count in zip(column.distinct[0], column.counts, strict=True):
         tally[_meaning(column, value)] += count
@@ -64,6 +70,8 @@ def _kind(column: Column) -> str:
     """Whether the values are events or measurements. Asks where numbers may be codes."""
     sample = set(column.head(_SAMPLE))
     if len(sample) > _FEW and 2 * sum(map(is_number, sample)) > len(sample):
+        return MEASUREMENTS
+    if column.kinds > _TOO_MANY and any(map(is_number, sample)):
         return MEASUREMENTS
     tally = _tally(column)
     yes_no = tally["yes"] + tally["no"]

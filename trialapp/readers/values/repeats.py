@@ -33,7 +33,7 @@ def shared_by_patient(column: Column, ids: Column | None) -> Column:
     patients, values = ids.codes, column.distinct[1]
     known = np.ones(len(column), dtype=np.bool_)
     known[blanks(column.cells)] = known[blanks(ids.cells)] = False
-    given, source = np.flatnonzero(known), np.full(patients.max() + 1, -1)
+    given, source = np.flatnonzero(known), np.full(ids.kinds, -1)
     source[patients[given]] = given
     source[patients[given[values[given] != values[source[patients[given]]]]]] = -1
     at = np.where(known | (source[patients] < 0), np.arange(len(column)), source[patients])
