@@ -25,6 +25,13 @@ def test_a_repeated_header_is_known_with_a_mark_in_quotes_or_in_capitals(run, se
     assert found.rows["left_out"] == {"repeated header": 1}
 
 
+def test_a_joined_file_may_lack_a_column_but_not_have_them_in_another_order(run):
+    site = text("arm,outcome", patients())
+    assert run(site.replace("\n", ",x\n") + site).counts() == "20/24 against 6/24"
+    swapped = text("outcome,arm", [row[::-1] for row in patients()])
+    assert "Their headings differ" in run.refusal(site + swapped)
+
+
 def test_joined_lists_of_p_values_and_months_of_cohorts_are_one_table(run):
     assert len(run("p_value\n0.1\n0.2\n\np_value\n0.3\n").arms) == 3
     month = "arm,enrolled,n,events\nControl,2025-0{0}-01,20,5\nA,2025-0{0}-01,20,9\n"
@@ -42,6 +49,11 @@ def test_figures_above_the_header_that_do_not_fit_it_are_named_and_plain_titles_
     assert "are not read" in run("alpha,0.05\narm,p_value\nA,0.01\nB,0.2\n").suspicions[0]
     assert "row 1" in run("Screened,140,Failed,40\n\n" + ARMS).suspicions[0]
     assert not run("Table 2\nProtocol,XY-12\nLocked:,2025-03-01\n\n" + ARMS).warnings
+
+
+@pytest.mark.parametrize("titles", ["Study,ABC\nSite,12", "Alpha,0.05\nBound,10\n", "2025"])
+def test_settings_above_a_list_of_p_values_are_no_tests(run, titles):
+    assert list(run(f"{titles}\narm,p_value\nA,0.01\nB,0.2\n").arms) == ["A", "B"]
 
 
 def test_stacked_tables_are_a_question(run):
@@ -73,7 +85,8 @@ def test_sites_under_titles_are_a_question_but_pages_under_one_title_are_not(run
     found = run(sites, "--table all")
     assert found.counts() == "20/24 against 6/24"
     assert found.rows["left_out"] == {"repeated header": 1, "title": 1}
-    assert run(f"Listing 4\n{site}" * 2).counts() == "20/24 against 6/24"
+    for page in (f"Listing 4\n{site}", f"{site}Exported on Friday by the unit.\n"):
+        assert run(page * 2).counts() == "20/24 against 6/24"
 
 
 def test_a_patient_with_no_outcome_just_above_a_repeated_header_is_no_title(run):
@@ -101,6 +114,12 @@ def test_a_cross_table_may_have_strata_empty_cells_and_missing_outcomes(run, hea
     found = run(text(f"arm,response,sex,{heading}", [*rows, ("A", "NA", "F", 3)]))
     assert (found.counts(), found.arms["A"]["missing"]) == ("30/50 against 10/50", 3)
     assert found.rows["left_out"] == {"no patients": 1, "no outcome": 1}
+
+
+def test_a_misspelt_label_or_a_bad_count_does_not_hide_that_rows_are_counted(run):
+    table = "arm,outcome,count\nControl,yes,10\ncontrol ,No,40\nA,YES,30\nA,no,{}\n"
+    assert run(table.format(20)).counts() == "30/50 against 10/50"
+    assert "Row 5, column 'count'" in run.refusal(table.format("about 20"))
 
 
 def test_a_count_under_an_unknown_heading_is_suspected_and_a_patients_own_count_is_not(run):

@@ -46,6 +46,15 @@ def test_such_a_number_among_its_like_is_no_code(run, values):
     assert not run(text("arm,outcome", rows), "--endpoint normal").suspicions
 
 
+def test_a_code_is_named_with_a_decimal_comma_and_among_arms_means(run):
+    table = "arm;outcome\n" + "".join(f"{arm};{x},5\n" for arm, x in SCORES) + "A;999,9\n"
+    assert "--missing 999.9" in run(table).suspicions[0]
+    assert run(table, "--missing 999.9").arms["A"]["missing"] == 1
+    means = "arm,n,mean,sd\nControl,40,10,2\nA,40,999,999\nB,40,11,2\nC,40,12,2\n"
+    assert "999 looks like a code" in run.store(means, "--decide").err
+    assert run.store(means, "--decide").status == 0
+
+
 def test_a_labelled_code_is_believed(run):
     found = run("stata_labelled_codes.dta")
     assert (found.p(digits=2), found.arms["A"]["missing"], found.suspicions) == (7.6e-6, 2, [])
@@ -191,6 +200,8 @@ def test_a_standard_error_gives_the_sd(run, file):
 def test_a_standard_error_chosen_as_the_sd_is_named(run):
     assert "--column se=se" in run("mean_se_cols.csv", "--column sd=se").suspicions[0]
     assert run("mean_se_cols.csv", "--column sd= --column se=se").p() == 0.190
+    changes = "arm,n,Mean change,SE change\nControl,16,10,0.5\nA,25,11,0.6\n"
+    assert run(changes, "--column 'sd=SE change'").suspicions
 
 
 @pytest.mark.parametrize(
@@ -314,6 +325,7 @@ def test_rs_tables_are_read_with_their_spaces_and_row_names(run):
     [
         "      arm  n events\n1 Control 50     10\n2       A 50     25\n",
         'arm n events\r\nControl 50 10\r\n"A" 50 25\r\n',
+        "Results\n\narm\tn\tevents\t\nx\tControl\t50\t10\t\n\t\ny\tA\t50\t25\t\n",
         '"arm","n","events"\n"x","Control",50,10\n"y","A",50,25\n',
     ],
 )

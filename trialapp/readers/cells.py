@@ -54,7 +54,7 @@ def is_number(text: str) -> bool:
 
 def _amount(text: str) -> float | None:
     try:
-        return float(text.replace("−", "-"))
+        return float(re.sub(r",(?!\d{3}$)", ".", text).replace("−", "-"))
     except ValueError:
         return None
 

@@ -109,8 +109,7 @@ class Fields:
             self._left_out[reason] += int(mask.sum())
             self.places, self._columns = self.places[~mask], {}
         if not len(self) and reason != NO_OUTCOME:  # a trial counts those who await theirs
-            counts = ", ".join(f"{n:,} for {why}" for why, n in self.rows.left_out.items())
-            raise TrialError(f"All the rows of {self.table.name} are left out: {counts}.")
+            raise TrialError(f"No row of {self.table.name} is left to read ({reason}).")
 
     def in_use(self, column: Column) -> Column:
         """A column of the table, without the rows that are left out."""

@@ -1,5 +1,6 @@
 """Finding a table's header below any titles, and telling the titles from data."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -9,10 +10,12 @@ from trialapp.errors import TrialError
 from trialapp.readers.cells import clean, is_missing, is_number
 from trialapp.readers.limits import MARGIN
 from trialapp.readers.reading import Reading
-from trialapp.readers.roles import heading_key, recognise
+from trialapp.readers.roles import heading_key, names_role, recognise
 
 Row = Sequence[str]
 Rows = Sequence[Row]
+
+_ABOVE_ONE = re.compile(r"([2-9]|[1-9]\d+)([.,]\d+)?")
 
 
 class Header(NamedTuple):
@@ -42,14 +45,15 @@ def find_header(head: Rows, reading: Reading) -> Header | None:
     fitting = [place for place in above if _fits(rows[place], rows[at], below)]
     first = at + 1
     if fitting:
-        start, above = fitting[0], [place for place in above if place < fitting[0]]
-        if above and _heads(rows[above[-1]], rows[start]):  # an earlier table, less well known
-            at = above.pop()
+        start, before = fitting[0], [place for place in above if place < fitting[0]]
+        # A name and a number may be a setting, as "alpha, 0.05" is; so may any row set apart.
+        sure = any(_shares_text(rows[place], below) for place in fitting)
+        pairs = _filled(rows[start]) == 2
+        if before and _heads(rows[before[-1]], rows[start]) and (sure or not pairs):
+            *above, at = before  # an earlier table, whose headings are less well known
             first = at + 1
-        elif len(fitting) > 1 or _filled(rows[start]) != 2 or _shares_text(rows[start], below):
-            first = start
-        else:  # alone, a name and a number may be a setting: "alpha, 0.05"
-            above.append(start)
+        elif sure or (fitting == list(range(start, at)) and (len(fitting) > 1 or not pairs)):
+            above, first = before, start
     skipped = [place for place in above if place in fitting or _is_figures(rows[place])]
     title = " ".join(filter(None, rows[above[-1]])) if above else ""
     return Header(head[at], at + 1, known, first + 1, tuple(p + 1 for p in skipped), title)
@@ -141,10 +145,15 @@ def _fits(row: Row, header: Row, below: Rows) -> bool:
     """Whether a row could stand among those below the header."""
     if not below or not min(2, _filled(header)) <= _filled(row) or any(row[len(header) :]):
         return False
-    for place, cell in enumerate(row):
+    for place, cell in enumerate(row[: len(header)]):
         column = [other[place] for other in below if place < len(other)]
-        kinds = {is_figure(text) for text in column if not is_missing(text)}
-        if not is_missing(cell) and is_figure(cell) not in kinds:
+        kinds = {_kind(text, header[place]) for text in column if not is_missing(text)}
+        if not is_missing(cell) and _kind(cell, header[place]) not in kinds:
             return False
     whole = _filled(row) >= min(map(_filled, below)) and any(map(is_figure, row))
     return whole or _shares_text(row, below)
+
+
+def _kind(cell: str, heading: str) -> tuple[bool, ...]:
+    too_large = names_role(heading, "p_value") and bool(_ABOVE_ONE.fullmatch(cell))
+    return is_figure(cell), is_number(cell), too_large

@@ -16,9 +16,7 @@ _FRACTION = re.compile(r"[\d., ]+(/| of )[\d., ]+(\(.*\))?")
 _SAMPLE = 50
 _LAST_RANK = 99
 _DAY_NUMBERS = 25_569  # from here on, a number in a column of dates is Excel's for a day
-_WITH_SE = re.compile(
-    r"(?i)(mean|average).*(?<![a-z])(s\.?e\.?m?|std?\W*err\w*|standard error)\W*$"
-)
+_SE = r"(?<![a-z])(s\.?e\.?m?|std?\W*err\w*|standard.error)(?![a-z])"
 _SUMMARIES = {
     "mean": re.compile("(?i)(?<![a-z])(mean|average)"),
     "sd": re.compile(r"(?i)(?<![a-z])(sd|std|stdev|standard deviation)(?![a-z])"),
@@ -129,7 +127,15 @@ def states_sd(heading: str) -> bool:
 
 def states_se(heading: str) -> bool:
     """As `states_sd`, for "Mean ± SE"."""
-    return bool(_WITH_SE.search(heading[:200]))
+    return bool(re.search(rf"(?i)(mean|average).*{_SE}\W*$", heading[:200]))
+
+
+def is_se(heading: str) -> bool:
+    """Whether a column's heading says that it holds standard errors, as "SE of change" does."""
+    named = any(roles.names_role(heading, role) for role in roles.SE_ROLES)
+    return named or (
+        bool(re.search(f"(?i){_SE}", heading)) and not _SUMMARIES["sd"].search(heading)
+    )
 
 
 def _counts_patients(table: Table, name: str) -> bool:
@@ -137,14 +143,18 @@ def _counts_patients(table: Table, name: str) -> bool:
     arms = [c.head(_SAMPLE) for n, c in table.columns.items() if roles.names_role(n, "arm")]
     if not arms or len(set(arms[0])) < len(arms[0]) or not holds_counts(table.columns[name]):
         return False
-    digits = [int(re.sub(r"[.,]0$|\D", "", text)) for text in table.columns[name].head(_SAMPLE)]
-    return not all(1990 <= number <= 2100 or number >= _DAY_NUMBERS for number in digits)
+    digits = (re.sub(r"[.,]0$|\D", "", text)[:12] for text in table.columns[name].head(_SAMPLE))
+    return not all(1990 <= n <= 2100 or n >= _DAY_NUMBERS for n in map(int, filter(None, digits)))
 
 
 def _count(table: Table, fits: dict[str, list[str]], reading: Reading) -> dict[str, list[str]]:
     """The column that says how many patients each row stands for, if heading and content agree."""
     found = {role: names[0] for role, names in fits.items() if role in SHAPES[PATIENTS]}
-    if "outcome" not in found or {"events", "mean", "p_value"} & set(fits):
+    if "events" in fits and not {"outcome", "n"} & set(fits):
+        found["outcome"] = fits["events"][0]
+    elif "outcome" not in found or "events" in fits:
+        return {}
+    if {"mean", "p_value"} & set(fits):
         return {}
     named = [name for name in table.columns if roles.names_role(name, "count")]
     # Beside n, a filter may leave one row an arm, whose outcome is then its number of events.

@@ -1,5 +1,6 @@
 """Rows with further headers among them: files that were joined, or tables one below another."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -93,11 +94,21 @@ def _cells(columns: list[Column], at: int) -> Row:
     return [clean(column.cells[at].as_py()) for column in columns]
 
 
+def _text(columns: list[Column], at: int) -> str:
+    return " ".join(filter(None, _cells(columns, at)))
+
+
 def _is_rare(column: Column, at: int) -> bool:
     """Whether a cell is its column's heading, or is in no other row nearby."""
     cell = column.cells[at].as_py()
     near = column.cells[max(at - MARGIN, 0) : at + MARGIN]
     return heading_key(cell) == heading_key(column.name) or near.to_pylist().count(cell) == 1
+
+
+def _agree(headings: Row, others: Row, key: Callable[[str], object]) -> bool:
+    """One may have a column that the other lacks."""
+    pairs = zip(map(clean, headings), map(clean, others), strict=True)
+    return all(key(one) == key(other) for one, other in pairs if one and other)
 
 
 class _Stack:
@@ -136,12 +147,16 @@ class _Stack:
         for number, part in enumerate(parts, 1) if asked else ():
             if asked in (str(number), value_key(self._answer(number))):
                 return replace(self._joined([part]), part=self._answer(number))
-        alike = all(part.headings == parts[0].headings for part in parts)
+        first, headers = parts[0].headings, {tuple(part.headings) for part in parts}
+        alike = all(_agree(first, other, recognise) for other in headers)
         table = self._joined(parts) if alike else None
         joinable = table is not None and (len(parts) == 1 or not self._recurs(table, reading))
-        titled = any(part.title not in ("", parts[0].title) for part in parts[1:])
-        if table and joinable and (asked == ALL or not (asked or titled)):
-            return replace(table, part=ALL if titled else None)
+        # Every page may have the first one's title, and every joined file the last one's note.
+        usual = "", parts[0].title, _text(self.columns, int(np.flatnonzero(self.filled)[-1]))
+        apart = any(part.title not in usual for part in parts[1:])
+        apart |= not all(_agree(first, other, heading_key) for other in headers)
+        if table and joinable and (asked == ALL or not (asked or apart)):
+            return replace(table, part=ALL if apart else None)
         shown = range(1, min(len(parts), _OFFERED) + 1)
         options = {self._answer(number): self._words(parts[number - 1]) for number in shown}
         numbered = [f"\n  {n}  {words}" for n, words in zip(shown, options.values(), strict=True)]
@@ -149,7 +164,8 @@ class _Stack:
             options[ALL] = "All of them together: each has other patients or tests"
             numbered.append(f"\n  {ALL}  {options[ALL]}")
         lacks = f"no table {quoted(reading.table)}" if reading.table else "several tables"
-        text = f"{self.name} has {lacks}. Which is the one to read?"
+        differ = "" if alike else " Their headings differ, so they cannot be read as one."
+        text = f"{self.name} has {lacks}.{differ} Which is the one to read?"
         raise Question(text, f"Give --table with one of:{''.join(numbered)}", "table", options)
 
     def _answer(self, number: int) -> str:
@@ -207,7 +223,7 @@ class _Stack:
             stop -= 1
             if self.filled[stop]:
                 self.is_title[stop] = True
-                title = title or " ".join(filter(None, _cells(self.columns, stop)))
+                title = title or _text(self.columns, stop)
         return stop, title
 
     def _may_be_title(self, at: int) -> bool:

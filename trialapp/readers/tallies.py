@@ -3,24 +3,22 @@
 import re
 
 import numpy as np
-import pyarrow.compute as pc
 
 from trialapp.arrays import Ints
-from trialapp.readers.cells import Column
+from trialapp.readers.cells import Column, value_key
 from trialapp.readers.table import Table
 
-_COUNT = r"^\s*\d{1,3}([,. ']?\d{3})*([.,]0+)?\s*$"
+_COUNT = re.compile(r"\d{1,3}([,. ']?\d{3})*([.,]0+)?|\d([.,]\d+)?[eE]\+?\d+")
 # Patients hardly ever fill so many of the combinations without two being alike.
 _FILLED = 0.6
+_FEW = 1000
 
 
 def holds_counts(column: Column) -> bool:
-    """Whether it has whole numbers, and not just the rows' own."""
+    """Whether it has whole numbers, a few bad cells aside, and not just the rows' own."""
     top = column.head(50)
-    if not all(re.match(_COUNT, text) for text in top):
-        return False
     numbered = top in ([str(at + first) for at in range(len(top))] for first in (0, 1))
-    return not numbered and bool(pc.all(pc.match_substring_regex(column.cells, _COUNT)).as_py())
+    return not numbered and 2 * sum(bool(_COUNT.fullmatch(text)) for text in top) > len(top)
 
 
 def is_tally(table: Table, name: str, roles: dict[str, str]) -> bool:
@@ -29,10 +27,10 @@ def is_tally(table: Table, name: str, roles: dict[str, str]) -> bool:
         return False
     if not holds_counts(table.columns[name]):
         return False
-    keys = table.columns[roles["arm"]].codes
+    keys = _codes(table.columns[roles["arm"]])
     if "enrolled" in roles:  # arms need not share their days
         keys = _combined(keys, table.columns[roles["enrolled"]].codes)
-    outcomes = table.columns[roles["outcome"]].codes
+    outcomes = _codes(table.columns[roles["outcome"]])
     if not (_repeats(keys) and _repeats(outcomes)):
         return False
     cells, keys = _kinds(keys) * _kinds(outcomes), _combined(keys, outcomes)
@@ -44,6 +42,14 @@ def is_tally(table: Table, name: str, roles: dict[str, str]) -> bool:
             if _kinds(finer) > _kinds(keys):
                 cells, keys = cells * _kinds(column.codes), finer
     return _kinds(keys) == len(table) >= _FILLED * cells
+
+
+def _codes(column: Column) -> Ints:
+    """Equal for cells that differ only in case or spacing, where there are few enough to look."""
+    if column.kinds > _FEW:
+        return column.codes
+    values, codes = column.distinct
+    return np.unique(list(map(value_key, values)), return_inverse=True)[1][codes]
 
 
 def _kinds(codes: Ints) -> int:

@@ -102,10 +102,13 @@ def _find_dialect(
             pass
         if not (guessing and spaced):
             limits.check_extent(name, 0, max(map(len, head), default=0), 0)
-        if _has_row_names(head, lines, separator):
-            head[0] = ["", *head[0]]
-        if header := find_header(head, reading):
-            width, body = len(header.cells), [row for row in head[header.row - 1 :] if row]
+        header = find_header(head, reading)
+        at = header.row - 1 if header else 0
+        if _has_row_names(head[at:], lines[ends[min(at + 1, len(head))] :], separator):
+            head[at] = ["", *head[at]]
+            header = find_header(head, reading)
+        if header:
+            width, body = len(header.cells), [row for row in head[header.row - 1 :] if any(row)]
             even = sum(len(row) == width for row in body) * (width > 1)
             if not guessing or (
                 even == len(body) > 1 if spaced else even or separator == _ONE_COLUMN
@@ -119,15 +122,19 @@ def _find_dialect(
 
 
 def _has_row_names(head: list[list[str]], lines: list[str], separator: str) -> bool:
-    """R's write.table gives each row a name of its own, and that column no heading."""
-    body = [row for row in head[1:] if row]
+    """R's write.table gives each row a name of its own, and that column no heading.
+
+    ``head`` begins with the header, and ``lines`` after it.
+    """
+    body = [row for row in head[1:] if "".join(row).strip()]
     if not body or any(len(row) != len(head[0]) + 1 for row in body):
         return False
     names = [row[0] for row in body]
     # Between commas, a decimal comma adds a cell too.
-    marked = lines[1].startswith('"') or names == [str(at + 1) for at in range(len(names))]
+    marked = lines[0].startswith('"') or names == [str(at + 1) for at in range(len(names))]
     sure = separator != "," or (marked and len(head[0]) > 1)
-    return sure and len(set(names)) == len(names) and any(row[-1].strip() for row in body)
+    last = max((at for at, heading in enumerate(head[0], 1) if heading.strip()), default=0)
+    return sure and len(set(names)) == len(names) and any(row[last].strip() for row in body)
 
 
 def _single_spaced(text: bytes) -> bytes:

@@ -11,6 +11,7 @@ from trialapp.readers.cells import Column
 from trialapp.readers.fields import Fields
 from trialapp.readers.problems import row_list
 from trialapp.readers.reading import quoted
+from trialapp.readers.roles import PATIENTS
 from trialapp.readers.suspicion import Answer, Gravity, Suspicion, is_accepted
 
 # 9, 99, 999, 98, 997, 888, 7777, 99.9, 999.99 and their like, with either sign; and -1.
@@ -47,16 +48,17 @@ def far_out(values: Floats, suspects: Iterable[float]) -> dict[float, Gravity]:
     return found
 
 
-def examine_numbers(fields: Fields, column: Column, values: Floats, ends: Iterable[float]) -> None:
-    """``ends`` are the least and the greatest. Unless one is a code, none lies outside."""
+def examine_numbers(fields: Fields, column: Column, values: Floats) -> None:
+    """Arms' means are too few for a suspicion to be grave."""
+    ends = np.fmin.reduce(values), np.fmax.reduce(values)  # unless one is a code, none is far out
     found = {} if CODES.isdisjoint(ends) else far_out(values, CODES)
     others = values[~np.isin(values, list(found))] if found else values
     for code, gravity in found.items():
         span = " to ".join(map(figures.measure, (np.nanmin(others), np.nanmax(others))))
         at, value = np.flatnonzero(values == code), f"{code:.12g}"
-        spelt = value if code % 1 == 0 else column.take(at[:1]).head(1)[0]
         why = f"The others run from {span}."
-        fields.suspect(_suspicion(fields, column, spelt, at, why, "value", gravity))
+        gravity = gravity if fields.layout.shape == PATIENTS else Gravity.POSSIBLY
+        fields.suspect(_suspicion(fields, column, value, at, why, "value", gravity))
 
 
 def examine_dates(fields: Fields, column: Column, days: Ints) -> None:

@@ -5,10 +5,9 @@ import re
 import numpy as np
 
 from trialapp.readers.fields import Fields
-from trialapp.readers.layout import states_se
+from trialapp.readers.layout import is_se
 from trialapp.readers.problems import row_list
 from trialapp.readers.reading import quoted
-from trialapp.readers.roles import names_role
 from trialapp.readers.suspicion import Answer, Suspicion
 
 _ADJUSTED = re.compile(
@@ -70,7 +69,7 @@ def _adjusted(fields: Fields) -> None:
 def _se_as_sd(fields: Fields) -> None:
     for sd, se in (("sd", "se"), ("control_sd", "control_se")):
         name = fields[sd].name if sd in fields else ""
-        if names_role(name, se) or states_se(f"mean {name}"):
+        if is_se(name):
             fields.suspect(
                 Suspicion(
                     subject=name,

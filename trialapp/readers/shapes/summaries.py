@@ -11,6 +11,7 @@ from trialapp.errors import TrialError
 from trialapp.readers.cells import Column, is_missing, strings, value_key
 from trialapp.readers.fields import Fields
 from trialapp.readers.layout import states_se
+from trialapp.readers.plausibility import codes
 from trialapp.readers.reading import quoted
 from trialapp.readers.roles import OUTCOME_ROLES, own_roles
 from trialapp.readers.values import numbers
@@ -138,6 +139,7 @@ def _means(
     if column is columns["mean"]:
         centre, spread = _split(column, _MEAN)
     mean = numbers.measurements(fields, columns["mean"], centre)
+    codes.examine_numbers(fields, columns["mean"], mean)
     sd = numbers.measurements(fields, column, spread)
     absent = np.array(list(map(is_missing, spread.to_pylist())))
     what = "SE" if "se" in columns or ("sd" not in columns and states_se(column.name)) else "SD"

@@ -104,7 +104,7 @@ def _measurements(fields: Fields, column: Column) -> Floats:
     if not np.isnan(found).all():
         low, high = np.nanmin(found), np.nanmax(found)
         fields.notes.append(f"The outcomes are measurements, from {low:g} to {high:g}.")
-        placeholders.examine_numbers(fields, column, found, (low, high))
+        placeholders.examine_numbers(fields, column, found)
         if low >= 0 and high <= 1 and not (found % 1 > 0).any():
             fields.warnings.append(
                 f"The column {quoted(column.name)} holds only 0 and 1, but is read as "
