@@ -39,7 +39,7 @@ def test_each_question_on_events_is_put_and_its_answer_taken(page, offer):
     answer(page, "has several tables", "'Primary: 28-day mortality', rows 3-4", "47/200")
     expect(main(page)).to_contain_text("6 rows read = 2 used + 4 of other tables.")
     give("repeated_visits.csv")
-    week = "Only the rows count where 'redcap_event_name' is 'week_12_arm_1'"
+    week = "The rows to use are those where 'redcap_event_name' is 'week_12_arm_1'"
     answer(page, "Values of 'study_id' repeat", week, "72 rows read = 24 used + 48 filtered out")
     give("screen_failure.csv")
     answer(page, "patients who have no arm", "It is no arm", "12 excluded as no arm")
@@ -73,7 +73,10 @@ def test_those_on_measurements_are_too_and_next_months_file_is_not_asked_again(p
     choose(page, "Standard deviation", "se")
     answer(page, "by its heading it is a standard error", "It is a standard error", "SD 5.06")
     give("adtte_small.csv")
-    answer(page, "censored times", "The outcome is no censored time", "20 rows read")
+    go_on = "The suspicion may be right, but go on and keep the warning"
+    answer(page, "censored times", go_on, "20 rows read")
+    tick(page, "The outcome is no censored time")
+    expect(main(page)).to_contain_text("As answered, 'CNSR' is right as it is.")
     give("missing_code.csv")
     answer(page, "-99 looks like a code", "It means missing", "20 used + 2 with no outcome")
     press(page, "Import")

@@ -89,10 +89,10 @@ def _suspicion(
     fields: Fields, column: Column, value: str, at: Ints, why: str, noun: str | None, level: Gravity
 ) -> Suspicion:
     """With no ``noun``, the value cannot be true."""
-    taken = f"is taken as a true {noun}" if noun else "is taken as no date"
+    taken = f"Taken as a true {noun}, it would mislead" if noun else "It is taken as no date"
     return Suspicion(
         subject=value,
-        text=f"In {quoted(column.name)}, {value} looks like a code for missing, and {taken}.",
+        text=f"In {quoted(column.name)}, {value} looks like a code for missing. {taken}.",
         detail=f"It is in {row_list(column.rows[at])}. {why}".strip(),
         remedies=(Answer("it means missing", "missing", value),),
         right=noun and f"it is a true {noun}",

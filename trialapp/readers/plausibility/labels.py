@@ -87,7 +87,7 @@ def _suspect(fields: Fields, arm: ArmData, like: str, detail: str, *, grave: boo
     fields.suspect(
         Suspicion(
             subject=arm.name,
-            text=f"{quoted(arm.name)} looks {like}, but is tested as an arm. It takes a slot, and "
+            text=f"{quoted(arm.name)} looks {like}. Tested as an arm it takes a slot, and "
             "a discovery would raise later levels.",
             detail=detail,
             remedies=(Answer("it is no arm", "exclude", arm.name),),

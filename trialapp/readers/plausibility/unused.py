@@ -52,7 +52,7 @@ def _counts(fields: Fields, columns: list[Column]) -> None:
                 Suspicion(
                     subject=column.name,
                     text=f"The column {quoted(column.name)} may say how many patients each row "
-                    "stands for, but each row is counted as one.",
+                    "stands for. Without it, each row counts as one.",
                     remedies=(Answer("it counts patients", "columns", {"count": column.name}),),
                     right="each row is one patient",
                 )
@@ -133,7 +133,7 @@ def _visits(fields: Fields, patients: Column, at: Ints) -> tuple[Answer, ...]:
         few = 1 < part.kinds <= min(_VISITS, len(at) // 2)
         if few and len(np.unique(ids * _VISITS + part.codes)) == len(ids):
             labels = dict.fromkeys(filter(None, map(part.label, part.distinct[0])))
-            words = f"only the rows count where {quoted(column.name)} is"
+            words = f"the rows to use are those where {quoted(column.name)} is"
             return tuple(Answer(f"{words} {quoted(v)}", "where", (column.name, v)) for v in labels)
     return ()
 

@@ -13,7 +13,7 @@ from trialapp.importing.contents import Contents
 from trialapp.readers import Question, Reading, Stream, Suspicion, Table, limits, without_flags
 from trialapp.readers.formats.decoding import code_pages
 from trialapp.readers.formats.opening import EXTENSIONS, open_table
-from trialapp.readers.suspicion import Answer
+from trialapp.readers.suspicion import Answer, Gravity
 from trialapp.resources import DATA
 from trialapp.trial import State
 from trialapp.web.widgets import forms, text
@@ -25,6 +25,7 @@ Read = TypeVar("Read", Contents, Stream)
 _RESULTS = "import:results"
 _KEPT = 8
 _FEW_LINES = 8
+_LEAVE_OPEN = Answer("the suspicion may be right, but go on and keep the warning", "", None)
 # These have a field of their own above the question, whether or not it is asked.
 _HAS_FIELD = ("columns", "event", "no_event", "control", "encoding")
 
@@ -67,6 +68,7 @@ class Source:
         ``basis`` stands for all else that ``read`` depends on.
         """
         asked: Counter[str] = Counter()
+        left_open: set[str] = set()
         while True:
             try:
                 found = self.remembered((basis, reading), read, reading)
@@ -79,13 +81,17 @@ class Source:
                     return None
                 reading = reading.answered(question.choice, answer)
                 continue
-            if not found.suspicions:
+            put = [suspicion for suspicion in found.suspicions if suspicion.text not in left_open]
+            if not put:
                 return found, reading
-            answers = [self._put(suspicion, asked) for suspicion in found.suspicions]
+            answers = [self._put(suspicion, asked) for suspicion in put]
             if None in answers:
                 return None
-            for _, choice, value in filter(None, answers):
-                reading = reading.answered(choice, value)
+            for suspicion, answer in zip(put, filter(None, answers), strict=True):
+                if answer is _LEAVE_OPEN:
+                    left_open.add(suspicion.text)
+                else:
+                    reading = reading.answered(answer.choice, answer.value)
 
     def ask(self, question: Question, first: str | None = None) -> str | None:
         """No answer is selected beforehand, but the one that was given for an earlier file."""
@@ -99,13 +105,15 @@ class Source:
     def _put(self, suspicion: Suspicion, asked: Counter[str]) -> Answer | None:
         """One that an answer does not settle is put again."""
         asked[suspicion.text] += 1
-        answers = {answer.words: answer for answer in suspicion.answers}
+        undecided = [_LEAVE_OPEN] if suspicion.gravity < Gravity.SURELY else []
+        answers = {answer.words: answer for answer in (*suspicion.answers, *undecided)}
         titles = {words: text.md(words[0].upper() + words[1:]) for words in answers}
         key = self.key("suspicion", suspicion.text, asked[suspicion.text])
         with st.container(border=True):
-            text.warning(f"{suspicion.text} {without_flags(suspicion.detail)}".strip())
-            label = "Which is so?" if len(answers) > 1 else "To go on as it is, confirm:"
-            return answers.get(forms.radio(label, key, titles, None, horizontal=False))
+            settled = st.session_state.get(key) not in (None, _LEAVE_OPEN.words)
+            tell = text.paragraph if settled else text.warning
+            tell(f"{suspicion.text} {without_flags(suspicion.detail)}".strip())
+            return answers.get(forms.radio("Which is so?", key, titles, None, horizontal=False))
 
     def _one_table(self, reading: Reading, state: State | None) -> tuple[Table, Reading] | None:
         try:
