@@ -54,7 +54,7 @@ def test_a_scenario_that_is_no_toml_is_refused_with_its_line(cli, tmp_path):
     (tmp_path / "bad.toml").write_text('model = "correlated"\nrho 0.5\n')
     done = cli("simulate", tmp_path / "bad.toml")
     assert done.status == 2
-    assert "bad.toml is not a TOML file" in done.err
+    assert "bad.toml cannot be read as TOML" in done.err
     assert "line 2" in done.err
 
 

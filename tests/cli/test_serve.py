@@ -100,6 +100,8 @@ def test_a_port_in_use_is_named(cli):
         (AUTH.replace("0123456789abcdef", "x"), "at least 32 random characters"),
         (AUTH.replace("/oauth2callback", ""), "then /oauth2callback"),
         (AUTH.replace('"test"', "test"), "cannot be read"),
+        pytest.param(AUTH + "a." * 2000 + "a = 1", "more than 10 dotted parts", id="long key"),
+        pytest.param(AUTH + "a = " + "[" * 2000, "nested too deeply", id="deep list"),
     ],
 )
 def test_a_provider_that_is_set_up_wrongly_stops_the_start(cli, tmp_path, monkeypatch, text, cause):

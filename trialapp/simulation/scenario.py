@@ -1,7 +1,6 @@
 """A scenario: read from a file or a dict, checked whole before anything runs, and written back."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,7 @@ from trialapp.simulation.correlated import Correlated
 from trialapp.simulation.keys import Keys, refuse_unknown
 from trialapp.simulation.model import Model
 from trialapp.simulation.platforms import BinomialPlatform, NormalPlatform, StaggeredPlatform
+from trialapp.toml_text import read_toml
 
 VERSION = 1
 MODELS: dict[str, type[Model]] = {
@@ -114,11 +114,11 @@ def parse(content: bytes, name: str) -> Scenario:
         wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")  # as Windows PowerShell writes
         # Only comments and labels can hold anything but ASCII, so a stray byte moves no number.
         text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-        return make_scenario(tomllib.loads(text))
+        return make_scenario(read_toml(text))
     except TrialError as error:
         raise TrialError(f"{name}: {error}") from None
-    except (ValueError, RecursionError) as error:
-        raise TrialError(f"{name} is not a TOML file: {error}.") from None
+    except ValueError as error:
+        raise TrialError(f"{name} cannot be read as TOML: {error}.") from None
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:

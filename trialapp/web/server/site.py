@@ -3,13 +3,13 @@
 import importlib.util
 import ipaddress
 import socket
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from trialapp import checks
 from trialapp.errors import TrialError
+from trialapp.toml_text import read_toml
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8501
@@ -83,7 +83,7 @@ def provider_file() -> Path | None:
     for folder in (Path.cwd(), Path.home()):
         file = folder / ".streamlit" / "secrets.toml"
         try:
-            auth = tomllib.loads(file.read_text("utf-8-sig")).get("auth")
+            auth = read_toml(file.read_text("utf-8-sig")).get("auth")
         except FileNotFoundError:
             continue
         except (OSError, ValueError) as error:
