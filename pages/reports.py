@@ -3,7 +3,6 @@
 import streamlit as st
 
 from trialapp.reports.formats import FORMATS
-from trialapp.reports.writers import pdf
 from trialapp.web import context
 from trialapp.web.screens import exports, reports
 from trialapp.web.widgets import text
@@ -24,9 +23,7 @@ else:
         "This is an open report: it leaves out the outcomes of running arms, and control data "
         "entered since the last decision."
     )
-reports.buttons(report, as_of, (entry for entry in FORMATS.values() if entry.whole), 4)
-for warning in pdf.warnings(report):
-    text.warning(warning)
+reports.documents(report, as_of)
 
 text.heading("For a second statistician")
 if report.state.ended:

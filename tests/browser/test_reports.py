@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import Server, choose, fill, settle, tick, visit
 from tests.reports import reading
-from tests.reports.trials import NAMES, awkward, eventful
+from tests.reports.trials import NAMES, awkward, eventful, wordy
 from trialapp.planning import saved
 from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
@@ -69,6 +69,13 @@ def test_the_choices_reach_the_file_and_an_export_is_restored(page, server, stor
         page.get_by_role("button", name="Restore the trial").click()
         expect(page.get_by_text(answer)).to_be_visible()
     assert store.get("Moved").lines() == trial.lines()
+
+
+def test_a_report_too_long_for_a_pdf_says_so_and_offers_the_other_formats(page, server, store):
+    visit(page, server.url("reports", store.add(wordy()).name))
+    expect(page.get_by_text("This report is too long for a PDF")).to_be_visible()
+    expect(page.get_by_role("button", name="Download PDF")).to_have_count(0)
+    assert download(page, "HTML")[0] == "wordy-report.html"
 
 
 def test_the_html_file_draws_its_charts_offline_and_marks_every_printed_page(page, tmp_path):

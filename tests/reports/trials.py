@@ -57,3 +57,11 @@ def awkward(names=NAMES, name='</title>"#x $y$ \\'):
         trial.add_note(f"{arm}\nsecond line", arm=arm)
     trial.amend_bound(30, reason=names[0])
     return trial
+
+
+def wordy():
+    """Notes of 250,000 lines in all, which would fill some 5,000 pages."""
+    trial = Draft.create("Wordy", endpoint="binomial", better="higher", bound=5)
+    for _ in range(50):
+        trial.add_note("a\n" * 5000)
+    return trial

@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 import typst
@@ -16,28 +15,49 @@ from trialapp.charts.fonts import code_points
 from trialapp.charts.model import shortened
 from trialapp.charts.palette import LOOKS
 from trialapp.errors import TrialError
-from trialapp.reports.model import Block, Chart, Report, Table, Text
+from trialapp.reports.model import Block, Chart, Heading, Report, Table, Text
+from trialapp.reports.writers import typesetter
 
-_TEMPLATE = Path(__file__).with_name("report.typ")
+# Typst holds the whole layout at once: some 300 bytes a character, and 50 times that for each cell,
+# paragraph or line. This leaves room for a trial of the most arms, with short names, in 4 GB.
+MAX_LENGTH = 11_000_000
+_LINE = 50
 
 
 def write(report: Report) -> bytes:
+    check_length(report)
     content = _content(report, lambda chart: [svg.decode() for svg in paper.pictures(chart, "svg")])
     unusual = _unusual(report)
     if missing := _missing(unusual):
         content = _spelled_out(content, missing)
         content["sections"][-1]["blocks"].append(asdict(Text(_message(missing), "notice")))
-    try:
-        inputs = {"report": json.dumps(content)}
-        return _typeset(_TEMPLATE.read_bytes(), inputs, bool(unusual), report.at)
-    except typst.TypstError as error:
-        raise TrialError(f"The PDF cannot be made: {error.message}. Try another format.") from None
+    # The system's fonts are used only where needed, so that most PDFs are the same everywhere.
+    return typesetter.typeset(content, report.at, system_fonts=bool(unusual))
+
+
+def check_length(report: Report) -> None:
+    """Refuses a report that is too long for a PDF, before any of the work is done."""
+    length = sum(len(text) + _LINE * (1 + text.count("\n")) for text in _texts(report) if text)
+    if length > MAX_LENGTH:
+        raise TrialError(
+            f"This report is too long for a PDF: it counts as {length:,} characters, and the limit "
+            f"is {MAX_LENGTH:,}. Take it as HTML, Word or Excel, or as of an earlier decision."
+        )
 
 
 def warnings(report: Report) -> list[str]:
     """A message that names the characters that no font here has, if there are any."""
     missing = _missing(_unusual(report))
     return [_message(missing)] if missing else []
+
+
+def _texts(report: Report) -> Iterator[str]:
+    for block in (block for section in report.sections for block in section.blocks):
+        if isinstance(block, Table):
+            for row in block.rows:
+                yield from (row.title, *row.cells, *row.details)
+        elif isinstance(block, Heading | Text):
+            yield block.text
 
 
 def _content(report: Report, draw: Callable[[paper.Chart], list[str]]) -> dict[str, Any]:
@@ -89,22 +109,20 @@ def _missing(unusual: list[str]) -> list[str]:
 def _drawable(cluster: str, *, system: bool) -> bool:
     """Typst draws a box for a missing character, but refuses to in PDF/A."""
     try:
-        _typeset(b"#sys.inputs.text", {"text": cluster}, system, 0)
+        typst.compile(
+            b"#sys.inputs.text",
+            sys_inputs={"text": cluster},
+            font_paths=_fonts(system=system),
+            pdf_standards=typesetter.STANDARD,
+            timestamp=0,
+        )
     except typst.TypstError:
         return False
     return True
 
 
-def _typeset(source: bytes, inputs: dict[str, str], system_fonts: bool, at: Any) -> bytes:
-    fonts = _fonts(system=system_fonts)
-    return typst.compile(
-        source, sys_inputs=inputs, font_paths=fonts, pdf_standards="a-2b", timestamp=at
-    )
-
-
 @cache
 def _fonts(*, system: bool) -> typst.Fonts:
-    """The system's fonts are used only where needed, so that most PDFs are the same everywhere."""
     return typst.Fonts(include_system_fonts=system)
 
 

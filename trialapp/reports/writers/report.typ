@@ -24,25 +24,42 @@
 #show heading.where(level: 2): set text(size: 11.5pt)
 #show heading.where(level: 2): set block(above: 1.3em, below: 0.7em)
 
-// A word that is wider than its place may break between any two letters.
-#let wrapped(words, width: 168mm) = context {
-  let shortest = int(width / text.size)
-  if words.len() < shortest { return words }
-  let letter = "[[!-~\\p{Latin}\\p{Greek}\\p{Cyrillic}]--\\-]"
-  show regex(letter + "{" + str(calc.max(shortest, 2)) + ",}"): word => context {
-    if measure(word).width > width { word.text.clusters().map(box).join() } else { word }
-  }
-  words
+// A word in pieces that each fit the width.
+#let pieces(word, width, style) = {
+  let (letters, span) = (word.clusters(), piece => measure(text(..style, piece)).width)
+  let cut(length) = letters.chunks(length).map(array.join)
+  let length = calc.max(1, int(letters.len() * (width / span(word))))
+  while length > 1 and cut(length).any(piece => span(piece) > width) { length = int(0.9 * length) }
+  cut(length)
+}
+
+// Text in a style, with each word broken that is wider than its place. It needs a context, which a
+// table's cells share: a context or a show rule for each would take several times the memory.
+#let unbroken = regex("[[!-~\\p{Latin}\\p{Greek}\\p{Cyrillic}]--\\-]{2,}")
+#let wrapped(words, width: 168mm, ..style) = {
+  let safe = width / style.at("size", default: text.size) // no letter is wider than its size
+  if calc.max(0, ..words.split().map(str.len)) <= safe { return text(..style, words) }
+  let done = 0
+  text(..style, {
+    for word in words.matches(unbroken) {
+      if word.text.len() > safe and measure(text(..style, word.text)).width > width {
+        words.slice(done, word.start)
+        pieces(word.text, width, style).map(box).join()
+        done = word.end
+      }
+    }
+    words.slice(done)
+  })
 }
 
 #let paragraph(item) = if item.style == "code" {
   show regex("\\d+-[0-9a-f]{64}"): box // a fingerprint does not break at its hyphen
-  block(width: 100%, inset: 5pt, fill: rgb("#f3f5f7"), text(font: mono, size: 8.5pt, wrapped(item.text)))
+  block(width: 100%, inset: 5pt, fill: rgb("#f3f5f7"), wrapped(item.text, font: mono, size: 8.5pt))
 } else if item.style == "notice" {
   block(width: 100%, inset: 6pt, spacing: 0.7em, sticky: true, fill: rgb("#fdf3dc"), stroke: (left: 2.5pt + rgb("#E69F00")), wrapped(item.text))
 } else {
   let size = (lead: 12pt, body: 10.5pt, small: 9pt).at(item.style)
-  par(text(size: size, fill: if item.style == "small" { grey } else { ink }, wrapped(item.text)))
+  par(wrapped(item.text, size: size, fill: if item.style == "small" { grey } else { ink }))
 }
 
 #let cell(column, value, width) = if column.style == "status" {
@@ -50,8 +67,9 @@
   [#text(font: mono, fill: rgb(look.colour), look.sign)~#upper(value.first())#value.slice(1)]
 } else if column.style == "figure" {
   text(size: 15pt, weight: "bold", value)
+} else if column.style == "strong" {
+  wrapped(value, width: width, weight: "bold")
 } else {
-  set text(weight: "bold") if column.style == "strong"
   wrapped(value, width: width)
 }
 
@@ -61,7 +79,7 @@
   let widths = item.columns.map(column => 174mm * column.width / total - 7pt)
   let line = table.hline(stroke: 0.4pt + rule)
   set text(size: 9.5pt)
-  table(
+  context table(
     columns: item.columns.map(column => column.width * 1fr) + (0pt,),
     stroke: none,
     inset: (x: 3.5pt, y: 4pt),
@@ -76,11 +94,11 @@
       let (first, ..others) = item.columns.zip(row.cells, widths).map(parts => cell(..parts))
       let lines = (others.map(part),)
       if row.title != "" {
-        let name = text(weight: "bold", wrapped(row.title, width: across))
+        let name = wrapped(row.title, width: across, weight: "bold")
         lines.insert(0, (part(colspan: count - 1, inset: (bottom: 1pt), name),))
       }
       if row.details.len() > 0 {
-        let details = text(size: 8.5pt, fill: grey, wrapped(row.details.join("\n"), width: across))
+        let details = wrapped(row.details.join("\n"), width: across, size: 8.5pt, fill: grey)
         lines.push((part(colspan: count - 1, inset: (top: 2pt), details),))
       }
       // An empty last cell spans the row's title and details, which keeps them all on one page.
@@ -91,17 +109,17 @@
   )
 }
 
-#title(text(size: 20pt, wrapped(report.title)))
+#title(context wrapped(report.title, size: 20pt))
 #text(fill: grey, report.subtitle)
 
 #for section in report.sections {
   if section.new_page { pagebreak(weak: true) }
-  heading(level: 1, wrapped(section.title))
+  heading(level: 1, context wrapped(section.title))
   for item in section.blocks {
     if item.kind == "heading" {
-      heading(level: 2, wrapped(item.text))
+      heading(level: 2, context wrapped(item.text))
     } else if item.kind == "text" {
-      paragraph(item)
+      context paragraph(item)
     } else if item.kind == "table" {
       tabulated(item)
     } else {

@@ -7,12 +7,15 @@ from itertools import groupby
 import streamlit as st
 
 from trialapp import figures
+from trialapp.errors import TrialError
 from trialapp.planning.saved import saved_scenarios
 from trialapp.reports import build, files
-from trialapp.reports.formats import Format
+from trialapp.reports.formats import FORMATS, Format
 from trialapp.reports.model import Report
+from trialapp.reports.writers import pdf
 from trialapp.store.handle import Trial
 from trialapp.trial import State
+from trialapp.web.widgets import text
 from trialapp.web.widgets.downloads import download
 
 
@@ -43,6 +46,20 @@ def choose(trial: Trial) -> tuple[Report, int | None]:
         )
     key = (state.fingerprint, state.blinded, state.name)
     return _build(key, tuple(what_ifs), state), as_of or None
+
+
+def documents(report: Report, as_of: int | None) -> None:
+    """The whole report in each format that can hold it. A failed download could not say why."""
+    formats = [entry for entry in FORMATS.values() if entry.whole]
+    try:
+        pdf.check_length(report)
+        warnings = pdf.warnings(report)
+    except TrialError as refusal:
+        formats.remove(FORMATS["pdf"])
+        warnings = [str(refusal)]
+    buttons(report, as_of, formats, 4)
+    for warning in warnings:
+        text.warning(warning)
 
 
 def buttons(report: Report, as_of: int | None, formats: Iterable[Format], columns: int) -> None:
