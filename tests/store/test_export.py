@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import trialapp
+from tests.capped import capped
 from tests.reports.trials import awkward, eventful
 from tests.store.helpers import signed_in, tamper
 from trialapp import TrialError
@@ -81,6 +82,7 @@ def test_an_export_survives_an_editor(trial, other, resave):
         (lambda c: c["events"][2].update(position="3"), "Event 3 is damaged"),
         (lambda c: c.update(trial="Another"), "does not match its checksum"),
         (lambda c: c.update(events=7), "at its field 'events'"),
+        (lambda c: c.update(more=1), "at its field 'more'"),
         (lambda c: c.update(trialapp_export=2, more=1), "format 2, from a newer trialapp"),
         (lambda c: c.clear(), "not a trial exported by trialapp"),
     ],
@@ -119,6 +121,25 @@ def test_a_whole_chain_is_refused_if_its_decisions_do_not_follow(trial, other, o
     data = export.export_bytes(other.restore("Rewritten", lines))
     with pytest.raises(TrialError, match=cause):
         export.restore(other, data, "bad.json", "Copy")
+
+
+@pytest.mark.parametrize(
+    ("event", "count", "cause"),
+    [
+        ("[", 1_000_000, "its JSON cannot be read"),
+        ("1,", 9_000_000, "at its field 'events'"),
+        ("[[[[[[[[]]]]]]]],", 7_000_000, "more than an export of 400,000 events"),
+    ],
+)
+def test_json_that_would_swell_is_refused_within_a_small_servers_memory(
+    tmp_path, event, count, cause
+):
+    head = '{"trialapp_export": 1, "trial": "T", "fingerprint": "", "checksum": "", "events": ['
+    path = tmp_path / "trial.json"
+    path.write_text(head + event * count + "1]}")
+    done = capped("import", path)
+    path.unlink()
+    assert (done.returncode, cause in done.stderr) == (2, True), done.stderr
 
 
 def test_a_table_is_not_taken_for_an_export():

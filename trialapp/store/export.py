@@ -2,8 +2,11 @@
 
 import hashlib
 import json
+import re
+from itertools import islice
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
@@ -13,20 +16,25 @@ from trialapp.trial.ledger import chain
 from trialapp.trial.verify import verify
 
 FORMAT = 1
+# Twenty times as many as a trial of the most arms has.
+MAX_EVENTS = 400_000
 
 _MARK = "trialapp_export"
+# Each text, comma and opening bracket in JSON stands for an object in memory. An event has 23.
+_PIECE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[,\[{]')
+_MAX_PIECES = 23 * (MAX_EVENTS + 1)
 
 
 class _Export(BaseModel):
     """The fingerprint fixes the events, and the checksum ties the trial's name to it."""
 
-    model_config = ConfigDict(strict=True, extra="forbid")
+    model_config = ConfigDict(strict=True)
 
     trialapp_export: int
     trial: str
     fingerprint: str
     checksum: str
-    events: list[dict[str, int | str]]
+    events: list[dict[str, Any]] = Field(fail_fast=True)
 
 
 def is_export(data: bytes, name: str) -> bool:
@@ -90,12 +98,16 @@ def _read(data: bytes) -> tuple[str, list[chain.Line]]:
 
 def _parse(data: bytes) -> _Export:
     try:
-        content = json.loads(data)
+        text = data.decode(json.detect_encoding(data), "surrogatepass")
+        too_many = next(islice(_PIECE.finditer(text), _MAX_PIECES, None), None)
+        content: Any = None if too_many else json.loads(text)
     except (ValueError, RecursionError) as error:
         place = f" at line {error.lineno:,}" if isinstance(error, json.JSONDecodeError) else ""
         raise TrialError(
             f"It is damaged or cut short: its JSON cannot be read{place}. Export the trial again."
         ) from None
+    if too_many:
+        raise TrialError(f"It holds more than an export of {MAX_EVENTS:,} events, the limit.")
     version = content.get(_MARK) if isinstance(content, dict) else None
     if not isinstance(version, int) or version < 1:
         raise TrialError("It is JSON, but not a trial exported by trialapp.")
@@ -104,6 +116,9 @@ def _parse(data: bytes) -> _Export:
             f"It has export format {version}, from a newer trialapp; this one reads up to format "
             f"{FORMAT}. Upgrade trialapp."
         )
+    # Pydantic would make an error of its own for each, however many there are.
+    if unknown := content.keys() - _Export.model_fields.keys():
+        raise TrialError(f"It is damaged, at its field {min(unknown)[:80]!r}.")
     try:
         return _Export.model_validate(content)
     except ValidationError as error:
@@ -111,7 +126,7 @@ def _parse(data: bytes) -> _Export:
         raise TrialError(f"It is damaged, at its field {''.join(map(repr, field))}.") from None
 
 
-def _line(position: int, fields: dict[str, int | str]) -> chain.Line:
+def _line(position: int, fields: dict[str, Any]) -> chain.Line:
     if {name: type(value) for name, value in fields.items()} != chain.Line.__annotations__:
         raise TrialError(f"Event {position} is damaged: it lacks a field, or has a wrong one.")
-    return chain.Line(**fields)  # type: ignore[arg-type]
+    return chain.Line(**fields)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from trialapp.readers.limits import MAX_BYTES, MEGABYTE
 from trialapp.reports import files
 from trialapp.store import export
 from trialapp.store.handle import Trial
@@ -20,7 +21,7 @@ def restore_panel(store: Store) -> None:
         "checked, and restored with its whole history."
     )
     with st.form("restore", border=False):
-        upload = st.file_uploader("Export file", type="json")
+        upload = st.file_uploader("Export file", type="json", max_upload_size=MAX_BYTES // MEGABYTE)
         name = st.text_input("Name here", placeholder="The name that it was exported with")
         if not st.form_submit_button("Restore the trial"):
             return
