@@ -33,13 +33,15 @@ def server(db, tmp_path):
         app = Server(db, tmp_path, "--shared")
         (tmp_path / ".streamlit").mkdir()
         (tmp_path / ".streamlit" / "secrets.toml").write_text(
-            f"""[auth]
+            f"""renewed = 2026-01-01
+            [auth]
             redirect_uri = "{app.url("oauth2callback")}"
             cookie_secret = "{"0123456789abcdef" * 4}"
             client_id = "trialapp"
             client_secret = "test"
             server_metadata_url = "{provider.url(".well-known/openid-configuration")}"
-            """
+            """,
+            encoding="utf-8-sig",  # with the byte-order mark that some Windows editors write
         )
         with app:
             yield app

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from trialapp.errors import TrialError
-from trialapp.web.server.site import DEFAULT_PORT, Site, is_loopback, provider_file
+from trialapp.web.server.site import DEFAULT_PORT, Site, is_loopback, provider_secrets
 
 if TYPE_CHECKING:
     from trialapp.store.access.sign_in import SignIns
@@ -31,13 +31,14 @@ def serve(site: Site, *, db: str | None, port: int | None, open_browser: bool) -
 
     if site.url:  # a proxy expects the one port
         port = port or DEFAULT_PORT
-    provider = provider_file() if site.shared else None
+    provider = provider_secrets() if site.shared else None
     site = replace(site, port=_free_port(site.host, port), provider=provider)
     sign_ins = context.connect(db, site).sign_ins()
     notes = _share(site, sign_ins) if site.shared else []
     sys.argv = [str(ENTRY)]  # Streamlit looks for its configuration beside argv[0]
     app = st.App(
         ENTRY,
+        secrets=site.provider,
         routes=join.routes(sign_ins) if site.shared else None,
         middleware=[Middleware(RequestChecks, site, context.downloads)],
         on_script_error=shell.report,
@@ -62,7 +63,7 @@ def _options(site: Site) -> dict[str, object]:
         "client.showErrorDetails": "none",
         "logger.hideWelcomeMessage": True,
         "logger.level": "warning",
-        **({"secrets.files": [str(site.provider)]} if site.provider else {}),
+        "secrets.files": [],  # it gets those that were checked, and cannot read a byte-order mark
     }
 
 

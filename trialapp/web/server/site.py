@@ -2,9 +2,11 @@
 
 import importlib.util
 import ipaddress
+import json
 import socket
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from trialapp import checks
@@ -27,13 +29,13 @@ _SHORTEST_SECRET = 32
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """``url`` is a proxy's address, and ``provider`` the file that sets up OpenID Connect."""
+    """``url`` is a proxy's address, and ``provider`` the secrets that set up OpenID Connect."""
 
     host: str = LOOPBACK
     port: int = DEFAULT_PORT
     url: str | None = None
     share: bool = False
-    provider: Path | None = None
+    provider: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property
     def shared(self) -> bool:
@@ -78,20 +80,20 @@ def public_url(url: str) -> str:
     raise checks.refusal("--url", url, "an address with no path, as https://trials.example.org")
 
 
-def provider_file() -> Path | None:
-    """Streamlit's secrets file in the working or the home folder, if it has an [auth] section."""
+def provider_secrets() -> dict[str, Any] | None:
+    """What secrets.toml holds, in the working or the home folder, if it has an [auth] section."""
     for folder in (Path.cwd(), Path.home()):
         file = folder / ".streamlit" / "secrets.toml"
         try:
-            auth = read_toml(file.read_text("utf-8-sig")).get("auth")
+            secrets = read_toml(file.read_text("utf-8-sig"))
         except FileNotFoundError:
             continue
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise TrialError(f"{file} cannot be read: {cause}.") from None
-        if auth is not None:
+        if (auth := secrets.get("auth")) is not None:
             _check_provider(file, auth if isinstance(auth, dict) else {})
-            return file
+            return dict(json.loads(json.dumps(secrets, default=str)))  # Streamlit takes no dates
     return None
 
 
