@@ -19,3 +19,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     writer.writerow(map(inert, header))
     writer.writerows(map(inert, row) for row in rows)
     return buffer.getvalue()
+
+
+def csv_file(text: str) -> bytes:
+    """CSV to be saved. Without the byte-order mark, Excel misreads every name that is not ASCII."""
+    return text.encode("utf-8-sig")

@@ -86,3 +86,17 @@ def test_a_stream_the_size_of_a_database_is_uploaded_and_its_decisions_downloade
     expect(main(page)).to_contain_text("The rows are not in the order of their dates")
     tick(page, "The file's order. Rows added at the end then change no earlier decision")
     assert list(pd.read_csv(downloaded(page, "Download the decisions")).p_value) == [0.5, 0.25]
+
+
+def test_a_streams_downloads_have_excels_byte_order_mark_and_standard_output_has_none(
+    page, server, cli, tmp_path
+):
+    path = tmp_path / "stream.csv"
+    path.write_text("id,p_value\nΔόση,0.5\n", "utf-8")
+    visit(page, server.url("stream"))
+    upload(page, path.name, path.read_bytes())
+    for label in ("Download the decisions", "Download every procedure's"):
+        data = downloaded(page, label).read_bytes()
+        assert data.startswith(b"\xef\xbb\xbforder,id,")
+        assert "1,Δόση," in data.decode()
+    assert cli("analyse", path, "--format", "csv").out.startswith("order,")

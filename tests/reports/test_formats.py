@@ -114,6 +114,7 @@ def test_the_workbook_holds_the_ledgers_numbers_to_the_last_bit(opened, stored):
 
 
 def test_the_csv_holds_the_ledgers_numbers_to_the_last_bit(opened, stored):
+    assert opened["csv"].startswith(b"\xef\xbb\xbforder,")  # the byte-order mark, for Excel
     rows = reading.csv_rows(opened["csv"])
     for name in ("p_value", "level", "estimate", "events"):
         assert [float(row[name]) for row in rows] == list(stored.decisions()[name])
