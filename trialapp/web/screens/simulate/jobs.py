@@ -2,11 +2,14 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from uuid import uuid4
+from functools import partial
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from trialapp.errors import TrialError
 from trialapp.simulation import runner
@@ -19,6 +22,7 @@ MAX_DECISIONS = 20_000_000_000
 
 Work = Callable[[runner.Workers, runner.Progress], object]
 
+_LATEST = "simulate:latest_job"
 _pool = ThreadPoolExecutor(THREADS, thread_name_prefix="simulation")
 _places = threading.BoundedSemaphore(MAX_JOBS)
 
@@ -26,12 +30,14 @@ _places = threading.BoundedSemaphore(MAX_JOBS)
 class Job:
     """Its own thread only waits for the pool, where the jobs' chunks take turns.
 
-    Once it has ended it has a ``result``, or an ``error``, or neither if it was cancelled.
+    Once it has ended it has a ``result``, or an ``error``, or neither if it was cancelled. It
+    cancels itself once its tab has not been ``connected`` for ``patience`` seconds.
     """
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, connected: Callable[[], bool], patience: float) -> None:
         if not _places.acquire(blocking=False):
             raise TrialError(f"{MAX_JOBS} simulations are running already. Try again shortly.")
+        self._connected, self._patience, self._seen = connected, patience, time.monotonic()
         self.progress = 0.0
         self.result: object = None
         self.error: str | None = None
@@ -56,13 +62,22 @@ class Job:
 
     def _advance(self, done: float) -> None:
         self.progress = min(done, 1.0)
+        if self._connected():
+            self._seen = time.monotonic()
+        elif time.monotonic() - self._seen > self._patience:
+            self.cancel()
 
 
 def start(work: Work) -> Job:
-    """A job that stops when this tab closes or starts another."""
-    return _held(uuid4().hex, work)
+    """A job that stops when this tab starts another, or has been gone too long to come back.
 
-
-@st.cache_resource(scope="session", max_entries=1, on_release=Job.cancel, show_spinner=False)
-def _held(token: str, _work: Work) -> Job:
-    return Job(_work)
+    A resource of the session would not do: Streamlit releases those whenever the connection drops.
+    """
+    tab = get_script_run_ctx()
+    assert tab is not None
+    connected = partial(runtime.get_instance().is_active_session, tab.session_id)
+    job = Job(work, connected, st.get_option("server.disconnectedSessionTTL"))
+    if earlier := st.session_state.get(_LATEST):
+        earlier.cancel()
+    st.session_state[_LATEST] = job
+    return job
