@@ -7,6 +7,8 @@ python3 run.py COMMAND     runs any trialapp command, such as analyse
 
 import hashlib
 import os
+import platform
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -40,6 +42,8 @@ def install(extras: str) -> None:
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"trialapp needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):
+        sys.exit("On an Intel Mac, trialapp needs Python 3.11 to 3.13: Numba supports none later.")
     if arguments[:1] == ["test"]:
         install("[dev]")
         os.chdir(ROOT)
@@ -48,9 +52,14 @@ def main(arguments: list[str]) -> None:
         install("")
         command = [PYTHON, "-m", "trialapp", *arguments]
     if os.name == "nt":  # where exec would hand the prompt back at once
+        # Ctrl+C reaches the command too, which stops in its own time and gives the status.
+        signal.signal(signal.SIGINT, lambda number, frame: None)
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:  # while installing, which the next run takes up again
+        sys.exit(130)
