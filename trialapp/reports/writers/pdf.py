@@ -31,8 +31,11 @@ def write(report: Report) -> bytes:
     if missing := _missing(unusual):
         content = _spelled_out(content, missing)
         content["sections"][-1]["blocks"].append(asdict(Text(_message(missing), "notice")))
-    # The system's fonts are used only where needed, so that most PDFs are the same everywhere.
-    return typesetter.typeset(content, report.at, system_fonts=bool(unusual))
+    try:
+        # The system's fonts are used only where needed, so that most PDFs are the same everywhere.
+        return typesetter.typeset(content, report.at, system_fonts=bool(unusual))
+    except OSError as error:
+        raise TrialError(f"The PDF cannot be made: {error}. Try another format.") from None
 
 
 def check_length(report: Report) -> None:
