@@ -73,8 +73,8 @@ def _se_as_sd(fields: Fields) -> None:
             fields.suspect(
                 Suspicion(
                     subject=name,
-                    text=f"The column {quoted(name)} is chosen as the SD, but by its heading it is a "
-                    "standard error. The p-values would then be far too small.",
+                    text=f"The column {quoted(name)} is chosen as the SD, but by its heading it "
+                    "is a standard error. The p-values would then be far too small.",
                     remedies=(Answer("it is a standard error", "columns", {sd: "", se: name}),),
                     right="it is the SD",
                 )

@@ -87,11 +87,11 @@ class Source:
             answers = [self._put(suspicion, asked) for suspicion in put]
             if None in answers:
                 return None
-            for suspicion, answer in zip(put, filter(None, answers), strict=True):
-                if answer is _LEAVE_OPEN:
+            for suspicion, given in zip(put, filter(None, answers), strict=True):
+                if given is _LEAVE_OPEN:
                     left_open.add(suspicion.text)
                 else:
-                    reading = reading.answered(answer.choice, answer.value)
+                    reading = reading.answered(given.choice, given.value)
 
     def ask(self, question: Question, first: str | None = None) -> str | None:
         """No answer is selected beforehand, but the one that was given for an earlier file."""
