@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tests.support import ROOT
-from trialapp.cli import output
+from trialapp import spreadsheet
 
 KIDNEY = "arm,n,events\nControl,62,19\nA,20,9\nB,20,19\nC,20,7\n"
 
@@ -179,6 +179,6 @@ def test_separate_controls_are_a_flag(analyse, flag, standing):
 def test_a_stream_is_printed_alike_in_one_block_or_several(analyse, monkeypatch, form):
     stream = "p_value\n" + "0.5\n" * 7
     whole = analyse(stream, f"--bound 10 --format {form}").out
-    monkeypatch.setattr(output, "_BLOCK", 3)
+    monkeypatch.setattr(spreadsheet, "_BLOCK", 3)
     assert analyse(stream, f"--bound 10 --format {form}").out == whole
     assert whole.count("Test 7") == 1

@@ -34,7 +34,7 @@ def test_the_counts_are_those_of_statsmodels_and_of_the_download():
     assert found.hindsight == {
         name: multipletests(p, 0.05, f"fdr_{name}")[0].sum() for name in ("bh", "by")
     }
-    rows = list(csv.DictReader(io.StringIO(found.every_decision_csv())))
+    rows = list(csv.DictReader(io.StringIO(found.every_decision_csv().decode("utf-8-sig"))))
     bonferroni = [row["Bonferroni (N = 2000)"] == "1" for row in rows]
     assert bonferroni == list(multipletests(p, 0.05, "bonferroni")[0])
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 from typing import Any, get_args
 
 from trialapp import figures, spreadsheet
@@ -158,8 +157,8 @@ def show(printout: Printout, form: str, rows: Rows) -> None:
     if form == "json":
         _print_json(printout, names, rows)
     elif form == "csv":
-        for block in output.blocks(chain([names], printout.rows)):
-            output.csv(spreadsheet.csv_text(block[0], block[1:]))
+        for text in spreadsheet.csv_blocks(names, printout.rows):
+            output.csv(text)
     else:
         _print_table(printout)
 
@@ -177,7 +176,7 @@ def _print_json(printout: Printout, names: list[str], rows: Rows) -> None:
     }
     dump = partial(json.dumps, allow_nan=False)
     print(f'{{"design": {dump(design)}, "decisions": [', end="")
-    for at, block in enumerate(output.blocks(printout.rows)):
+    for at, block in enumerate(spreadsheet.blocks(printout.rows)):
         decisions = [dict(zip(names, row, strict=True)) for row in block]
         print(", " * bool(at), dump(decisions)[1:-1], sep="", end="")
     print(f"], {dump(rest)[1:]}")

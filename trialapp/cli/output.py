@@ -4,12 +4,9 @@ import io
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, islice
-from typing import TypeVar
+from itertools import chain
 
-T = TypeVar("T")
-
-_BLOCK = 50_000
+from trialapp.spreadsheet import blocks
 
 
 def prepare(encoding: str | None = None) -> None:
@@ -46,13 +43,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
             print(
                 "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in pairs).rstrip()
             )
-
-
-def blocks(rows: Iterable[T]) -> Iterator[list[T]]:
-    """So many at a time as cost little memory. Every stored trial fits in one block."""
-    rest = iter(rows)
-    while block := list(islice(rest, _BLOCK)):
-        yield block
 
 
 @contextmanager

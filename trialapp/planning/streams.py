@@ -12,7 +12,7 @@ from trialapp.importing.file_decisions import decide_stream
 from trialapp.online import HINDSIGHT, PROCEDURES, Rule, hindsight, make_rule
 from trialapp.online.result import OnlineResult
 from trialapp.readers import Stream
-from trialapp.spreadsheet import csv_text
+from trialapp.spreadsheet import csv_blocks, csv_file
 
 STRETCHES = 200
 
@@ -57,20 +57,26 @@ class SideBySide:
     unsettled: dict[Rule, str]
     hindsight: dict[str, int]
 
-    def decisions_csv(self) -> str:
+    def decisions_csv(self) -> bytes:
         """The chosen procedure's level and decision for each test."""
         result = self.result
         return self._csv({"level": result.levels, "rejected": result.rejected})
 
-    def every_decision_csv(self) -> str:
+    def every_decision_csv(self) -> bytes:
         """A column of decisions for each online procedure; 1 is a discovery."""
         return self._csv({run.label: run.rejected.view(np.int8) for run in self.runs.values()})
 
-    def _csv(self, results: dict[str, np.ndarray]) -> str:
+    def _csv(self, results: dict[str, np.ndarray]) -> bytes:
         stream = self.stream
-        columns = (column.tolist() for column in (stream.rows, stream.p_values, *results.values()))
+        columns = map(_values, (stream.rows, stream.p_values, *results.values()))
         rows = zip(range(1, len(stream.labels) + 1), stream.labels, *columns, strict=True)
-        return csv_text(("order", "id", "row", "p_value", *results), rows)
+        return csv_file(csv_blocks(("order", "id", "row", "p_value", *results), rows))
+
+
+def _values(column: np.ndarray) -> Iterator[object]:
+    """As Python's own numbers, made a few at a time."""
+    for start in range(0, len(column), 10_000):
+        yield from column[start : start + 10_000].tolist()
 
 
 def usual_rules(name: str, chosen: Rule) -> Iterator[Rule]:

@@ -2,9 +2,9 @@
 
 from trialapp.reports.model import Report
 from trialapp.reports.sections import decisions
-from trialapp.spreadsheet import csv_file, csv_text
+from trialapp.spreadsheet import csv_blocks, csv_file
 
 
 def write(report: Report) -> bytes:
     sheet = decisions.sheet(report.state)
-    return csv_file(csv_text(sheet.header, sheet.rows))
+    return csv_file(csv_blocks(sheet.header, sheet.rows))

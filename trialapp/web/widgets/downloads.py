@@ -17,7 +17,7 @@ def download(
 
     def content() -> str | bytes:
         made = make()
-        return csv_file(made) if mime == _CSV and isinstance(made, str) else made
+        return csv_file([made]) if mime == _CSV and isinstance(made, str) else made
 
     look.setdefault("icon", ":material/download:")
     st.download_button(label, content, name, mime, on_click="ignore", **look)
