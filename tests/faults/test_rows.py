@@ -89,6 +89,11 @@ def test_sites_under_titles_are_a_question_but_pages_under_one_title_are_not(run
         assert run(page * 2).counts() == "20/24 against 6/24"
 
 
+def test_rows_of_words_beside_an_empty_column_are_no_titles(run):
+    site = text("arm,outcome,remark", [(arm, ("no", "yes")[x], "") for arm, x in patients()])
+    assert run(site * 2).counts() == "20/24 against 6/24"
+
+
 def test_a_patient_with_no_outcome_just_above_a_repeated_header_is_no_title(run):
     site = text("arm,outcome", [*patients(), ("A", "")])
     assert run(site * 2).rows["left_out"] == {"repeated header": 1, "no outcome": 2}

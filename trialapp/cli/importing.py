@@ -7,7 +7,7 @@ from typing import Any
 from trialapp.cli import analysis, output
 from trialapp.cli.design_flags import DesignFlags
 from trialapp.errors import TrialError
-from trialapp.importing import changes, earlier_files, file_decisions
+from trialapp.importing import carrying, changes, file_decisions
 from trialapp.importing.contents import Contents, read_contents
 from trialapp.importing.steps import Entered, enter, new_trial
 from trialapp.readers import Question, Reading, Table
@@ -52,7 +52,7 @@ class Import:
                 store.add(draft)
                 idle += after.design.warnings
                 print(f"Created the trial {after.name}.")
-        notes, carried = earlier_files.carried(self.reading, reading)
+        notes, carried = carrying.told(self.reading, reading)
         analysis.tell_notes([*contents.notes, *notes, sentences.rows(*contents.rows)])
         output.warn(map(str, contents.suspicions))
         output.warn([*contents.warnings, *carried, *idle, *entered.warnings])
@@ -64,10 +64,10 @@ class Import:
         try:
             table = open_table(data, file, reading)
         except Question as question:
-            if reading.table or not (answer := earlier_files.table_before(state, question)):
+            if reading.table or not (answer := carrying.table_before(state, question)):
                 raise
             table = open_table(data, file, replace(reading, table=answer))
-        return table, earlier_files.carry_over(state, table, reading) if state else reading
+        return table, carrying.carry_over(state, table, reading) if state else reading
 
     def _take_steps(self, draft: Draft, contents: Contents) -> Entered:
         entered = enter(draft, contents, self.mode, self.reason)

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +30,7 @@ from trialapp.readers.roles import PATIENTS, may_identify
 from trialapp.readers.suspicion import Suspicion, is_accepted
 from trialapp.readers.table import Table
 from trialapp.readers.values.repeats import repeats, shared_by_patient
+from trialapp.readers.values.spellings import commonest_spellings
 
 TOTAL = re.compile(
     r"(((grand|sub)[ -]?)?totals?|sum|overall|all arms|all patients)( ?\(.*\)|:)?", re.IGNORECASE
@@ -154,7 +154,7 @@ class Fields:
         column = self[role]
         values, codes = column.distinct
         texts = ["" if value == NO_VALUE else column.label(value) for value in values]
-        names, places = _commonest_spellings(texts, column.counts)
+        names, places = commonest_spellings(texts, column.counts)
         if self.table.undeclared and not self.reading.encoding:
             self.warnings += check_names(self.table.undeclared, self.table.name, texts)
         unfit = [len(t) > checks.MAX_NAME or bool(_CONTROL_CHARACTER.search(t)) for t in texts]
@@ -219,22 +219,6 @@ class Fields:
                 f"There are fewer cells than headings in {row_list(table.short)}. The last "
                 "columns there were taken as blank."
             )
-
-
-def _commonest_spellings(texts: list[str], counts: list[int]) -> tuple[list[str], Ints]:
-    """Only texts that may be alike go in a dictionary: millions of them would fill the memory."""
-    hashes = np.fromiter((hash(text.casefold()) for text in texts), np.int64, len(texts))
-    ordered = np.sort(hashes)
-    alike = np.flatnonzero(np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
-    spellings: Counter[str] = Counter()
-    for at in alike:
-        spellings[texts[at]] += counts[at]
-    best: dict[str, int] = {}
-    chosen = np.arange(len(texts))
-    for at in sorted(alike, key=lambda at: (-spellings[texts[at]], texts[at])):
-        chosen[at] = best.setdefault(texts[at].casefold(), at)
-    named = (chosen == np.arange(len(texts))) & np.fromiter(map(bool, texts), np.bool_)
-    return list(compress(texts, named)), np.where(named, np.cumsum(named) - 1, -1)[chosen]
 
 
 def _matching(table: Table, where: tuple[tuple[str, str], ...]) -> Flags:

@@ -1,4 +1,4 @@
-"""How large a file may be. Each limit is checked before the cells are loaded."""
+"""How large a file may be. Each limit is checked before what it counts can fill the memory."""
 
 from pathlib import Path
 
@@ -45,37 +45,25 @@ def check_size(name: str, size: int) -> None:
 
 
 def check_extent(name: str, rows: int, columns: int, most_cells: int) -> None:
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, most_cells, "cells, counting the empty ones"),
-    ):
-        if count > limit:
-            raise TrialError(
-                f"{name} has more than the limit of {limit:,} {what}. Export only the rows and "
-                "columns that the analysis needs."
-            )
+    remedy = "Export only the rows and columns that the analysis needs"
+    _check(name, rows, MAX_ROWS, "rows", remedy)
+    _check(name, columns, MAX_COLUMNS, "columns", remedy)
+    _check(name, rows * columns, most_cells, "cells, counting the empty ones", remedy)
 
 
 def check_cells(name: str, filled: int) -> None:
-    if filled > MAX_FILLED_CELLS:
-        raise TrialError(
-            f"{name} has more than the limit of {MAX_FILLED_CELLS:,} cells with a value. Save the "
-            "sheet as CSV."
-        )
+    _check(name, filled, MAX_FILLED_CELLS, "cells with a value", "Save the sheet as CSV")
 
 
 def check_text(name: str, characters: int) -> None:
-    if characters > MAX_TEXT:
-        raise TrialError(
-            f"{name} has more than the limit of {MAX_TEXT:,} characters of text. Delete the "
-            "columns of long texts."
-        )
+    _check(name, characters, MAX_TEXT, "characters of text", "Delete the columns of long texts")
 
 
 def check_cohorts(name: str, count: int) -> None:
-    if count > MAX_COHORTS:
-        raise TrialError(
-            f"{name} has more than the limit of {MAX_COHORTS:,} cohorts: arms, each counted once "
-            "for every date on which it enrolled. Give the dates by week or by month."
-        )
+    what = "cohorts: arms, each counted once for every date on which it enrolled"
+    _check(name, count, MAX_COHORTS, what, "Give the dates by week or by month")
+
+
+def _check(name: str, count: int, limit: int, what: str, remedy: str) -> None:
+    if count > limit:
+        raise TrialError(f"{name} has more than the limit of {limit:,} {what}. {remedy}.")

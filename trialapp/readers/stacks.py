@@ -62,6 +62,7 @@ def _further_headers(columns: list[Column], header: Header) -> tuple[Ints, dict[
     named = [at for at, heading in enumerate(headings) if heading]
     watched = [at for at in named if recognise(headings[at])] or named
     near = np.arange(min(len(columns[0]), 2 * MARGIN))
+    # A byte-order mark or a slip may hide one heading.
     found = [_spelt(columns[at].cells, header.cells[at]) for at in {watched[0], watched[-1]}]
     maybe = np.unique(np.concatenate([near, *found]))
     same, worded = np.ones(len(maybe), dtype=np.bool_), np.ones(len(maybe), dtype=np.bool_)
@@ -86,7 +87,7 @@ def _spelt(cells: pa.Array, heading: str) -> Ints:
     """The cells that are this heading in any case. Few have both its length and its first byte."""
     (offsets, text), wanted = raw(cells), heading.encode()
     maybe: Ints = np.flatnonzero(np.diff(offsets) == len(wanted))
-    maybe = maybe[text[offsets[maybe]] | 0x20 == wanted[0] | 0x20]
+    maybe = maybe[text.take(offsets.take(maybe)) | 0x20 == wanted[0] | 0x20]
     return np.compress(flags(pc.equal(pc.utf8_lower(cells.take(maybe)), heading.lower())), maybe)
 
 
@@ -129,6 +130,8 @@ class _Stack:
             self.filled[blanks(column.cells)] -= 1
         self.headers = np.union1d(repeats, np.array(list(others), dtype=np.int64))
         self.is_header = np.isin(np.arange(height), self.headers)
+        data = np.sort(self.filled[~self.is_header & (self.filled > 0)])
+        self.usual = data[3 * len(data) // 4] if len(data) else 0  # cells filled in a row of data
         self.is_title = np.zeros(height, dtype=np.bool_)
         self._fullest = cache(self._fullest_rows)
         self.parts: list[_Part] = []
@@ -137,9 +140,8 @@ class _Stack:
             stop, title = self._titles_above(at, part.start)
             self.parts.append(part._replace(stop=stop))
             part = _Part(others.get(at, header.cells), int(rows[at]), title, at + 1, height)
-        self.parts = [p for p in (*self.parts, part) if self.filled[p.start : p.stop].any()] or [
-            part
-        ]
+        with_rows = [p for p in (*self.parts, part) if self.filled[p.start : p.stop].any()]
+        self.parts = with_rows or [part]
 
     def chosen(self, reading: Reading) -> Table:
         """The table that the user names, or all the parts together if nothing sets them apart."""
@@ -227,8 +229,8 @@ class _Stack:
         return stop, title
 
     def _may_be_title(self, at: int) -> bool:
-        """Whether a row is mostly empty, and has only words that no fuller row has."""
-        if self.filled[at] > max(len(self.columns) - 1, 1) or self.filled[at] > 2:
+        """Whether a row is emptier than most, and has only words that no fuller row has."""
+        if self.filled[at] > min(max(self.usual - 1, 1), 2):
             return False
         cells = [(place, cell) for place, cell in enumerate(_cells(self.columns, at)) if cell]
         return not any(

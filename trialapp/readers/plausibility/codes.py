@@ -63,9 +63,10 @@ def examine_numbers(fields: Fields, column: Column, values: Floats) -> None:
 
 def examine_dates(fields: Fields, column: Column, days: Ints) -> None:
     """``days`` has an ordinal for each of the column's distinct values, or 0."""
-    known, counts = np.unique(days[days > 0]), np.array(column.counts)
-    if not len(known):
+    known = np.unique(days[days > 0])
+    if not len(known) or (np.ptp(known) < _APART and not _is_placeholder(known[0])):
         return
+    counts = np.array(column.counts)
     runs = np.split(known, np.flatnonzero(np.diff(known) > _APART) + 1)
     real = [run for run in runs if not all(map(_is_placeholder, run[[0, -1]].tolist()))]
     main = max(reversed(real), key=lambda run: counts[np.isin(days, run)].sum(), default=known[:0])

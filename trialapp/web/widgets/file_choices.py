@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from trialapp.endpoints import EVENTS
-from trialapp.importing import earlier_files
+from trialapp.importing import carrying
 from trialapp.importing.contents import Contents
 from trialapp.readers import Reading, Table
 from trialapp.readers.cells import Column, is_missing, is_number, value_key
@@ -34,7 +34,7 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
     """Each field starts at what the headings show, or at the choice for the trial's last file."""
     source = replace(source, identity=source.key(reading.sheet, reading.table, reading.encoding))
     design = state.design
-    base = earlier_files.carry_over(state, table, reading)
+    base = carrying.carry_over(state, table, reading)
     st.subheader("How it is read", anchor=False)
     if base != reading:
         text.caption("The choices are those for this trial's last file.")

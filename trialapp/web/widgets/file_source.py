@@ -8,7 +8,7 @@ from typing import TypeVar
 import streamlit as st
 
 from trialapp.errors import TrialError
-from trialapp.importing import earlier_files
+from trialapp.importing import carrying
 from trialapp.importing.contents import Contents
 from trialapp.readers import Question, Reading, Stream, Suspicion, Table, limits, without_flags
 from trialapp.readers.formats.decoding import code_pages
@@ -121,7 +121,7 @@ class Source:
         except Question as question:
             if question.choice != "table":
                 raise
-            answer = self.ask(question, earlier_files.table_before(state, question))
+            answer = self.ask(question, carrying.table_before(state, question))
         reading = replace(reading, table=answer)
         return (self._table(reading), reading) if answer else None
 
