@@ -53,8 +53,7 @@ class Fields:
     """``reading`` is the user's, with what has since been found filled in.
 
     ``warnings`` bear on the results, and ``notes`` only say how the file was read. ``suspicions``
-    are those that the user has not answered. ``places`` are the positions in the table of the rows
-    that are still in use; only `leave_out` removes one, and it takes a reason.
+    are those that the user has not answered. Only `leave_out` drops a row, and it takes a reason.
     """
 
     def __init__(self, table: Table, reading: Reading) -> None:
@@ -72,7 +71,7 @@ class Fields:
             for role, name in columns.items()
         )
         self.notes = [*table.notes, f"Read as a file of {self.layout.shape}: {roles}."]
-        self.places: Ints = np.arange(len(table))
+        self._kept: Ints | None = None  # all the rows, until one is left out
         self._left_out = Counter(table.left_out)
         self._whole = {
             role: table.columns[name].without(() if role in _NEVER_CODED else reading.missing)
@@ -97,7 +96,11 @@ class Fields:
         return self._columns[role]
 
     def __len__(self) -> int:
-        return len(self.places)
+        return len(self.table if self._kept is None else self._kept)
+
+    def places(self, at: Ints | Flags | slice = slice(None)) -> Ints:
+        """Where the rows in use, or these among them, stand in the table."""
+        return (np.arange(len(self.table)) if self._kept is None else self._kept)[at]
 
     @property
     def rows(self) -> Rows:
@@ -107,13 +110,13 @@ class Fields:
     def leave_out(self, mask: Flags, reason: str) -> None:
         if mask.any():
             self._left_out[reason] += int(mask.sum())
-            self.places, self._columns = self.places[~mask], {}
+            self._kept, self._columns = self.places(~mask), {}
         if not len(self) and reason != NO_OUTCOME:  # a trial counts those who await theirs
             raise TrialError(f"No row of {self.table.name} is left to read ({reason}).")
 
     def in_use(self, column: Column) -> Column:
         """A column of the table, without the rows that are left out."""
-        return column if len(self) == len(column) else column.take(self.places)
+        return column if self._kept is None else column.take(self._kept)
 
     def unfiltered(self, role: str) -> Column:
         return self._whole[role]

@@ -86,7 +86,8 @@ def _further_headers(columns: list[Column], header: Header) -> tuple[Ints, dict[
 def _spelt(cells: pa.Array, heading: str) -> Ints:
     """The cells that are this heading in any case. Few have both its length and its first byte."""
     (offsets, text), wanted = raw(cells), heading.encode()
-    maybe: Ints = np.flatnonzero(np.diff(offsets) == len(wanted))
+    long_enough = pc.equal(pc.binary_length(cells), pa.scalar(len(wanted), pa.int32()))
+    maybe: Ints = pc.indices_nonzero(long_enough).to_numpy().astype(np.int64)
     maybe = maybe[text.take(offsets.take(maybe)) | 0x20 == wanted[0] | 0x20]
     return np.compress(flags(pc.equal(pc.utf8_lower(cells.take(maybe)), heading.lower())), maybe)
 

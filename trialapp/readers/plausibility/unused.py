@@ -63,10 +63,10 @@ def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> None:
     """Only the likeliest such column is named: the others may follow from it."""
     # So many rows of a large file hold about 50 of its pairs, if each patient has two rows.
     glance, at = _sample(fields, _GLANCE), _sample(fields, max(_SAMPLE, 10 * math.isqrt(len(arms))))
-    found = []
+    few, many, found = fields.places(glance), fields.places(at), []
     for column in columns:
-        if _within_arms(column.take(fields.places[glance]), arms[glance]) is not None:
-            codes = _within_arms(column.take(fields.places[at]), arms[at])
+        if _within_arms(column.take(few), arms[glance]) is not None:
+            codes = _within_arms(column.take(many), arms[at])
             if codes is not None and (kind := _kind(column.name, codes, arms[at])):
                 found.append((kind, len(np.unique(codes)), column))
     if not found:
@@ -76,7 +76,7 @@ def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> None:
     gravity, _, column = max(found, key=lambda one: one[:2])
     if fields.reading.columns.get("id") == "":  # the user has said that there is no identifier
         gravity = Gravity.POSSIBLY
-    visits = _visits(fields, column, at)
+    visits = _visits(fields, column, many)
     hint = f"{visits[0].value[0]}=VALUE" if visits else "COLUMN=VALUE"
     what = "a patient's visits" if may_identify(column.name) else "a patient's visits, or a cluster"
     fields.suspect(
@@ -127,9 +127,9 @@ def _kind(name: str, codes: Ints, arms: Ints) -> Gravity | None:
 
 def _visits(fields: Fields, patients: Column, at: Ints) -> tuple[Answer, ...]:
     """A filter for each value of the first column that tells a patient's rows apart."""
-    ids = patients.take(fields.places[at]).codes
+    ids = patients.take(at).codes
     for column in fields.unused():
-        part = column.take(fields.places[at])
+        part = column.take(at)
         few = 1 < part.kinds <= min(_VISITS, len(at) // 2)
         if few and len(np.unique(ids * _VISITS + part.codes)) == len(ids):
             labels = dict.fromkeys(filter(None, map(part.label, part.distinct[0])))

@@ -26,7 +26,7 @@ def examine(fields: Fields) -> None:
 def _hidden_rows(fields: Fields) -> None:
     if not len(fields.table.hidden):
         return
-    rows = fields.table.rows[fields.places]
+    rows = fields.table.rows[fields.places()]
     if len(at := np.flatnonzero(np.isin(rows, fields.table.hidden))):
         fields.suspect(
             Suspicion(

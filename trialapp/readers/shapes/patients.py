@@ -52,10 +52,10 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     if "count" in fields:
         arms, days, values, unknown = _one_for_each_patient(fields, arms, days, values, unknown)
     fields.leave_out(empty_rows, NO_OUTCOME)
-    if len(names) * min(int(np.ptp(days)) + 1, len(days)) > limits.MAX_COHORTS:
-        limits.check_cohorts(fields.table.name, len(np.unique(days * len(names) + arms)))
     last = np.zeros(len(names), dtype=np.int64)
     np.maximum.at(last, arms, days)
+    if len(names) * (int(last.max() - days.min()) + 1) > limits.MAX_COHORTS < len(days):
+        limits.check_cohorts(fields.table.name, len(np.unique(days * len(names) + arms)))
     missing = np.bincount(arms[unknown], minlength=len(names)).tolist()
     missing_on: list[list[tuple[date, int]]] = [[] for _ in names]
     if any(missing):
