@@ -1,5 +1,6 @@
 """What becomes of a suspicion in a stored trial."""
 
+import hashlib
 import json
 
 import pytest
@@ -7,6 +8,8 @@ import pytest
 from tests.faults.conftest import FILES
 from tests.faults.making import SCORES, patients, text
 from trialapp.reports import build
+from trialapp.trial import Draft
+from trialapp.trial.ledger.events import FileImported
 from trialapp.wording import history
 
 CODED = text("arm,outcome", [*SCORES, ("A", -99)])
@@ -125,3 +128,16 @@ def test_the_ledger_has_the_sum_of_rows(run, store):
     assert json.loads(trial.lines()[1].payload)["rows"] == expected
     told = history.history(trial.state)[1].what
     assert told.endswith("27 rows read = 24 used + 2 filtered out + 1 with no outcome.")
+
+
+def test_a_file_that_an_earlier_release_misread_is_not_decided_as_it_was_stored(run, store):
+    """As that release stored it: with no sum of rows, and only the rows below the second header."""
+    draft = Draft.create("T", endpoint="binomial", better="higher", bound=5)
+    digest = hashlib.sha256((FILES / "joined_sites.csv").read_bytes()).hexdigest()
+    draft.append(FileImported(name="sites.csv", sha256=digest, reading={}))
+    draft.register_arm("A")
+    draft.record_outcomes("Control", n=6, events=0)
+    draft.record_outcomes("A", n=6, events=6)
+    store.add(draft)
+    assert "is now read as other data" in run.store("joined_sites.csv", "--decide").err
+    assert "7/12" in run.store("joined_sites.csv", "--decide --replace").out

@@ -8,7 +8,7 @@ from trialapp import checks
 from trialapp.readers import Fields, Reading
 from trialapp.readers.fields import NO_OUTCOME
 from trialapp.readers.roles import PATIENTS, SE_ROLES, names_role
-from trialapp.trial import State
+from trialapp.trial import Record, State
 from trialapp.trial.ledger.events import ControlChanged, FileImported
 
 FORMAT = 1
@@ -66,8 +66,8 @@ def control_labels(state: State) -> dict[str, str]:
     return {key: name for name, key in labels.items()}
 
 
-def imported_as(state: State, sha256: str, reading: Reading) -> Reading | None:
-    """How these rows of this file were last read, if they are in the ledger already."""
+def last_import(state: State, sha256: str, reading: Reading) -> Record | None:
+    """That of these rows of this file, if they are in the ledger already."""
     where = sorted([name, value.casefold()] for name, value in reading.where)
 
     def same_rows(stored: dict[str, Any]) -> bool:
@@ -75,15 +75,15 @@ def imported_as(state: State, sha256: str, reading: Reading) -> Reading | None:
         place = stored.get("sheet"), stored.get("table")
         return bool(place == (reading.sheet, reading.table) and filters == where)
 
-    same = [file for file in _files(state) if file.sha256 == sha256 and same_rows(file.reading)]
-    return _recalled(same[-1]) if same else None
+    files = ((r, r.event) for r in reversed(state.records) if isinstance(r.event, FileImported))
+    return next((r for r, file in files if file.sha256 == sha256 and same_rows(file.reading)), None)
 
 
-def changes_values(before: Reading, now: Reading) -> bool:
+def answered_otherwise(file: FileImported, now: Reading) -> bool:
     """Whether answers to suspicions make other data of the same rows."""
     one, other = (
         (set(r.missing), set(r.exclude), [r.columns.get(n) or "" for n in ("count", *SE_ROLES)])
-        for r in (before, now)
+        for r in (_recalled(file), now)
     )
     return one != other
 

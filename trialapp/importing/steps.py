@@ -10,7 +10,8 @@ from trialapp.errors import TrialError
 from trialapp.importing import earlier_files, mismatches, unanswered
 from trialapp.importing.contents import Contents
 from trialapp.readers import ArmData, Question, listed, quoted
-from trialapp.trial import DEFAULT_CONTROL, Draft, State
+from trialapp.trial import DEFAULT_CONTROL, Draft, Record, State, cohorts_of
+from trialapp.trial.evidence import patients
 from trialapp.trial.ledger.events import FileImported, RowCount
 from trialapp.trial.rules import entering, replacing
 
@@ -60,15 +61,15 @@ def enter(
     """
     state = draft.state
     _check_kind(state, contents)
-    before = earlier_files.imported_as(state, contents.sha256, contents.reading)
+    before = earlier_files.last_import(state, contents.sha256, contents.reading)
     if mode != "replace" and before:
         again = f"{contents.name} was imported before"
         if _is_held(state, contents):
             return _answers_alone(draft, contents, f"{again}, so nothing is added.")
-        if not earlier_files.changes_values(before, contents.reading):
+        if not _reads_otherwise(state, before, contents):
             return Entered(contents.arms, f"{again}, so nothing is added.")
         raise Question(
-            f"{again}, and your answers now make other data of it. It can take the place of its "
+            f"{again}, but is now read as other data. It can take the place of its "
             "arms' outcomes if it has all their patients; if not, correct their entries.",
             "To replace them, give --replace.",
             "mode",
@@ -136,6 +137,22 @@ def _answers_alone(draft: Draft, contents: Contents, unchanged: str) -> Entered:
         return Entered(contents.arms, unchanged)
     draft.append(file)
     return Entered(contents.arms, None, list(mismatches.of_excluded(state, contents.reading)))
+
+
+def _reads_otherwise(state: State, before: Record, contents: Contents) -> bool:
+    """By the user's answers, or since a release that counted no rows got other patients of it."""
+    file = before.event
+    assert isinstance(file, FileImported)
+    if earlier_files.answered_otherwise(file, contents.reading):
+        return True
+    if file.rows or overlapping(state.until(before.position), contents):
+        return False
+    then = state.until(max(record.position for record in state.records if record.at == before.at))
+    return any(
+        patients(group.cohorts) != patients(cohorts_of(then.current_entries(name)))
+        for group in (*contents.controls, *contents.arms)
+        if (name := then.spelling(group.name))
+    )
 
 
 def _check_kind(state: State, contents: Contents) -> None:
