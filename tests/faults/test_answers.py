@@ -88,6 +88,14 @@ def test_it_goes_with_the_data_when_they_are_replaced_and_stays_when_they_are_ad
     assert not store.get("T").state.unanswered
 
 
+def test_a_grave_one_of_an_earlier_file_stops_the_decision_too(run, store):
+    run.store(CODED)
+    more = text("arm,outcome", SCORES[1:])
+    assert "--accept -99" in run.store(more, "--add --missing -99 --decide").err
+    assert len(store.get("T").state.current_entries("A")) == 1
+    assert run.store(more, "--add --accept -99 --decide").status == 0
+
+
 def test_answers_are_remembered_past_a_file_of_another_kind_and_can_be_changed(run, store):
     def month(number):
         rows = [*SCORES * number, ("A", -99), ("A", 999), ("Screen Failure", 20)]
@@ -118,6 +126,8 @@ def test_a_table_is_remembered_by_its_title_and_never_by_its_place(run, store):
     assert run.store(tables(("Subgroup", 6), ("Primary", 21)), "--replace").status == 0
     assert store.get("T").state.current_entries("A")[0].cohorts[0].events == 21
     assert "--table" in run.store(tables(("Early", 6), ("Late", 21)), "--replace").err
+    alone = "Subgroup\narm,n,events\nControl,50,9\nA,50,7\n"
+    assert "the table 'Primary' was read" in run.store(alone, "--replace").err
 
 
 def test_the_ledger_has_the_sum_of_rows(run, store):

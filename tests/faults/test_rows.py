@@ -29,7 +29,7 @@ def test_a_joined_file_may_lack_a_column_but_not_have_them_in_another_order(run)
     site = text("arm,outcome", patients())
     assert run(site.replace("\n", ",x\n") + site).counts() == "20/24 against 6/24"
     swapped = text("outcome,arm", [row[::-1] for row in patients()])
-    assert "Their headings differ" in run.refusal(site + swapped)
+    assert "the same columns in one order" in run.refusal(site + swapped)
 
 
 def test_joined_lists_of_p_values_and_months_of_cohorts_are_one_table(run):
@@ -68,14 +68,19 @@ def test_stacked_tables_are_a_question(run):
     assert "has no table '3'" in run.refusal("stacked_tables.xlsx", "--table 3")
 
 
-@pytest.mark.parametrize(
-    "upper", ["arm,n,events", "Arm,N,Deaths", "Treatment,Patients,Responders", "Arm,Seen,Cured"]
-)
+@pytest.mark.parametrize("upper", ["arm,n,events", "Arm,N,Deaths", "Treatment,Patients,Responders"])
 def test_tables_without_titles_are_a_question_where_an_arm_recurs(run, upper):
     both = f"{upper}\nControl,20,2\nA,20,15\n\n{ARMS}"
     assert "several tables" in run.refusal(both)
     assert run(both, "--table 2").counts() == "25/50 against 10/50"
-    assert "several tables" not in run.refusal(both, "--table all").splitlines()[0]
+    assert "all  All" not in run.refusal(both, "--table all")
+
+
+def test_a_table_with_no_known_outcome_above_the_results_is_named_and_stops_nothing(run):
+    both = f"Baseline\narm,n,age\nControl,50,41\nA,50,43\n\nResults\n{ARMS}"
+    found = run(both)
+    assert (found.counts(), "rows 3-4" in found.suspicions[0]) == ("25/50 against 10/50", True)
+    assert run(both, "--table 1 --column events=age").counts() == "43/50 against 41/50"
 
 
 def test_sites_under_titles_are_a_question_but_pages_under_one_title_are_not(run):
@@ -118,7 +123,24 @@ def test_a_cross_table_may_have_strata_empty_cells_and_missing_outcomes(run, hea
     ]
     found = run(text(f"arm,response,sex,{heading}", [*rows, ("A", "NA", "F", 3)]))
     assert (found.counts(), found.arms["A"]["missing"]) == ("30/50 against 10/50", 3)
-    assert found.rows["left_out"] == {"no patients": 1, "no outcome": 1}
+    assert (found.rows["left_out"], found.suspicions) == ({"no patients": 1, "no outcome": 1}, [])
+
+
+@pytest.mark.parametrize(
+    ("heading", "parts", "why"),
+    [
+        ("site", {"1": 1, "2": 3, "Sum": 4}, "the total of the others"),
+        ("set", {"ITT": 4, "PP": 3}, "the same patients"),
+        ("visit", {"4": 4, "8": 1}, "the same patients"),
+    ],
+)
+def test_a_cross_table_is_not_silently_added_up_over_margins_or_visits(run, heading, parts, why):
+    cells = {("Control", 1): 2, ("Control", 0): 8, ("A", 1): 6, ("A", 0): 4}
+    rows = [(*key, part, n * k) for part, k in parts.items() for key, n in cells.items()]
+    table = text(f"arm,outcome,{heading},count", rows)
+    assert why in run(table).suspicions[0]
+    found = run(table, f"--where {heading}={max(parts, key=parts.get)}")
+    assert (found.counts(), found.warnings) == ("24/40 against 8/40", [])
 
 
 def test_a_misspelt_label_or_a_bad_count_does_not_hide_that_rows_are_counted(run):
@@ -166,6 +188,11 @@ def test_under_an_unknown_heading_they_are_a_warning_as_clusters_are(run):
     assert not run(visits("Kennung"), "--accept kennung").warnings
     wards = [(at, f"Ward {at // 4}", *row) for at, row in enumerate(patients())]
     assert "'ward'" in run(text("id,ward,arm,outcome", wards)).suspicions[0]
+
+
+def test_a_column_of_visits_is_named_where_nothing_identifies_patients(run):
+    rows = [(visit, *row) for visit in (4, 8) for row in patients()]
+    assert "--where Visit=VALUE" in run(text("Visit,arm,outcome", rows)).suspicions[0]
 
 
 def test_visits_are_found_among_very_many_rows(run):
@@ -224,7 +251,7 @@ def test_a_pivot_tables_subtotals_are_left_out(run):
     assert (found.p(digits=2), found.rows["left_out"]) == (0.0016, {"total": 2})
 
 
-@pytest.mark.parametrize("form", ["{} Ergebnis", "Summe {}", "{} 汇总"])
+@pytest.mark.parametrize("form", ["{} Ergebnis", "Summe {}", "{}", "{} 汇总"])
 def test_subtotals_are_known_in_any_language(run, form):
     rows = [("Control", "2025-01-01", 20, 5), ("Control", "2025-02-01", 20, 6)]
     rows += [(form.format("Control"), "", 40, 11), ("A", "2025-01-01", 20, 12)]

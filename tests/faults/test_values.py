@@ -60,12 +60,22 @@ def test_a_labelled_code_is_believed(run):
     assert (found.p(digits=2), found.arms["A"]["missing"], found.suspicions) == (7.6e-6, 2, [])
 
 
-def test_a_labelled_code_is_missing_in_any_language_but_a_scales_end_is_not(run):
-    rows = [["arm", "outcome"], *SCORES, ("A", 999)]
-    labels = {"outcome": {999: "Keine Angabe", 35: "Worst"}}
-    found = run(data_set("sav", rows, variable_value_labels=labels))
+def labelled(code, label):
+    rows = [["arm", "outcome"], *SCORES, ("A", code)]
+    return data_set("sav", rows, variable_value_labels={"outcome": {code: label, 35: "Worst"}})
+
+
+def test_a_labelled_code_is_missing_but_a_scales_end_is_not(run):
+    found = run(labelled(999, "Not assessed"))
     assert has(found.arms["A"], SCORED | {"missing": 1})
     assert "the labels 'Worst'" in found.warnings[0]
+    assert run(labelled(999, "Not assessed"), "--accept 999").arms["A"]["n"] == 11
+
+
+def test_a_code_whose_label_may_be_an_outcome_is_kept_and_named(run):
+    found = run(labelled(-9, "Died"))
+    assert found.arms["A"]["n"] == 11
+    assert "-9 ('Died')" in found.suspicions[0]
 
 
 def test_extended_missing_values_are_missing(run):
@@ -133,6 +143,12 @@ def test_so_are_the_others_in_any_spelling(run, cell, day):
     assert (found.counts(), found.suspicions) == ("11/13 against 3/12", [])
 
 
+def test_so_is_a_date_that_a_formula_made_of_a_blank(run):
+    rows = [["date", "p"], [date(2025, 1, 1), 0.1], [0, 0.2]]
+    book = workbook({"S": rows}, lambda sheet: setattr(sheet["A3"], "number_format", "dd/mm/yyyy"))
+    assert "--missing 1899-12-30" in run(book).suspicions[0]
+
+
 def test_a_trial_that_ran_in_1960_has_no_placeholders(run):
     rows = [(*row, day) for row in patients() for day in ("1959-11-02", "1960-01-01")]
     assert not run(text("arm,outcome,enrolled", rows)).suspicions
@@ -185,7 +201,8 @@ def test_a_flag_is_known_by_other_names_unless_nobody_is_censored(run):
 
     days = "--column outcome=days"
     assert run.store(table("Censored?", "NY"), f"{days} --decide").status == 2
-    assert "'status'" in run(table("status", "01"), days).suspicions[0]
+    for heading in ("status", "died"):
+        assert f"'{heading}'" in run(table(heading, "01"), days).suspicions[0]
     assert not run(table("CNSR", "00"), days).suspicions
     assert not run(table("sex", "01"), days).suspicions
 
@@ -209,6 +226,8 @@ def test_a_standard_error_chosen_as_the_sd_is_named(run):
     [
         "arm;n;Mean (SEM)\nControl;16;10 (0,5)\nA;25;11 (0,6)\n",
         "arm,n,mean,Std. Error\nControl,16,10,0.5\nA,25,11,0.6\n",
+        "arm,N,Mean,Std. Deviation,Std. Error Mean\nControl,16,10,2,9\nA,25,11,3,9\n",
+        "arm,N,Mean,Std. Error Mean\nControl,16,10,0.5\nA,25,11,0.6\n",
         "arm,n,mean,se,control_n,control_mean,control_se\nA,25,11,0.6,16,10,0.5\n",
         "arm,n,mean,sd,se\nControl,16,10,2,9\nA,25,11,3,9\n",
     ],

@@ -7,7 +7,7 @@ from typing import Any
 from trialapp.cli import analysis, output
 from trialapp.cli.design_flags import DesignFlags
 from trialapp.errors import TrialError
-from trialapp.importing import carrying, changes, file_decisions
+from trialapp.importing import carrying, changes, file_decisions, unanswered
 from trialapp.importing.contents import Contents, read_contents
 from trialapp.importing.steps import Entered, enter, new_trial
 from trialapp.readers import Question, Reading, Table
@@ -74,6 +74,7 @@ class Import:
         arms, early = file_decisions.due(
             draft.state, entered.arms if self.decide else [], date.today()
         )
+        done = len(draft.state.ended)
         file_decisions.decide_all(
             draft,
             arms,
@@ -81,6 +82,7 @@ class Import:
             amendments=self.flags.amendments(),
             reason=self.reason,
         )
+        unanswered.refuse_grave(draft.state, draft.state.ended[done:])
         return replace(entered, warnings=[*entered.warnings, *early])
 
     def _report(self, contents: Contents, before: State, entered: Entered, after: State) -> None:

@@ -31,6 +31,7 @@ class Contents:
 
     name: str
     sha256: str
+    title: str
     endpoint: Endpoint
     controls: list[ArmData]
     arms: list[ArmData]
@@ -113,6 +114,7 @@ def _contents(
     return Contents(
         name=fields.table.name,
         sha256=fields.table.sha256,
+        title=fields.table.title,
         endpoint=endpoint,
         controls=controls,
         arms=tested,

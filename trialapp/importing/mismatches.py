@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 
 from trialapp.importing.contents import Contents
+from trialapp.importing.earlier_files import readings
 from trialapp.online import Rule
 from trialapp.readers import ArmData, Reading, listed, quoted
+from trialapp.readers.stacks import ALL
 from trialapp.trial import Design, State, cohorts_of
 from trialapp.trial.evidence import enrolment_span
 
@@ -45,12 +47,23 @@ def of_controls(state: State, contents: Contents) -> Iterator[str]:
         )
 
 
+def of_table(state: State, contents: Contents) -> Iterator[str]:
+    last = next(iter(readings(state)), Reading()).table or ALL
+    titled = last != ALL and not last.isdecimal()
+    if titled and contents.reading.table is None and contents.title not in ("", last):
+        yield (
+            f"Of the trial's last file, the table {quoted(last)} was read. This file's only table "
+            f"is headed {quoted(contents.title)}."
+        )
+
+
 def of_excluded(state: State, reading: Reading) -> Iterator[str]:
     running = {arm.name for arm in state.queue}
     if names := [name for name in map(state.spelling, reading.exclude) if name in running]:
         yield (
             f"The file's rows for {listed(filter(None, names))} are left out, but the trial has "
-            "that as a running arm. If it is none, withdraw or stop it."
+            "that as a running arm. "
+            "If it is none, end it in the app; with outcomes, that uses a slot."
         )
 
 

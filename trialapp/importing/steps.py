@@ -109,6 +109,7 @@ def enter(
     warnings = list(mismatches.of_columns(state.rule, contents.reading))
     warnings += mismatches.of_sides(state.design, contents.reading)
     warnings += mismatches.of_controls(state, contents)
+    warnings += mismatches.of_table(state, contents)
     warnings += mismatches.of_excluded(state, contents.reading)
     if mode == "add":
         warnings += mismatches.of_adding(state, contents)

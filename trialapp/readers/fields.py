@@ -217,6 +217,8 @@ class Fields:
             f"has more cells than the header. A value with {table.separator!r} in it, such as a "
             "number or a name, must be in quotation marks",
         )
+        if len(table.overlong) and table.left_out.get("repeated header"):
+            self.problems.advise("If files were joined, give each the same columns.")
         if len(table.short):
             self.warnings.append(
                 f"There are fewer cells than headings in {row_list(table.short)}. The last "

@@ -50,8 +50,9 @@ def find_header(head: Rows, reading: Reading) -> Header | None:
         sure = any(_shares_text(rows[place], below) for place in fitting)
         pairs = _filled(rows[start]) == 2
         if before and _heads(rows[before[-1]], rows[start]) and (sure or not pairs):
-            *above, at = before  # an earlier table, whose headings are less well known
-            first = at + 1
+            if reading.table:  # else an earlier table, with fewer known headings, is only named
+                *above, at = before
+                first = at + 1
         elif sure or (fitting == list(range(start, at)) and (len(fitting) > 1 or not pairs)):
             above, first = before, start
     skipped = [place for place in above if place in fitting or _is_figures(rows[place])]

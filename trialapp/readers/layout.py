@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from trialapp import checks, endpoints
 from trialapp.endpoints import EVENTS, MEASUREMENTS, Endpoint
@@ -133,9 +134,8 @@ def states_se(heading: str) -> bool:
 def is_se(heading: str) -> bool:
     """Whether a column's heading says that it holds standard errors, as "SE of change" does."""
     named = any(roles.names_role(heading, role) for role in roles.SE_ROLES)
-    return named or (
-        bool(re.search(f"(?i){_SE}", heading)) and not _SUMMARIES["sd"].search(heading)
-    )
+    rest, found = re.subn(f"(?i){_SE}", " ", heading)
+    return named or (found > 0 and not _SUMMARIES["sd"].search(rest))
 
 
 def _counts_patients(table: Table, name: str) -> bool:
@@ -190,7 +190,7 @@ def _other_summaries(
         return {}
     unused = [name for name in table.columns if not any(name in names for names in fits.values())]
     return {
-        role: [*names, *filter(_SUMMARIES[role].search, unused)]
+        role: [*names, *filter(_SUMMARIES[role].search, filterfalse(is_se, unused))]
         for role, names in own.items()
         if role not in chosen
     }

@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 
 from trialapp.arrays import Ints
 from trialapp.errors import TrialError
-from trialapp.readers.cells import Column, clean
+from trialapp.readers.cells import NO_VALUE, Column, clean
 from trialapp.readers.reading import quoted
 
 _IN_FULL = 200
 _RUNS = 1000
+_EMPTY = {"": "a blank", NO_VALUE: "a value declared missing"}
 
 
 def row_list(rows: Ints, most: int = 12) -> str:
@@ -37,7 +38,7 @@ class Problems:
         rows = column.rows[at]
         values = column.cells.take(at[:in_full]).to_pylist()
         for row, value in zip(rows[:in_full].tolist(), map(clean, values), strict=True):
-            shown = quoted(column.label(value)) if value else "a blank"
+            shown = _EMPTY.get(value) or quoted(column.label(value))
             self._lines.append((row, f"Row {row}, column {quoted(column.name)}: {shown} {why}."))
         if len(at) > in_full:
             listed = row_list(rows[in_full:], _RUNS)

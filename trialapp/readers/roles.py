@@ -52,10 +52,10 @@ ROLES = {
         (f"{_EVENTS} nevents nresponders ndeaths numberofevents eventsn respondersn nn n%",),
     ),
     "mean": Role("Mean", ("average avg meanchange meanoutcome meansd",)),
-    "sd": Role("Standard deviation", ("std stdev stddev standarddeviation",)),
+    "sd": Role("Standard deviation", ("std stdev stddev stddeviation standarddeviation",)),
     "se": Role(
         "Standard error",
-        ("sem stderr stderror standarderror semean seofmean standarderrorofthemean",),
+        ("sem stderr stderror stderrormean standarderror semean seofmean standarderrorofthemean",),
     ),
     "count": Role("Patients in the row", ("counts freq frequency cases fweight",)),
     "outcome": Role(

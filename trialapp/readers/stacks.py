@@ -53,7 +53,8 @@ def table_of(name: str, columns: list[Column], header: Header, reading: Reading)
         note = f"The header is in row {header.row}; the titles above it were skipped."
         table = replace(table, notes=(note, *table.notes))
     above = table.rows[: np.searchsorted(table.rows, header.row)]
-    return replace(table, above=above, skipped=np.array(header.skipped, dtype=np.int64))
+    skipped = np.array(header.skipped, dtype=np.int64)
+    return replace(table, title=header.title, above=above, skipped=skipped)
 
 
 def _further_headers(columns: list[Column], header: Header) -> tuple[Ints, dict[int, Row]]:
@@ -166,8 +167,10 @@ class _Stack:
         if joinable and len(parts) > 1:
             options[ALL] = "All of them together: each has other patients or tests"
             numbered.append(f"\n  {ALL}  {options[ALL]}")
-        lacks = f"no table {quoted(reading.table)}" if reading.table else "several tables"
-        differ = "" if alike else " Their headings differ, so they cannot be read as one."
+        lacks = (
+            "several tables" if asked in ("", ALL) else f"no table {quoted(reading.table or '')}"
+        )
+        differ = "" if alike else " To be read as one, they need the same columns in one order."
         text = f"{self.name} has {lacks}.{differ} Which is the one to read?"
         raise Question(text, f"Give --table with one of:{''.join(numbered)}", "table", options)
 

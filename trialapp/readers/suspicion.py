@@ -31,7 +31,8 @@ class Answer(NamedTuple):
         if self.choice == "columns":
             pairs = (shlex.quote(f"{role}={name}") for role, name in self.value.items())
             return " ".join(f"--column {pair}" for pair in pairs)
-        return f"--{self.choice} {shlex.quote(self.value)}"
+        word = shlex.quote(self.value)  # and a full stop apart from the sentence's own
+        return f"--{self.choice} '{word}'" if word.endswith(".") else f"--{self.choice} {word}"
 
 
 @dataclass(frozen=True, kw_only=True)

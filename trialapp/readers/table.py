@@ -33,7 +33,8 @@ class Table:
     """The named columns of a file, without its empty rows, which are listed in ``gaps``.
 
     ``left_out`` counts, by reason, the file's other rows below its header. ``part`` is the one that
-    was chosen of several tables. ``above`` are the rows read from above the header, ``skipped``
+    was chosen of several tables, and ``title`` stands above the first header.
+    ``above`` are the rows read from above the header, ``skipped``
     those there that may be data, and ``hidden`` those that a workbook hides. ``overlong`` and
     ``short`` are a text file's rows with more or fewer cells than its header. ``undeclared`` holds
     the bytes of a text whose code page is not known. Bare day numbers count from ``day_zero``.
@@ -46,6 +47,7 @@ class Table:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     part: str | None = None
+    title: str = ""
     separator: str | None = None
     day_zero: date | None = EXCEL_ZERO
     undeclared: bytes | None = None

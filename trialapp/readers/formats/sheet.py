@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, time
 from itertools import compress, islice
 
 import numpy as np
@@ -105,4 +105,6 @@ def _text(value: object) -> str:
         return value
     if type(value) is float:
         return repr(value).removesuffix(".0")
+    if value == time():  # a date that is 0, as a formula makes of a blank
+        return str(EXCEL_ZERO)
     return f"{value:%Y-%m-%d}" if isinstance(value, date) else str(value)

@@ -48,7 +48,7 @@ class OldBook:
     def _value(self, cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#ERROR!")
-        if cell.ctype == xlrd.XL_CELL_DATE and cell.value >= 1:
+        if cell.ctype == xlrd.XL_CELL_DATE and not 0 < cell.value < 1:
             with suppress(OverflowError):
                 return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value

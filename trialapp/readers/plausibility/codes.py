@@ -1,6 +1,5 @@
 """Numbers and dates that lie far from the others, and stand for no value."""
 
-from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
@@ -27,15 +26,15 @@ _APART = 20 * 365
 _NAMED = 5
 
 
-def far_out(values: Floats, suspects: Iterable[float]) -> dict[float, Gravity]:
-    """Those of the suspects that lie far outside the values that are not."""
-    marked = np.isin(values, list(suspects))
+def _far_out(values: Floats) -> dict[float, Gravity]:
+    """The codes that lie far outside the other values."""
+    marked = np.isin(values, list(CODES))
     codes, counts = (part.tolist() for part in np.unique(values[marked], return_counts=True))
     others, found = values[~marked & ~np.isnan(values)], {}
     if len(others) < 3:
         return {}
     centre, low, high, sd = others.mean(), others.min(), others.max(), others.std()
-    # From the inside out, since a suspect that is near the others is one of them.
+    # From the inside out, since a code that is near the others is one of them.
     for code, count in sorted(zip(codes, counts, strict=True), key=lambda p: abs(p[0] - centre)):
         gap, span, short = max(low - code, code - high), high - low, abs(code) < 10
         odd_sign = code < -1 and low >= 0
@@ -51,7 +50,7 @@ def far_out(values: Floats, suspects: Iterable[float]) -> dict[float, Gravity]:
 def examine_numbers(fields: Fields, column: Column, values: Floats) -> None:
     """Arms' means are too few for a suspicion to be grave."""
     ends = np.fmin.reduce(values), np.fmax.reduce(values)  # unless one is a code, none is far out
-    found = {} if CODES.isdisjoint(ends) else far_out(values, CODES)
+    found = {} if CODES.isdisjoint(ends) else _far_out(values)
     others = values[~np.isin(values, list(found))] if found else values
     for code, gravity in found.items():
         span = " to ".join(map(figures.measure, (np.nanmin(others), np.nanmax(others))))
@@ -91,9 +90,10 @@ def _suspicion(
 ) -> Suspicion:
     """With no ``noun``, the value cannot be true."""
     taken = f"Taken as a true {noun}, it would mislead" if noun else "It is taken as no date"
+    shown = f"{value} ({quoted(column.labels[value])})" if value in column.labels else value
     return Suspicion(
         subject=value,
-        text=f"In {quoted(column.name)}, {value} looks like a code for missing. {taken}.",
+        text=f"In {quoted(column.name)}, {shown} looks like a code for missing. {taken}.",
         detail=f"It is in {row_list(column.rows[at])}. {why}".strip(),
         remedies=(Answer("it means missing", "missing", value),),
         right=noun and f"it is a true {noun}",

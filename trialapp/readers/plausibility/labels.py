@@ -17,7 +17,7 @@ from trialapp.readers.suspicion import Answer, Gravity, Suspicion
 # CDISC's reasons for an empty ARM, and the codes that it once had for them.
 _CDISC = {"screenfailure", "notassigned", "nottreated", "assignednottreated", "unplannedtreatment"}
 _CDISC |= {"scrnfail", "notassgn", "nottrt", "unplan"}
-_UNKNOWN = {"unknown", "unk", "notrandomised", "notrandomized", "unassigned"}
+_UNKNOWN = {"unknown", "unk", "notrandomised", "notrandomized", "unassigned", "withdrawn", "none"}
 # Among more arms than these, ever more sums would match by chance.
 _ANY_SUBSET, _ANY_RUN = 6, 50
 

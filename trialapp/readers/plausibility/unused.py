@@ -1,4 +1,4 @@
-"""What the unused columns of a file of patients say of its rows and of its outcome."""
+"""Unused columns that show a file's rows not to be one patient each."""
 
 import math
 import re
@@ -6,31 +6,33 @@ import re
 import numpy as np
 
 from trialapp.arrays import Ints
-from trialapp.endpoints import MEASUREMENTS, Endpoint
-from trialapp.readers.cells import Column, blanks, is_missing, value_key
+from trialapp.readers.cells import Column, blanks, is_missing
 from trialapp.readers.fields import Fields
 from trialapp.readers.reading import quoted
-from trialapp.readers.roles import marks_censoring, may_identify, names_role
+from trialapp.readers.roles import may_identify, names_role
 from trialapp.readers.suspicion import Answer, Gravity, Suspicion, is_accepted
 from trialapp.readers.tallies import holds_counts, is_tally
+from trialapp.readers.values import numbers
 
-_TIME = re.compile(r"(?i)time|surv|day|week|month|year|(?<![a-z])(os|pfs|dfs|efs|tte)(?![a-z])")
-_STATUS = re.compile(r"(?i)(?<![a-z])(event|f?u?stat(us)?)(?![a-z])")
-_UNCENSORED = {"0", "n", "no", "false"}
+_OCCASION = re.compile(r"(?i)visit$|time.?point|event.name|^week$|^param(cd)?$|endpoint|population")
+_STRATUM = re.compile(r"(?i)sex|gender|site|cent(re|er)|hospital|country|region|strat|\bage")
 _GLANCE, _SAMPLE, _SMALL_TABLE, _VISITS = 300, 10_000, 5_000, 20
 
 
-def examine(fields: Fields, endpoint: Endpoint, arms: Ints) -> None:
+def examine(fields: Fields, arms: Ints) -> None:
     """``arms`` numbers each row's arm."""
     columns = fields.unused()
     if not columns:
         return
     if "count" not in fields.reading.columns:
         _counts(fields, columns)
-    if "count" not in fields:
-        _clusters(fields, columns, arms)
-    if endpoint.holds == MEASUREMENTS:
-        _censoring(fields, columns)
+    if "count" in fields:
+        _summed_over(fields, columns, arms)
+    elif not _clusters(fields, columns, arms) and "id" not in fields:
+        for column in columns:
+            if _OCCASION.search(column.name) and 1 < fields.in_use(column).kinds <= _VISITS:
+                _counted_twice(fields, column, "may be visits of the same patients")
+                break
 
 
 def _sample(fields: Fields, size: int) -> Ints:
@@ -59,8 +61,50 @@ def _counts(fields: Fields, columns: list[Column]) -> None:
             )
 
 
-def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> None:
-    """Only the likeliest such column is named: the others may follow from it."""
+def _summed_over(fields: Fields, columns: list[Column], arms: Ints) -> None:
+    """A cross-table adds up over strata, but not over its own margins, visits or populations."""
+    counts = numbers.counts(fields, fields["count"])
+    cells = np.unique(
+        arms * fields["outcome"].kinds + fields["outcome"].codes, return_inverse=True
+    )[1]
+    for column in map(fields.in_use, columns):
+        if not 1 < column.kinds <= min(_VISITS, len(fields) / 2):
+            continue
+        by_cell, by_arm = (np.zeros((column.kinds, keys.max() + 1)) for keys in (cells, arms))
+        np.add.at(by_cell, (column.codes, cells), counts)
+        np.add.at(by_arm, (column.codes, arms), counts)
+        if (by_cell > 0).sum(axis=0).max() < 2:
+            continue  # it only restates the arm or the outcome
+        alike = (4 * by_arm.min(axis=0) >= 3 * by_arm.max(axis=0)).all()
+        if column.kinds > 2 and (2 * by_cell == by_cell.sum(axis=0)).all(axis=1).any():
+            _counted_twice(fields, column, "include one that is the total of the others")
+        elif _OCCASION.search(column.name) or (alike and not _STRATUM.search(column.name)):
+            _counted_twice(fields, column, "may each have the same patients")
+        else:
+            fields.notes.append(f"The rows are added up over {quoted(column.name)}.")
+
+
+def _counted_twice(fields: Fields, column: Column, why: str) -> None:
+    fields.suspect(
+        Suspicion(
+            subject=column.name,
+            text=f"The values of {quoted(column.name)} {why}. Added up, the rows would then count "
+            "a patient more than once.",
+            detail=f"Keep those with one value (--where {column.name}=VALUE).",
+            filters=_filters(fields.in_use(column)),
+            right="no patient is in two rows",
+        )
+    )
+
+
+def _filters(column: Column) -> tuple[Answer, ...]:
+    labels = dict.fromkeys(filter(None, map(column.label, column.distinct[0])))
+    words = f"the rows to use are those where {quoted(column.name)} is"
+    return tuple(Answer(f"{words} {quoted(v)}", "where", (column.name, v)) for v in labels)
+
+
+def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> bool:
+    """Whether there are any. Only the likeliest column is named: the others may follow from it."""
     # So many rows of a large file hold about 50 of its pairs, if each patient has two rows.
     glance, at = _sample(fields, _GLANCE), _sample(fields, max(_SAMPLE, 10 * math.isqrt(len(arms))))
     few, many, found = fields.places(glance), fields.places(at), []
@@ -70,7 +114,7 @@ def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> None:
             if codes is not None and (kind := _kind(column.name, codes, arms[at])):
                 found.append((kind, len(np.unique(codes)), column))
     if not found:
-        return
+        return False
     if answered := [one for one in found if is_accepted(one[2].name, fields.reading.accept)]:
         found = answered if max(one[0] for one in found) == answered[0][0] else found
     gravity, _, column = max(found, key=lambda one: one[:2])
@@ -91,6 +135,7 @@ def _clusters(fields: Fields, columns: list[Column], arms: Ints) -> None:
             gravity=gravity,
         )
     )
+    return True
 
 
 def _within_arms(column: Column, arms: Ints) -> Ints | None:
@@ -132,35 +177,5 @@ def _visits(fields: Fields, patients: Column, at: Ints) -> tuple[Answer, ...]:
         part = column.take(at)
         few = 1 < part.kinds <= min(_VISITS, len(at) // 2)
         if few and len(np.unique(ids * _VISITS + part.codes)) == len(ids):
-            labels = dict.fromkeys(filter(None, map(part.label, part.distinct[0])))
-            words = f"the rows to use are those where {quoted(column.name)} is"
-            return tuple(Answer(f"{words} {quoted(v)}", "where", (column.name, v)) for v in labels)
+            return _filters(part)
     return ()
-
-
-def _censoring(fields: Fields, columns: list[Column]) -> None:
-    outcome = fields["outcome"].name
-    timed, unnamed = bool(_TIME.search(outcome)), names_role(outcome, "outcome")
-    for column in columns:
-        flagged = marks_censoring(column.name)
-        if not (flagged or (timed and _STATUS.search(column.name))):
-            continue
-        cells = fields.in_use(column)
-        if cells.kinds > _VISITS:  # the date of censoring, or its description
-            continue
-        kinds = {value_key(value) for value in cells.distinct[0] if not is_missing(value)}
-        if (flagged and kinds - _UNCENSORED) or len(kinds) == 2:
-            fields.suspect(
-                Suspicion(
-                    subject=column.name,
-                    text=f"By the column {quoted(column.name)}, {quoted(outcome)} may hold "
-                    "censored times. They are tested as plain measurements, as if every patient "
-                    "had had the event.",
-                    detail="Supply the p-values of a survival analysis in their place.",
-                    right="the outcome is no censored time",
-                    gravity=Gravity.ALL_BUT_SURELY
-                    if flagged and (timed or unnamed)
-                    else Gravity.POSSIBLY,
-                )
-            )
-            return

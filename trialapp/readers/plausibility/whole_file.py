@@ -11,7 +11,7 @@ from trialapp.readers.reading import quoted
 from trialapp.readers.suspicion import Answer, Suspicion
 
 _ADJUSTED = re.compile(
-    r"(?i)(?<!un)(?<!non.)(?<!not.)(adj|correct)|bonf|holm|hochberg"
+    r"(?i)(?<!un)(?<!non.)(?<!not.)(adj|correct)|bonf|holm|hochberg|dunnett|tukey|sidak"
     r"|(?<![a-z])(fdr|fwer|bh|q.?val\w*)(?![a-z])"
 )
 
@@ -47,7 +47,8 @@ def _above_header(fields: Fields) -> None:
                 Suspicion(
                     subject="above header",
                     text=f"Rows above the file's header look like data, and are {verb}.",
-                    detail=f"That is {row_list(rows)}. Data belong below the header.",
+                    detail=f"That is {row_list(rows)}. Data belong below the header, and another "
+                    "table in a file of its own (--table 1 reads it from here).",
                     right="that is right",
                 )
             )

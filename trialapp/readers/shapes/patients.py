@@ -10,11 +10,11 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Ints
-from trialapp.endpoints import EVENTS, Cohort, Endpoint
+from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers import limits
 from trialapp.readers.fields import NO_OUTCOME, NO_PATIENTS, Fields
-from trialapp.readers.plausibility import unused, whole_file
+from trialapp.readers.plausibility import censoring, unused, whole_file
 from trialapp.readers.reading import listed, quoted
 from trialapp.readers.shapes import ordering
 from trialapp.readers.shapes.arm_data import ArmData
@@ -37,7 +37,9 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             endpoint, values = read_outcomes(fields)
             days = dates.days(fields, "enrolled")
             if not fields.problems.rows:
-                unused.examine(fields, endpoint, arms)
+                unused.examine(fields, arms)
+                if endpoint.holds == MEASUREMENTS:
+                    censoring.examine(fields)
         finally:  # a repeat may be what raised a question
             if repeated:
                 _refuse_repeats(fields, *repeated.result())

@@ -36,11 +36,15 @@ def _counts(fields: Fields) -> Ints:
 
 
 def _subtotals(fields: Fields, labels: list[str], counts: Ints) -> Flags:
-    """A subtotal stands next to an arm's rows and has their counts. Its label is the arm's with a
-    further word. Where that is not "total", the row must lack the date that the arm's rows have."""
+    """A subtotal stands next to an arm's rows and has their counts.
+
+    Its label is the arm's, as a rule with a further word. Unless that is "total", the row must lack
+    the date that the arm's rows have.
+    """
     found = np.zeros(len(labels), dtype=np.bool_)
     undated = fields["enrolled"].absent() if "enrolled" in fields else ~found
-    starts = [at for at, label in enumerate(labels) if not at or label != labels[at - 1]]
+    keys = list(zip(labels, undated.tolist(), strict=True))
+    starts = [at for at, key in enumerate(keys) if not at or key != keys[at - 1]]
     foreign: dict[str, list[tuple[int, int]]] = {}
     for start, stop in zip(starts, [*starts[1:], len(labels)], strict=True):
         name, total = labels[start], counts[start:stop].sum(axis=0)

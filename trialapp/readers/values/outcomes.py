@@ -17,6 +17,7 @@ from trialapp.readers.plausibility import codes as placeholders
 from trialapp.readers.problems import row_list
 from trialapp.readers.reading import Question, listed, quoted
 from trialapp.readers.roles import marks_censoring
+from trialapp.readers.suspicion import is_accepted
 from trialapp.readers.values import numbers
 
 _TRUTH = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
@@ -24,6 +25,10 @@ _TRUTH |= dict.fromkeys(("no", "n", "false", "f", "0"), "no")
 _SAMPLE = 1000
 _FEW = 30
 _TOO_MANY = 100_000
+_NO_ANSWER = re.compile(
+    r"(?i)missing|refus|declined|unknown|n.t know|no (answer|data)|lost to|withdr|skipped|\bn/?a\b"
+    r"|not (done|known|asked|answered|applic|avail|recorded|assessed|measured|collected|stated)"
+)
 _NOT_KNOWN = {"8", "9", "88", "99", "999", "-1", "-9", "-99", "-999"}
 
 
@@ -114,17 +119,21 @@ def _measurements(fields: Fields, column: Column) -> Floats:
 
 
 def _drop_labelled_codes(fields: Fields, column: Column, found: Floats) -> None:
-    """A labelled value is no measurement if its label says so, or if it lies far from the rest."""
+    """A labelled code is no measurement if its label says so. One such as -1, "Died" is one."""
     values = column.distinct[0]
     labelled = {value: column.label(value) for value in values if value in column.labels}
-    absent = {value for value in labelled if not _meaning(column, value)}
+
+    def is_code(value: str) -> bool:
+        number = float(value) if re.fullmatch(r"-?\d+(\.\d+)?", value) else 0
+        return number < 0 or number in placeholders.CODES
+
+    absent = {
+        value
+        for value, label in labelled.items()
+        if not _meaning(column, value) or (is_code(value) and _NO_ANSWER.search(label))
+        if not is_accepted(value, fields.reading.accept)
+    }
     found[column.having([value in absent for value in values])] = np.nan
-    amounts = {float(value): value for value in labelled if re.fullmatch(r"-?[\d.]*\d", value)}
-    # The ends of a scale have labels too, and patients may keep away from them.
-    suspects = {amount for amount in amounts if amount < 0 or amount in placeholders.CODES}
-    far = placeholders.far_out(found, suspects) if suspects else {}
-    found[np.isin(found, list(far))] = np.nan
-    absent |= {amounts[amount] for amount in far}
     if absent:
         labels = listed(sorted(labelled[value] for value in absent))
         fields.notes.append(f"In {quoted(column.name)}, these labels mean no outcome: {labels}.")

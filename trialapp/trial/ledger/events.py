@@ -231,11 +231,15 @@ class RowCount(Stored):
 
 
 class Unanswered(Stored):
-    """A suspicion of a file's, and the arms and controls whose data it bears on."""
+    """A suspicion of a file's, and the arms and controls whose data it bears on.
+
+    With a ``grave`` one, the result is all but surely wrong.
+    """
 
     key: str
     text: str
     arms: tuple[str, ...]
+    grave: bool = False
 
 
 class FileImported(Stored):
