@@ -124,16 +124,6 @@ def choose(page, label, option):
     settle(page)
 
 
-def pick(page, label, option):
-    """Add an option to a field that takes several."""
-    page.get_by_role("combobox", name=label).scroll_into_view_if_needed()
-    settle(page)  # scrolling closes a list that is open
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option, exact=True).click()
-    page.keyboard.press("Escape")
-    settle(page)
-
-
 def press(page, name, role="button"):
     page.get_by_role(role, name=name, exact=True).click()
     settle(page)

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, fill, go, pick, press, settle, tick, upload, visit
+from tests.browser.driver import choose, fill, go, press, settle, tick, upload, visit
 from tests.readers.saving import workbook
 from tests.support import AWKWARD_NAMES
 
@@ -21,6 +21,16 @@ def panel(page, server, store):
     visit(page, server.url("arms", "Kidney"))
     press(page, "Import a file", role="tab")
     return page.get_by_test_id("stMain")
+
+
+def pick(page, label, option):
+    """Add an option to a field that takes several."""
+    page.get_by_role("combobox", name=label).scroll_into_view_if_needed()
+    settle(page)  # scrolling closes a list that is open
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
 
 
 def paste(page, cells):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, go, main, pick, press, settle, tick, upload, visit
+from tests.browser.driver import choose, go, main, press, settle, tick, upload, visit
 from tests.faults.conftest import FILES
 
 pytestmark = pytest.mark.browser
@@ -61,7 +61,14 @@ def test_each_question_on_events_is_put_and_its_answer_taken(page, offer):
     waits(page, "'UNK' is neither yes nor no")
     main(page).get_by_text("Values that mean missing, and labels that are no arm").click()
     for word in ("UNK", "NASK"):
-        pick(page, "These values mean missing", word)
+        expect(main(page)).to_contain_text(f"'{word}' is neither yes nor no")
+        settle(page)  # a list closes while its section is still unfolding
+        field = page.get_by_role("combobox", name="These values mean missing")
+        field.scroll_into_view_if_needed()
+        settle(page)
+        field.press_sequentially(word)
+        page.get_by_role("option", name=word, exact=True).click()
+        page.keyboard.press("Escape")
     expect(main(page)).to_contain_text("26 rows read = 24 used + 2 with no outcome")
 
 
