@@ -7,6 +7,7 @@ import pytest
 
 from tests.faults.conftest import FILES
 from tests.faults.making import SCORES, patients, text
+from tests.readers.saving import data_set
 from trialapp.reports import build
 from trialapp.trial import Draft
 from trialapp.trial.ledger.events import FileImported
@@ -60,6 +61,17 @@ def test_one_on_a_control_reaches_a_later_decision_under_any_name_and_tells_no_r
     assert "-99 looks like a code" in report
     assert "41.25" not in report
     assert "rows read" not in report
+
+
+def test_a_codes_label_does_not_tell_the_outcome_of_a_blinded_control(run, store):
+    rows = [*((*row, "2025-03-01") for row in SCORES), ("Control", -9, "2026-03-01")]
+    labels = {"outcome": {-9: "Died"}}
+    file = data_set("sav", [["arm", "outcome", "enrolled"], *rows], variable_value_labels=labels)
+    assert "-9 ('Died') is in row" in run.store(file).err
+    trial = store.get("T")
+    assert trial.decide("A").control_n == 10
+    assert "-9 looks like a code" in repr(build.build(trial.open_state).sections)
+    assert "Died" not in repr(trial.open_state.records)
 
 
 def test_the_same_file_again_can_answer_it(run, store):

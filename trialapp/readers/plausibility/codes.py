@@ -88,13 +88,13 @@ def _is_placeholder(ordinal: int) -> bool:
 def _suspicion(
     fields: Fields, column: Column, value: str, at: Ints, why: str, noun: str | None, level: Gravity
 ) -> Suspicion:
-    """With no ``noun``, the value cannot be true."""
+    """With no ``noun``, the value cannot be true. Its label may tell a blinded outcome."""
     taken = f"Taken as a true {noun}, it would mislead" if noun else "It is taken as no date"
-    shown = f"{value} ({quoted(column.labels[value])})" if value in column.labels else value
+    shown = f"{value} ({quoted(column.labels[value])})" if value in column.labels else "It"
     return Suspicion(
         subject=value,
-        text=f"In {quoted(column.name)}, {shown} looks like a code for missing. {taken}.",
-        detail=f"It is in {row_list(column.rows[at])}. {why}".strip(),
+        text=f"In {quoted(column.name)}, {value} looks like a code for missing. {taken}.",
+        detail=f"{shown} is in {row_list(column.rows[at])}. {why}".strip(),
         remedies=(Answer("it means missing", "missing", value),),
         right=noun and f"it is a true {noun}",
         arms=fields.arms_at(at),
