@@ -3,8 +3,9 @@
 import streamlit as st
 
 from trialapp.web import context, menu
-from trialapp.web.screens.arms import arm_forms, import_panel, outcome_forms
+from trialapp.web.screens.arms import arm_forms, import_panel, outcome_forms, supply_forms
 from trialapp.web.widgets import text
+from trialapp.wording import alerts
 
 trial = context.editable_trial()
 state = trial.state
@@ -13,7 +14,7 @@ text.title("Arms and outcomes", trial.name)
 panels = {
     "Register an arm": arm_forms.register,
     "Enter outcomes": outcome_forms.enter,
-    "Supply a p-value": outcome_forms.supply,
+    "Supply a p-value": supply_forms.supply,
     "Import a file": import_panel.import_panel,
     "Correct": outcome_forms.correct,
     "Change an arm": arm_forms.change,
@@ -22,6 +23,8 @@ panels = {
 }
 if not state.design.has_outcomes:
     del panels["Enter outcomes"], panels["Correct"]
+elif state.design.method.needs_rows:
+    del panels["Enter outcomes"]
 tabs = st.tabs(list(panels), key="arms:tab", on_change="rerun")
 for tab, panel in zip(tabs, panels.values(), strict=True):
     if tab.open:
@@ -30,7 +33,11 @@ for tab, panel in zip(tabs, panels.values(), strict=True):
 
 text.heading("Entered so far")
 arm_forms.arms_table(state)
+if advice := alerts.advice_on_time(state):
+    text.caption(f"{advice} That is set under Design, until the first decision.")
 if any(arm.has_data for arm in state.queue):
     menu.link("decide", "Next: decide an arm whose data are complete")
+elif state.design.method.needs_rows and not state.slots:
+    text.caption("Next: import a file with a row for each patient. It registers its arms too.")
 elif state.queue:
     text.caption("Next: enter the outcomes of the control and of each arm, or import a file.")

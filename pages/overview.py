@@ -3,9 +3,8 @@
 import streamlit as st
 
 from trialapp.web import context, menu
-from trialapp.web.screens.overview import follow, overview
+from trialapp.web.screens.overview import beside_control, follow, overview
 from trialapp.web.widgets import plots, text
-from trialapp.wording import sentences
 
 trial = context.trial()
 state, view = overview(trial)
@@ -39,10 +38,14 @@ text.caption(
     "levels to come. An arrow marks a p-value below the foot of the axis."
 )
 
-if view.forest:
+if view.forests:
     text.heading("Effects")
-    plots.show(view.forest, "forest", "Each decided arm's difference from its control")
-    text.caption(sentences.INTERVALS)
+for number, (figure, caption) in enumerate(view.forests):
+    plots.show(figure, f"forest{number or ''}", "Each decided arm's effect against its control")
+    text.caption(caption)
+
+if view.charted:
+    beside_control(state, view.charted)
 
 if view.timeline:
     text.heading("Timeline")

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from trialapp.reports.formats import FORMATS
 from trialapp.web import context
 from trialapp.web.screens import exports, reports
 from trialapp.web.widgets import text
@@ -27,9 +26,7 @@ reports.documents(report, as_of)
 
 text.heading("For a second statistician")
 if report.state.ended:
-    text.paragraph("These hold the data that each decision used, and nothing blinded.")
-    others = (entry for entry in FORMATS.values() if not entry.whole)
-    reports.buttons(report, as_of, others, 4)
+    reports.checks(trial, report, as_of)
 else:
     text.paragraph("Once an arm is decided, an R script that recomputes the decisions is here.")
 text.paragraph("The report prints this fingerprint, which the Audit screen can check later:")

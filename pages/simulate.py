@@ -38,6 +38,8 @@ with text.refusals():
         scenario = form.checked(form.blank_design(design))
 for warning in scenario.warnings if scenario else ():
     text.warning(warning)
+if scenario and scenario.model.notes:
+    text.caption(" ".join(scenario.model.notes))
 
 decided = bool(scenario and scenario.model.recorded)
 with st.container(horizontal=True, vertical_alignment="center"):

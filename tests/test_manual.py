@@ -16,6 +16,7 @@ from trialapp.store.store import Store
 
 PAGE = (ROOT / "docs" / "python.md").read_text("utf-8")
 FOR_THE_APP = {"state", "open_state", "can_edit", "lines", "access_history", "once", "atomically"}
+FOR_THE_APP |= {"packed_rows"}
 PUBLIC = {
     **{name: getattr(trialapp, name) for name in trialapp.__all__ if name != "__version__"},
     **{name: getattr(Store, name) for name in ("create", "get", "names", "close")},

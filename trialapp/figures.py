@@ -44,3 +44,8 @@ def series(items: Sequence[str]) -> str:
 def percent(share: float) -> str:
     """A rate, a target or an alpha, with the digits that it was given."""
     return f"{100 * share:.6g}%"
+
+
+def ratio(x: float) -> str:
+    """As a journal writes a hazard or an odds ratio."""
+    return f"{x:.2f}" if 0.1 <= x < 100 else measure(float(f"{x:.{2 if x < 1 else 3}g}"))

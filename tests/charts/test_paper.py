@@ -14,7 +14,7 @@ from tests.support import ROOT, unavailable
 from trialapp.charts import fonts, model, paper
 from trialapp.trial.draft import Draft
 
-CHARTS = (model.trajectory, model.timeline, model.forest)
+CHARTS = (model.trajectory, model.timeline, lambda state: model.forests(state)[0])
 
 
 def lines(figure):
@@ -34,7 +34,7 @@ def test_the_trajectory_draws_the_levels_and_a_shape_for_each_result():
 
 
 def test_the_forest_plot_puts_each_estimate_on_its_arms_row():
-    (figure,) = paper.figures(model.forest(eventful().state))
+    (figure,) = paper.figures(model.forests(eventful().state)[0])
     rows = {text.get_text(): text.get_position()[1] for text in figure.axes[0].texts}
     # 29/40 and 16/40, less 12/60, in percentage points.
     expected = [[pytest.approx(52.5), rows["A"]], [pytest.approx(20), rows["C"]]]
@@ -67,7 +67,7 @@ import sys, warnings
 from tests.reports.trials import awkward
 from trialapp.charts import model, paper
 with warnings.catch_warnings(action="error"):
-    sys.stdout.buffer.write(*paper.pictures(model.forest(awkward(["治疗组"]).state), "svg"))
+    sys.stdout.buffer.write(*paper.pictures(model.forests(awkward(["治疗组"]).state)[0], "svg"))
 """
 
 
@@ -97,7 +97,7 @@ def test_a_level_of_zero_and_a_single_slot_can_be_drawn():
 
 
 def test_a_picture_is_the_same_in_any_thread_and_under_a_users_settings():
-    chart = model.forest(eventful().state)
+    chart = model.forests(eventful().state)[0]
     alone = paper.pictures(chart, "svg")
     with mpl.rc_context({"text.usetex": True, "font.size": 30}), ThreadPoolExecutor(3) as pool:
         assert list(pool.map(paper.pictures, [chart] * 3, ["svg"] * 3)) == [alone] * 3

@@ -32,6 +32,7 @@ def test_json_has_the_documented_fields_and_nothing_is_stored(analyse, db):
     first |= {"estimate": 0.14, "ci_low": -0.08, "ci_high": 0.37, "p_value": 0.1818, "level": 0.01}
     first |= {"rejected": False, "recommendation": "stop for futility"}
     first |= {"harm_signal": False, "overturned": False, "missing": 0, "control_missing": 0}
+    first |= {"scale": "difference"}
     assert document["decisions"][0] == pytest.approx(first, abs=0.005)
     assert [row["level"] for row in document["decisions"]] == pytest.approx([0.01, 0.01, 0.02])
     assert document["next_level"] == pytest.approx(0.02)
@@ -104,7 +105,10 @@ def test_bad_input_exits_with_2_and_names_the_cause(analyse, flags, message):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "data/templates").iterdir()), ids=lambda p: p.name)
 def test_each_template_is_read_as_it_is(cli, path):
-    assert len(levels(cli("analyse", path, "--better", "higher", "--format", "csv"))) >= 1
+    endpoint = path.stem.partition("-")[2]
+    flags = ["--better", "longer" if endpoint == "survival" else "higher"]
+    flags += ["--endpoint", endpoint] * (endpoint in ("survival", "ordinal"))
+    assert len(levels(cli("analyse", path, *flags, "--format", "csv"))) >= 1
 
 
 @pytest.mark.parametrize(("form", "name"), [("csv", "β 药".encode()), ("table", rb"\u03b2 \u836f")])

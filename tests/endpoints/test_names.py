@@ -9,16 +9,20 @@ from tests.support import ROOT
 DOORS = {
     "trialapp/cli/commands/plan.py",  # --rate and --effect
     "trialapp/cli/design_flags.py",  # --test
+    "trialapp/cli/planning.py",  # --events
     "trialapp/cli/reading_flags.py",  # --endpoint
     "trialapp/simulation/platforms.py",  # the models that have one endpoint
     "trialapp/simulation/scenario.py",  # those models' names
 }
-NAMED = re.compile(r"^(z|normal|supplied)$|\b(binomial|fisher|boschloo|z-estimated)\b|normal-")
+NAMED = re.compile(
+    r"^(z|normal|supplied|survival|ordinal|cox|logistic)$|normal-"
+    r"|\b(binomial|fisher|boschloo|z-estimated|cmh|ancova|logrank|proportional-odds)\b"
+)
 
 
 def names_one(node):
     if isinstance(node, ast.ImportFrom):
-        return bool(re.match(r"trialapp\.endpoints\.(binary|normal)", node.module))
+        return bool(re.match(r"trialapp\.endpoints\.(binary|normal|survival|ordinal)", node.module))
     return isinstance(node, ast.Constant) and bool(NAMED.search(str(node.value)))
 
 
@@ -29,5 +33,5 @@ def test_only_the_doors_name_an_endpoint_or_a_test():
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         if any(names_one(node) for node in nodes if node not in docstrings):
             found.add(path.relative_to(ROOT).as_posix())
-    found.discard("trialapp/charts/fonts.py")  # a font's style is "normal"
+    found -= {"trialapp/charts/fonts.py", "trialapp/charts/groups_screen.py"}  # "normal" styles
     assert {path for path in found if not path.startswith("trialapp/endpoints/")} == DOORS

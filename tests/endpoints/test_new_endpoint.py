@@ -52,7 +52,7 @@ def test_a_ratio_is_read_against_1_and_not_against_0(trial):
     trial.revise_design(sided=2, reason="Harm too")
     found = [trial.decide(arm).recommendation for arm in "AB"]
     assert found == ["graduate", "stop for harm"]
-    assert model.forest(trial.state).neutral == 1
+    assert model.forests(trial.state)[0].neutral == 1
 
 
 @pytest.mark.parametrize("extension", ["pdf", "docx", "xlsx", "html"])

@@ -79,7 +79,7 @@ def test_it_is_neither_planned_nor_simulated_as_another_test(trial):
 
 def test_an_unknown_test_is_refused_by_name():
     with pytest.raises(
-        TrialError, match="The normal test is 'logrank'; it must be one of t, z, su"
+        TrialError, match="The normal test is 'logrank'; it must be one of t, z, an"
     ):
         NORMAL.method(better="higher", test="logrank")
 

@@ -1,14 +1,18 @@
 """Files that earlier releases wrote must open for ever. write.py makes them."""
 
 import shutil
+import sqlite3
 from typing import get_args
 
 import pytest
 
 import trialapp
 from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
+from tests.reports.reading import run_r
 from trialapp.reports import build
+from trialapp.reports.writers import r_check
 from trialapp.store import export
+from trialapp.store.backup import back_up
 from trialapp.trial.ledger.events import Event
 from trialapp.wording import history, verdicts
 
@@ -86,3 +90,39 @@ def test_format_3_keeps_a_files_rows_and_its_unanswered_suspicions(opened):
     assert "64 rows read = 62 used + 1 with no outcome + 1 skipped" in told
     assert "Hidden rows are counted." in state.arm("E").analysis.warnings
     assert "Hidden rows are counted." in opened.decide("F").warnings
+
+
+@each(sorted(FOLDER.glob("[ed]*-ledger-4.*")))
+def test_format_4_keeps_eligibility_and_a_correction_to_rows(opened):
+    made = opened.state.arm("H").analysis
+    assert (made.events, made.n, made.control_events, made.control_n) == (11, 20, 10, 20)
+    assert (made.control_ineligible, made.p_value) == (10, pytest.approx(0.5))  # by symmetry
+    assert "12/20" in verdicts.corrected(opened.open_state, opened.open_state.arm("H"))
+    assert verdicts.corrected(opened.state, opened.state.arm("A")) == ""
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*-export-*.json")), ids=lambda path: path.name)
+def test_a_frozen_trial_of_rows_verifies_agrees_with_r_and_carries_on(store, path, tmp_path):
+    trial = export.restore(store, path.read_bytes(), path.name)
+    assert export.export_bytes(trial) == path.read_bytes()
+    assert "true" in repr(build.build(trial.open_state, ["Next"]).sections[-1])
+    assert trial.decide("C").n > 50
+    checked = run_r(r_check.write(build.build(trial.state)), tmp_path)
+    assert "Decisions checked: 3" in checked.stdout
+
+
+def test_a_read_only_database_of_the_first_release_is_read_as_it_is(db, monkeypatch, tmp_path):
+    shutil.copy(FOLDER / "database-0001-ledger-3.sqlite", db)
+    before, connect = db.read_bytes(), sqlite3.connect
+    with monkeypatch.context() as patched:  # permissions do not bind root
+        patched.setattr(
+            sqlite3, "connect", lambda to, **k: connect(str(to).replace("=rw", "=ro"), **k)
+        )
+        trial = trialapp.open_store(db).get(NAME)
+        assert trial.verify().ok
+        assert export.export_bytes(trial) == (FOLDER / "export-1-ledger-3.json").read_bytes()
+        with pytest.raises(trialapp.TrialError, match="read-only"):
+            trial.add_note("Seen")
+    assert db.read_bytes() == before
+    trial.add_note("Seen")  # once it can be written, it is migrated
+    assert back_up(db, str(tmp_path / "copy.db")) == (1, len(trial.lines()))

@@ -10,10 +10,14 @@ import tempfile
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
+
 import trialapp
+from tests.models.cases import BETTER, dated, patients, trial_of
 from trialapp.planning import saved
 from trialapp.planning.what_if import starting_point
 from trialapp.store import export
+from trialapp.store.ledgers import new_rows
 from trialapp.store.versions import HEAD
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger import chain
@@ -25,6 +29,7 @@ NAME = "Frozen (simulated)"
 LAST_DAY = date(2025, 11, 3)
 EXPORT = FOLDER / f"export-{export.FORMAT}-ledger-{chain.FORMAT}.json"
 DATABASE = FOLDER / f"database-{HEAD}-ledger-{chain.FORMAT}.sqlite"
+MODELS = {name: FOLDER / f"{name}-{EXPORT.name}" for name in ("survival", "ordinal")}
 
 
 def every_kind_of_event():
@@ -60,19 +65,52 @@ def every_kind_of_event():
     trial.supply_p_value("G", 0.9, source="Adjusted model", direction="worse")
     trial.retract_p_value("G", reason="It was another arm's")
     trial.stop_arm("G", reason="Liver injury")
+    rows_for_eligibility(trial)
     scenario = starting_point(trial.state, "binomial", "higher", blank=False)
     saved.save(trial, "Three more arms", scenario)
     return trial
 
 
+def rows_for_eligibility(trial):
+    """Rows take the place of a graduate's totals, and one that a decision used is corrected."""
+    tested = [("A", y, date(2025, 3, 1), "no") for y in [1] * 14 + [0] * 6 + [None]]
+    later = date(2026, 2, 2)
+    controls = [("A", i % 2, later, "yes" if i < 20 else "no") for i in range(30)]
+    own = [("H", int(i < 11), later, "yes") for i in range(20)]
+    frame = pd.DataFrame(tested + controls + own, columns=["arm", "outcome", "enrolled", "fit"])
+    trial.register_arm("H", eligible="fit")
+    trial.record_patients(frame)
+    trial.decide("H", reason="F is not ready")
+    frame.loc[len(frame) - 1, "outcome"] = 1
+    trial.record_patients(frame, reason="Late scan")
+
+
+def with_a_model(endpoint):
+    """Arm A is decided on its rows and B on a supplied estimate, and C is running."""
+    frame, design = dated(patients(endpoint, arms=("Control", "A", "C"))), {"margin": 1.2}
+    if endpoint == "ordinal":
+        design["categories"] = list("vwxyz")
+        frame["outcome"] = [design["categories"][score - 1] for score in frame.outcome]
+    trial = trial_of(frame, endpoint, strata=["period"], covariates=["age", "sex"], **design)
+    trial.decide("A")
+    trial.register_arm("B")
+    trial.supply_estimate("B", 0.8, scale="ratio", ci=(0.5, 1.28), source="Simulated")
+    trial.decide("B", reason="C is not ready")
+    saved.save(trial, "Next", starting_point(trial.state, endpoint, BETTER[endpoint], blank=False))
+    return trial
+
+
 def main(replace):
-    lines = chain.seal(every_kind_of_event().events, after=None, actor="statistician")
+    drafts = {EXPORT: every_kind_of_event(), **{f: with_a_model(e) for e, f in MODELS.items()}}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "frozen.sqlite"
         store = trialapp.open_store(path)
-        exported = export.export_bytes(store.restore(NAME, lines))
+        files = {}
+        for (file, draft), name in zip(drafts.items(), (NAME, *MODELS), strict=True):
+            lines = chain.seal(draft.events, after=None, actor="statistician")
+            files[file] = export.export_bytes(store.restore(name, lines, new_rows(draft.events)))
         store.close()
-        for target, data in ((EXPORT, exported), (DATABASE, path.read_bytes())):
+        for target, data in (*files.items(), (DATABASE, path.read_bytes())):
             kept = target.exists() and not replace
             if not kept:
                 target.write_bytes(data)

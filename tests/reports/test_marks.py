@@ -49,7 +49,7 @@ def test_the_csv_and_the_charts_have_the_marks():
     state = blind(troubled().state)
     drawn = (
         model.trajectory(state).points,
-        model.forest(state).effects,
+        model.forests(state)[0].effects,
         model.timeline(state).bars[1:5],
     )
     assert [[item.status for item in items] for items in drawn] == [MARKS] * 3

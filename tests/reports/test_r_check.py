@@ -112,10 +112,15 @@ def test_r_agrees_on_every_procedure_and_notices_an_altered_level(procedure, tmp
 
 @pytest.mark.parametrize(
     ("endpoint", "test", "sigma"),
-    [(kind, t.name, None) for kind in ENDPOINTS for t in ENDPOINTS[kind].tests if not t.takes_sigma]
+    [
+        (e.name, t.name, None)
+        for e in ENDPOINTS.values()
+        for t in e.tests
+        if t.pools and not t.takes_sigma
+    ]
     + [("normal", "z", 2.5)],
 )
-def test_r_agrees_on_every_test_and_notices_altered_data(endpoint, test, sigma, tmp_path):
+def test_r_agrees_on_every_test_of_totals_and_notices_altered_data(endpoint, test, sigma, tmp_path):
     sides = [("higher", 1), ("lower", 1), ("higher", 2), ("lower", 2)]
     scripts = [
         script(compared(endpoint, test=test, sigma=sigma, better=b, sided=s)) for b, s in sides

@@ -83,7 +83,7 @@ def test_an_export_survives_an_editor(trial, other, resave):
         (lambda c: c.update(trial="Another"), "does not match its checksum"),
         (lambda c: c.update(events=7), "at its field 'events'"),
         (lambda c: c.update(more=1), "at its field 'more'"),
-        (lambda c: c.update(trialapp_export=2, more=1), "format 2, from a newer trialapp"),
+        (lambda c: c.update(trialapp_export=3, more=1), "format 3, from a newer trialapp"),
         (lambda c: c.clear(), "not a trial exported by trialapp"),
     ],
 )

@@ -17,7 +17,7 @@ from tests.trial.cases import (
 )
 from trialapp import TrialError
 from trialapp.endpoints import MEASUREMENTS
-from trialapp.readers.shapes.cohorts import cohorts_by_arm_and_day
+from trialapp.endpoints.cohorts import cohorts_by_arm_and_day
 from trialapp.trial import findings, fold
 from trialapp.trial.examples import examples
 from trialapp.trial.guarantees import trial_guarantee

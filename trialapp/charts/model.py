@@ -3,17 +3,31 @@
 Labels are plain text, which each drawer must escape.
 """
 
+import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
+from trialapp.endpoints import Scale
+from trialapp.errors import TrialError
 from trialapp.trial import State, cohorts_of, levels
+from trialapp.trial.analysing import scale_of
 from trialapp.trial.evidence import control_entries, enrolment_span, open_span
 from trialapp.wording import results, sentences
 
 _AHEAD = 25
 # An axis reaches this far below the lowest level; smaller p-values sit on its floor.
 _DEPTH = 1e-3
+_TICKS = 8
+_RATIO_STEPS = (
+    (1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.4, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 7, 8, 8.5, 9, 9.5),
+    (1, 1.1, 1.2, 1.4, 1.6, 2, 2.5, 3, 4, 5, 6, 7, 8, 9),
+    (1, 1.25, 1.5, 2, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 2, 5),
+    (1,),
+)
 
 
 @dataclass(frozen=True)
@@ -133,27 +147,67 @@ class ForestRow:
 
 @dataclass(frozen=True)
 class Forest:
-    """The decided arms that have an estimate, in the order of testing."""
+    """The decided arms that have an estimate on one scale, in the order of testing. Ratios are on
+    a ``log`` axis."""
 
     effects: list[ForestRow]
     axis: str
     direction: str
     neutral: float
+    log: bool = False
+    margin: float | None = None
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Of the axis: every interval, no effect and the margin, with some room."""
+        marks = [self.neutral, *([] if self.margin is None else [self.margin])]
+        ends = [*marks, *(end for row in self.effects for end in (row.low, row.high))]
+        low, high = min(ends), max(ends)
+        if self.log:
+            room = math.exp(0.04 * (math.log(high) - math.log(low)) or 0.1)
+            return low / room, high * room
+        room = 0.04 * (high - low) or 1
+        return low - room, high + room
+
+    @property
+    def ticks(self) -> list[float]:
+        """For a log axis: the finest round ratios that do not crowd it."""
+        low, high = self.span
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        for steps in _RATIO_STEPS:
+            found = [float(f"{step}e{power}") for power in decades for step in steps]
+            if len(found := [tick for tick in found if low <= tick <= high]) <= _TICKS:
+                break
+        return found[:: math.ceil(len(found) / _TICKS)]
+
+    @property
+    def caption(self) -> str:
+        margin = " The broken line is the non-inferiority margin." * (self.margin is not None)
+        return sentences.INTERVALS + margin
 
 
-def forest(state: State) -> Forest:
-    scale, effects = state.endpoint.scale, []
+def forests(state: State) -> list[Forest]:
+    """One for each scale, since a difference and a ratio cannot share an axis."""
+    return [chart for scale in results.scales(state) if (chart := _forest(state, scale)).effects]
+
+
+def _forest(state: State, scale: Scale) -> Forest:
+    method, effects, margin = state.design.method, [], None
     for arm in state.ended:
         found = arm.analysis
-        if (estimate := found.estimate) is not None:
+        if (estimate := found.estimate) is not None and scale_of(method, found) == scale:
             ends = (estimate, found.ci_low, found.ci_high)
             at, low, high = (scale.factor * (estimate if end is None else end) for end in ends)
             detail = results.effect(scale, found)
             effects.append(ForestRow(arm.name, results.status(state, arm), at, low, high, detail))
-    sides = ("control", "arm")[:: state.design.method.null.sign]
+    with suppress(TrialError):  # the margin is on another scale
+        if method.margin is not None:
+            margin = scale.factor * method.null_on(scale).value
+    sides = ("control", "arm")[:: method.null_on(scale, crude=True).sign]
     direction = "← favours the {}  |  favours the {} →".format(*sides)
-    axis = sentences.effect_title(state.design) if effects else ""
-    return Forest(effects, axis, direction, scale.factor * scale.neutral)
+    log = scale.is_ratio and all(effect.low > 0 for effect in effects)
+    axis = sentences.effect_title(state.design, scale)
+    return Forest(effects, axis, direction, scale.factor * scale.neutral, log, margin)
 
 
 def shortened(label: str, longest: int = 28) -> str:

@@ -35,3 +35,13 @@ LOOKS |= {
     f"{name} (overturned)": Look(ORANGE, "✖", "x", "X")
     for name in ("graduate", "stop for harm", "significant", "stop for futility")
 }
+
+
+def ramp(count: int) -> list[tuple[str, str]]:
+    """Blues from light to dark, for ordered categories, each with a colour for text on it."""
+    found = []
+    for share in (step / max(count - 1, 1) for step in range(count)):
+        ends = zip((222, 235, 247), (8, 48, 107), strict=True)
+        colour = "".join(f"{round(light + share * (dark - light)):02x}" for light, dark in ends)
+        found.append((f"#{colour}", "black" if share < 0.55 else "white"))
+    return found

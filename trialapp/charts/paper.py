@@ -12,23 +12,20 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 
-from trialapp.charts import fonts, model
+from trialapp.charts import groups, groups_paper, model
 from trialapp.charts.palette import BLUE, GREY, GRID, INK, LOOKS, ORANGE
+from trialapp.charts.paper_text import SIZE, WIDTH, fitted, legend_columns, widest
 from trialapp.charts.plotly_base import Spec, log_axis
 
-WIDTH = 6.85  # inches: A4 less its margins
-
 _DPI = 200
-_SIZE = 8
 _ROW = 0.19
 _ROWS_A_PAGE = 40
 _LABEL_WIDTH = 2.3
 _NAMED_POINTS = 14
 _STYLE: dict[Any, object] = {
     "text.parse_math": False,
-    "font.size": _SIZE,
+    "font.size": SIZE,
     "text.color": INK,
     "axes.labelcolor": INK,
     "axes.edgecolor": GREY,
@@ -48,7 +45,7 @@ _STYLE: dict[Any, object] = {
 # Matplotlib's settings and fonts belong to the process, and the server draws in many threads.
 _LOCK = threading.Lock()
 
-Chart = model.Trajectory | model.Timeline | model.Forest
+Chart = model.Trajectory | model.Timeline | model.Forest | groups.Survival | groups.Bars
 Item = TypeVar("Item", model.Bar, model.ForestRow)
 
 
@@ -75,6 +72,8 @@ def figures(chart: Chart) -> Iterator[Figure]:
     """The figures that `pictures` saves."""
     if isinstance(chart, model.Trajectory):
         return iter([_trajectory(chart)])
+    if isinstance(chart, groups.Survival | groups.Bars):
+        return iter([groups_paper.draw(chart)])
     return _timeline(chart) if isinstance(chart, model.Timeline) else _forest(chart)
 
 
@@ -104,14 +103,14 @@ def _trajectory(chart: model.Trajectory) -> Figure:
         ticker.MaxNLocator(15, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
     )
     if 0 < len(points) <= _NAMED_POINTS and last <= 30:
-        names, font = _labels([point.arm for point in points], 1.4)
+        names, font = fitted([point.arm for point in points], 1.4)
         names = [f"{order}  {name}" for order, name in zip(orders, names, strict=True)]
         axes.set_xticks(orders + ahead.orders, names + list(map(str, ahead.orders)))
         slanted = {"rotation": 35 if last <= 20 else 55, "ha": "right", "rotation_mode": "anchor"}
-        crowded = _widest(names, font) > 0.75 * WIDTH / last
+        crowded = widest(names, font) > 0.75 * WIDTH / last
         for tick in axes.get_xticklabels()[: len(names)]:
             tick.set(fontproperties=font, **(slanted if crowded else {}))
-    columns = _legend_columns(axes.get_legend_handles_labels()[1])
+    columns = legend_columns(axes.get_legend_handles_labels()[1])
     figure.legend(loc="outside upper center", ncols=columns, columnspacing=1.2)
     return figure
 
@@ -153,15 +152,18 @@ def _day(day: date) -> float:
 
 def _forest(chart: model.Forest) -> Iterator[Figure]:
     effects = chart.effects
-    low = min(chart.neutral, *(effect.low for effect in effects))
-    high = max(chart.neutral, *(effect.high for effect in effects))
-    margin = 0.04 * (high - low) or 1
-    beside = _widest([effect.detail for effect in effects], FontProperties()) + 0.15
-    title, font = _labels([chart.axis], WIDTH - 0.2)
+    beside = widest([effect.detail for effect in effects], FontProperties()) + 0.15
+    title, font = fitted([chart.axis], WIDTH - 0.2)
     for axes, page in _pages(effects, [e.arm for e in effects], below=0.65, beside=beside):
-        axes.set_xlim(low - margin, high + margin)
+        axes.set_xlim(chart.span)
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+        if chart.log:
+            axes.set_xscale("log")
+            axes.set_xticks(chart.ticks, [f"{tick:g}" for tick in chart.ticks])
+            axes.minorticks_off()
         axes.axvline(chart.neutral, color=INK, linewidth=0.8)
+        if chart.margin is not None:
+            axes.axvline(chart.margin, color=INK, linewidth=0.8, linestyle="--", label="Margin")
         axes.set_xlabel(chart.direction)
         axes.figure.supxlabel(
             title[0], fontproperties=font, y=0.06 * axes.figure.dpi / axes.figure.bbox.height
@@ -178,10 +180,10 @@ def _pages(
     items: Sequence[Item], names: Sequence[str], *, below: float, beside: float = 0.3
 ) -> Iterator[tuple[Axes, Sequence[Item]]]:
     """Axes with a named row for each item, a page at a time. The margins are in inches."""
-    labels, font = _labels(names, _LABEL_WIDTH)
+    labels, font = fitted(names, _LABEL_WIDTH)
     statuses = list({item.status for item in items})
-    legend_rows = math.ceil(len(statuses) / _legend_columns(statuses))
-    left, above = _widest(labels, font) + 0.15, 0.12 + 0.18 * legend_rows
+    legend_rows = math.ceil(len(statuses) / legend_columns(statuses))
+    left, above = widest(labels, font) + 0.15, 0.12 + 0.18 * legend_rows
     size = math.ceil(len(items) / math.ceil(len(items) / _ROWS_A_PAGE))
     for start in range(0, len(items), size):
         page = labels[start : start + size]
@@ -215,29 +217,6 @@ def _with_markers(axes: Axes, marks: Sequence[tuple[str, float, float]]) -> Figu
     _markers(axes, marks, 5.5)
     figure = axes.get_figure(root=True)
     assert figure is not None
-    columns = _legend_columns(axes.get_legend_handles_labels()[1] or [""])
+    columns = legend_columns(axes.get_legend_handles_labels()[1] or [""])
     figure.legend(loc="upper center", ncols=columns, handletextpad=0.1, columnspacing=0.8)
     return figure
-
-
-def _legend_columns(labels: Sequence[str]) -> int:
-    """As many as fit across the page, each with room for its marker."""
-    return int(WIDTH / (_widest(labels, FontProperties()) + 0.45))
-
-
-def _labels(names: Sequence[str], inches: float) -> tuple[list[str], FontProperties]:
-    """Users' text as it can be drawn, each name shortened to fit, and the font to draw it in."""
-    font = FontProperties(family=fonts.families(names), size=_SIZE)
-    labels = []
-    for name in names:
-        whole = label = fonts.legible(" ".join(name.split()))
-        while (width := _widest([label], font)) > inches:
-            label = model.shortened(whole, int(len(label) * inches / width))
-        labels.append(label)
-    return labels, font
-
-
-def _widest(texts: Sequence[str], font: FontProperties) -> float:
-    """In inches."""
-    widths = (text_to_path.get_text_width_height_descent(text, font, False)[0] for text in texts)
-    return max(widths) / 72

@@ -1,5 +1,6 @@
 """A trial's charts in Plotly, for the browser and the HTML report."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 from typing import TypeVar
@@ -126,9 +127,17 @@ def forest(chart: model.Forest) -> go.Figure:
         estimates = [effect.estimate for effect in effects]
         traces.append(_markers(status, estimates, [r for r, _ in rows], hover) | {"error_x": bars})
     labels = [effect.arm for effect in chart.effects]
-    axis = {"title": {"text": f"{plain(chart.axis)}<br>{chart.direction}"}, "rangemode": "tozero"}
-    no_effect = [_upright(chart.neutral, "solid")]
-    return figure(traces, x=axis, y=_rows(labels), height=_height(labels) + 50, shapes=no_effect)
+    axis: Spec = {
+        "title": {"text": f"{plain(chart.axis)}<br>{chart.direction}"},
+        "range": chart.span,
+    }
+    if chart.log:
+        axis |= {"type": "log", "range": list(map(math.log10, chart.span)), "tickvals": chart.ticks}
+        axis["ticktext"] = [f"{tick:g}" for tick in chart.ticks]
+    lines = [_upright(chart.neutral, "solid")]
+    if chart.margin is not None:
+        lines.append(_upright(chart.margin, "dash") | {"name": "Margin", "showlegend": True})
+    return figure(traces, x=axis, y=_rows(labels), height=_height(labels) + 50, shapes=lines)
 
 
 def _by_status(items: Sequence[Item]) -> dict[str, list[tuple[int, Item]]]:

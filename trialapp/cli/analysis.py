@@ -28,9 +28,10 @@ from trialapp.wording import results, sentences, verdicts
 
 @dataclass(frozen=True, kw_only=True)
 class Printout:
-    """``rows`` have `decision_rows.columns`; ``lines`` the same for a reader. Read one, once."""
+    """``rows`` have the `decision_rows.columns` of ``state``; ``lines`` the same for a reader. Read
+    one, once."""
 
-    design: Design
+    state: State
     rule: Rule
     rows: Iterable[Sequence[Any]]
     lines: Iterable[Sequence[str]]
@@ -47,17 +48,18 @@ def analyse(fields: Fields, flags: DesignFlags) -> Printout:
         return _of_stream(fields, flags)
     contents = contents_of(fields)
     refuse(contents.suspicions, deciding=False)
-    flags.require_direction()
+    flags.require_direction(contents.endpoint)
     if not contents.arms:
         raise TrialError(f"{contents.name} has only the control, and no arm to test.")
-    draft = new_trial("Analysis", contents, flags.settings(outcomes=True)[0])
+    settings, idle = flags.settings(outcomes=contents.endpoint.has_outcomes)
+    draft = new_trial("Analysis", contents, settings)
     entered = enter(draft, contents)
     file_decisions.decide_all(
         draft, entered.arms, amendments=flags.amendments(), reason="Given with --amend."
     )
     warnings = [*map(str, contents.suspicions), *contents.warnings, *draft.state.design.warnings]
     ended = draft.state.ended
-    return of_trial(draft.state, ended, [*warnings, *entered.warnings], contents.suspicions)
+    return of_trial(draft.state, ended, [*warnings, *idle, *entered.warnings], contents.suspicions)
 
 
 @contextmanager
@@ -81,10 +83,10 @@ def of_trial(
 
     partial = (arm.analysis for arm in ended if arm.analysis.control_left_out)
     return Printout(
-        design=state.design,
+        state=state,
         rule=state.rule,
-        rows=(decision_rows.row(state, arm) for arm in ended),
-        lines=(line(arm).cells(state.endpoint) for arm in ended),
+        rows=decision_rows.rows(state, ended),
+        lines=(line(arm).cells(state) for arm in ended),
         next_level=levels.next_level(state),
         guarantee=guarantees.trial_guarantee(state),
         futility=verdicts.futility(state, ended),
@@ -113,7 +115,7 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
     tests = zip(stream.labels, p, found, met, said, strict=True)
     rows = ((order, *test, False, False) for order, test in enumerate(tests, 1))
     return Printout(
-        design=design,
+        state=empty,
         rule=rule,
         rows=rows,
         lines=(
@@ -122,7 +124,7 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
         ),
         next_level=result.next_level,
         guarantee=guarantee(rule, replace(setting, lags_cover=stream.lags is not None)),
-        futility="" if all(met) else verdicts.FUTILITY,
+        futility="" if all(met) else verdicts.futility_means(design),
         warnings=[
             *map(str, stream.suspicions),
             *stream.warnings,
@@ -134,12 +136,13 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
 
 
 def _recommendations(design: Design, stream: Stream, rejected: list[bool]) -> list[str]:
-    null, ways = design.method.null, stream.directions or [None] * len(rejected)
-    results = {way: Result(SUPPLIED, 0, Effect(), way) for way in (None, *get_args(Direction))}
+    method, ways = design.method, stream.directions or [None] * len(rejected)
+    bare = Result(SUPPLIED, 0, Effect(), method.scale, method.null)
+    results = {way: bare._replace(direction=way) for way in (None, *get_args(Direction))}
     for label, p, way, met in zip(stream.labels, stream.p_values, ways, rejected, strict=True):
         if met and way:
-            check_direction(null, results[way]._replace(p_value=p), label)
-    said = {(w, met): recommend(null, results[w], met) for w in results for met in (False, True)}
+            check_direction(method, results[way]._replace(p_value=p), label)
+    said = {(w, met): recommend(results[w], met) for w in results for met in (False, True)}
     return [said[test] for test in zip(ways, rejected, strict=True)]
 
 
@@ -151,7 +154,7 @@ def tell_notes(notes: Iterable[str]) -> None:
 def show(printout: Printout, form: str, rows: Rows) -> None:
     """Print the decisions as a table, CSV or JSON, and the warnings on standard error."""
     output.warn(printout.warnings)
-    names = decision_rows.columns(printout.design.method.endpoint)
+    names = decision_rows.columns(printout.state)
     if form != "table":
         tell_notes(printout.left_out)
     if form == "json":
@@ -183,22 +186,21 @@ def _print_json(printout: Printout, names: list[str], rows: Rows) -> None:
 
 
 def _print_table(printout: Printout) -> None:
-    design, rule = printout.design, printout.rule
+    state, design, rule = printout.state, printout.state.design, printout.rule
     bound = "unbounded" if rule.bound is None else f"N = {rule.bound:,}"
     steps = "".join(f", then {step.bound:,} after test {step.after:,}" for step in rule.amendments)
     print(f"{rule.entry.title}, alpha = {rule.alpha:g}, {bound}{steps}.")
-    test = f" Test: {design.method.title}." if design.has_outcomes else ""
+    test = f" Test: {sentences.test(design)}." if design.has_outcomes else ""
     print(f"{sentences.hypothesis(design)}{test}\n")
-    endpoint = design.method.endpoint
-    data = "Its patients", "Its controls", f"{endpoint.scale.name} (95% CI)"
+    data = "Its patients", "Its controls", f"{results.effect_heading(state)} (95% CI)"
     header = results.Line("Order", "Arm", *data, "P-value", "Level", "Recommendation")
-    output.table(header.cells(endpoint), printout.lines)
+    output.table(header.cells(state), printout.lines)
     if printout.next_level is None:
         print("\nAll the slots are used, so there is no next level.")
     else:
         print(f"\nThe next level is {figures.probability(printout.next_level)}.")
-    if design.has_outcomes:
-        print(f"{sentences.effect_title(design)}. {sentences.INTERVALS}")
+    if note := results.effects_note(state):
+        print(note)
     if printout.futility:
         print(printout.futility)
     print(f"{printout.guarantee.label}. {printout.guarantee.text}")

@@ -1,14 +1,21 @@
 """The flags that set a design, for ``analyse`` and ``import``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from trialapp import checks
 from trialapp.cli.options import flag, option
 from trialapp.errors import TrialError
+
+if TYPE_CHECKING:
+    from trialapp.endpoints import Endpoint
+    from trialapp.readers import Reading
+
+# A flag that is repeated names one item of its keyword's list.
+KEYWORDS = {"covariate": "covariates", "category": "categories"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,13 +40,31 @@ class DesignFlags:
     lam: Annotated[float | None, flag("X", "The threshold lambda of SAFFRON and ADDIS.")] = None
     tau: Annotated[float | None, flag("X", "The threshold tau of ADDIS.")] = None
     test: Annotated[
-        str | None, flag("NAME", "For events fisher (default), boschloo or z; for means t or z.")
+        str | None,
+        flag(
+            "NAME",
+            "For events fisher, boschloo, z, cmh or logistic; for means t, z or ancova; logrank or "
+            "cox; proportional-odds. Default: the first that suits the design.",
+        ),
+    ] = None
+    strata: Annotated[
+        list[str] | None, flag("COLUMN", "A column, or month, quarter or period. Repeatable.")
+    ] = None
+    covariate: Annotated[list[str] | None, flag("COLUMN", "One to adjust for. Repeatable.")] = None
+    margin: Annotated[
+        float | None, flag("M", "For non-inferiority: a difference, as 0.1, or a ratio above 1.")
+    ] = None
+    category: Annotated[
+        list[str] | None, flag("VALUE", "An ordinal outcome's, the lowest first. Repeatable.")
     ] = None
     sigma: Annotated[float | None, flag("SD", "A known SD, for the z-test of means.")] = None
     sided: Annotated[int | None, flag("1|2", "One- or two-sided. Default: 1.")] = None
     better: Annotated[
-        Literal["higher", "lower"] | None,
-        typer.Option(case_sensitive=False, help="Which outcomes are good. There is no default."),
+        Literal["higher", "lower", "longer", "shorter"] | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Which outcomes, or times to the event, are good. There is no default.",
+        ),
     ] = None
     controls: Annotated[
         Literal["concurrent", "all"] | None,
@@ -52,23 +77,45 @@ class DesignFlags:
 
     def settings(self, *, outcomes: bool) -> tuple[dict[str, Any], list[str]]:
         """The keywords of `make_design`, and a warning for each that p-values alone leave idle."""
-        given = {name: value for name, value in vars(self).items() if value is not None}
+        flags = vars(self).items()
+        given = {KEYWORDS.get(name, name): value for name, value in flags if value is not None}
         given.pop("amend", None)
         if self.sequence is not None:
             given["sequence"] = _sequence(self.sequence)
         if outcomes:
             return given, []
         idle = [
-            name for name in ("test", "sigma") if given.pop(name, None) not in (None, "supplied")
+            name
+            for name in ("test", "sigma", "strata", "covariate", "category")
+            if given.pop(KEYWORDS.get(name, name), None) not in (None, "supplied")
         ]
+        if self.better in ("longer", "shorter"):
+            del given["better"]
         return given, [f"--{name} has no effect on a file of p-values." for name in idle]
 
-    def require_direction(self) -> None:
+    def require_direction(self, endpoint: "Endpoint") -> None:
+        one, other = endpoint.directions
         if self.better is None:
             raise TrialError(
-                "Say whether higher or lower outcomes are better: --better higher or --better "
-                "lower. There is no default, since a wrong guess would graduate a harmful arm."
+                f"Say whether {one} or {other} outcomes are better: --better {one} or --better "
+                f"{other}. There is no default, since a wrong guess would graduate a harmful arm."
             )
+        if self.better in ("longer", "shorter") and self.better not in (one, other):
+            raise TrialError(
+                f"--better {self.better} is for a time to an event, which is never guessed from a "
+                f"file. Give --endpoint survival, or else --better {one} or --better {other}."
+            )
+
+    def wanting(self, reading: "Reading") -> "Reading":
+        """With what a new trial of this design wants of a file."""
+        from trialapp.endpoints.choosing import strata_of
+
+        strata, timed = strata_of(self.strata)
+        own = (*strata, *(checks.name("--covariate", name) for name in self.covariate or ()))
+        keep = tuple(dict.fromkeys((*own, *reading.eligible.values())))
+        need = tuple(name for name in keep if name not in timed)
+        categories = tuple(checks.name("--category", name) for name in self.category or ())
+        return replace(reading, categories=categories, keep=keep, need=need, as_rows=bool(need))
 
     def amendments(self) -> list[tuple[int, int | tuple[float, ...]]]:
         found: list[tuple[int, int | tuple[float, ...]]] = []

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from trialapp.cli import analysis, output
-from trialapp.cli.design_flags import DesignFlags
+from trialapp.cli.design_flags import KEYWORDS, DesignFlags
 from trialapp.errors import TrialError
 from trialapp.importing import carrying, changes, file_decisions, unanswered
 from trialapp.importing.contents import Contents, read_contents
@@ -33,8 +33,10 @@ class Import:
         table, reading = self._open(data, file, None if self.afresh else state)
         contents = read_contents(table, reading, state)
         refuse(contents.suspicions, deciding=self.decide)
-        outcomes = state.design.has_outcomes if state else bool(contents.endpoint.fields)
+        outcomes = state.design.has_outcomes if state else contents.endpoint.has_outcomes
         settings, idle = self.flags.settings(outcomes=outcomes)
+        if trial and not (outcomes or contents.has_estimates):
+            settings.pop("better", None)  # p-values alone have no use for it
 
         def steps(draft: Draft) -> tuple[State, Entered, State]:
             before = draft.state
@@ -45,14 +47,15 @@ class Import:
             if trial:
                 before, entered, after = trial.atomically(steps)
             else:
-                if outcomes:
-                    self.flags.require_direction()
+                if outcomes or contents.has_estimates:
+                    self.flags.require_direction(contents.endpoint)
                 draft = new_trial(name, contents, settings)
                 before, entered, after = steps(draft)
                 store.add(draft)
                 idle += after.design.warnings
                 print(f"Created the trial {after.name}.")
         notes, carried = carrying.told(self.reading, reading)
+        notes += filter(None, [changes.stored_rows(before, after), alerts.advice_on_time(after)])
         analysis.tell_notes([*contents.notes, *notes, sentences.rows(*contents.rows)])
         output.warn(map(str, contents.suspicions))
         output.warn([*contents.warnings, *carried, *idle, *entered.warnings])
@@ -119,8 +122,11 @@ def _check_design(state: State, settings: dict[str, Any]) -> None:
             pass
         if name == "sequence":
             value, held = sentences.sequence_name(value), sentences.sequence_name(held)
+        flag = next((own for own, keyword in KEYWORDS.items() if keyword == name), name)
+        if isinstance(value, list):
+            value, held = ", ".join(value), ", ".join(held) or None
         remedy = "Amend N with --amend" if name == "bound" and held else "Leave the flag out"
         raise TrialError(
-            f"--{name.replace('_', '-')} is {value}, but the trial {state.name!r} has {name} "
+            f"--{flag.replace('_', '-')} is {value}, but the trial {state.name!r} has {name} "
             f"{'unset' if held is None else held}. An import does not change a design. {remedy}."
         )

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 File = Annotated[
     Path,
     typer.Argument(
-        metavar="FILE", help="Arms, patients or p-values: CSV, TSV, Excel, SAS, Stata or SPSS."
+        metavar="FILE",
+        help="Arms, patients, estimates or p-values: CSV, TSV, Excel, SAS, Stata or SPSS.",
     ),
 ]
 
@@ -35,7 +36,17 @@ class ReadingFlags:
     ] = None
     endpoint: Annotated[
         str | None,
-        flag("<binomial|normal>", "Events or measurements, where the file leaves it unclear."),
+        flag(
+            "<binomial|normal|survival|ordinal>",
+            "What the outcome is. The first two are found from a file that leaves no doubt.",
+        ),
+    ] = None
+    eligible: Annotated[
+        list[str] | None,
+        flag("ARM=COLUMN", "Only patients with a yes there count for that arm. Repeatable."),
+    ] = None
+    scale: Annotated[
+        Literal["difference", "ratio"] | None, option("What a file's estimates are.")
     ] = None
     where: Annotated[list[str] | None, flag("COLUMN=VALUE", "Keep only such rows. Repeatable.")] = (
         None
@@ -76,13 +87,18 @@ class ReadingFlags:
 
         if self.endpoint is not None:
             checks.choice(
-                "--endpoint", self.endpoint, [n for n in ENDPOINTS if ENDPOINTS[n].fields]
+                "--endpoint", self.endpoint, [n for n in ENDPOINTS if ENDPOINTS[n].has_outcomes]
             )
         columns: dict[str, str] = {}
         for text in self.column or ():
             role, name = _pair("--column", text, "ROLE=NAME, as arm=TRT01P")
             if columns.setdefault(role.lower().replace("-", "_"), name) != name:
                 raise checks.refusal("--column", text, f"given once for {role}")
+        eligible: dict[str, str] = {}
+        for text in self.eligible or ():
+            arm, _, name = (part.strip() for part in text.rpartition("="))
+            if not (arm and name) or eligible.setdefault(arm, name) != name:
+                raise checks.refusal("--eligible", text, "ARM=COLUMN, once for an arm")
         form = "COLUMN=VALUE, as AVISITN=24"
         return Reading(
             sheet=self.sheet,
@@ -100,6 +116,8 @@ class ReadingFlags:
             missing=tuple(self.missing or ()),
             exclude=tuple(self.exclude or ()),
             accept=tuple(self.accept or ()),
+            scale=self.scale,
+            eligible=eligible,
         )
 
 

@@ -1,14 +1,21 @@
 """What a trial can measure. Other layers find an endpoint here and ask it, never its name."""
 
 from trialapp import checks
-from trialapp.endpoints.base import EVENTS, MEASUREMENTS, Endpoint, Field, Scale
+from trialapp.endpoints.base import CATEGORIES, EVENTS, MEASUREMENTS, TIMES, Endpoint, Field
 from trialapp.endpoints.binary import BINARY
-from trialapp.endpoints.groups import Cohort, Group, MissingOn, Sample
-from trialapp.endpoints.method import SUPPLIED, UNTESTED, Effect, Method, Null, Test
+from trialapp.endpoints.estimates import Estimate
+from trialapp.endpoints.groups import Cohort, Curves, Group, MissingOn, Sample
+from trialapp.endpoints.method import SUPPLIED, UNTESTED, Effect, Method, Notes, Null, Test
 from trialapp.endpoints.normal import NORMAL
+from trialapp.endpoints.ordinal import ORDINAL
+from trialapp.endpoints.patients import Patients, Values
+from trialapp.endpoints.scales import Scale
 from trialapp.endpoints.supplied import NO_OUTCOMES
+from trialapp.endpoints.survival import SURVIVAL
 
-ENDPOINTS: dict[str, Endpoint] = {each.name: each for each in (BINARY, NORMAL, NO_OUTCOMES)}
+ENDPOINTS: dict[str, Endpoint] = {
+    each.name: each for each in (BINARY, NORMAL, SURVIVAL, ORDINAL, NO_OUTCOMES)
+}
 
 
 def register(endpoint: Endpoint) -> None:

@@ -1,12 +1,15 @@
 """What every endpoint offers. docs/development.md shows how to add one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn
 
 from trialapp import checks, figures
-from trialapp.endpoints.groups import Cohort, Group, Sample
-from trialapp.endpoints.method import SUPPLIED, Effect, Method, Null, Test
+from trialapp.endpoints import choosing
+from trialapp.endpoints.groups import Cohort, Curves, Group, Sample
+from trialapp.endpoints.method import SUPPLIED, Effect, Method, Test
+from trialapp.endpoints.patients import Patients
+from trialapp.endpoints.scales import DIFFERENCE, RATIO, Scale
 from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
 
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
 
 # The kinds of outcome that a patient's row can hold.
 EVENTS, MEASUREMENTS = "events", "measurements"
+TIMES, CATEGORIES = "times to an event", "ordered categories"
 
 
 class Field(NamedTuple):
@@ -29,26 +33,12 @@ class Field(NamedTuple):
     help: str = ""
 
 
-class Scale(NamedTuple):
-    """How an effect is measured. It is ``neutral`` where the arm and its control are alike.
-
-    In ``title``, {} stands for what is measured. Readers see it times ``factor``, as ``written``.
-    """
-
-    name: str = "Difference"
-    title: str = "Difference in {} (arm minus control)"
-    neutral: float = 0
-    factor: float = 1
-    written: Callable[[float], str] = figures.measure
-    interval: str = ""  # whose method, if it is not the test's own
-
-
 class Endpoint(ABC):
     """One kind of outcome: its data and how they pool, its tests, its effect and its words.
 
     ``name`` is stored, and ``title`` is offered in forms. ``holds`` says what its data are. The
-    first of its ``tests`` is the default. ``r_gain`` is an R expression of the decisions' columns
-    that is positive where the effect is above neutral.
+    default is the first of its ``tests`` that suits the design. ``r_gain`` is an R expression of
+    the decisions' columns that is positive where the effect is above neutral.
     """
 
     name: str
@@ -57,7 +47,10 @@ class Endpoint(ABC):
     fields: tuple[Field, ...]
     tests: tuple[Test, ...]
     r_gain: str
-    scale = Scale()
+    scale = DIFFERENCE
+    ratio = RATIO  # the scale of a ratio that is supplied
+    has_outcomes = True
+    needs_rows = False  # its groups' totals cannot be tested, and so cannot be typed
     # The words for ``better``, each with the sign of a better effect.
     directions: ClassVar[Mapping[str, int]] = {"higher": 1, "lower": -1}
     quantity = "value"  # as in "A higher value"
@@ -79,6 +72,32 @@ class Endpoint(ABC):
     @abstractmethod
     def measured(self, outcome: str | None) -> str:
         """What is compared, as "rate of death by day 28"."""
+
+    def crude(self, method: Method, arm: Sample, control: Sample) -> Effect:
+        """The estimate that allows for nothing, on the endpoint's own scale."""
+        return self.effect(method, arm.pooled, control.pooled)
+
+    def scale_of(self, kind: str) -> Scale:
+        """That of a supplied "difference" or "ratio"."""
+        if kind == "ratio":
+            return self.ratio
+        return DIFFERENCE if self.scale.is_ratio else self.scale
+
+    def sign(self, better: str, scale: Scale) -> int:
+        """1 if a larger effect on this scale is the better one, and -1 if a smaller."""
+        return self.directions[better]
+
+    def as_rows(self, cohorts: Sequence[Cohort]) -> Patients:
+        """Weighted rows that give its tests on rows the same result as the cohorts' patients."""
+        raise NotImplementedError
+
+    def curves(self, arm: Sample, control: Sample) -> Curves | None:
+        """What a decision keeps to be drawn against time."""
+        return None
+
+    def distribution(self, group: Group) -> dict[str, int]:
+        """Its patients by category, the lowest first, to be drawn as stacked bars."""
+        return {}
 
     def contrast(self, arm: Group, control: Group) -> str:
         """Both groups in a few words, for a sentence."""
@@ -111,7 +130,11 @@ class Endpoint(ABC):
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of a group's figures; none for a trial without outcomes."""
-        return ("n", *(field.name for field in self.fields)) if self.fields else ()
+        return ("n", *(field.name for field in self.fields)) if self.has_outcomes else ()
+
+    @property
+    def takes_categories(self) -> bool:
+        return self.holds == CATEGORIES
 
     @property
     def titles(self) -> dict[str, str]:
@@ -120,7 +143,7 @@ class Endpoint(ABC):
 
     def cohort(self, given: Mapping[str, Any], *, from_patients: bool = False) -> Cohort:
         """Check one set of outcomes: the `columns`, and perhaps the day ``enrolled``."""
-        if not self.fields:
+        if not self.has_outcomes:
             raise TrialError("This trial holds p-values alone, and no outcomes. Supply a p-value.")
         values = dict(given)
         size = checks.whole("n", values.pop("n", None), least=1)
@@ -144,25 +167,26 @@ class Endpoint(ABC):
         named = [test for test in (*self.tests, SUPPLIED) if name in (None, test.name)]
         return next((test for test in named if test.takes_sigma == sigma), named[0])
 
-    def method(
-        self, *, better: object, test: object = None, sided: object = None, sigma: object = None
-    ) -> Method:
-        """Check the settings of a comparison. None means the default; ``better`` has none."""
-        if self.fields and better is None:
-            words = " or ".join(self.directions)
-            raise TrialError(
-                f"Say whether {words} outcomes are better (better: {words}). There is no "
-                "default, since a wrong guess would graduate a harmful arm."
-            )
-        word = None if better is None else checks.choice("better", better, self.directions)
-        known = None if sigma is None else checks.number("sigma", sigma, above=1e-100, below=1e100)
-        chosen = self.test(test, sigma=bool(known))
-        if known and not chosen.takes_sigma:
-            raise TrialError(
-                f"sigma is {known:g}, but only the z-test of a normal endpoint uses a known SD. "
-                "Leave sigma out, or choose that test."
-            )
-        sides = 1 if sided is None else checks.choice("sided", sided, (1, 2))
-        null = Null(self.scale.neutral, self.directions[word] if word else 1, sides)
-        word = word if self.fields else None
-        return Method(endpoint=self, test=chosen, better=word, null=null, sigma=known)
+    def method(self, **settings: Any) -> Method:
+        """Check the settings of a comparison, which are the keywords of `choosing.method`."""
+        return choosing.method(self, **settings)
+
+
+class RowEndpoint(Endpoint):
+    """An endpoint that only patients' rows can give. Its groups' figures are just for readers."""
+
+    needs_rows, r_gain = True, "leans"  # as recorded, since totals do not tell it
+
+    def cohort(self, given: Mapping[str, Any], *, from_patients: bool = False) -> Cohort:
+        raise TrialError(
+            f"Totals cannot hold {self.holds}. Import a file with a row for each patient, or "
+            "supply an estimate."
+        )
+
+    def checked(self, *data: Any, **named: Any) -> NoReturn:
+        raise TypeError("This endpoint has no totals to check or to compare")
+
+    effect = checked
+
+    def crude(self, method: Method, arm: Sample, control: Sample) -> Effect:
+        return self.tests[0].effect(method.plain(self.tests[0]), arm, control)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple, Self
 
+from trialapp.endpoints.patients import Patients
+
 # For the days on which patients with no outcome enrolled, in order: the day, and how many did.
 MissingOn = tuple[tuple[date, int], ...]
 COMMON = ("n", "events", "mean", "sd")
@@ -51,7 +53,29 @@ class Cohort(Group):
 
 
 class Sample(NamedTuple):
-    """One side of a comparison, as a test gets it: every cohort with its date, and their pool."""
+    """One side of a comparison, as a test gets it: every cohort with its date, and their pool.
+    A test that is ``on_rows`` gets the ``patients`` too, each with an outcome."""
 
     cohorts: tuple[Cohort, ...]
     pooled: Group
+    patients: Patients | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The share ``free`` of the event from each of the ``times`` on, until the ``last`` known."""
+
+    times: tuple[float, ...]
+    free: tuple[float, ...]
+    last: float
+    at_risk: tuple[int, ...]
+    median: float | None
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Both groups' Kaplan-Meier curves, with the numbers at risk at the times in ``marks``."""
+
+    marks: tuple[float, ...]
+    arm: Curve
+    control: Curve

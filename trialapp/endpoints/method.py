@@ -1,14 +1,17 @@
 """How an arm is compared with its control: a test, and the null hypothesis that it is put to."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from trialapp import checks
 from trialapp.arrays import Floats
 from trialapp.endpoints.groups import Sample
+from trialapp.endpoints.patients import TIME_STRATA
+from trialapp.endpoints.scales import Scale
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Dependence, Setting
 
@@ -33,8 +36,16 @@ def tail_area(z: ArrayLike, alternative: Alternative, df: ArrayLike | None = Non
     return 2 * tail if alternative == "two-sided" else tail
 
 
+def quantile(df: float | None = None) -> float:
+    """How many standard errors a 95% interval reaches."""
+    from scipy.special import ndtri, stdtrit
+
+    return float(ndtri(0.975) if df is None else stdtrit(df, 0.975))
+
+
 class Null(NamedTuple):
-    """That the effect is ``value``, on its endpoint's scale; one-sided, that it is no better.
+    """That the effect is ``value``; one-sided, that it is no better. Only a margin sets that apart
+    from ``neutral``.
 
     ``sign`` is 1 if a larger effect is the better one, and -1 if a smaller.
     """
@@ -42,6 +53,19 @@ class Null(NamedTuple):
     value: float = 0.0
     sign: int = 1
     sided: int = 1
+    neutral: float = 0.0
+
+    @classmethod
+    def on(cls, scale: Scale, sign: int, sided: int, margin: float | None = None) -> "Null":
+        """A ``margin`` lies on the worse side."""
+        value = scale.neutral
+        if margin is not None:
+            value = margin**-sign if scale.is_ratio else -sign * margin
+        return cls(value, sign, sided, scale.neutral)
+
+    @property
+    def has_margin(self) -> bool:
+        return self.value != self.neutral
 
     @property
     def alternative(self) -> Alternative:
@@ -52,6 +76,10 @@ class Null(NamedTuple):
         """How far an effect lies on the better side of the null; negative on the worse."""
         return (effect - self.value) * self.sign
 
+    def harms(self, effect: float) -> bool:
+        """Whether it is worse than no effect, whatever the margin."""
+        return (effect - self.neutral) * self.sign < 0
+
 
 class Effect(NamedTuple):
     """The arm against its control, with an unadjusted 95% interval; None where data give none."""
@@ -60,28 +88,47 @@ class Effect(NamedTuple):
     ci_low: float | None = None
     ci_high: float | None = None
 
+    @classmethod
+    def around(cls, scale: Scale, at: float, error: float, df: float | None = None) -> "Effect":
+        """From an estimate and its standard error, which for a ratio are those of its log."""
+        reach = error * quantile(df)
+        return cls(*map(scale.natural, (at, at - reach, at + reach)))
+
+
+class Notes(NamedTuple):
+    """``cautions`` say why a p-value may be inexact, and ``remarks`` how the data were taken.
+    ``findings`` compare the groups' outcomes, so they come only with the result."""
+
+    cautions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
+
 
 class Test(ABC):
     """A test states its own properties, and each default is the cautious one.
 
-    ``name`` is stored. ``r_check`` is the p-value as an R expression of one decision ``d``, which
-    may call what ``r_helpers`` defines. It must state the formula afresh, or it is no check.
+    ``name`` is stored. ``r_check`` is the p-value as an R expression of one decision ``d``, its
+    ``rows`` and the ``null_value``, which may call what ``r_helpers`` define. It must state the
+    formula afresh, or it is no check.
     """
 
     name: str
     title: str
     r_check: str
-    r_helpers = ""
+    r_helpers: tuple[str, ...] = ()
+    tolerance = 1e-9  # how closely two programs agree on its p-value
     variant = ""  # a title that tells it from another test of its name
-    details = ""  # sentences for a report's methods
+    details = margin_details = ""  # sentences for a report's methods
+    scale: Scale | None = None  # of its estimate, if that is not the endpoint's
     # An "assumed" p-value is not exact, but the guarantees take it as valid.
     validity: Literal["exact", "assumed", "approximate"] = "approximate"
     computed = True  # from the outcomes
     discrete = False
     pools = False  # it reads only the pooled groups, and not their cohorts
+    on_rows = False  # it reads each sample's patients
+    takes_strata = takes_covariates = False
     takes_sigma = False  # a known SD, which makes its statistic exactly normal
     takes_margin = False  # a null other than no effect
-    searched = False  # its p-value is found by search, to 1e-7
     fewest = 1  # patients in a group
     limit: int | None = None  # the most patients that it takes in the two groups together
 
@@ -98,6 +145,14 @@ class Test(ABC):
         It refuses data that it cannot take.
         """
         return []
+
+    def notes(self, method: "Method", arm: Sample, control: Sample) -> Notes:
+        """Its `cautions`, and all else that it has to say of these data. It may refuse them."""
+        return Notes(tuple(self.cautions(arm, control)))
+
+    def lean(self, method: "Method", arm: Sample, control: Sample) -> float | None:
+        """Positive if the effect lies above the null's; None where the estimate tells that."""
+        return None
 
     def contradictions(self, method: "Method", arm: Sample, control: Sample) -> list[str]:
         """The design's assumptions that these data contradict. Each voids the guarantee."""
@@ -149,16 +204,21 @@ UNTESTED: Test = _Untested()
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """A checked choice of test, made by `Endpoint.method`. ``better`` is None without outcomes."""
+    """A checked choice of test, made by `Endpoint.method`. Without outcomes, ``better`` may be
+    None. ``null`` is on the method's `scale`."""
 
     endpoint: "Endpoint"
     test: Test
     better: str | None
     null: Null
     sigma: float | None = None
+    margin: float | None = None
+    strata: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.null.value != self.endpoint.scale.neutral and not self.test.takes_margin:
+        if self.null.has_margin and not self.test.takes_margin:
             raise TrialError(f"{self.title} takes no margin.")
 
     @property
@@ -167,13 +227,75 @@ class Method:
         return title if self.sigma is None else f"{title} with a known SD of {self.sigma:g}"
 
     @property
+    def scale(self) -> Scale:
+        return self.test.scale or self.endpoint.scale
+
+    @property
+    def margin_scale(self) -> Scale | None:
+        """That of the margin, unless only the estimates that are supplied can tell."""
+        if self.test.computed:
+            return self.scale
+        ratio = (self.margin or 0) > 1
+        if self.scale.is_ratio or self.scale.reach == 1:
+            return self.endpoint.scale_of("ratio" if ratio else "difference")
+        return None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that it needs of each patient, beside the outcome and the day of enrolment."""
+        return tuple(name for name in (*self.strata, *self.covariates) if name not in self.timed)
+
+    @property
+    def timed(self) -> tuple[str, ...]:
+        """Its strata by time."""
+        return tuple(name for name in self.strata if name in TIME_STRATA)
+
+    @property
+    def needs_rows(self) -> bool:
+        """Whether totals will not do."""
+        return self.endpoint.needs_rows or bool(self.columns)
+
+    @property
+    def adjusted(self) -> bool:
+        return bool(self.strata or self.covariates)
+
+    @property
     def settings(self) -> dict[str, Any]:
         """As a design stores it."""
-        named = {"endpoint": self.endpoint.name, "test": self.test.name, "better": self.better}
-        return named | {"sided": self.null.sided, "sigma": self.sigma}
+        named = {"endpoint": self.endpoint.name, "test": self.test.name, "sided": self.null.sided}
+        own = ("better", "sigma", "margin", "strata", "covariates", "categories")
+        return named | {name: getattr(self, name) for name in own}
+
+    def null_on(self, scale: Scale, *, crude: bool = False) -> Null:
+        """For an effect on another scale. The margin must suit it, but a ``crude`` one has none."""
+        margin = None if crude else self.margin
+        if margin is not None:
+            own = self.margin_scale
+            if own and own.is_ratio != scale.is_ratio:
+                raise TrialError(
+                    f"The design's margin is {own.size(margin)}, so the estimate must be "
+                    f"{'a ratio' if own.is_ratio else 'a difference'} too."
+                )
+            check_margin(margin, scale)
+        sign = self.endpoint.sign(self.better, scale) if self.better else 1
+        return Null.on(scale, sign, self.null.sided, margin)
+
+    def plain(self, test: Test) -> "Method":
+        """Another test in this one's place, with no strata, covariates or margin."""
+        null = self.null_on(test.scale or self.endpoint.scale, crude=True)
+        return replace(self, test=test, null=null, margin=None, strata=(), covariates=())
 
     def compare(self, arm: Sample, control: Sample) -> tuple[Test, float, Effect]:
         """The test that is run at these sizes, its p-value and its estimate."""
-        self.test.cautions(arm, control)
+        self.test.notes(self, arm, control)
         test = self.test.at_size(arm.pooled.n, control.pooled.n)
         return test, test.p_value(self, arm, control), test.effect(self, arm, control)
+
+
+def check_margin(margin: float, scale: Scale) -> None:
+    if scale.is_ratio and margin <= 1:
+        allowed = f"above 1, whichever direction is better, since it is {scale.amount[:-6]}"
+        raise checks.refusal("The margin", margin, allowed)
+    if not scale.is_ratio and margin >= scale.reach:
+        allowed = "below 1, since it is a difference in rates: 0.1 is ten percentage points"
+        raise checks.refusal("The margin", margin, allowed)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from numpy.random import Generator
 
@@ -34,13 +34,16 @@ class Power(NamedTuple):
 class Quantity(NamedTuple):
     """A number that is assumed: its field's ``label``, and the ``subject`` of its refusal.
 
-    An effect's ``name`` is a word for it, and a baseline's is its key in a saved plan.
+    An effect's ``name`` is a word for it, and a baseline's is its key in a saved plan. A share is
+    typed in ``percent``, and a baseline may have ``several`` numbers.
     """
 
     name: str
     label: str
     subject: str
     above: float | None = None
+    percent: bool = False
+    several: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,21 +58,26 @@ class Assumptions(ABC):
     EFFECT: ClassVar[Quantity]
     BASELINE: ClassVar[Quantity]
     EFFECT_HELP: ClassVar[str] = ""
-    IN_PERCENT: ClassVar[bool] = False
+    EXACT: ClassVar[bool] = True
 
     method: Method
     control_n: int
     effect: float
-    baseline: float
+    baseline: Any
+
+    @classmethod
+    def for_method(cls, method: Method) -> "type[Assumptions] | None":
+        """The class that works out this method's power, from the same two quantities."""
+        return cls if method.test in cls.TESTS else None
 
     @staticmethod
     @abstractmethod
-    def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
+    def checked(method: Method, effect: object, baseline: object) -> tuple[float, Any]:
         """The effect and the baseline."""
 
     @staticmethod
     @abstractmethod
-    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, float]:
+    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, Any]:
         """An effect of ``step`` SDs, and a baseline like this control's."""
 
     @property
@@ -78,12 +86,16 @@ class Assumptions(ABC):
         """The effect and the baseline in words."""
 
     @abstractmethod
-    def expected(self, n: int) -> tuple[Cohort, Cohort]:
-        """An arm of ``n`` and its control, if both turn out as assumed."""
+    def shows(self, n: int) -> str:
+        """The result of an arm of ``n`` that turns out as assumed, in words."""
 
     @abstractmethod
-    def shows(self, n: int) -> str:
-        """`expected` in words."""
+    def observed(self, n: int) -> tuple[float, bool]:
+        """That result's p-value, and whether the arm did better."""
+
+    def cautions(self, n: int) -> list[str]:
+        """What the test would warn of on that result."""
+        return []
 
     @abstractmethod
     def power(self, n: int, level: float) -> Power: ...
@@ -105,24 +117,42 @@ class Assumptions(ABC):
         """Positive where the arm is truly better."""
         return self.null.benefit(self.effect)
 
+    @property
+    def saw_toothed(self) -> bool:
+        return self.EXACT and self.method.test.discrete
+
     def checked_size(self, label: str, n: object) -> int:
         return checks.whole(label, n, least=self.method.test.fewest, most=MAX_PATIENTS)
 
-    def samples(self, n: int) -> tuple[Sample, Sample]:
-        """`expected`, as a test takes it."""
+
+class OnTotals(Assumptions):
+    """For a test that reads only the two groups' totals."""
+
+    @abstractmethod
+    def expected(self, n: int) -> tuple[Cohort, Cohort]:
+        """An arm of ``n`` and its control, if both turn out as assumed."""
+
+    def observed(self, n: int) -> tuple[float, bool]:
+        _, p, effect = self.method.compare(*self._samples(n))
+        return p, ((effect.estimate or 0) > self.null.value) == (self.null.sign > 0)
+
+    def cautions(self, n: int) -> list[str]:
+        return self.method.test.cautions(*self._samples(n))
+
+    def _samples(self, n: int) -> tuple[Sample, Sample]:
         arm, control = self.expected(n)
         return self.method.endpoint.sample([arm]), self.method.endpoint.sample([control])
 
 
 def planning_method(
-    endpoint: Endpoint, better: object, test: str, sided: int, sd: object
+    endpoint: Endpoint, better: object, test: str, sided: int, sd: object, margin: object = None
 ) -> Method:
     """A test chosen for planning alone. There, one that can take the SD as known does."""
-    if not endpoint.fields or test == SUPPLIED.name:
+    if not endpoint.has_outcomes or test == SUPPLIED.name:
         raise TrialError("Power needs a test on outcomes; it cannot be had for a supplied p-value.")
     takes_sigma = endpoint.test(test, sigma=True).takes_sigma
     known = checks.number("The SD", sd, above=0) if takes_sigma else None
-    return endpoint.method(better=better, test=test, sided=sided, sigma=known)
+    return endpoint.method(better=better, test=test, sided=sided, sigma=known, margin=margin)
 
 
 def assumptions_of(endpoint: Endpoint) -> type[Assumptions]:
@@ -133,8 +163,8 @@ def assumptions_of(endpoint: Endpoint) -> type[Assumptions]:
 
 def assume(method: Method, *, control_n: object, effect: object, baseline: object) -> Assumptions:
     """Check the assumptions."""
-    kind = assumptions_of(method.endpoint)
-    if method.test not in kind.TESTS:
+    kind = assumptions_of(method.endpoint).for_method(method)
+    if kind is None:
         raise TrialError(f"There is no power calculation for the test {method.test.name}.")
     m = checks.whole("The control's size", control_n, least=method.test.fewest, most=MAX_PATIENTS)
     effect, baseline = kind.checked(method, effect, baseline)

@@ -11,9 +11,10 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from trialapp import checks
 from trialapp.arrays import Floats, Ints
 from trialapp.endpoints.groups import Group
-from trialapp.endpoints.method import Null, Test
+from trialapp.endpoints.method import Null, Test, tail_area
 
 Edges = Ints | slice
 
@@ -74,13 +75,15 @@ class Outcomes(ABC):
     QUICK: ClassVar[str]
     EXAMPLE: ClassVar[Mapping[str, Any]] = {}  # in place of the keys of a binary example
     SYMMETRIC: ClassVar[bool] = False  # a fall is as easily found as a rise
+    EXACT: ClassVar[bool] = True  # else it draws the estimates from their normal limit
 
     def __init__(self, baseline: object, null: Null) -> None:
         self.higher, self.side = null.sign > 0, null._replace(sign=1).alternative
+        self.at_null = 0.0 - null.benefit(null.neutral)  # the effect of an arm on the margin
 
     @staticmethod
     @abstractmethod
-    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[float, ...]:
+    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[Any, float, float]:
         """A baseline like this control's, a patient's SD, and the largest effect to suggest."""
 
     @abstractmethod
@@ -95,3 +98,57 @@ class Outcomes(ABC):
         self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
     ) -> PValues:
         """Simulate ``rows`` trials. The data must not depend on the approaches."""
+
+
+class LogRatios(Outcomes):
+    """Draws each arm's estimated log ratio from its normal limit. Arms share their controls.
+
+    An improvement of 0.25 is a ratio of 1.25 where a higher one is better, and else of 0.75.
+    """
+
+    EXACT = False
+
+    def __init__(self, baseline: object, null: Null) -> None:
+        super().__init__(baseline, null)
+        self.baseline, self._sign = self.checked(baseline), null.sign
+
+    @staticmethod
+    @abstractmethod
+    def checked(baseline: object) -> Any: ...
+
+    @staticmethod
+    @abstractmethod
+    def information(baseline: Any, ratio: Any, n: Any, m: Any) -> Any:
+        """On the log ratio, from an arm of ``n`` and a control of ``m``."""
+
+    def check_change(self, label: str, change: float) -> None:
+        low, high = (-1, 1000) if self.higher else (-1000, 1)
+        checks.number(label, change, above=low, below=high)
+
+    def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None:
+        """Any size has a limit."""
+
+    def draw(
+        self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
+    ) -> PValues:
+        counts, n = np.diff(plan.edges), plan.arm_size
+        noise = running_total(np.sqrt(counts) * rng.standard_normal((rows, counts.shape[1])))
+        own = rng.standard_normal((rows, plan.arms)) / np.sqrt(n)
+        drift = running_total(counts * self._gain(plan.period_drift))
+        found: PValues = {}
+        for approach in approaches:
+            m, chance, drifted = (
+                plan.within(x, approach.controls) for x in (plan.edges, noise, drift)
+            )
+            z = (own - chance / m) / np.sqrt(1 / n + 1 / m)
+            bias = self._gain(plan.arm_drift) - drifted / m - self._gain(self.at_null)
+            found[approach] = []
+            for effect in plan.effects:
+                information = self.information(self.baseline, 1 + self._sign * effect, n, m)
+                shift = (self._gain(effect) + bias) * np.sqrt(information)
+                found[approach].append(tail_area(z + shift, self.side))
+        return found
+
+    def _gain(self, improvement: Floats | float) -> Any:
+        """As a log ratio that is positive where it is good."""
+        return self._sign * np.log1p(self._sign * improvement)

@@ -8,7 +8,7 @@ from trialapp.readers.roles import SE_ROLES
 from trialapp.readers.suspicion import is_accepted
 from trialapp.trial import State
 
-_MAIN_ROLES = {"arm", "outcome", "events", "mean"}
+_MAIN_ROLES = {"arm", "outcome", "events", "mean", "estimate"}
 
 
 def table_before(state: State | None, question: Question) -> str | None:
@@ -65,6 +65,8 @@ def _with_choices(table: Table, reading: Reading, last: Reading) -> Reading:
     if (_MAIN_ROLES - {"arm"}) & set(reading.columns) - set(columns):
         return reading  # the user asks for another kind of outcome
     kept = replace(reading, columns=columns | dict(reading.columns))
+    if table.match(kept.columns.get("estimate", "")) == found.get("estimate", ""):
+        kept = replace(kept, scale=reading.scale or last.scale)
     if not reading.where:
         kept = replace(kept, where=tuple(pair for pair in last.where if table.match(pair[0])))
     if not reading.event and table.match(kept.columns.get("outcome", "")) == found.get("outcome"):

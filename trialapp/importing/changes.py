@@ -1,14 +1,16 @@
 """What an import changes in a trial, in words for the person who confirms it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from trialapp import figures
-from trialapp.endpoints import Endpoint
+from trialapp.endpoints import TIMES, Endpoint
+from trialapp.errors import TrialError
 from trialapp.importing.contents import Contents
-from trialapp.readers import ArmData, given_p
+from trialapp.readers import ArmData, given_p, quoted
 from trialapp.trial import State, cohorts_of
-from trialapp.trial.evidence import enrolment_span
+from trialapp.trial.analysing import check_testable
+from trialapp.trial.evidence import enrolment_span, gather
 from trialapp.wording import results
 
 HEADER = ("Arm", "Before", "After", "Change")
@@ -21,7 +23,9 @@ def totals(endpoint: Endpoint, group: ArmData) -> str:
         parts.append(f"{group.missing:,} with no outcome")
     if group.comparator:
         parts.append(f"own comparator {endpoint.describe(endpoint.combine(group.comparator))}")
-    if group.p_value is not None:
+    if group.estimate:
+        parts.append(results.estimate(group.estimate))
+    elif group.p_value is not None:
         parts.append(
             f"p {group.p_value}" if isinstance(group.p_value, str) else f"p = {group.p_value}"
         )
@@ -59,7 +63,10 @@ def rows(
         else:
             replaced = name in corrected or old.p_value not in (None, new.p_value)
             steps = ["replaced, as a correction"] if replaced else []
-            if not replaced and was != now:
+            if _rows(before, name) != _rows(after, name) and before.current_entries(name):
+                ended = name in before.arms and before.arms[name].ending
+                steps.append("new rows" + "; its decision keeps those that it used" * bool(ended))
+            elif not replaced and was != now:
                 steps.append("added")
             if old.dates != new.dates:
                 steps.append(f"new dates: {dates(ArmData(name=name, dates=new.dates))}")
@@ -81,7 +88,38 @@ def unrecorded(after: State, contents: Contents) -> list[str]:
     queue = [arm.name for arm in after.queue if arm.name in names]
     if contents.reading.order and queue != [name for name in names if name in queue]:
         warnings.append("Arms that were registered already keep their places in the planned order.")
-    return warnings
+    return warnings + list(_untestable(after, queue))
+
+
+def stored_rows(before: State, after: State) -> str | None:
+    """What is stored of each patient, for the first import that stores rows."""
+    kept = [entry.rows for entry in after.entries.values() if entry.rows]
+    if before.had_rows or not kept:
+        return None
+    dated = any(entry.days for entry in after.entries.values() if entry.rows)
+    parts = ["arm", *["time"] * (after.endpoint.holds == TIMES), "outcome"]
+    parts += [*["date of enrolment"] * dated, *map(quoted, kept[0].columns)]
+    return (
+        f"This trial stores patients' rows, for good: each one's {figures.series(parts)}. It keeps "
+        "no identifier, no other column and nothing of the file's order. Only its statisticians "
+        "can read the rows, and they are in its exports and backups."
+    )
+
+
+def _untestable(state: State, names: Sequence[str]) -> Iterator[str]:
+    """More patients may mend it, so it does not stop the import."""
+    method = state.design.method
+    for name in names if method.test.on_rows else ():
+        item = gather(state, state.arms[name])
+        try:
+            if item.sample and item.control_sample:
+                check_testable(method, item)
+        except TrialError as error:
+            yield f"As the data stand, {error}"
+
+
+def _rows(state: State, name: str) -> list[object]:
+    return [entry.rows for entry in state.current_entries(name) if entry.rows]
 
 
 def _held(state: State, name: str) -> ArmData:
@@ -95,5 +133,8 @@ def _held(state: State, name: str) -> ArmData:
     if arm := state.arms.get(name):
         p = given_p(arm.supplied.p_value, arm.supplied.below) if arm.supplied else None
         direction = arm.supplied.direction if arm.supplied else None
-        return replace(held, dates=arm.schedule.dates, p_value=p, direction=direction)
+        estimate = arm.supplied.estimate if arm.supplied else None
+        return replace(
+            held, dates=arm.schedule.dates, p_value=p, direction=direction, estimate=estimate
+        )
     return held

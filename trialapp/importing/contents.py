@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from trialapp import checks
 from trialapp.endpoints import NO_OUTCOMES, Endpoint
+from trialapp.endpoints.cohorts import as_date
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files
 from trialapp.importing.controls import set_controls_apart
@@ -16,13 +17,14 @@ from trialapp.readers import (
     Table,
     given_p,
     listed,
+    quoted,
     stream_of,
 )
 from trialapp.readers.plausibility import labels
-from trialapp.readers.roles import ARMS, PATIENTS
-from trialapp.readers.shapes import arms, patients
-from trialapp.readers.values.dates import as_date
+from trialapp.readers.roles import ARMS, ESTIMATES, PATIENTS
+from trialapp.readers.shapes import arms, estimates, patients
 from trialapp.trial import State
+from trialapp.trial.rules import keeping
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,12 +46,29 @@ class Contents:
     named: bool = True
     lag_problem: str | None = None
 
+    @property
+    def has_estimates(self) -> bool:
+        return self.reading.shape == ESTIMATES
+
 
 def read_contents(table: Table, reading: Reading, state: State | None = None) -> Contents:
     """Read a table for the trial in ``state``, or for a new one. Raises `Question` if unclear."""
-    if state and state.design.has_outcomes:
-        reading = replace(reading, endpoint=reading.endpoint or state.design.endpoint)
-    return contents_of(Fields(table, reading), state)
+    return contents_of(Fields(table, for_trial(state, reading) if state else reading), state)
+
+
+def for_trial(state: State, reading: Reading) -> Reading:
+    """With what the trial's design wants of a file."""
+    if not state.design.has_outcomes:
+        return reading
+    method, eligible = state.design.method, tuple(reading.eligible.values())
+    return replace(
+        reading,
+        endpoint=reading.endpoint or method.endpoint.name,
+        categories=method.categories,
+        keep=tuple(dict.fromkeys((*keeping.columns(state), *eligible))),
+        need=(*method.columns, *eligible),
+        as_rows=keeping.needs_rows(state) or bool(eligible),
+    )
 
 
 def contents_of(fields: Fields, state: State | None = None) -> Contents:
@@ -57,6 +76,8 @@ def contents_of(fields: Fields, state: State | None = None) -> Contents:
         endpoint, groups = patients.read(fields)
         controls, tested = set_controls_apart(fields, groups, state)
         return _contents(fields, endpoint, controls, patients.in_order(fields, groups, tested))
+    if fields.layout.shape == ESTIMATES:
+        return _of_estimates(fields, state)
     if fields.layout.shape != ARMS:
         return _of_p_values(fields)
     endpoint, groups = arms.read(fields)
@@ -74,6 +95,31 @@ def contents_of(fields: Fields, state: State | None = None) -> Contents:
 def _has_p_value(state: State | None, name: str) -> bool:
     arm = state.arms.get(state.spelling(name) or "") if state else None
     return bool(arm and arm.supplied)
+
+
+def _of_estimates(fields: Fields, state: State | None) -> Contents:
+    controls, tested = set_controls_apart(fields, estimates.read(fields), state)
+    if bare := [arm.name for arm in tested if not arm.estimate]:
+        raise TrialError(
+            f"{fields.table.name} has no estimate for {listed(bare)}. Give it, name that row as "
+            "the control (--control LABEL), or leave it out (--exclude LABEL)."
+        )
+    if both := [control.name for control in controls if control.estimate]:
+        raise TrialError(
+            f"{listed(both)} is the control, so it can have no estimate against itself."
+        )
+    return _contents(fields, fields.reading.asked or NO_OUTCOMES, [], arms.in_order(fields, tested))
+
+
+def _with_eligibility(fields: Fields, tested: list[ArmData]) -> list[ArmData]:
+    columns = {checks.name_key(arm): name for arm, name in fields.reading.eligible.items()}
+    found = [replace(arm, eligible=columns.pop(checks.name_key(arm.name), None)) for arm in tested]
+    for arm in (arm for arm in fields.reading.eligible if checks.name_key(arm) in columns):
+        raise TrialError(
+            f"A column of eligibility is given for {quoted(arm)}, which is no arm under test. The "
+            f"arms are {listed(other.name for other in tested)}."
+        )
+    return found
 
 
 def _of_p_values(fields: Fields) -> Contents:
@@ -103,6 +149,7 @@ def _contents(
 ) -> Contents:
     if endpoint is not NO_OUTCOMES:
         labels.examine(fields, endpoint, controls, tested)
+    tested = _with_eligibility(fields, tested) if fields.reading.eligible else tested
     days = [arm.dates.get("analysis") for arm in tested]
     dated = [day for day in days if day]
     if days[: len(dated)] != sorted(dated):  # a trial offers its arms by their dates

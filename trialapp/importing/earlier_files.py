@@ -47,6 +47,8 @@ def _recalled(file: FileImported) -> Reading:
     return Reading(
         table=stored.get("table"),
         columns=stored["columns"],
+        scale=stored.get("scale"),
+        keep=tuple(stored.get("keep", ())),
         where=tuple((name, value) for name, value in stored["where"] if value is not None),
         **several,
     )
@@ -80,12 +82,12 @@ def last_import(state: State, sha256: str, reading: Reading) -> Record | None:
 
 
 def answered_otherwise(file: FileImported, now: Reading) -> bool:
-    """Whether answers to suspicions make other data of the same rows."""
+    """Whether answers to suspicions, or a design's further columns, make other data of the rows."""
     one, other = (
         (set(r.missing), set(r.exclude), [r.columns.get(n) or "" for n in ("count", *SE_ROLES)])
         for r in (_recalled(file), now)
     )
-    return one != other
+    return one != other or _recalled(file).keep != now.keep
 
 
 def has_new_answers(state: State, reading: Reading) -> bool:

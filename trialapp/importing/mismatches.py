@@ -9,7 +9,7 @@ from trialapp.importing.earlier_files import readings
 from trialapp.online import Rule
 from trialapp.readers import ArmData, Reading, listed, quoted
 from trialapp.readers.stacks import ALL
-from trialapp.trial import Design, State, cohorts_of
+from trialapp.trial import Design, State
 from trialapp.trial.evidence import enrolment_span
 
 
@@ -70,7 +70,7 @@ def of_excluded(state: State, reading: Reading) -> Iterator[str]:
 def of_adding(state: State, contents: Contents) -> Iterator[str]:
     again = []
     for name, group in _known(state, contents).items():
-        last = enrolment_span(cohorts_of(state.current_entries(name)))[1]
+        last = max((day for e in state.current_entries(name) for day in e.days), default=None)
         if last and (enrolment_span(group.cohorts)[0] or date.max) < last:
             again.append(name)
     if again:
@@ -94,7 +94,7 @@ def of_replacing(before: State, after: State, contents: Contents) -> Iterator[st
     if unused := [
         entry.arm
         for entry in after.entries.values()
-        if entry.root not in before.entries and entry.n and before.slots
+        if entry.root not in before.entries and entry.n and before.slots and not entry.rows
         if entry.arm in known and held(before, entry.arm)
         if (entry.arm in before.controls and not all(c.enrolled for c in entry.cohorts))
         or (entry.arm not in before.controls and before.arms[entry.arm].ending)

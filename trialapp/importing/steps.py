@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from trialapp import checks
-from trialapp.endpoints import Cohort
+from trialapp.endpoints import SUPPLIED, Cohort
 from trialapp.errors import TrialError
 from trialapp.importing import earlier_files, mismatches, unanswered
 from trialapp.importing.contents import Contents
@@ -13,7 +13,7 @@ from trialapp.readers import ArmData, Question, listed, quoted
 from trialapp.trial import DEFAULT_CONTROL, Draft, Record, State, cohorts_of
 from trialapp.trial.evidence import patients
 from trialapp.trial.ledger.events import FileImported, RowCount
-from trialapp.trial.rules import entering, replacing
+from trialapp.trial.rules import entering, keeping, rechecking, replacing
 
 MODES = {
     "replace": "Replace them: the file is cumulative, with all the patients so far",
@@ -36,6 +36,8 @@ def new_trial(name: str, contents: Contents, settings: dict[str, Any]) -> Draft:
     control = contents.reading.control or None
     if checks.name_key(control or DEFAULT_CONTROL) in taken:
         control = "The comparator"
+    if contents.has_estimates:
+        settings = {"test": SUPPLIED.name} | settings
     return Draft.create(name, **settings, endpoint=contents.endpoint.name, control=control)
 
 
@@ -98,8 +100,14 @@ def enter(
     for arm in contents.arms:
         _register(trial, arm if uses_lags else replace(arm, lag=None), reason)
     why = checks.optional_text("The reason", reason) or f"Replaced by the file {name}."
-    for group in (*contents.controls, *contents.arms):
-        _enter_outcomes(trial, group, mode == "add", why)
+    groups = (*contents.controls, *contents.arms)
+    if rows := {group.name: group.patients for group in groups if group.patients is not None}:
+        trial.append(*keeping.record(trial.state, rows, add=mode == "add"))
+    else:
+        _check_dates(trial.state, contents)
+        for group in groups:
+            _enter_outcomes(trial, group, mode == "add", why)
+    trial.append(*rechecking.after(trial.state, [], why))
     for arm in contents.arms:
         _supply(trial, arm, f"The file {name}", None if mode == "add" else why)
     if len(trial.events) == 1:
@@ -158,13 +166,18 @@ def _reads_otherwise(state: State, before: Record, contents: Contents) -> bool:
 
 def _check_kind(state: State, contents: Contents) -> None:
     endpoint = state.endpoint
-    if contents.endpoint is not endpoint and contents.endpoint.fields:
+    if contents.endpoint is not endpoint and contents.endpoint.has_outcomes:
         raise TrialError(
             f"{contents.name} has {contents.endpoint.holds}, but this trial's endpoint is "
             f"{endpoint.name}: it holds {endpoint.holds}."
         )
     if contents.endpoint is not endpoint and not contents.named:
         raise TrialError(f"{contents.name} needs a column arm, to say whose each p-value is.")
+
+
+def _check_dates(state: State, contents: Contents) -> None:
+    if cohorts := [c for group in (*contents.controls, *contents.arms) for c in group.cohorts]:
+        keeping.check_dates(state, (), dated=any(cohort.enrolled for cohort in cohorts))
 
 
 def _outcomes(group: ArmData) -> Iterator[tuple[Sequence[Cohort], dict[str, Any]]]:
@@ -178,8 +191,10 @@ def _outcomes(group: ArmData) -> Iterator[tuple[Sequence[Cohort], dict[str, Any]
 
 def _other_p_value(state: State, name: str, group: ArmData) -> bool:
     old = state.arms[name].supplied if name in state.arms else None
-    if old is None or group.p_value is None:
+    if old is None or not group.supplied:
         return False
+    if group.estimate or old.estimate:
+        return group.estimate != old.estimate
     new = *checks.p_value("The p-value", group.p_value), group.direction or old.direction
     return (old.p_value, old.below, old.direction) != new
 
@@ -190,6 +205,12 @@ def _is_held(state: State, contents: Contents) -> bool:
         name = state.spelling(group.name)
         if name is None or _other_p_value(state, name, group):
             return False
+        if group.eligible and group.eligible != state.arm(name).schedule.eligible:
+            return False
+        if group.patients is not None:
+            if keeping.changes(state, name, group.patients):
+                return False
+            continue
         for cohorts, values in _outcomes(group):
             if replacing.replace(state, name, cohorts, **values, reason="-"):
                 return False
@@ -197,14 +218,17 @@ def _is_held(state: State, contents: Contents) -> bool:
 
 
 def _register(draft: Draft, arm: ArmData, reason: str | None) -> None:
-    dates: dict[str, Any] = dict(arm.dates)
+    dates: dict[str, Any] = dict(arm.dates) | ({"eligible": arm.eligible} if arm.eligible else {})
     name = draft.state.spelling(arm.name)
     if name is None:
         draft.register_arm(arm.name, lag=arm.lag, **dates)
         return
     known = draft.state.arm(name)
-    if known.status == "running" and known.schedule.dates | dates != known.schedule.dates:
-        if draft.state.has_data and not reason:
+    plan, newly = dict(known.schedule), arm.eligible not in (None, known.schedule.eligible)
+    if newly or (known.status == "running" and plan | dates != plan):
+        if newly and draft.state.has_data and known.status == "running":
+            checks.reason(reason, f"Changing who is eligible for {quoted(name)} (--reason)")
+        if draft.state.has_data and not reason and not newly:
             raise Question(
                 f"The file gives {quoted(name)} other dates than the trial has. Dates choose the "
                 "controls and the order of testing, so changing them needs a reason.",
@@ -229,7 +253,7 @@ def _enter_outcomes(draft: Draft, group: ArmData, add: bool, reason: str) -> Non
 
 
 def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None:
-    if arm.p_value is None:
+    if not arm.supplied:
         return
     known = draft.state.arm(arm.name)
     if known.stopped:
@@ -242,6 +266,8 @@ def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None
             f"{quoted(known.name)} has another p-value already, which can be replaced but not "
             "added to."
         )
-    draft.supply_p_value(
-        arm.name, arm.p_value, source=source, direction=arm.direction, reason=reason
-    )
+    if arm.estimate:
+        draft.append(entering.supply_estimate(draft.state, arm.name, arm.estimate, source, reason))
+    else:
+        given = arm.p_value, source, reason, arm.direction
+        draft.append(entering.supply_p_value(draft.state, arm.name, *given))

@@ -55,4 +55,4 @@ def _spelt(state: State, names: list[str]) -> tuple[str, ...]:
 def _has_the_test(state: State, group: ArmData) -> bool:
     """A file of outcomes leaves a supplied p-value as it was, and any suspicion of it."""
     arm = state.arms.get(state.spelling(group.name) or "")
-    return group.p_value is not None or not (arm and arm.supplied)
+    return group.supplied or not (arm and arm.supplied)

@@ -1,20 +1,29 @@
 """A plan in plain sentences, the same on screen, on paper and from the command. All plain text."""
 
 from trialapp import figures
+from trialapp.endpoints import Method
 from trialapp.endpoints.power import Assumptions, Power
 from trialapp.online import Rule
 from trialapp.planning.future import FUTURES, Projection
 from trialapp.planning.plan import Plan
-from trialapp.planning.power import Size, equal_groups_needed, power
+from trialapp.planning.power import Size, arm_needed, power
 from trialapp.trial import levels
 
 WHAT_IF = "A what-if, not the trial's analysis. It rests on assumptions, and changes no decision."
-CHANCES = (
-    "Power and patients needed are exact, at the level that the arm faces if none of the other "
+_CHANCES = (
+    "Power and patients needed are {}, at the level that the arm faces if none of the other "
     "uncertain arms is a discovery. The chance of graduating also allows for their discoveries. "
     f"Unless the level is certain it comes from {FUTURES:,} simulated futures, each with one "
     "control group for all these arms, and is good to about half a percentage point."
 )
+
+
+def chances(given: Assumptions) -> str:
+    return _CHANCES.format(accuracy(given))
+
+
+def accuracy(given: Assumptions) -> str:
+    return "exact" if given.EXACT else "from the normal limit"
 
 
 def percent(chance: float, digits: int = 1, *, target: float = 0.0) -> str:
@@ -42,8 +51,9 @@ def basis(plan: Plan) -> str:
     return f"The trial after {figures.count(len(state.slots), 'decision')}: {procedure}."
 
 
-def test(given: Assumptions) -> str:
-    return f"{given.method.title}, {'two' if given.null.sided == 2 else 'one'}-sided"
+def test(method: Method) -> str:
+    margin = f", with a margin of {method.scale.size(method.margin)}" if method.margin else ""
+    return f"{method.title}, {'two' if method.null.sided == 2 else 'one'}-sided{margin}"
 
 
 def needs(given: Assumptions, n: int, level: float) -> str:
@@ -65,13 +75,16 @@ def size_of(given: Assumptions, level: float, target: float, size: Size) -> str:
     """The smallest arm that reaches the target, or why there is none."""
     goal = f"{figures.percent(target)} power"
     if given.benefit <= 0:
-        return f"No size can reach {goal}: the arm is assumed to be no better than the control."
+        truth = (
+            "worse by the margin or more" if given.null.has_margin else "no better than the control"
+        )
+        return f"No size can reach {goal}: the arm is assumed to be {truth}."
     if size.smallest is not None:
         reached = percent(power(given, size.smallest, level).total)
         patients = figures.count(size.smallest, "patient")
         return f"The smallest arm with {goal} has {patients} ({reached}). {dips(size)}".strip()
     most = percent(power(given, size.largest, level).total, target=target)
-    equal = equal_groups_needed(given, level, target)
+    equal = arm_needed(given, level, target, 1)
     remedy = f" It takes a larger control: {equal:,} in each group would reach it." if equal else ""
     # Only an arm that dwarfs its control shows that a still larger one would gain nothing.
     reach = "" if size.largest >= 100 * given.control_n else f" up to {size.largest:,}"
@@ -104,13 +117,13 @@ def next_arm(plan: Plan) -> list[str]:
 
 def cautions(plan: Plan) -> list[str]:
     """What to know before trusting the power."""
-    found = plan.given.method.test.cautions(*plan.given.samples(plan.n))
+    found = plan.given.cautions(plan.n)
     if lags := levels.lag_warning(plan.state, max(1, len(plan.what_if.arms))):
         found.append(lags)
     if not plan.state.design.method.test.computed:
         found.append(
             f"This trial's p-values are supplied, so {plan.given.method.title} stands in for its "
-            "own analysis here. An adjusted or a survival model often has more power."
+            "own analysis here. An adjusted model often has more power."
         )
     return found
 

@@ -115,8 +115,7 @@ class Plan:
             given = self.given if row.value is None else self._assume(row.value)
             if row.assume == "effect":
                 return replace(arm, given=given)
-            _, p, effect = given.method.compare(*given.samples(n))
-            better = ((effect.estimate or 0) > given.null.value) == (given.null.sign > 0)
+            p, better = given.observed(n)
             return replace(arm, given=given, p=p, better=better)
         except TrialError as error:
             raise TrialError(f"Future arm {name!r}: {error}") from None
@@ -131,7 +130,8 @@ def _method(design: Design, what_if: WhatIf) -> Method:
         )
     if design.method.test.computed:
         return design.method
-    return planning_method(endpoints.find(endpoint), better, what_if.test, design.sided, what_if.sd)
+    chosen = what_if.test, design.sided, what_if.sd, design.margin
+    return planning_method(endpoints.find(endpoint), better, *chosen)
 
 
 def _check_batches(rule: Rule, rows: Sequence[FutureArm]) -> None:

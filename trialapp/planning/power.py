@@ -1,5 +1,6 @@
 """An arm's power, and the smallest arm that reaches a target."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -15,7 +16,7 @@ _CURVE_POINTS = 60
 # The caches here are keyed on everything that goes into a result, and hold no trial's data.
 @lru_cache(maxsize=50_000)
 def power(given: Assumptions, n: int, level: float) -> Power:
-    """The exact power of an arm of ``n`` patients at this level."""
+    """The power of an arm of ``n`` patients at this level."""
     return given.power(n, level)
 
 
@@ -32,7 +33,7 @@ class Size:
 @lru_cache(maxsize=1024)
 def size_needed(given: Assumptions, level: float, target: float) -> Size:
     """The sizes that reach the target against this control. An arm that is no better has none."""
-    sizes = _first_sizes(given, equal=False)
+    sizes = _first_sizes(given)
 
     def at(n: int) -> Power:
         return power(given, n, level)
@@ -47,21 +48,26 @@ def size_needed(given: Assumptions, level: float, target: float) -> Size:
 
 
 @lru_cache(maxsize=1024)
-def equal_groups_needed(given: Assumptions, level: float, target: float) -> int | None:
-    """The smallest size that reaches the target if the control is as large as the arm."""
+def arm_needed(given: Assumptions, level: float, target: float, allocation: float) -> int | None:
+    """The smallest size that reaches the target with this many controls for each patient."""
 
     def at(n: int) -> Power:
-        return power(replace(given, control_n=n), n, level)
+        return power(allocated(given, n, allocation), n, level)
 
-    sizes = _first_sizes(given, equal=True)
+    sizes = _first_sizes(given, allocation)
     return _first(at, sizes, target, reaching=True) if given.benefit > 0 else None
 
 
-def _first_sizes(given: Assumptions, *, equal: bool) -> list[int]:
+def allocated(given: Assumptions, n: int, allocation: float) -> Assumptions:
+    """With the control that an arm of ``n`` brings, rounded up."""
+    return replace(given, control_n=max(given.method.test.fewest, math.ceil(n * allocation - 1e-9)))
+
+
+def _first_sizes(given: Assumptions, allocation: float | None = None) -> list[int]:
     """Where a search begins: sizes a third apart, and both sides of a change of test."""
-    spread = np.geomspace(given.method.test.fewest, MAX_PATIENTS, 45)
+    spread = np.geomspace(given.method.test.fewest, MAX_PATIENTS / max(1, allocation or 1), 45)
     sizes, limit = set(spread.round().astype(int).tolist()), given.method.test.limit or 0
-    if (last := limit // 2 if equal else limit - given.control_n) > 0:
+    if (last := int(limit / (1 + allocation)) if allocation else limit - given.control_n) > 0:
         sizes |= {last, last + 1}
     return sorted(sizes)
 
@@ -113,7 +119,7 @@ def curves(given: Assumptions, level: float, n: int, size: Size) -> tuple[Curve,
         return curve(range(fewest, last + 1)), None
     spread = np.linspace(fewest, last, _CURVE_POINTS).round().astype(int).tolist()
     whole = curve(sorted({*spread, n, size.smallest or n, size.holds_from or n}))
-    if not given.method.test.discrete:
+    if not given.saw_toothed:
         return whole, None
     centre = size.smallest or n
     stop = min(size.holds_from or centre, centre + _EVERY_SIZE_UP_TO) + 15

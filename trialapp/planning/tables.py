@@ -70,7 +70,7 @@ def side_by_side(plans: Mapping[str, Plan]) -> PlanTable:
 def _summary(plan: Plan) -> dict[str, str]:
     summary = {
         "Starts from": explanations.basis(plan),
-        "Test": explanations.test(plan.given),
+        "Test": explanations.test(plan.given.method),
         "Assumes": plan.given.truth,
         "Patients": f"{plan.n:,} in an arm, {plan.given.control_n:,} in the control",
         "Target power": figures.percent(plan.target),
@@ -109,7 +109,7 @@ def _assumed(arm: Coming) -> str:
     if arm.assume == "p-value":
         return f"p = {p}"
     if arm.assume == "effect":
-        value = figures.percent(given.effect) if given.IN_PERCENT else f"{given.effect:g}"
+        value = figures.percent(given.effect) if given.EFFECT.percent else f"{given.effect:g}"
         return f"True {given.EFFECT.name} {value}, {figures.count(arm.n, 'patient')}"
     return f"Shows {given.shows(arm.n)}: p = {p}"
 

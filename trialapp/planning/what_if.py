@@ -8,6 +8,7 @@ from pydantic import Field, JsonValue
 from trialapp import endpoints
 from trialapp.checks import MAX_NAME
 from trialapp.endpoints import Group
+from trialapp.endpoints.choosing import default_test
 from trialapp.endpoints.power import assumptions_of
 from trialapp.trial import Analysis, State, evidence
 from trialapp.trial.ledger.design import Stored
@@ -42,7 +43,7 @@ class WhatIf(Stored):
     ``blank`` holds a blank design's settings, or None to start from the trial as it stands.
 
     ``test`` is used only where the trial's p-values are supplied. ``effect`` is the arm's true
-    rate, or its true difference in means. ``new_bound`` is a proposed N, or a sequence's new tail.
+    rate, difference in means, or ratio. ``new_bound`` is a proposed N, or a sequence's new tail.
     """
 
     version: Literal[1] = 1
@@ -53,6 +54,7 @@ class WhatIf(Stored):
     control_n: int
     control_rate: float | None = None
     sd: float | None = None
+    control_shares: tuple[float, ...] | None = Field(default=None, exclude_if=lambda x: not x)
     effect: float
     n: int
     target: float = 0.8
@@ -81,9 +83,12 @@ def starting_point(state: State | None, endpoint: str, better: str, *, blank: bo
     found = endpoints.find(endpoint)
     kind, step = assumptions_of(found), _DETECTABLE * math.sqrt(1 / n + 1 / m)
     control, sigma = present_control(state, endpoint), design.sigma if design else None
+    if design and design.margin and not blank:
+        step = 0  # an arm that is as good as its control
     effect, baseline = kind.example(control, sigma, step * found.directions[better])
+    test = default_test(found, ["margin"] if design and design.margin else []) or found.test()
     named: dict[str, Any] = {"effect": effect, kind.BASELINE.name: baseline}
-    named |= {"test": found.test().name, "arms": _coming_arms(None if blank else state)}
+    named |= {"test": test.name, "arms": _coming_arms(None if blank else state)}
     return WhatIf(endpoint=endpoint, better=better, n=n, control_n=m, **named)
 
 

@@ -182,6 +182,16 @@ class Column:
         equal = np.array([_amount(value) in numbers for value in values], bool)[codes]
         return replace(self, cells=pc.if_else(equal | self.among(missing), NO_VALUE, self.cells))
 
+    def among_its_numbers(self, codes: Sequence[str]) -> list[str]:
+        """Those of these values that lie between the column's other numbers."""
+        amounts = {code: _amount(code) for code in codes}
+        others = set(map(_amount, self.distinct[0])) if codes else set()
+        numbers = [x for x in others - set(amounts.values()) if x is not None and x == x]
+        low, high = min(numbers, default=0), max(numbers, default=0)
+        return [
+            code for code, x in amounts.items() if x in others - {None} and low < (x or 0) < high
+        ]
+
     def text(self) -> Flags:
         """Which cells the file holds as text."""
         return np.ones(len(self), dtype=np.bool_) if self.stored is None else ~self.stored

@@ -38,6 +38,7 @@ TOTAL = re.compile(
 NO_OUTCOME, NO_PATIENTS = "no outcome", "no patients"
 # A code for missing, such as 99, may be a true label or a true number of patients.
 _NEVER_CODED = ("arm", "id", "n", "control_n", "count", "batch", "lags")
+_TERM = "term "  # before a design's name for a column, it makes a key among the roles
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -73,10 +74,9 @@ class Fields:
         self.notes = [*table.notes, f"Read as a file of {self.layout.shape}: {roles}."]
         self._kept: Ints | None = None  # all the rows, until one is left out
         self._left_out = Counter(table.left_out)
-        self._whole = {
-            role: table.columns[name].without(() if role in _NEVER_CODED else reading.missing)
-            for role, name in columns.items()
-        }
+        self._terms = self._find_terms() if self.layout.shape == PATIENTS else {}
+        columns = columns | {_TERM + name: heading for name, heading in self._terms.items()}
+        self._whole = {role: self._declared(role, name) for role, name in columns.items()}
         self._columns: dict[str, Column] = {}
         self._check_row_lengths()
         if table.sheet is not None:
@@ -97,6 +97,11 @@ class Fields:
 
     def __len__(self) -> int:
         return len(self.table if self._kept is None else self._kept)
+
+    @property
+    def kept(self) -> dict[str, Column]:
+        """The columns that the design keeps, by its names for them."""
+        return {name: self[_TERM + name] for name in self._terms}
 
     def places(self, at: Ints | Flags | slice = slice(None)) -> Ints:
         """Where the rows in use, or these among them, stand in the table."""
@@ -123,7 +128,7 @@ class Fields:
 
     def unused(self) -> list[Column]:
         """The table's columns that have no role, whole."""
-        taken = set(self.layout.columns.values())
+        taken = {*self.layout.columns.values(), *self._terms.values()}
         return [column for name, column in self.table.columns.items() if name not in taken]
 
     def suspect(self, suspicion: Suspicion) -> None:
@@ -187,13 +192,47 @@ class Fields:
                     self.problems.add(column, last, "is a row of totals; delete it")
                 return
 
+    def _find_terms(self) -> dict[str, str]:
+        table, roles = self.table, {name: role for role, name in self.layout.columns.items()}
+        found = {name: heading for name in self.reading.keep if (heading := table.match(name))}
+        for name in self.reading.need:
+            if name not in found:
+                raise TrialError(
+                    f"{table.name} has no column {quoted(name)}, which the design needs. Add it, "
+                    f"or mend the design's name for it. The columns are {listed(table.columns)}."
+                )
+        for heading in found.values():
+            if heading in roles:
+                raise TrialError(
+                    f"The column {quoted(heading)} has the role {roles[heading]}, so the design "
+                    "cannot adjust for it too. Take it out of the design."
+                )
+        if found:
+            self.notes.append(f"The design also uses {listed(found.values())}.")
+        return found
+
+    def _declared(self, role: str, name: str) -> Column:
+        """The column without the values that mean missing. The outcome's code, such as 9, may be
+        a true time or age."""
+        column, codes = (
+            self.table.columns[name],
+            () if role in _NEVER_CODED else self.reading.missing,
+        )
+        if (role == "time" or role.startswith(_TERM)) and (true := column.among_its_numbers(codes)):
+            self.warnings.append(
+                f"In {quoted(name)}, {listed(true)} lies among the other numbers, so there it is "
+                "taken as true, and not as missing. If it is missing, blank those cells."
+            )
+            codes = tuple(code for code in codes if code not in true)
+        return column.without(codes)
+
     def _fill_by_patient(self) -> None:
         """A long export, as REDCap's, has a patient's arm and date on one row of theirs only."""
         if self.layout.shape != PATIENTS:
             return
         named = [self._whole["id"]] if "id" in self else []
         named = named or [column for column in self.unused() if may_identify(column.name)]
-        for role in ("arm", "enrolled"):
+        for role in ("arm", "enrolled", *(_TERM + name for name in self._terms)):
             if role in self and len(empty := blanks(self[role].cells)):
                 ids = next((c for c in named if not len(repeats(self.in_use(c).cells)[0])), None)
                 self._whole[role] = shared_by_patient(self._whole[role], ids)

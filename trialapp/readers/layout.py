@@ -5,11 +5,20 @@ from dataclasses import dataclass
 from itertools import filterfalse
 
 from trialapp import checks, endpoints
-from trialapp.endpoints import EVENTS, MEASUREMENTS, Endpoint
+from trialapp.endpoints import EVENTS, MEASUREMENTS, TIMES, Endpoint
 from trialapp.errors import TrialError
-from trialapp.readers import roles
+from trialapp.readers import model_roles, roles
 from trialapp.readers.reading import Question, Reading, listed, quoted
-from trialapp.readers.roles import ARMS, P_VALUES, PATIENTS, ROLES, SHAPES, Role, heading_key
+from trialapp.readers.roles import (
+    ARMS,
+    ESTIMATES,
+    P_VALUES,
+    PATIENTS,
+    ROLES,
+    SHAPES,
+    Role,
+    heading_key,
+)
 from trialapp.readers.table import Table
 from trialapp.readers.tallies import holds_counts, is_tally
 
@@ -37,7 +46,8 @@ def suggest(table: Table, reading: Reading) -> Layout:
     """The layout as far as the headings and the user's choices show it."""
     chosen = {role: name and table.match(name) for role, name in reading.columns.items()}
     ranked: dict[str, dict[int, list[str]]] = {}
-    for name in table.columns:
+    free = model_roles.free_columns(table, reading)
+    for name in free:
         found = roles.recognise(name)
         if found and name not in chosen.values():
             role, rank = found
@@ -51,9 +61,17 @@ def suggest(table: Table, reading: Reading) -> Layout:
     fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
     own = {role: table.match(role) for role in roles.own_roles(reading.asked)}
     fits |= {role: [name] for role, name in (own | chosen).items() if name}
+    if estimates := model_roles.estimated(free, fits, reading):
+        return _layout(ESTIMATES, estimates)
+    if reading.asked and reading.asked.holds == TIMES:
+        fits = model_roles.timed(free, fits, chosen)
     if "count" not in chosen and reading.shape != ARMS:
         fits |= _count(table, fits, reading)
     shape = reading.shape or _shape(table, fits, {role for role in chosen if chosen[role]})
+    if not reading.shape and reading.as_rows and {"outcome", "time"} & set(fits):
+        shape = PATIENTS
+    elif shape == ARMS and "p_value" in fits and reading.asked and reading.asked.needs_rows:
+        shape = reading.shape or P_VALUES
     # A heading such as "response" or "deaths" serves for a count and for one patient's outcome.
     wanted, other = ("events", "outcome") if shape == ARMS else ("outcome", "events")
     if other in fits and not {wanted, "mean"} & {*fits, *chosen} and other not in chosen:
@@ -67,7 +85,10 @@ def suggest(table: Table, reading: Reading) -> Layout:
     fits = {role: fits[role] for role in roles.roles_of(shape, reading.asked) if role in fits}
     if shape == ARMS and "se" in roles.roles_of(shape, reading.asked):
         fits = _with_standard_errors(table, fits, set(chosen))
-    fits |= _other_summaries(table, fits, set(chosen))
+    return _layout(shape, fits | _other_summaries(table, fits, set(chosen)))
+
+
+def _layout(shape: str, fits: dict[str, list[str]]) -> Layout:
     return Layout(
         shape,
         {role: names[0] for role, names in fits.items() if len(names) == 1},
@@ -77,7 +98,7 @@ def suggest(table: Table, reading: Reading) -> Layout:
 
 def choose(table: Table, reading: Reading) -> Layout:
     """The whole layout, or a question on the first role that is not settled."""
-    known = ROLES | roles.own_roles(reading.asked)
+    known = ROLES | roles.MODEL_ROLES | roles.own_roles(reading.asked)
     for role, name in reading.columns.items():
         checks.choice("The role of a column", role, known)
         if name:
@@ -85,6 +106,9 @@ def choose(table: Table, reading: Reading) -> Layout:
     layout = suggest(table, reading)
     columns = layout.columns
     for role, name in reading.columns.items():
+        if name and role == "time" and layout.shape == PATIENTS and role not in columns:
+            timed = endpoints.holding(TIMES).name
+            raise TrialError(f"The role time needs the endpoint {timed} (--endpoint {timed}).")
         if name and role not in columns:
             raise TrialError(
                 f"{table.name} is read as a file of {layout.shape}, which has no role {role}. "
@@ -97,6 +121,10 @@ def choose(table: Table, reading: Reading) -> Layout:
     for role, name in columns.items():
         if twin := next((o for o in columns if o != role and columns[o] == name), None):
             raise TrialError(f"The column {quoted(name)} cannot be both {role} and {twin}.")
+    if {"se", "ci_low"} <= columns.keys() or {"se", "ci_high"} <= columns.keys():
+        raise TrialError(
+            "An estimate takes its standard error or its interval. Choose one of them."
+        )
     for role in roles.SE_ROLES:
         if role in columns and (rival := role.replace("se", "sd")) in columns:
             raise TrialError(f"The role {role} takes the place of {rival}. Choose one of them.")
@@ -114,8 +142,13 @@ def choose(table: Table, reading: Reading) -> Layout:
             "A file needs arm, n and events; or arm, n, mean and sd; or arm and outcome for each "
             "patient; or p_value."
         )
-        if lacking[0].endswith("sd"):
+        if layout.shape == ESTIMATES:
+            needs = "A file of estimates needs arm and estimate, with se or ci_low and ci_high."
+        elif reading.asked and reading.asked.holds == TIMES:
+            needs = "A time to an event needs arm, time and outcome for each patient."
+        elif lacking[0].endswith("sd"):
             needs += " A standard error may take the place of sd, as the role se."
+        known |= roles.roles_of(layout.shape, reading.asked)
         text = f"No column of {table.name} is known to hold the {_words(known[lacking[0]])}."
         raise _ask(lacking[0], list(table.columns), text, f"{needs} ")
     return layout
@@ -213,8 +246,20 @@ def _shape(table: Table, fits: dict[str, list[str]], chosen: set[str]) -> str:
 
 
 def _required(table: Table, layout: Layout, asked: Endpoint | None) -> list[str]:
-    if layout.shape != ARMS:
-        return ["p_value"] if layout.shape == P_VALUES else ["arm", "outcome"]
+    if layout.shape == ESTIMATES:
+        ends = not {"ci_low", "ci_high"}.isdisjoint(layout.columns)
+        return ["arm", "estimate", *(["ci_low", "ci_high"] if ends else ["se"])]
+    if layout.shape == PATIENTS:
+        return [
+            role for role in ("arm", "outcome", "time") if role in roles.roles_of(PATIENTS, asked)
+        ]
+    if layout.shape == P_VALUES:
+        return ["p_value"]
+    if asked and asked.needs_rows:
+        raise TrialError(
+            f"{table.name} seems to have a row for each arm, and totals cannot hold {asked.holds}. "
+            "Give a row for each patient, or each arm's estimate."
+        )
     columns, needed = layout.columns, ["arm"]
     own = any(role.startswith("control_") for role in columns)
     for prefix in ("", "control_") if own else ("",):

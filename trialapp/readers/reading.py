@@ -20,6 +20,9 @@ class Reading:
     label for the control, or "" if it has none. Filters in ``where`` on one column are
     alternatives; those on different columns must all hold. ``table`` is the number or the title of
     one of several, or "all". ``accept`` has the keys of the suspicions that are unfounded.
+
+    A design may ``keep`` further columns of patients, of which it has ``need`` of some, and want
+    them ``as_rows`` even without any.
     """
 
     sheet: str | None = None
@@ -38,6 +41,12 @@ class Reading:
     missing: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     accept: tuple[str, ...] = ()
+    scale: str | None = None
+    eligible: Mapping[str, str] = field(default_factory=dict)
+    categories: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    need: tuple[str, ...] = ()
+    as_rows: bool = False
 
     def answered(self, choice: str, value: Any) -> "Reading":
         """With this value set for a choice, or added to one that takes several."""

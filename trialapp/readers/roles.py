@@ -4,10 +4,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from trialapp.endpoints import Endpoint
+from trialapp.endpoints import TIMES, Endpoint
 from trialapp.readers.cells import clean
 
-ARMS, PATIENTS, P_VALUES = "arms", "patients", "p-values"
+ARMS, PATIENTS, P_VALUES, ESTIMATES = "arms", "patients", "p-values", "estimates"
 
 OUTCOME_ROLES = ("n", "events", "mean", "sd")
 COMPARATOR_ROLES = tuple(f"control_{role}" for role in OUTCOME_ROLES)
@@ -22,8 +22,9 @@ SHAPES = {
         *("arm", *OUTCOME_ROLES, *DATE_ROLES, "batch"),
         *(*SUPPLIED_ROLES, *COMPARATOR_ROLES, *SE_ROLES),
     ),
-    PATIENTS: ("arm", "outcome", "id", "enrolled", "count"),
+    PATIENTS: ("arm", "outcome", "time", "id", "enrolled", "count"),
     P_VALUES: ("p_value", "arm", "id", "date", "batch", "lags", "direction"),
+    ESTIMATES: ("arm", "estimate", "se", "ci_low", "ci_high", "df", "date", "batch"),
 }
 
 
@@ -98,6 +99,16 @@ for _name in (*OUTCOME_ROLES, "se"):
     )
 
 
+# Their headings are in `model_roles`, and `recognise` knows none of them.
+MODEL_ROLES = {
+    "time": Role("Time to the event or to censoring", ()),
+    "estimate": Role("Estimate", ()),
+    "ci_low": Role("Low end of the 95% interval", ()),
+    "ci_high": Role("High end of the 95% interval", ()),
+    "df": Role("Degrees of freedom", ()),
+}
+
+
 def own_roles(endpoint: Endpoint | None) -> dict[str, Role]:
     """Roles for those of an endpoint's fields that `ROLES` lacks, each known by its name alone.
 
@@ -112,8 +123,12 @@ def own_roles(endpoint: Endpoint | None) -> dict[str, Role]:
 
 
 def roles_of(shape: str, endpoint: Endpoint | None) -> dict[str, Role]:
-    idle = SE_ROLES if endpoint and "sd" not in endpoint.columns else ()
-    known = {role: ROLES[role] for role in SHAPES[shape] if role not in idle}
+    idle = SE_ROLES if shape == ARMS and endpoint and "sd" not in endpoint.columns else ()
+    known = {role: (ROLES | MODEL_ROLES)[role] for role in SHAPES[shape] if role not in idle}
+    if "time" in known and endpoint and endpoint.holds == TIMES:
+        known["outcome"] = Role("Event, or censoring", ())
+    else:
+        known.pop("time", None)
     return known | own_roles(endpoint) if shape == ARMS else known
 
 
@@ -163,3 +178,7 @@ def may_identify(heading: str) -> bool:
 
 def marks_censoring(heading: str) -> bool:
     return bool(_CENSORING.search(heading))
+
+
+def is_cnsr(heading: str) -> bool:
+    return heading_key(heading) == "cnsr"

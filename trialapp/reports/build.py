@@ -17,6 +17,7 @@ from trialapp.reports.sections import (
     record,
     summary,
 )
+from trialapp.reports.writers import r_rows
 from trialapp.store.handle import Trial
 from trialapp.trial import State, fold
 from trialapp.trial.ledger.blinding import blind
@@ -33,6 +34,13 @@ def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False
     # What is blinded now was blinded then, but arms decided since were running then. So the open
     # state is blinded afresh once cut, which gives every reader the report made on that day.
     return earlier if closed else blind(fold(earlier.records, earlier.name))
+
+
+def with_rows(report: Report, trial: Trial) -> Report:
+    """For the R check, which refits a model on patients' rows only for a statistician."""
+    if trial.can_edit and r_rows.needs_patients(report.state):
+        return replace(report, with_rows=trial.state)
+    return report
 
 
 def build(state: State, what_ifs: Sequence[str] = ()) -> Report:

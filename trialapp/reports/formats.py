@@ -49,7 +49,7 @@ FORMATS = {
         Format(
             "R",
             "R check",
-            "A script in base R that recomputes every p-value and level.",
+            "A script in R that recomputes every p-value and level.",
             "text/plain",
             "r_check",
             whole=False,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from trialapp.charts.groups import Bars, Survival
 from trialapp.charts.model import Forest, Timeline, Trajectory
 from trialapp.trial import State
 
@@ -79,7 +80,7 @@ class Table:
 class Chart:
     """``alt`` tells someone who cannot see the chart what it shows."""
 
-    data: Trajectory | Timeline | Forest
+    data: Trajectory | Timeline | Forest | Survival | Bars
     alt: str
     sheets: Sequence[Sheet] = ()
     kind: Literal["chart"] = "chart"
@@ -97,9 +98,11 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """``state`` is all that the report was made from; for an open report it is blinded."""
+    """``state`` is all that the report was made from; for an open report it is blinded. Only the
+    R check reads ``with_rows``, which a statistician's report may have."""
 
     state: State = field(repr=False)
+    with_rows: State | None = field(default=None, repr=False)
     subtitle: str
     sections: Sequence[Section]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from trialapp import endpoints
 from trialapp.endpoints import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
@@ -73,9 +74,13 @@ def _tests(design: Scenario) -> list[dict[str, str]]:
     if not isinstance(model, Platform):
         return [{}]
     found, tests = [], model.outcome.TESTS
-    own = design.keys.get("test", next(iter(tests)))
+    own = (
+        model.approach(design.keys).test
+        if model.margin
+        else design.keys.get("test", next(iter(tests)))
+    )
     for name, test in tests.items():
-        if name == own or not test.takes_sigma:
+        if name == own or (model.outcome.EXACT and not test.takes_sigma):
             with suppress(TrialError):
                 found.append({"test": model.approach({**design.keys, "test": name}).test})
     return found
@@ -84,7 +89,8 @@ def _tests(design: Scenario) -> list[dict[str, str]]:
 def without_effects(scenario: Scenario) -> Scenario:
     """The same design with no effective arm."""
     keys, arms = scenario.keys, scenario.model.tests
-    change = {"effects": [0] * arms} if "effects" in keys else {"effective_share": [0]}
+    none = scenario.model.outcome.at_null if isinstance(scenario.model, Platform) else 0
+    change = {"effects": [none] * arms} if "effects" in keys else {"effective_share": [0]}
     return make_scenario({**keys, **change})
 
 
@@ -123,6 +129,7 @@ def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
         "test": model.test(approach).name,
         "sigma": scenario.keys.get("sigma") if model.test(approach).takes_sigma else None,
         "sided": model.sided,
+        "margin": model.margin,
         "controls": approach.controls,
         "arm_size": model.arm_size,
         "control_size": model.control_size,
@@ -131,13 +138,14 @@ def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
 
 def check_direction(ranking: Ranking, better: str | None) -> None:
     """Power for a rise in a rate is not that for a fall, so the ranking holds one way only."""
-    model, simulated = ranking.scenario.model, ranking.scenario.keys.get("better", "higher")
+    model = ranking.scenario.model
     if (
         isinstance(model, Platform)
         and not model.outcome.SYMMETRIC
-        and better not in (None, simulated)
+        and better not in (None, model.better)
     ):
+        what = endpoints.find(model.outcome.ENDPOINT).quantity.partition(" ")[0]
         raise TrialError(
-            f"This ranking is for a trial where a {simulated} rate is better. For a {better} one, "
-            'change "Better is" above and choose again.'
+            f"This ranking is for a trial where a {model.better} {what} is better. For a "
+            f'{better} one, change "Better is" above and choose again.'
         )

@@ -53,6 +53,11 @@ class Model(ABC):
     def setting(self, approach: Approach) -> Setting:
         """What a proof may assume of the tests."""
 
+    @property
+    def notes(self) -> list[str]:
+        """How it draws its data, where a reader would expect otherwise."""
+        return []
+
     def caution(self, approach: Approach) -> str | None:
         """An assumption that flatters this approach."""
         return None

@@ -11,7 +11,7 @@ from scipy.special import bdtr
 
 from trialapp import checks, endpoints
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints import Null, Test
+from trialapp.endpoints import Test
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Setting
@@ -21,7 +21,7 @@ from trialapp.trial import CONTROL_POLICIES
 
 _RANDOM_EFFECTS = ("arms", "effective_share", "effect")
 _SHARED = (*_RANDOM_EFFECTS, "effects", "arm_size", "control_size", "better", "sided", "test")
-_BASELINES = ("control_rate", "sigma")
+_BASELINES = ("control_rate", "sigma", "control_shares")
 _TIMING = ("stagger", "earlier_controls", "drift", "controls")
 _PAST = ("recorded", "next_lag", "selected_control")
 MAX_ARMS = 1_000
@@ -42,7 +42,9 @@ class Platform(Model):
         signs, outcomes = endpoints.find(endpoint).directions, simulated()[endpoint]
         self.better = checks.choice("better", keys.get("better", next(iter(signs))), signs)
         self.sided = checks.choice("sided", keys.get("sided", 1), (1, 2))
-        null = Null(sign=signs[self.better], sided=self.sided)
+        self.margin = keys.get("margin")
+        given = {"better": self.better, "sided": self.sided, "margin": self.margin}
+        null = endpoints.find(endpoint).method(**given).null
         self.outcome = outcomes(keys.get(outcomes.KEY), null)
         self.arm_size = patients(keys, "arm_size")
         self.control_size = patients(keys, "control_size")
@@ -50,12 +52,15 @@ class Platform(Model):
         self.effects = self._read_effects(keys)
 
     def _read_effects(self, keys: Keys) -> list[Floats | float]:
+        """With a margin, an arm that is not effective lies on it."""
+        none = self.outcome.at_null
+        self.outcome.check_change("The margin's effect", none)
         if "effects" not in keys:
             self.tests = checks.whole("arms", keys.get("arms"), least=1, most=MAX_ARMS)
             self.shares = read_shares(keys)
-            effect = checks.number("effect", keys.get("effect"), above=0)
+            effect = checks.number("effect", keys.get("effect"), above=none)
             self.outcome.check_change("effect", effect)
-            return [0.0, effect]
+            return [none, effect]
         if clash := [key for key in _RANDOM_EFFECTS if key in keys]:
             raise TrialError(f"effects gives every arm its effect, so leave out {clash[0]}.")
         given = listed("effects", keys["effects"], most=MAX_ARMS, of="numbers, one for each arm")
@@ -64,11 +69,11 @@ class Platform(Model):
             self.outcome.check_change(label, checks.number(label, effect))
         effects = np.array(given, dtype=np.float64)
         self.tests, self.shares = len(effects), (None,)
-        self.fixed = effects > 0 if self.sided == 1 else effects != 0
+        self.fixed = effects > none if self.sided == 1 else effects != 0
         return [effects]
 
     def approach(self, keys: Keys) -> Approach:
-        tests = self.outcome.TESTS
+        tests = {n: t for n, t in self.outcome.TESTS.items() if t.takes_margin or not self.margin}
         test = checks.choice("test", keys.get("test", next(iter(tests))), tests)
         controls = checks.choice("controls", keys.get("controls", self.controls), CONTROL_POLICIES)
         self.outcome.check_sizes(test, self.arm_size, self.control_sizes(controls))
@@ -76,6 +81,12 @@ class Platform(Model):
 
     def draw(self, rng: np.random.Generator, rows: int, approaches: Sequence[Approach]) -> PValues:
         return self.outcome.draw(rng, rows, self.enrol(rng, rows), approaches)
+
+    @property
+    def notes(self) -> list[str]:
+        limit = "Each arm's estimate is drawn from its normal limit, and not from patients' rows."
+        margin = "An arm that is not effective is worse than its control by just the margin."
+        return [limit] * (not self.outcome.EXACT) + [margin] * bool(self.margin)
 
     def test(self, approach: Approach) -> Test:
         return self.outcome.TESTS[approach.test]
@@ -141,19 +152,26 @@ class StaggeredPlatform(Platform):
     opens ``stagger`` later, and ``drift`` improves everyone's outcome evenly from start to end.
     """
 
-    KEYS: ClassVar[tuple[str, ...]] = (*_SHARED, "endpoint", *_BASELINES, *_TIMING, *_PAST)
+    KEYS: ClassVar[tuple[str, ...]] = (
+        *_SHARED,
+        "endpoint",
+        "margin",
+        *_BASELINES,
+        *_TIMING,
+        *_PAST,
+    )
 
     def __init__(self, keys: Keys) -> None:
         endpoint = checks.choice("endpoint", keys.get("endpoint"), simulated())
         for other in simulated().values():
-            if other.KEY in keys and endpoint != other.ENDPOINT:
+            if other.KEY in keys and other.KEY != simulated()[endpoint].KEY:
                 raise TrialError(f"endpoint is {endpoint!r}, so leave out {other.KEY}.")
         super().__init__(keys, endpoint, controls=CONTROL_POLICIES[0])
         self.stagger = patients(keys, "stagger", least=0, default=0)
         earlier = patients(keys, "earlier_controls", least=0, default=0)
         self.drift = checks.number("drift", keys.get("drift", 0))
         self.outcome.check_change("drift", self.drift)
-        for effect in (np.min(self.effects[-1]), np.max(self.effects[-1])):
+        for effect in (np.min(self.effects[0]), np.min(self.effects[-1]), np.max(self.effects[-1])):
             self.outcome.check_change("The effect plus the drift", effect + self.drift)
         self.recorded = _read_recorded(keys.get("recorded", []))
         self.next_lag = checks.whole("next_lag", keys.get("next_lag", 0), most=len(self.recorded))

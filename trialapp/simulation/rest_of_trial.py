@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median_low
 from typing import Any
 
+from trialapp.endpoints import Method
 from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
 from trialapp.online import PARAMETER_HELP
@@ -25,7 +26,7 @@ def facts(state: State) -> dict[str, Any]:
         "endpoint": _outcomes(state).ENDPOINT,
         "better": design.better or "higher",
         "sided": design.sided,
-        "controls": design.controls,
+        "controls": "concurrent" if design.method.timed else design.controls,
         "alpha": rule.alpha,
         "bound": rule.bound,
     }
@@ -63,7 +64,7 @@ def assumptions(state: State) -> dict[str, Any]:
     enrolled = state.endpoint.pool(cohorts_of(evidence.control_entries(state, state.control)))
     control = enrolled or evidence.last_seen(state)
     baseline, sd, room = outcomes.guess(control, design.sigma, design.method.null.sign > 0)
-    left = state.slots_left
+    left, margin = state.slots_left, _margin(design.method, baseline)
     keys = {
         outcomes.KEY: baseline,
         "arms": max(len(state.queue), _USUAL_ARMS) if left is None else min(left, _MOST_ARMS),
@@ -76,6 +77,8 @@ def assumptions(state: State) -> dict[str, Any]:
         "earlier_controls": min(enrolled.n if enrolled else 0, MAX_PATIENTS),
         "drift": 0,
     }
+    if margin:
+        keys |= {"margin": margin, "effect": 0}
     return keys | {"test": _test(state, facts(state) | keys)}
 
 
@@ -86,10 +89,11 @@ def _outcomes(state: State) -> type[Outcomes]:
 
 
 def _test(state: State, keys: dict[str, Any]) -> str:
-    """The trial's own test, or a quick one for supplied p-values and tables that are too large."""
+    """The trial's own test, or a quick one for supplied p-values, adjusted tests and tables that
+    are too large."""
     outcomes, own = _outcomes(state), state.design.method.test
     names = {test: name for name, test in outcomes.TESTS.items()}
-    if not own.computed:
+    if not own.computed or (own.on_rows and own not in names):
         return outcomes.QUICK
     if own not in names:
         raise TrialError(f"There is no simulation of the test {own.name}.")
@@ -97,6 +101,27 @@ def _test(state: State, keys: dict[str, Any]) -> str:
         return StaggeredPlatform(keys).approach({"test": names[own], "controls": "all"}).test
     except TrialError:
         return outcomes.QUICK
+
+
+def _margin(method: Method, baseline: Any) -> float | None:
+    """On the endpoint's own scale. An odds ratio becomes a difference at the control's rate."""
+    own = method.margin_scale
+    if method.margin is None or (own and own.is_ratio) in (None, method.endpoint.scale.is_ratio):
+        return method.margin
+    if method.endpoint.scale.is_ratio:
+        raise TrialError("There is no simulation of a margin that is a difference in time.")
+    odds = baseline / (1 - baseline) * method.margin**-method.null.sign
+    return float(f"{abs(odds / (1 + odds) - baseline):.3g}")
+
+
+def stand_in(state: State) -> str | None:
+    """What to know where the trial's adjusted test is not itself simulated."""
+    if not state.design.method.adjusted:
+        return None
+    return (
+        "The trial's strata and covariates are not simulated. The test below stands in for its "
+        "own, and takes no credit for what they explain."
+    )
 
 
 def _size(planned: int | None, seen: Sequence[int | None]) -> int:

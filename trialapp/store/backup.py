@@ -11,7 +11,7 @@ from sqlalchemy import Table, insert, select
 from trialapp.errors import TrialError
 from trialapp.store.database import Database
 from trialapp.store.location import Location, describe, file_of, is_sqlite, locate
-from trialapp.store.schema import events, metadata, trials
+from trialapp.store.schema import events, metadata, patient_rows, trials
 
 Rows = dict[Table, list[dict[str, Any]]]
 
@@ -39,6 +39,7 @@ def _read(database: Database) -> Rows:
         return {
             table: [row._asdict() for row in connection.execute(select(table))]
             for table in metadata.sorted_tables
+            if not (database.behind and table is patient_rows)
         }
 
 

@@ -34,11 +34,13 @@ class Database:
         self._engine = _sqlite(file) if is_sqlite(self.url) else _postgresql(self.url)
         # A database in memory has the one connection.
         self._turn = threading.RLock() if is_sqlite(self.url) and not file else nullcontext()
+        self.behind = False  # it could not be migrated, as when read-only, and is read as it is
         try:
             self._migrate(create)
         except TrialError:
-            self.close()
-            raise
+            if not self.behind:
+                self.close()
+                raise
 
     @contextmanager
     def transaction(self, mode: Mode = "read") -> Iterator[Connection]:
@@ -46,6 +48,8 @@ class Database:
 
         Only in a snapshot or a write are several statements sure to see the same data.
         """
+        if mode == "write" and self.behind:
+            self._migrate(create=False)
         with self._begin(mode) as connection:
             if mode == "write":
                 versions.check_unchanged(connection)
@@ -85,8 +89,10 @@ class Database:
         if found is None and not create:
             raise StorageError(f"{describe(self.url)} is empty: trialapp has never used it.")
         if found != versions.HEAD:
+            self.behind = found == versions.WITHOUT_ROWS
             with self._begin("write") as connection:
                 versions.upgrade(connection)
+        self.behind = False
 
 
 def _prepare(file: Path, create: bool) -> None:

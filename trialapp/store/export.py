@@ -1,5 +1,7 @@
 """A whole ledger as versioned JSON, and its restoration in another store."""
 
+import base64
+import binascii
 import hashlib
 import json
 import re
@@ -11,11 +13,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.store.store import Store
-from trialapp.trial import fold, make_design
+from trialapp.trial import Record, fold, make_design
 from trialapp.trial.ledger import chain
+from trialapp.trial.ledger.events import PatientsRecorded
 from trialapp.trial.verify import verify
 
-FORMAT = 1
+FORMAT = 2  # a trial without patients' rows is still written as format 1
 # Twenty times as many as a trial of the most arms has.
 MAX_EVENTS = 400_000
 
@@ -35,6 +38,7 @@ class _Export(BaseModel):
     fingerprint: str
     checksum: str
     events: list[dict[str, Any]] = Field(fail_fast=True)
+    patients: dict[str, str] = Field(default={}, fail_fast=True, exclude_if=lambda rows: not rows)
 
 
 def is_export(data: bytes, name: str) -> bool:
@@ -46,13 +50,15 @@ def is_export(data: bytes, name: str) -> bool:
 def export_bytes(trial: Trial) -> bytes:
     """The ledger as it is stored, blinded outcomes included. The same ledger gives equal bytes."""
     lines = trial.lines()
-    fingerprint = fold(chain.unseal(lines)).fingerprint
+    state, packed = fold(chain.unseal(lines)), trial.packed_rows()
+    fingerprint, named = state.fingerprint, sorted(_named(state.records) & packed.keys())
     export = _Export(
-        trialapp_export=FORMAT,
+        trialapp_export=FORMAT if named else 1,
         trial=trial.name,
         fingerprint=fingerprint,
         checksum=_checksum(trial.name, fingerprint),
         events=[line._asdict() for line in lines],
+        patients={sha256: base64.b64encode(packed[sha256]).decode() for sha256 in named},
     )
     return export.model_dump_json(indent=1).encode() + b"\n"
 
@@ -63,7 +69,7 @@ def restore(store: Store, data: bytes, file_name: str, trial_name: str | None = 
     The chain is checked and every decision recomputed before anything is stored.
     """
     try:
-        name, lines = _read(data)
+        name, lines, packed = _read(data)
     except TrialError as error:
         raise TrialError(f"{file_name} cannot be restored. {error} Nothing was changed.") from None
     name = name if trial_name is None else trial_name
@@ -72,28 +78,41 @@ def restore(store: Store, data: bytes, file_name: str, trial_name: str | None = 
             f"{file_name} cannot be restored as {name!r}: there is already a trial with that "
             "name, and an export is never merged into one. Give it another name."
         )
-    return store.restore(name, lines)
+    return store.restore(name, lines, packed)
 
 
 def _checksum(name: str, fingerprint: str) -> str:
     return hashlib.sha256(json.dumps([name, fingerprint]).encode()).hexdigest()
 
 
-def _read(data: bytes) -> tuple[str, list[chain.Line]]:
+def _named(records: list[Record]) -> set[str]:
+    events = (record.event for record in records)
+    return {e.rows.sha256 for e in events if isinstance(e, PatientsRecorded) and e.rows}
+
+
+def _read(data: bytes) -> tuple[str, list[chain.Line], dict[str, bytes]]:
     export = _parse(data)
     if export.checksum != _checksum(export.trial, export.fingerprint):
         raise TrialError("It is damaged: its name or its fingerprint does not match its checksum.")
     lines = [_line(position, fields) for position, fields in enumerate(export.events, 1)]
-    for record in chain.unseal(lines):
+    for record in (records := chain.unseal(lines)):
         if design := getattr(record.event, "design", None):
             # This names a procedure or a test that is unknown here.
             make_design(**design.settings | {"procedure": design.procedure, "test": design.test})
-    result = verify(lines, export.fingerprint)
+    try:
+        packed = {
+            name: base64.b64decode(text, validate=True) for name, text in export.patients.items()
+        }
+    except (binascii.Error, ValueError):
+        raise TrialError("It is damaged, at its field 'patients'.") from None
+    if packed.keys() - _named(records):
+        raise TrialError("It is damaged: it has patients' rows that no event names.")
+    result = verify(lines, export.fingerprint, packed)
     if result.problems:
         raise TrialError(result.problems[0])
     if result.fingerprint != export.fingerprint:
         raise TrialError("It is damaged: it has more events than its fingerprint counts.")
-    return export.trial, lines
+    return export.trial, lines, packed
 
 
 def _parse(data: bytes) -> _Export:

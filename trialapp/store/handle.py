@@ -12,7 +12,8 @@ from trialapp.store.ledgers import Key, Ledgers
 from trialapp.trial import Draft, State
 from trialapp.trial.ledger.chain import Line
 from trialapp.trial.ledger.events import Event, ScenarioSaved
-from trialapp.trial.rules.steps import Command, Steps
+from trialapp.trial.rules.data_steps import Command
+from trialapp.trial.rules.steps import Steps
 from trialapp.trial.verify import Verification, verify
 
 T = TypeVar("T")
@@ -90,7 +91,8 @@ class Trial(Steps):
         (True, ())
         """
         unblinded = self.can_edit
-        result = verify(self._ledgers.lines(self._key), fingerprint)
+        lines = self._ledgers.lines(self._key)  # first, so that no line's rows are yet to come
+        result = verify(lines, fingerprint, self._ledgers.packed(self._key))
         if unblinded:
             return result
         # A problem's first sentence says where it is. The rest may quote a refused step's data.
@@ -101,6 +103,11 @@ class Trial(Steps):
         """The whole ledger as it is stored, blinded outcomes included."""
         self._require_statistician()
         return self._ledgers.lines(self._key)
+
+    def packed_rows(self) -> dict[str, bytes]:
+        """The patients' rows as they are stored, by their hashes."""
+        self._require_statistician()
+        return self._ledgers.packed(self._key)
 
     def access_history(self) -> list[Change]:
         """Who was given or lost a role in this trial, oldest first. Empty on a laptop."""

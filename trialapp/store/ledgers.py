@@ -1,22 +1,27 @@
 """Every trial's ledger in one database: reading, appending, and a cache of their states."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection, bindparam, cast, insert, select
 
 from trialapp import checks
+from trialapp.endpoints import Patients
 from trialapp.errors import AlreadyRecorded, TrialError
 from trialapp.store.database import Database
-from trialapp.store.schema import add_row, events, trials
+from trialapp.store.schema import add_row, events, patient_rows, trials
 from trialapp.trial import Draft, State, fold
-from trialapp.trial.ledger import chain
+from trialapp.trial.ledger import chain, kept_rows
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.chain import Line
+from trialapp.trial.ledger.events import Event, PatientsRecorded
 
 T = TypeVar("T")
+
+_ROWS_KEPT = 64  # groups, in memory
 
 _KEYS = select(trials.c.id, trials.c.name)
 _KEY = _KEYS.where(trials.c.name_key == bindparam("name_key"))
@@ -43,6 +48,7 @@ class Ledgers:
         self._states: dict[Key, State] = {}
         self._blinded: WeakKeyDictionary[State, State] = WeakKeyDictionary()
         self._blinding = threading.Lock()
+        self._rows = lru_cache(_ROWS_KEPT)(self._read_rows)
 
     def every(self) -> list[Key]:
         """All the trials, in alphabetical order."""
@@ -58,6 +64,19 @@ class Ledgers:
         with self.database.transaction() as connection:
             return _lines(connection, key, first)
 
+    def packed(self, key: Key, sha256: str | None = None) -> dict[str, bytes]:
+        """Patients' rows as they are stored, by their hashes: all, or those with this one."""
+        if self.database.behind:
+            return {}
+        table = patient_rows.c
+        query = select(table.sha256, cast(table.packed, table.packed.type).label("_packed"))
+        query = query.where(table.trial_id == key.id, *[table.sha256 == sha256] * bool(sha256))
+        with self.database.transaction() as connection:
+            return {name: data for name, data in connection.execute(query)}  # noqa: C416
+
+    def _read_rows(self, key: Key, sha256: str) -> Patients:
+        return kept_rows.unpack(sha256, self.packed(key, sha256).get(sha256))
+
     def state(self, key: Key) -> State:
         """Reads only the lines that are new since the state in the cache."""
         cached = self._states.get(key)
@@ -70,7 +89,7 @@ class Ledgers:
             if cached:
                 state = cached.after(chain.unseal(lines[1:], after=cached.records[-1]))
             else:
-                state = fold(chain.unseal(lines), key.name)
+                state = fold(chain.unseal(lines), key.name, partial(self._rows, key))
         except TrialError as error:
             raise TrialError(f"The trial {key.name!r} cannot be opened. {error}") from None
         self._states[key] = state
@@ -84,14 +103,18 @@ class Ledgers:
             return self._blinded[state]
 
     def create(
-        self, name: str, lines: Sequence[Line], also: Callable[[Connection, Key], object]
+        self,
+        name: str,
+        lines: Sequence[Line],
+        packed: Mapping[str, bytes],
+        also: Callable[[Connection, Key], object],
     ) -> Key:
         """Store a new trial with its first lines, and in the same transaction run ``also``."""
         with self.database.transaction("write") as connection:
             if taken := _find(connection, name):
                 raise TrialError(f"There is already a trial called {taken.name!r}.")
             key = Key(add_row(connection, trials, name=name, name_key=checks.name_key(name)), name)
-            _insert(connection, key, lines)
+            _insert(connection, key, lines, packed)
             also(connection, key)
         return key
 
@@ -115,9 +138,10 @@ class Ledgers:
                 return result
             last = state.records[-1]
             lines = chain.seal(draft.events, after=last, actor=actor, nonce=nonce)
+            packed = new_rows(draft.events)
             with self.database.transaction("write") as connection:
                 if [line.hash for line in _lines(connection, key, last.position)] == [last.hash]:
-                    _insert(connection, key, lines)
+                    _insert(connection, key, lines, packed)
                     return result
 
     def _check_unused(self, key: Key, nonce: str | None) -> None:
@@ -129,6 +153,12 @@ class Ledgers:
                 raise AlreadyRecorded("That step is recorded already.")
 
 
+def new_rows(taken: Iterable[Event]) -> dict[str, bytes]:
+    """Those that these events carry, by their hashes."""
+    kept = (event.rows for event in taken if isinstance(event, PatientsRecorded) and event.rows)
+    return {rows.sha256: packed for rows in kept if (packed := rows.packed())}
+
+
 def _find(connection: Connection, name: str) -> Key | None:
     row = connection.execute(_KEY, {"name_key": checks.name_key(name)}).first()
     return Key(*row) if row else None
@@ -138,6 +168,13 @@ def _lines(connection: Connection, key: Key, first: int) -> list[Line]:
     return [Line(*row) for row in connection.execute(_LINES, {"trial": key.id, "first": first})]
 
 
-def _insert(connection: Connection, key: Key, lines: Sequence[Line]) -> None:
+def _insert(
+    connection: Connection, key: Key, lines: Sequence[Line], packed: Mapping[str, bytes]
+) -> None:
+    if packed:
+        held = select(patient_rows.c.sha256).where(patient_rows.c.trial_id == key.id)
+        for sha256 in sorted(packed.keys() - set(connection.scalars(held))):
+            row = {"trial_id": key.id, "sha256": sha256, "packed": packed[sha256]}
+            connection.execute(insert(patient_rows), row)
     if lines:
         connection.execute(insert(events), [{"trial_id": key.id, **ln._asdict()} for ln in lines])

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
-from sqlalchemy import Boolean, Column, Connection, ForeignKey, Integer, Table, Text
+from sqlalchemy import Boolean, Column, Connection, ForeignKey, Integer, LargeBinary, Table, Text
 
 metadata = sa.MetaData()
 
@@ -29,6 +29,15 @@ events = Table(
     Column("previous", Text, nullable=False),
     Column("hash", Text, nullable=False),
     sa.UniqueConstraint("trial_id", "nonce"),
+)
+
+# Compressed, under the hash that an event holds. Opening a trial reads none.
+patient_rows = Table(
+    "patient_rows",
+    metadata,
+    Column("trial_id", Integer, ForeignKey("trials.id"), primary_key=True),
+    Column("sha256", Text, primary_key=True),
+    Column("packed", LargeBinary, nullable=False),
 )
 
 # A personal link. Once used it holds the hash of a browser's cookie, and expires with the sign-in.

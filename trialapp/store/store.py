@@ -1,7 +1,7 @@
 """A store of trials, as one person sees it."""
 
 import getpass
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -14,7 +14,7 @@ from trialapp.store.access.sign_in import SignIns
 from trialapp.store.access.team import Team
 from trialapp.store.database import Database
 from trialapp.store.handle import Trial
-from trialapp.store.ledgers import Key, Ledgers
+from trialapp.store.ledgers import Key, Ledgers, new_rows
 from trialapp.store.location import Location
 from trialapp.trial import Draft
 from trialapp.trial.ledger import chain
@@ -58,12 +58,23 @@ class Store:
         name
             It must differ from the other trials' by more than case or spacing.
         endpoint
-            Needed: "binomial", "normal", or "supplied" for p-values alone.
+            Needed: "binomial", "normal", "survival", "ordinal", or "supplied" for your own
+            p-values and estimates alone.
         better
-            "higher" or "lower". Needed where there are outcomes: a guess could graduate harm.
+            "higher" or "lower"; for survival, a "longer" or a "shorter" time to the event. Needed
+            where there are outcomes or estimates: a guess could graduate harm.
         test
-            "fisher" (the default), "boschloo" or "z" for rates; "t" (the default) or "z" for
-            means; or "supplied" for your own analyses.
+            "fisher", "boschloo", "z", "cmh" or "logistic" for rates; "t", "z" or "ancova" for
+            means; "logrank" or "cox"; "proportional-odds"; or "supplied" for your own analyses.
+            The default is the first that takes the design's strata, covariates and margin.
+        strata, covariates
+            Columns of the patients' rows. The strata "month", "quarter" and "period" follow from
+            the dates of enrolment.
+        margin
+            Makes the tests ones of non-inferiority: a positive difference, with rates as
+            fractions, or a ratio above 1, whichever direction is better.
+        categories
+            Those of an ordinal outcome, the lowest first. Numbers need none.
         sigma
             A known SD, which makes "z" the test of means.
         sided
@@ -128,12 +139,13 @@ class Store:
 
     def add(self, draft: Draft) -> Trial:
         """Store a new trial with all the steps taken on it."""
-        return self.restore(
-            draft.name, chain.seal(draft.events, after=None, actor=self.person.name)
-        )
+        lines = chain.seal(draft.events, after=None, actor=self.person.name)
+        return self.restore(draft.name, lines, new_rows(draft.events))
 
-    def restore(self, name: str, lines: Sequence[chain.Line]) -> Trial:
-        """Store a new trial from lines that have been verified."""
+    def restore(
+        self, name: str, lines: Sequence[chain.Line], packed: Mapping[str, bytes] | None = None
+    ) -> Trial:
+        """Store a new trial from lines, and patients' rows, that have been verified."""
 
         def become_statistician(connection: Connection, key: Key) -> None:
             if not self.person.owner:
@@ -142,7 +154,7 @@ class Store:
         if not self.can_create:
             raise TrialError("Only an administrator can create a trial on this server.")
         name = checks.name("The trial's name", name)
-        key = self._ledgers.create(name, lines, become_statistician)
+        key = self._ledgers.create(name, lines, packed or {}, become_statistician)
         return Trial(self._ledgers, key, self.person)
 
     def close(self) -> None:

@@ -13,7 +13,8 @@ from trialapp.store.failures import StorageError
 from trialapp.store.location import describe, file_of, is_sqlite
 from trialapp.store.schema import metadata
 
-HEAD = "0001"  # revisions are numbered in order, with four digits
+HEAD = "0002"  # revisions are numbered in order, with four digits
+WITHOUT_ROWS = "0001"  # it lacks only the table of patients' rows
 MIGRATIONS = Path(__file__).parent / "migrations"
 
 _VERSIONS = "alembic_version"

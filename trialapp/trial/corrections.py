@@ -1,19 +1,21 @@
 """What the decisions would have been on the data as since corrected. None of them changes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
+from trialapp.endpoints import UNTESTED, Effect, Sample
 from trialapp.errors import TrialError
 from trialapp.online import engine
 from trialapp.trial import levels
-from trialapp.trial.analysing import analyse, recommend, signals_harm
+from trialapp.trial.analysing import Result, analyse, as_recorded, recommend, signals_harm
 from trialapp.trial.evidence import Evidence, gather, is_mixed, within
 from trialapp.trial.ledger.arms import EndedArm
+from trialapp.trial.ledger.blinding import STILL_BLINDED
 from trialapp.trial.ledger.events import Recommendation, Withheld
 from trialapp.trial.ledger.state import State, once_per_state
 
-_BLINDED = "Some are still blinded; a closed report has the result."
+MIXED = "A file without dates mixed them with new patients."
 
 
 @dataclass(frozen=True)
@@ -53,30 +55,68 @@ def review(state: State) -> Review:
 
 def recheck(state: State, arm: EndedArm) -> Recheck | None:
     """The arm's analysis on its data as since corrected, or None if it stands as it was."""
+    if arm.analysis.from_rows or arm.rechecked:
+        return _from_record(state, arm)
     method, made, item = state.design.method, arm.analysis, gather(state, arm)
     if _reaches_blinded_controls(state, arm, item):
-        return Recheck(item, problem=_BLINDED)
+        return Recheck(item, problem=STILL_BLINDED)
     same_totals = (item.group, item.control_group) == (made.group, made.control_group)
-    given = item.supplied and (item.supplied.p_value, item.supplied.direction)
-    same_test = given == (made.p_value, made.direction) if given else method.test.pools
+    given = item.supplied
+    same_test = not _supplied_anew(arm) if given else method.test.pools
     if same_totals and (same_test or arm.stopped):
         return None
     # The arm's late outcomes without its control's would give a result that no data support.
     position, sides = arm.ending.record.position, (arm.name, made.control)
     if any(name in sides and root < position for name, root in state.withheld_corrections):
-        return Recheck(item, problem=_BLINDED)
+        return Recheck(item, problem=STILL_BLINDED)
     if is_mixed(state, arm):
-        return Recheck(item, problem="A file without dates mixed them with new patients.")
+        return Recheck(item, problem=MIXED)
     try:
         result = analyse(method, item, stop=arm.stopped)
     except TrialError as error:
         return Recheck(item, problem=str(error), untestable=True)
     if same_totals and not given and math.isclose(result.p_value, made.p_value):
         return None
+    return _outcome(state, arm, item, result)
+
+
+def _supplied_anew(arm: EndedArm) -> bool:
+    given, made = arm.supplied, arm.analysis
+    if given is None or arm.stopped:
+        return False
+    p_value = made.p_value if given.estimate else given.p_value
+    return (p_value, given.direction, given.estimate) != (
+        made.p_value,
+        made.direction,
+        made.supplied,
+    )
+
+
+def _from_record(state: State, arm: EndedArm) -> Recheck | None:
+    """For an analysis of patients' rows, which the open view lacks."""
+    method, made = state.design.method, arm.analysis
+    again = arm.rechecked if arm.rechecked and not arm.rechecked.stands else None
+    if again is None and not _supplied_anew(arm):
+        return None
+    groups = (again or made).group, (again or made).control_group
+    sample, control_sample = (Sample((), group) if group else None for group in groups)
+    bare = gather(state, arm, instead=([], []))
+    item = replace(bare, sample=sample, control_sample=control_sample)
+    if _supplied_anew(arm):
+        return _outcome(state, arm, item, analyse(method, bare))
+    assert again
+    if again.p_value is None:
+        return Recheck(item, problem=again.problem, untestable=again.untestable)
+    result = as_recorded(method, made, UNTESTED if arm.stopped else method.test)
+    result = result._replace(p_value=again.p_value, effect=Effect(*again.effect), lean=again.lean)
+    return _outcome(state, arm, item, result)
+
+
+def _outcome(state: State, arm: EndedArm, item: Evidence, result: Result) -> Recheck:
     stream, at = levels.p_values(state), arm.slot.order - 1
     stream[at] = result.p_value
     found, rejected = engine.run(state.rule, stream, levels.overlap(state))
-    verdict = method.null, result, bool(rejected[at])
+    verdict = result, bool(rejected[at])
     return Recheck(
         item, result.p_value, float(found[at]), recommend(*verdict), signals_harm(*verdict)
     )

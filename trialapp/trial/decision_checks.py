@@ -10,11 +10,11 @@ from datetime import date
 from typing import NamedTuple
 
 from trialapp import figures
-from trialapp.endpoints import SUPPLIED, UNTESTED, Sample, Test
+from trialapp.endpoints import SUPPLIED, UNTESTED, Notes, Sample, Test
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Standing
 from trialapp.online.result import counts_as_limit
-from trialapp.trial import analysing, corrections, evidence, timing
+from trialapp.trial import analysing, corrections, evidence, rows, timing
 from trialapp.trial.evidence import Evidence, patients
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.events import HARM_SIGNAL
@@ -48,7 +48,16 @@ class Case:
     def samples(self) -> tuple[Sample, Sample] | None:
         """Both groups, if the design's own test is run on them."""
         arm, control = self.item.sample, self.item.control_sample
-        return (arm, control) if arm and control and self.test.computed else None
+        runs = self.test.computed and not self.item.problem
+        return (arm, control) if arm and control and runs else None
+
+    @property
+    def notes(self) -> Notes:
+        """Data that the test refuses are never decided, but may be running or corrected."""
+        with suppress(TrialError):
+            if self.samples:
+                return self.test.notes(self.state.design.method, *self.samples)
+        return Notes()
 
 
 class Check(NamedTuple):
@@ -89,24 +98,33 @@ def not_yet_due(arm: Arm, item: Evidence, today: date) -> str | None:
 
 
 def _harm(case: Case) -> Iterator[str]:
-    if case.result and analysing.signals_harm(
-        case.state.design.method.null, case.result, case.rejected
-    ):
-        totals = " by the crude totals" if case.test is SUPPLIED else ""
+    if case.result and analysing.signals_harm(case.result, case.rejected):
+        totals = " by the crude totals" if case.result.crude else ""
         yield f"Harm signal:{totals} the arm's whole 95% interval lies on the harmful side."
 
 
+def _worse_within_margin(case: Case) -> Iterator[str]:
+    result = case.result
+    if result and case.rejected and result.null.has_margin and analysing.shows_harm(result):
+        yield "It is within the margin, but its whole 95% interval lies on the harmful side."
+
+
 def _times_differ(case: Case) -> str | None:
-    sides = case.item.sample, case.item.control_sample
-    arm, control = (timing.patients_by_day(side.cohorts if side else ()) for side in sides)
+    method, arm, control = case.state.design.method, case.item.sample, case.item.control_sample
     if not (arm and control):
         return None
-    if gap := timing.days_later(arm, control):
+    strata = timing.by_stratum(
+        method if case.test.computed else method.plain(SUPPLIED), arm, control
+    )
+    if gap := max((timing.days_later(*pair) or 0 for pair in strata), key=abs, default=0):
         how = f"on average {abs(gap):,.0f} days {'later' if gap > 0 else 'earlier'}"
-    elif timing.share_moves(arm, control):
+    elif timing.share_moves(strata):
         how = "its share of the patients changed from month to month"
     else:
         return None
+    how += ", even within a stratum" * (
+        len(strata) > 1 or bool(method.timed and case.test.computed)
+    )
     return f"The arm enrolled at different times from its controls ({how})."
 
 
@@ -114,7 +132,7 @@ def _different_times(case: Case) -> Iterator[str]:
     if case.test.computed and (found := _times_differ(case)):
         yield (
             f"{found} Any change in outcomes over time then passes for an effect. The remedy is a "
-            "test stratified by time, whose p-value can be supplied before the decision."
+            "test stratified by time: by month in the design, or in an analysis that you supply."
         )
 
 
@@ -150,14 +168,12 @@ def _cautions(case: Case, *, replaced: bool) -> Iterable[str]:
     if samples := case.samples:
         run_instead = case.test.at_size(*(sample.pooled.n for sample in samples))
         if replaced == (run_instead is not case.test):
-            # Data that the test refuses are never decided, but may be running or corrected.
-            with suppress(TrialError):
-                return case.test.cautions(*samples)
+            return case.notes.cautions
     return ()
 
 
 def _stray_dates(case: Case) -> Iterator[str]:
-    entries = evidence.arm_entries(case.state, case.arm)
+    entries = [rows.opened(case.state, e) for e in evidence.arm_entries(case.state, case.arm)]
     if stray := timing.stray_days(entries, case.arm.schedule):
         days = figures.names([str(day) for day in sorted(stray)], 3)
         yield (
@@ -181,6 +197,14 @@ def _missing(case: Case) -> Iterator[str]:
         yield f"Outcomes are missing for {counts}. Leaving them out may bias the comparison."
 
 
+def _ineligible(case: Case) -> Iterator[str]:
+    if count := case.item.ineligible:
+        yield (
+            f"{count:,} of the arm's own patients have no yes in {case.item.eligible!r}, and are "
+            "left out. That is sound only if it was known at randomisation."
+        )
+
+
 def _unanswered(case: Case) -> Iterator[str]:
     state, item = case.state, case.item
     used = {item.arm, item.control} if evidence.uses_shared_controls(item) else {item.arm}
@@ -191,7 +215,7 @@ def _unanswered(case: Case) -> Iterator[str]:
 
 def _crude_direction(case: Case) -> Iterator[str]:
     result, null = case.result, case.state.design.method.null
-    taken = result and not result.direction and analysing.benefit(null, result)
+    taken = result and result.crude and not result.direction and analysing.benefit(result)
     if taken and case.test is SUPPLIED and case.rejected and null.sided == 2:
         yield (
             "No direction was supplied with the p-value, so it is taken from the crude totals. An "
@@ -235,11 +259,19 @@ def _undated(case: Case) -> Iterator[str]:
 
 
 def _supplied(case: Case) -> Iterator[str]:
-    method = case.state.design.method
-    if case.test is SUPPLIED and case.arm.outdated:
-        yield "The arm's outcomes have changed since its p-value was supplied."
-    if case.test is SUPPLIED and method.test.computed:
-        yield f"A supplied p-value takes the place of the design's {method.title}."
+    method, given = case.state.design.method, case.item.supplied
+    if case.test is not SUPPLIED or given is None:
+        return
+    what = "estimate" if given.estimate else "p-value"
+    if case.arm.outdated:
+        yield f"The arm's outcomes have changed since its {what} was supplied."
+    if method.test.computed:
+        yield f"A supplied {what} takes the place of the design's {method.title}."
+    if given.estimate and given.estimate.lopsided:
+        yield (
+            f"As a {given.estimate.kind}, the estimate is far from the middle of its interval, "
+            "so the p-value from them may be wrong. Check its scale, or supply the model's p-value."
+        )
 
 
 def _limit(case: Case) -> Iterator[str]:
@@ -271,6 +303,10 @@ CHECKS = {
             "The groups of {} are too small or too skewed for the test.",
         ),
         Check(UNANSWERED, _unanswered),
+        Check("within the margin", _worse_within_margin),
+        Check("fit", lambda case: case.notes.findings if case.result else ()),
+        Check("terms", lambda case: case.notes.remarks),
+        Check("ineligible", _ineligible),
         Check("stray date", _stray_dates),
         Check("missing outcomes", _missing),
         Check("crude direction", _crude_direction),

@@ -6,7 +6,8 @@ from typing import Any
 from trialapp.trial.ledger.events import Event, Record
 from trialapp.trial.ledger.state import State
 from trialapp.trial.rules import setup
-from trialapp.trial.rules.steps import Command, Steps
+from trialapp.trial.rules.data_steps import Command
+from trialapp.trial.rules.steps import Steps
 
 
 class Draft(Steps):
@@ -20,7 +21,7 @@ class Draft(Steps):
     def create(cls, name: str, /, **settings: Any) -> "Draft":
         """A new trial, with the keywords of `make_design`."""
         event = setup.create(name, settings)
-        draft = cls(State(_record(1, event)))
+        draft = cls(State(Record(1, datetime.now(UTC), "", event)))
         draft.events.append(event)
         return draft
 
@@ -30,14 +31,10 @@ class Draft(Steps):
 
     def append(self, *events: Event) -> None:
         """Add events that a command has made from the present state."""
-        start = len(self._state.records) + 1
-        self._state = self._state.after(_record(i, event) for i, event in enumerate(events, start))
+        self._state = self._state.then(events)
         self.events += events
 
     def _run(self, command: Command) -> State:
-        self.append(command(self._state))
+        found = command(self._state)
+        self.append(*found if isinstance(found, list) else [found])
         return self._state
-
-
-def _record(position: int, event: Event) -> Record:
-    return Record(position, datetime.now(UTC), "", event)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from trialapp.endpoints import Cohort, Group, Sample
+from trialapp.endpoints.patients import joined
+from trialapp.trial import rows
 from trialapp.trial.ledger.arms import Arm, Entry, cohorts_of
-from trialapp.trial.ledger.events import Analysis, PValueSupplied, Window
+from trialapp.trial.ledger.events import Analysis, ControlChanged, PValueSupplied, Window
 from trialapp.trial.ledger.state import State
 
 
@@ -15,7 +17,8 @@ from trialapp.trial.ledger.state import State
 class Evidence:
     """The data for one arm's test, whole: pooling is the test's choice.
 
-    ``window`` is the span of control enrolment that counts.
+    ``window`` is the span of control enrolment that counts. ``kept`` has the hashes of any rows
+    among the data, and ``problem`` says how those lack what the test needs.
     """
 
     arm: str
@@ -29,6 +32,12 @@ class Evidence:
     control_undated: int
     control_missing: int
     supplied: PValueSupplied | None
+    kept: tuple[str, ...] = ()
+    problem: str | None = None
+    periods: tuple[date, ...] = ()
+    eligible: str | None = None
+    ineligible: int = 0
+    control_ineligible: int = 0
 
     @property
     def group(self) -> Group | None:
@@ -61,47 +70,104 @@ def enrolment_span(cohorts: Iterable[Cohort]) -> Window:
 
 def arm_entries(state: State, arm: Arm, *, comparator: bool = False) -> list[Entry]:
     """The entries that an arm's test uses or used, each as last corrected."""
-    return _before_decision(arm, state.current_entries(arm.name, comparator=comparator))
+    return state.current_entries(arm.name, comparator=comparator, at=_decided_at(arm))
 
 
-def control_entries(state: State, name: str) -> list[Entry]:
-    return [entry for entry in state.current_entries(name) if state.serves_as_control(entry)]
+def control_entries(state: State, name: str, arm: Arm | None = None) -> list[Entry]:
+    """Those that can serve now, or that could when this arm was decided."""
+    entries = state.current_entries(name, at=_decided_at(arm) if arm else None)
+    return [entry for entry in entries if state.serves_as_control(entry)]
 
 
 def open_span(state: State, arm: Arm) -> Window:
     """From the arm's opening to its closing; where not registered, its first or last enrolment."""
     days = [day for entry in arm_entries(state, arm) for day in entry.days]
+    days = days or [day for found in arm.analyses for day in found.enrolled or () if day]
     first, last = min(days, default=None), max(days, default=None)
     return arm.schedule.opened or first, arm.schedule.closed or last
 
 
-def gather(state: State, arm: Arm, *, stop: bool = False) -> Evidence:
-    """An arm's data now. For a decided arm: the entries of that time, as since corrected.
+def gather(
+    state: State,
+    arm: Arm,
+    *,
+    stop: bool = False,
+    instead: tuple[list[Entry], list[Entry]] | None = None,
+) -> Evidence:
+    """An arm's data now. For a decided arm: the entries of that time, as since corrected, or
+    ``instead`` these of its own and of its control.
 
     A ``stop`` with no outcomes of its own draws on no shared controls, and so opens none.
     """
-    entries, window = arm_entries(state, arm), control_window(state, open_span(state, arm))
+    entries, shared = instead or (arm_entries(state, arm), control_entries(state, arm.control, arm))
+    window, column = control_window(state, open_span(state, arm)), arm.schedule.eligible
     own = arm_entries(state, arm, comparator=True)
-    cohorts, has_own = cohorts_of(entries), any(entry.cohorts for entry in own)
+    has_own = any(entry.cohorts for entry in own)
     days: Window = (None, None)
-    offered = eligible = own
-    if not has_own and (cohorts or not (stop or arm.stopped)):
-        offered = _before_decision(arm, state.current_entries(arm.control))
-        eligible, days = [entry for entry in offered if state.serves_as_control(entry)], window
-    used = [cohort for cohort in cohorts_of(eligible) if within(cohort.enrolled, days)]
+    offered = serving = own
+    if not has_own and (cohorts_of(entries) or not (stop or arm.stopped)):
+        offered = state.current_entries(arm.control, at=_decided_at(arm))
+        serving, days = shared, window
+    whole, concurrent = ([rows.opened(state, e) for e in side] for side in (entries, serving))
+    entries, serving = ([rows.eligible(state, e, column) for e in s] for s in (whole, concurrent))
+    cohorts, used = cohorts_of(entries), _within(serving, days)
+    periods = _periods(state, arm, enrolment_span([*cohorts, *used]))
+    drawn_on = [entry for entry in concurrent if _within([entry], days)]
     return Evidence(
         arm=arm.name,
-        sample=state.endpoint.sample(cohorts) if cohorts else None,
+        sample=_sample(state, entries, (None, None), periods),
         missing=sum(entry.missing for entry in entries),
         control=arm.control,
         own_comparator=has_own,
-        control_sample=state.endpoint.sample(used) if used else None,
+        control_sample=_sample(state, serving, days, periods),
         window=window,
-        control_left_out=patients(cohorts_of(offered)) - patients(used),
+        control_left_out=max(0, patients(cohorts_of(offered)) - patients(used)),
         control_undated=0 if has_own else patients(c for c in used if not c.enrolled),
-        control_missing=sum(_missing_within(entry, days) for entry in eligible if entry.missing),
+        control_missing=sum(_missing_within(entry, days) for entry in serving if entry.missing),
         supplied=arm.supplied,
+        kept=tuple(entry.rows.sha256 for entry in (*entries, *serving) if entry.rows),
+        problem=rows.problem(state.design.method, column, [*whole, *drawn_on]),
+        periods=periods,
+        eligible=column,
+        ineligible=patients(cohorts_of(whole)) - patients(cohorts),
+        control_ineligible=patients(_within(concurrent, days)) - patients(used) if column else 0,
     )
+
+
+def _within(entries: Iterable[Entry], window: Window) -> list[Cohort]:
+    return [cohort for cohort in cohorts_of(entries) if within(cohort.enrolled, window)]
+
+
+def _sample(
+    state: State, entries: list[Entry], window: Window, periods: Sequence[date]
+) -> Sample | None:
+    if not (cohorts := _within(entries, window)):
+        return None
+    method, sample = state.design.method, state.endpoint.sample(cohorts)
+    if not (method.test.on_rows or method.needs_rows):
+        return sample
+    kept = (entry.patients for entry in entries if entry.patients is not None)
+    parts = [own.take(own.known & rows.inside(own, window)) for own in kept]
+    if typed := _within((entry for entry in entries if entry.patients is None), window):
+        parts.append(state.endpoint.as_rows(typed))
+    timed = (rows.with_time_strata(method, part, periods) for part in parts if len(part))
+    return sample._replace(patients=joined(timed))
+
+
+def _periods(state: State, arm: Arm, span: Window) -> tuple[date, ...]:
+    """The days in this span on which an arm opened or had closed, or the control changed."""
+    first, last = span
+    if "period" not in state.design.strata or not (first and last):
+        return ()
+    if arm.ending:
+        return arm.analysis.periods
+    starts: set[date | None] = set()
+    for opened, closed in (open_span(state, other) for other in state.arms.values()):
+        starts |= {opened, closed and closed + timedelta(1)}
+    for change in (r.event for r in state.records if isinstance(r.event, ControlChanged)):
+        entries = control_entries(state, state.find(change.control))
+        starts.add(change.since or min((day for e in entries for day in e.days), default=None))
+    return tuple(sorted(day for day in starts if day and first < day <= last))
 
 
 def control_window(state: State, span: Window) -> Window:
@@ -116,16 +182,16 @@ def last_seen(state: State) -> Group | None:
     """
     for arm in reversed(state.ended):
         if arm.name == state.control:
-            return gather(state, arm).group
-        if arm.control == state.control and arm.analysis.control_group:
-            return gather(state, arm).control_group
+            return arm.analysis.group if arm.analysis.from_rows else gather(state, arm).group
+        if arm.control == state.control and (recorded := arm.analysis.control_group):
+            return recorded if arm.analysis.from_rows else gather(state, arm).control_group
     return None
 
 
 def is_mixed(state: State, arm: Arm) -> bool:
     """Whether an entry that a decision used has since taken in new patients too."""
     own = arm_entries(state, arm, comparator=True)
-    controls = own or _before_decision(arm, control_entries(state, arm.control))
+    controls = own or control_entries(state, arm.control, arm)
     return any(entry.mixed for entry in (*arm_entries(state, arm), *controls))
 
 
@@ -180,6 +246,5 @@ def _missing_within(entry: Entry, window: Window) -> int:
     return dated + counts * entry.missing_undated
 
 
-def _before_decision(arm: Arm, entries: list[Entry]) -> list[Entry]:
-    ending = arm.ending
-    return [entry for entry in entries if ending is None or entry.root < ending.record.position]
+def _decided_at(arm: Arm) -> int | None:
+    return arm.ending.record.position if arm.ending else None

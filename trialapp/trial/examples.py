@@ -20,7 +20,12 @@ class Example:
         """The example with all its steps taken, so that its decisions are computed, not stored."""
         draft = Draft.create(name or self.name, **self.design)
         for step in self.steps:
-            getattr(draft, step["do"])(**{key: step[key] for key in step if key != "do"})
+            given = {key: step[key] for key in step if key != "do"}
+            if "frame" in given:  # the name of a file of patients
+                import pandas as pd
+
+                given["frame"] = pd.read_csv(DATA / given["frame"])
+            getattr(draft, step["do"])(**given)
         return draft
 
 

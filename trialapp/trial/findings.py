@@ -6,9 +6,8 @@ could change how it is read, are run on it now.
 
 from dataclasses import replace
 
-from trialapp.endpoints import Effect
 from trialapp.trial import decision_checks
-from trialapp.trial.analysing import Result
+from trialapp.trial.analysing import as_recorded
 from trialapp.trial.decision_checks import CHECKS, Case, Finding
 from trialapp.trial.ledger.arms import Arm, EndedArm
 from trialapp.trial.ledger.events import HARM_SIGNAL
@@ -44,7 +43,7 @@ def _findings(state: State, arm: EndedArm) -> tuple[Finding, ...]:
     if made.checks is not None:
         return tuple(map(Finding, made.checks, made.warnings))
     case = Case.of(state, arm, arm.ending.record.at.date())
-    result = Result(case.test, made.p_value, Effect(made.estimate, made.ci_low, made.ci_high))
+    result = as_recorded(state.design.method, made, case.test)
     case = replace(case, result=result, rejected=made.rejected)
     late = {text: name for name, text in decision_checks.run(case, _LATE)}
     recorded = [Finding(late.pop(text, ""), text) for text in made.warnings]

@@ -41,7 +41,7 @@ def setting(state: State) -> Setting:
     assumed = {
         "Supplied p-values are taken as valid.": supplied,
         "Earlier controls are used, which assumes that outcomes do not change over time.": (
-            design.has_outcomes and design.controls == "all"
+            design.has_outcomes and design.controls == "all" and not design.method.timed
         ),
         "The design was revised once outcomes were entered, and the proofs assume that those did "
         "not prompt it.": revised_with_outcomes(state),

@@ -5,7 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from trialapp.endpoints import Cohort
+import numpy as np
+
+from trialapp.endpoints import Cohort, Method, Sample
+from trialapp.endpoints.patients import crossed, joined
 from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.events import Schedule
 
@@ -30,16 +33,43 @@ def days_later(arm: Days, control: Days) -> float | None:
     return gap if abs(gap) > max(_DAYS_APART, 3 * math.sqrt(variance + control_variance)) else None
 
 
-def share_moves(arm: Days, control: Days) -> bool:
-    """Whether both enrolled in several months, and the arm's share differs between the months."""
+def share_moves(strata: Iterable[tuple[Days, Days]]) -> bool:
+    """Whether the arm's share differs between the months of a stratum in which both enrolled in
+    several."""
     from scipy.special import chdtrc
 
-    own, other = _by_month(arm), _by_month(control)
-    if min(len(own), len(other)) < 2:
-        return False
-    both, share = own + other, own.total() / (own.total() + other.total())
-    squares = sum((own[month] - share * n) ** 2 / n for month, n in both.items())
-    return bool(chdtrc(len(both) - 1, squares / (share * (1 - share))) < 0.001)
+    statistic, df = 0.0, 0
+    for own, other in (map(_by_month, pair) for pair in strata):
+        if min(len(own), len(other)) > 1:
+            both, share = own + other, own.total() / (own.total() + other.total())
+            squares = sum((own[month] - share * n) ** 2 / n for month, n in both.items())
+            statistic, df = statistic + squares / (share * (1 - share)), df + len(both) - 1
+    return bool(df and chdtrc(df, statistic) < 0.001)
+
+
+def by_stratum(method: Method, arm: Sample, control: Sample) -> list[tuple[Days, Days]]:
+    """Both groups' days, in each of the test's strata by time that has both.
+
+    Beside those so named, a column is one of time if its values follow one another.
+    """
+    pairs = [(patients_by_day(arm.cohorts), patients_by_day(control.cohorts))]
+    if method.strata and arm.patients and control.patients:
+        rows = joined([arm.patients, control.patients])
+        in_arm = (np.arange(len(rows)) < len(arm.patients))[rows.enrolled > 0]
+        rows = rows.take(rows.enrolled > 0)
+        days, columns = rows.enrolled, []
+        for name in (name for name in method.strata if name in rows.columns):
+            codes = crossed([rows.columns[name].data], len(rows))
+            changes = np.count_nonzero(np.diff(codes[np.lexsort([codes, days])]))
+            columns += [codes] * bool(name in method.timed or changes == codes.max(initial=0))
+        strata = crossed(columns, len(rows))
+        pairs = [(Counter(), Counter()) for _ in range(strata.max(initial=-1) + 1)]
+        cells = zip(
+            strata.tolist(), in_arm.tolist(), days.tolist(), rows.weights.tolist(), strict=True
+        )
+        for stratum, own, day, weight in cells:
+            pairs[stratum][not own][date.fromordinal(day)] += weight
+    return [pair for pair in pairs if all(pair)]
 
 
 def stray_days(entries: Sequence[Entry], schedule: Schedule) -> Days:

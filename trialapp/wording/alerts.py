@@ -1,9 +1,10 @@
 """What should change a reading of the whole trial, and what a step would do to that."""
 
 from trialapp import figures
-from trialapp.trial import State, corrections, findings, guarantees, levels
+from trialapp.endpoints.choosing import default_test
+from trialapp.trial import State, corrections, evidence, findings, guarantees, levels
 from trialapp.trial.ledger.events import OutcomesRecorded
-from trialapp.wording import history, verdicts
+from trialapp.wording import history, sentences, verdicts
 
 _NAMED = 6
 
@@ -38,6 +39,19 @@ def of_step(before: State, after: State) -> list[str]:
         left = "not guaranteed" if new.standing == "none" else "supported by simulation only"
         said.append(f"{' '.join(losses)} The trial's error rate is then {left}.")
     return said
+
+
+def advice_on_time(state: State) -> str | None:
+    """While the design can still be revised, and its arms open over a month apart."""
+    method, spans = state.design.method, (evidence.open_span(state, arm) for arm in state.queue)
+    if (
+        state.slots
+        or method.timed
+        or not (method.test.computed and default_test(state.endpoint, ["strata"]))
+    ):
+        return None
+    opened = [start for start, _ in spans if start]
+    return sentences.STRATIFY if opened and (max(opened) - min(opened)).days > 30 else None
 
 
 def _harm(state: State) -> str | None:

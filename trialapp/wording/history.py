@@ -14,6 +14,7 @@ from trialapp.wording import results, sentences, verdicts
 _WITHHELD = {
     "outcomes_recorded": "Entered outcomes for {}",
     "outcomes_corrected": "Corrected outcomes for {}",
+    "patients_recorded": "Entered patients' rows for {}",
     "p_value_supplied": "Supplied a p-value for {}",
     "p_value_retracted": "Retracted the p-value of {}",
     "file_imported": "Imported a file",
@@ -51,13 +52,17 @@ def happening(state: State, record: ev.Record, kind: str | None) -> Happening:
 def departure(state: State, record: ev.Record) -> str | None:
     match event := record.event:
         case ev.ArmRescheduled(outcomes_visible=True):
-            return "Dates or size changed"
+            return "Dates or size changed" if not event.schedule.eligible else "Plan changed"
+        case ev.Rechecked() | ev.PatientsRecorded(rows=None):
+            return "Correction"
         case ev.OutcomesCorrected() if state.changes_data(event):
             return "Correction"
         case ev.Withheld(kind="outcomes_corrected"):  # that one was made is open
             return "Correction"
         case ev.PValueSupplied() if event.reason or state.design.method.test.computed:
-            return "P-value corrected" if event.reason else "P-value supplied"
+            return results.kind(event).capitalize() + (
+                " corrected" if event.reason else " supplied"
+            )
         case ev.ArmsDecided():
             arms = [state.arm(decision.arm) for decision in event.decisions]
             kinds = {
@@ -71,7 +76,7 @@ def departure(state: State, record: ev.Record) -> str | None:
 
 def entry_text(endpoint: Endpoint, entry: Entry) -> str:
     """An entry's totals and dates."""
-    days = figures.span(*enrolment_span(entry.cohorts))
+    days = figures.span(*(entry.span if entry.rows else enrolment_span(entry.cohorts)))
     parts = (
         results.group(endpoint, endpoint.pool(entry.cohorts)) or "no outcomes",
         f"enrolled {days}" if days else "",
@@ -113,10 +118,17 @@ def _describe(state: State, record: ev.Record) -> str:
             if state.changes_data(event):
                 return f"Corrected {which} from {before} to {after}."
             return f"Replaced {which} by the same figures: {after}."
+        case ev.PatientsRecorded():
+            return _patients(state, event, state.entries[record.position])
+        case ev.Rechecked(stands=True):
+            return f"The rows that the decision on {event.arm} used are again as they were."
+        case ev.Rechecked():
+            return f"Later data changed or removed some that the decision on {event.arm} used."
         case ev.PValueSupplied():
-            p = results.supplied(event)
+            p, what = results.supplied(event), results.kind(event)
             again = " (replaces an earlier p-value)" if event.reason else ""
-            return f"Supplied the p-value {p} for {event.arm}. Source: {event.source}{again}"
+            named = f"an estimate, the {p}," if event.estimate else f"the {what} {p}"
+            return f"Supplied {named} for {event.arm}. Source: {event.source}{again}"
         case ev.PValueRetracted():
             return f"Retracted the p-value of {event.arm}."
         case ev.ControlChanged():
@@ -139,6 +151,14 @@ def _describe(state: State, record: ev.Record) -> str:
         case ev.Withheld():
             step = _WITHHELD.get(event.kind or "", "Took a step").format(event.arm)
             return f"{step} (details blinded)."
+
+
+def _patients(state: State, event: ev.PatientsRecorded, entry: Entry) -> str:
+    earlier = figures.series(list(map(str, event.replaces)) or [""])
+    if event.rows is None:
+        return f"Struck out entry {earlier}, the patients' rows of {event.arm}."
+    instead = earlier and f", in place of entry {earlier}"
+    return f"Entered patients' rows for {event.arm}{instead}: {entry_text(state.endpoint, entry)}."
 
 
 def _shows(state: State, record: ev.Record) -> bool:
@@ -166,6 +186,8 @@ def _value(design: Design, name: str) -> str:
     value = getattr(design, name)
     if name == "sequence":
         return sentences.sequence_name(value)
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
     return "none" if value is None else str(value)
 
 
@@ -182,4 +204,6 @@ def _changes(old: Design, new: Design) -> str:
 
 def _plan(schedule: ev.Schedule) -> str:
     dates = ", ".join(f"{name} {day}" for name, day in schedule.dates.items()) or "no dates"
-    return f"{dates}, {figures.count(schedule.size, 'patient')}" if schedule.size else dates
+    size = schedule.size and figures.count(schedule.size, "patient")
+    eligible = schedule.eligible and f"eligibility by {schedule.eligible}"
+    return ", ".join(part for part in (dates, size, eligible) if isinstance(part, str))

@@ -6,12 +6,17 @@ All of it is plain text, which whoever shows it must escape.
 from collections import defaultdict
 
 from trialapp import endpoints, figures
+from trialapp.endpoints import Scale
 from trialapp.online import PARAMETER_HELP
 from trialapp.trial import Analysis, Design, State, levels
 from trialapp.trial.evidence import Evidence
 from trialapp.trial.ledger.events import NoteAdded
 
 INTERVALS = "Intervals are 95%, and not adjusted for multiplicity."
+STRATIFY = (
+    "Where arms open at different times, stratify by period; or by month, if the allocation "
+    "changes at other times too. A change in outcomes over time then cannot pass for an effect."
+)
 _LEFT_OUT = {
     "no outcome": "with no outcome",
     "no patients": "with no patients",
@@ -35,12 +40,38 @@ def measured(design: Design) -> str:
     return endpoints.find(design.endpoint).measured(design.outcome)
 
 
-def effect_title(design: Design) -> str:
-    return endpoints.find(design.endpoint).scale.title.format(measured(design))
+def effect_title(design: Design, scale: Scale) -> str:
+    if not (design.has_outcomes or design.outcome):
+        return f"{scale.name} ({scale.title.rpartition('(')[2]}"
+    return scale.title.format(measured(design))
+
+
+def margin(design: Design, scale: Scale | None = None) -> str:
+    """The design's, as "10 percentage points". An estimate's ``scale`` may tell its units."""
+    assert design.margin is not None
+    own = design.method.margin_scale or scale
+    return own.size(design.margin) if own else f"{design.margin:g}"
+
+
+def adjustment(design: Design) -> str:
+    """As "stratified by site and adjusted for age"; empty for neither."""
+    parts = {"stratified by": design.strata, "adjusted for": design.covariates}
+    return ", and ".join(f"{how} {figures.series(names)}" for how, names in parts.items() if names)
+
+
+def test(design: Design) -> str:
+    return ", ".join(filter(None, (design.method.title, adjustment(design))))
 
 
 def hypothesis(design: Design, arm: str = "the arm", control: str = "its control") -> str:
     """The question that a test asks."""
+    if design.margin is not None:
+        what = f", on the {measured(design)}" if design.has_outcomes else ""
+        good = f" {design.better.capitalize()} is better." if design.better else ""
+        return (
+            f"Non-inferiority, one-sided{what}: is {arm} not worse than {control} by more than "
+            f"{margin(design)}?{good}"
+        )
     if not design.has_outcomes:
         asked = "differ from" if design.sided == 2 else "do better than"
         return f"{'Two' if design.sided == 2 else 'One'}-sided: does {arm} {asked} {control}?"
@@ -81,6 +112,9 @@ def controls_used(used: Analysis | Evidence) -> str:
     elif not days and (window := figures.span(*used.window)):  # all that format 1 recorded
         when = f", from the window {window}"
     rest = f"; {left_out:,} left out" if left_out else ""
+    if used.eligible:
+        rest += f", {used.control_ineligible:,} of them as not eligible" * bool(left_out)
+        rest += f". Only patients with a yes in {used.eligible} count"
     return f"{patients} of {used.control} used{when}{lost}{rest}."
 
 
@@ -131,7 +165,11 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
         "endpoint": ("Endpoint", endpoint + (f": {design.outcome}" if design.outcome else "")),
         "better": ("Better is", design.better),
         "sided": ("Tests are", "two-sided" if design.sided == 2 else "one-sided"),
+        "categories": ("Categories, lowest first", ", ".join(design.categories) or None),
+        "margin": ("Non-inferiority margin", None if design.margin is None else margin(design)),
         "test": ("Test", design.method.title),
+        "strata": ("Strata", ", ".join(design.strata) or None),
+        "covariates": ("Covariates", ", ".join(design.covariates) or None),
         "control": ("Control", ", then ".join(state.controls)),
         "controls": ("Control patients used", policy if design.has_outcomes else None),
         "separate_controls": ("Arms' controls", "separate" if design.separate_controls else None),

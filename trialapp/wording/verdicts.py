@@ -3,42 +3,64 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from trialapp import endpoints
 from trialapp.trial import Analysis, Arm, Design, State, corrections, findings
+from trialapp.trial.analysing import scale_of
 from trialapp.trial.ledger.events import HARM_SIGNAL
 from trialapp.wording import results
-from trialapp.wording.sentences import control_name
+from trialapp.wording.sentences import control_name, margin
 
-FUTILITY = (
-    "Stop for futility means that the arm did not meet its level. It does not show that the "
-    "treatment has no effect."
-)
+
+def futility_means(design: Design) -> str:
+    return (
+        "Stop for futility means that the arm did not meet its level. It does not show that the "
+        f"treatment {'has no effect' if design.margin is None else 'is worse'}."
+    )
 
 
 def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool) -> str:
     """An analysis in a sentence or two, without the arm's name. A ``harm`` signal leads."""
     p, level = results.figures_of(found)
     p = f"p {p[0]} {p[1:]}" if found.p_below else f"p = {p}"
-    control, group, against = control_name(found), found.group, found.control_group
-    contrast, data = endpoints.find(design.endpoint).contrast, ""
-    if group and against:
-        data = f" ({'crude totals: ' * bool(found.p_source)}{contrast(group, against)})"
-    lead = ""
+    control, data, lead = control_name(found), _data(design, found), ""
+    better = f"better than {control}"
+    if design.margin is not None:
+        scale = scale_of(design.method, found) if found.supplied else None
+        better = f"not worse than {control} by more than {margin(design, scale)}"
     if harm:
         lead = f"Worse than {control}{data}, with its whole 95% interval on the harmful side. "
         data = ""
     if recommendation == "stopped":
         return f"{lead}Stopped without a test{data}, which counts as p = 1."
     if not found.rejected:
-        claim = "better than" if design.sided == 1 else "different from"
-        opening = "It missed its level" if harm else f"Not shown to be {claim} {control}{data}"
+        claim = better if design.sided == 1 else f"different from {control}"
+        if design.margin is not None:
+            claim = better.replace("not worse than", "as good as").replace(
+                "by more than", "to within"
+            )
+        opening = "It missed its level" if harm else f"Not shown to be {claim}{data}"
         return f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
     finding = {
-        "graduate": f"Better than {control}{data}",
+        "graduate": f"{better[0].upper()}{better[1:]}{data}",
         "stop for harm": f"Worse than {control}{data}",
         "significant": f"Different from {control}, in a direction that is not recorded",
     }[recommendation]
     return f"{finding}: {p} meets its level of {level}."
+
+
+def _data(design: Design, found: Analysis) -> str:
+    """In brackets. Where a model gave the effect, that comes first."""
+    method, group, against, parts = design.method, found.group, found.control_group, []
+    modelled = found.supplied or (method.test.on_rows and not found.crude)
+    if modelled and found.estimate is not None:
+        scale = scale_of(method, found)
+        figure, _, ends = results.effect(scale, found).rstrip(")").partition(" (")
+        amount = f"{scale.key} {figure if scale.is_ratio else scale.amount.format(figure)}"
+        adjusted = "adjusted " * (method.adjusted and not found.supplied)
+        parts.append(f"{adjusted}{amount}{ends and f', 95% interval {ends}'}")
+    if group and against:
+        crude = "crude totals: " * bool(found.p_source or method.adjusted)
+        parts.append(crude + method.endpoint.contrast(group, against))
+    return f" ({'; '.join(parts)})" if parts else ""
 
 
 def why(state: State, arm: Arm) -> str:
@@ -60,7 +82,8 @@ def futility(state: State, arms: Iterable[Arm]) -> str:
     harm = {findings.harm_signal(state, arm) for arm in arms if arm.standing == "stop for futility"}
     if False not in harm:
         return ""
-    return f"Without a harm signal, s{FUTILITY[1:]}" if True in harm else FUTILITY
+    means = futility_means(state.design)
+    return f"Without a harm signal, s{means[1:]}" if True in harm else means
 
 
 def warnings(state: State, arm: Arm) -> list[str]:
@@ -79,7 +102,7 @@ def corrected(state: State, arm: Arm) -> str:
         return f"The corrected data could not be tested. {check.problem}"
     item, describe, data = check.evidence, state.endpoint.describe, ""
     if item.group and item.control_group:
-        crude = "crude totals: " * bool(arm.analysis.p_source)
+        crude = "crude totals: " * bool(arm.analysis.p_source or state.design.method.adjusted)
         data = f" ({crude}{describe(item.group)} against {describe(item.control_group)})"
     if arm.stopped:
         return f"The corrected data{data} give {'a' if check.harm_signal else 'no'} harm signal."
@@ -92,7 +115,7 @@ def corrected(state: State, arm: Arm) -> str:
         f"{result}{', with a harm signal' * check.harm_signal}."
     )
     if item.supplied and not item.supplied.reason:
-        said += " That is the p-value as supplied before the correction."
+        said += f" That is the {results.kind(item.supplied)} as supplied before the correction."
     return f"{said} {moved}" if same and overturned else said
 
 

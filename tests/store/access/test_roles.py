@@ -1,4 +1,6 @@
+import io
 import pickle
+from functools import partial
 
 import pytest
 
@@ -18,10 +20,16 @@ def member(store, trial):
     return signed_in(store, "Member", "member").get(TRIAL)
 
 
-def planted_in(thing):
+def pickled(thing):
     """Pickling reaches every object that this one refers to, and protocol 0 writes digits."""
-    data = pickle.dumps(thing, protocol=0)
-    return [number for number in PLANTED if str(number).encode() in data]
+    pickler = pickle.Pickler(buffer := io.BytesIO(), protocol=0)
+    pickler.dispatch_table = {partial: lambda source: (str, ("A source of rows",))}
+    pickler.dump(thing)
+    return buffer.getvalue()
+
+
+def planted_in(thing):
+    return [number for number in PLANTED if str(number).encode() in pickled(thing)]
 
 
 def refusal(call, *arguments, **keywords):
@@ -40,6 +48,7 @@ def test_nothing_that_a_member_is_given_refers_to_blinded_outcomes(trial, member
     drafted = member.atomically(lambda draft: draft.state)
     given = [member.state, member.open_state, drafted, member.verify(), member.access_history()]
     assert planted_in(given) == []
+    assert [b"source of rows" in pickled(thing) for thing in (trial.state, given)] == [True, False]
     assert member.decisions().equals(trial.decisions())
     assert member.next_level == trial.next_level
     assert not member.can_edit

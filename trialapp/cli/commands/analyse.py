@@ -15,7 +15,7 @@ def command(file: File, *, design: DesignFlags, read: ReadingFlags, form: Format
     from trialapp.readers.limits import load
     from trialapp.wording import sentences
 
-    reading = read.reading(design.endpoint)
+    reading = design.wanting(read.reading(design.endpoint))
     fields = Fields(open_table(load(file), file.name, reading), reading)
     with analysis.suspecting(fields.suspicions):
         result = analysis.analyse(fields, design)

@@ -47,6 +47,7 @@ def command(
         raise TrialError("Name the trial to create or to add to: --trial NAME.")
     if design.amend and not (reason or "").strip():
         raise TrialError("--amend needs --reason, which the reports print.")
-    reading, mode = read.reading(design.endpoint), "replace" if replace else "add" if add else None
+    reading = design.wanting(read.reading(design.endpoint))
+    mode = "replace" if replace else "add" if add else None
     request = Import(design, reading, mode, reason, afresh=afresh, decide=decide)
     request.run(open_store(db), trial, data, file.name)

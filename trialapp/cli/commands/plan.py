@@ -1,74 +1,82 @@
 """``trialapp plan``"""
 
-import json
-from typing import Annotated
+from typing import Annotated, Literal
 
-from trialapp import checks
-from trialapp.cli import output
 from trialapp.cli.options import Format, option
-from trialapp.errors import TrialError
-from trialapp.spreadsheet import csv_text
-
-_OUTCOMES = (
-    "Give --rate and --control-rate for a binary outcome, or --effect and --sigma for a normal one."
-)
 
 
 def command(
     level: Annotated[float, option("The level that the arm will face.")],
-    control_n: Annotated[int, option("Patients in the control.")],
+    control_n: Annotated[int | None, option("Patients in the control.")] = None,
+    allocation: Annotated[
+        float | None, option("Controls for each patient of the arm. For a hazard ratio, 1.")
+    ] = None,
     n: Annotated[int | None, option("Patients in the arm: gives its power.")] = None,
+    events: Annotated[int | None, option("Events in both groups: gives the power.")] = None,
     power: Annotated[
-        float | None, option("A target, as 0.8: gives the smallest arm that reaches it.")
+        float | None, option("A target, as 0.8: gives the fewest patients or events that reach it.")
     ] = None,
     rate: Annotated[float | None, option("The arm's true rate, as 0.6.")] = None,
     control_rate: Annotated[float | None, option("The control's true rate.")] = None,
     effect: Annotated[float | None, option("The true difference in means.")] = None,
     sigma: Annotated[float | None, option("The SD in both groups.")] = None,
+    hazard_ratio: Annotated[float | None, option("The true hazard ratio, as 0.75.")] = None,
     test: Annotated[
         str | None, option("For rates fisher (default), boschloo or z; for means z (default) or t.")
     ] = None,
     sided: Annotated[int, option("1, toward the assumed effect, or 2.")] = 1,
+    margin: Annotated[float | None, option("For non-inferiority. It needs --better.")] = None,
+    better: Annotated[
+        Literal["higher", "lower", "longer", "shorter"] | None,
+        option("Which outcomes are good. Default: those of the assumed effect."),
+    ] = None,
     style: Format = "table",
 ) -> None:
-    """Exact power, or the smallest arm that reaches a target. Stores nothing."""
-    from trialapp import endpoints
-    from trialapp.endpoints.power import assume, planning_method
-    from trialapp.planning import explanations
-    from trialapp.planning.power import size_needed
+    """Power, or the fewest patients or events that reach a target. Stores nothing."""
+    from trialapp import checks, endpoints
+    from trialapp.cli import planning
+    from trialapp.endpoints.power import planning_method
+    from trialapp.errors import TrialError
 
     checks.number("--level", level, above=0, below=1)
-    checks.whole("--control-n", control_n, least=1)
-    if (n is None) == (power is None):
-        raise TrialError("Give one of --n, for an arm's power, and --power, for the smallest arm.")
-    if rate is not None and control_rate is not None and effect is None and sigma is None:
-        for name, value in (("--rate", rate), ("--control-rate", control_rate)):
-            checks.number(name, value, least=0, most=1)
-        endpoint, usual, arm, higher = "binomial", "fisher", rate, rate >= control_rate
-    elif effect is not None and sigma is not None and rate is None and control_rate is None:
-        checks.number("--effect", effect)
-        checks.number("--sigma", sigma, above=0)
-        endpoint, usual, arm, higher = "normal", "z", effect, effect >= 0
+    numbers = rate, control_rate, effect, sigma, hazard_ratio
+    match [number is not None for number in numbers]:
+        case [True, True, False, False, False]:
+            for name, value in (("--rate", rate), ("--control-rate", control_rate)):
+                checks.number(name, value, least=0, most=1)
+            endpoint, usual, truth, neutral = (
+                "binomial",
+                "z" if margin else "fisher",
+                rate,
+                control_rate,
+            )
+        case [False, False, True, True, False]:
+            checks.number("--effect", effect)
+            checks.number("--sigma", sigma, above=0)
+            endpoint, usual, truth, neutral = "normal", "z", effect, 0
+        case [False, False, False, False, True]:
+            checks.number("--hazard-ratio", hazard_ratio, least=0.001, most=1000)
+            endpoint, usual, truth, neutral = (
+                "survival",
+                "cox" if margin else "logrank",
+                hazard_ratio,
+                1,
+            )
+        case _:
+            raise TrialError(
+                "Give --rate and --control-rate for a binary outcome, --effect and --sigma for a "
+                "normal one, or --hazard-ratio for a time to an event."
+            )
+    assert truth is not None
+    assert neutral is not None
+    if margin is not None and better is None:
+        raise TrialError("--margin needs --better, which says on which side the margin lies.")
+    found, sign = endpoints.find(endpoint), 1 if truth >= neutral else -1
+    assumed = next(word for word in found.directions if found.directions[word] == sign)
+    name = usual if test is None else test.strip().lower()
+    method = planning_method(found, better or assumed, name, sided, sigma, margin)
+    question = planning.Question(method, level, control_n, allocation, n, events, power, style)
+    if hazard_ratio is None:
+        question.of_patients(truth, sigma or control_rate)
     else:
-        raise TrialError(_OUTCOMES)
-    name, better = usual if test is None else test.strip().lower(), "higher" if higher else "lower"
-    method = planning_method(endpoints.find(endpoint), better, name, sided, sigma)
-    method.test.check_size(1, control_n)
-    given = assume(method, control_n=control_n, effect=arm, baseline=sigma or control_rate)
-    if power is not None:
-        needed = size_needed(given, level, checks.number("--power", power, above=0, below=1))
-        if (n := needed.smallest) is None:
-            raise TrialError(explanations.size_of(given, level, power, needed))
-        output.warn(filter(None, [explanations.dips(needed)]))
-    size = given.checked_size("--n", n)
-    method.test.check_size(size, control_n)
-    output.warn(method.test.cautions(*given.samples(size)))
-    found = given.power(size, level)
-    if style == "json":
-        print(json.dumps({"n": size, "power": found.total}))
-    elif style == "csv":
-        output.csv(csv_text(("n", "power"), [(size, found.total)]))
-    else:
-        output.table(("n", "power"), [(str(size), f"{found.total:.4f}")])
-        print(f"\n{explanations.test(given)}, at a level of {level:g}.")
-        print(explanations.needs(given, size, level))
+        question.of_events(hazard_ratio)

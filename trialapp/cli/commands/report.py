@@ -34,16 +34,22 @@ def command(
 ) -> None:
     """Write a trial's report, or the R script that checks its decisions."""
     from trialapp.reports import build, files, formats
+    from trialapp.reports.writers import r_rows
     from trialapp.store.store import open_store
 
     chosen = formats.for_file(output.name)
+    trial = open_store(db, create=False).get(name)
+    holds_rows = chosen.extension == "R" and r_rows.needs_patients(trial.state)
+    closed &= not holds_rows  # it is for statisticians, with the flag or without
     if not chosen.whole and (closed or what_if):
         given = "--closed" if closed else "--what-if"
         raise TrialError(
             f"{given} does not apply to a .{chosen.extension} file, which holds only the decisions."
         )
-    state = build.report_state(open_store(db, create=False).get(name), as_of=as_of, closed=closed)
+    state = build.report_state(trial, as_of=as_of, closed=closed)
     report = build.build(state, what_if or ())
+    if holds_rows and (report := build.with_rows(report, trial)).with_rows:
+        tell(f"Note: {r_rows.PRIVATE}")
     files.save(output, chosen.write(report))
     if chosen.extension == "pdf":
         from trialapp.reports.writers import pdf

@@ -24,6 +24,8 @@ def command(
 
     checked = load(scenario)
     output.warn(checked.warnings)
+    for note in checked.model.notes:
+        output.tell(f"Note: {note}")
     with (
         runner.workers(threads=threads, scheduler=scheduler) as on,
         output.progress_bar("Simulating") as progress,

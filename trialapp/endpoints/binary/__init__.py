@@ -1,14 +1,18 @@
 """The binary endpoint: how many of the patients had an event."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from trialapp import checks
-from trialapp.endpoints.base import EVENTS, Endpoint, Field, Scale
+from trialapp.endpoints.base import EVENTS, Endpoint, Field
+from trialapp.endpoints.binary.adjusted import CMH, LOGISTIC
 from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE
 from trialapp.endpoints.binary.simulation import Events
-from trialapp.endpoints.groups import Group
+from trialapp.endpoints.cohorts import weighted_rows
+from trialapp.endpoints.groups import Cohort, Group
 from trialapp.endpoints.method import Effect, Method
+from trialapp.endpoints.patients import Patients
+from trialapp.endpoints.scales import Scale
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
@@ -19,12 +23,14 @@ _SMALL_ARM = 100
 class Binary(Endpoint):
     name, title, holds = "binomial", "Binary (binomial)", EVENTS
     fields = (Field("events", "Events", "Patients with {}."),)
-    tests = (FISHER, BOSCHLOO, SCORE)
+    tests = (FISHER, BOSCHLOO, SCORE, CMH, LOGISTIC)
     scale = Scale(
         title="Difference in {} (arm minus control, percentage points)",
         factor=100,
         written="{:.1f}".format,
         interval="Newcombe's method",
+        amount="{} percentage points",
+        reach=1,
     )
     quantity, example = "rate of events", "death by day 28"
     simulated = Events
@@ -40,6 +46,9 @@ class Binary(Endpoint):
         n, x, m, y = arm.n, arm["events"], control.n, control["events"]
         low, high = confint_proportions_2indep(x, n, y, m, method="newcomb", compare="diff")
         return Effect(x / n - y / m, float(low), float(high))
+
+    def as_rows(self, cohorts: Sequence[Cohort]) -> Patients:
+        return weighted_rows(cohorts, lambda c: ((1, c["events"]), (0, c.n - c["events"])))
 
     def describe(self, group: Group) -> str:
         return f"{group.events:,}/{group.n:,} ({group['events'] / group.n:.1%})"

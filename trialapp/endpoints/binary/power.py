@@ -16,24 +16,37 @@ from scipy.special import ndtri
 from trialapp import checks, figures
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints.binary import tails
+from trialapp.endpoints.binary.adjusted import CMH, LOGISTIC
+from trialapp.endpoints.binary.margin import null_variance
 from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE, RateTest
 from trialapp.endpoints.groups import Cohort, Group
+from trialapp.endpoints.limit import InTheLimit
 from trialapp.endpoints.method import Method, Null
-from trialapp.endpoints.power import Assumptions, Power, Quantity
+from trialapp.endpoints.power import Assumptions, OnTotals, Power, Quantity
 from trialapp.online.kernels import rejects
 
 _ALMOST_ONE = 1 - 1e-9
 
 
-class TrueRates(Assumptions):
+class TrueRates(OnTotals):
     """``effect`` is the arm's true rate, and ``baseline`` the control's."""
 
     TITLE, TESTS = "Binary (a rate)", (FISHER, BOSCHLOO, SCORE)
-    EFFECT = Quantity("rate", "True rate in the arm (%)", "The true rate in the arm (%)")
-    BASELINE = Quantity(
-        "control_rate", "True rate in the control (%)", "The true rate in the control (%)"
+    EFFECT = Quantity(
+        "rate", "True rate in the arm (%)", "The true rate in the arm (%)", percent=True
     )
-    IN_PERCENT = True
+    BASELINE = Quantity(
+        "control_rate",
+        "True rate in the control (%)",
+        "The true rate in the control (%)",
+        percent=True,
+    )
+
+    @classmethod
+    def for_method(cls, method: Method) -> type[Assumptions] | None:
+        if method.test in (CMH, LOGISTIC) or method.null.has_margin:
+            return _RatesInTheLimit
+        return super().for_method(method)
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
@@ -109,6 +122,34 @@ class TrueRates(Assumptions):
         missed = np.flatnonzero(np.arange(n + 1) < high)
         needed = int(missed[-1]) + 1 if len(missed) else 0
         return None if needed > n else needed if higher else n - needed
+
+
+class _RatesInTheLimit(InTheLimit):
+    """For a margin or an adjusted test. It takes no credit for what the adjustment explains."""
+
+    EFFECT, BASELINE = TrueRates.EFFECT, TrueRates.BASELINE
+    example, truth = staticmethod(TrueRates.example), TrueRates.truth
+
+    @staticmethod
+    def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
+        control = checks.number("The control's rate", baseline, above=0, below=1)
+        return checks.number("The arm's rate", effect, above=0, below=1), control
+
+    @property
+    def true_effect(self) -> float:
+        arm, control = self.effect, float(self.baseline)
+        return arm * (1 - control) / control / (1 - arm) if self.null.neutral else arm - control
+
+    def errors(self, n: int) -> tuple[float, float]:
+        m, (own, other) = (
+            self.control_n,
+            (rate * (1 - rate) for rate in (self.effect, self.baseline)),
+        )
+        if self.method.scale.is_ratio:
+            wald = math.sqrt(1 / (n * own) + 1 / (m * other))
+            return wald, wald
+        null = null_variance(n, n * self.effect, m, m * self.baseline, self.null.value)
+        return math.sqrt(null), math.sqrt(own / n + other / m)
 
 
 def edges(method: Method, n: int, m: int, level: float, first: int, last: int) -> tuple[Ints, Ints]:

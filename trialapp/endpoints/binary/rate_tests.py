@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from trialapp.arrays import Floats
+from trialapp.endpoints.binary.margin import R_RESTRICTED, null_variance
 from trialapp.endpoints.groups import Sample
-from trialapp.endpoints.method import R_TAIL_AREA, Alternative, Method, Test, tail_area
+from trialapp.endpoints.method import R_TAIL_AREA, Alternative, Method, Notes, Test, tail_area
+from trialapp.endpoints.models.fitting import few_events
 from trialapp.errors import TrialError
 
 _FEW_EXPECTED = 10
+RARER = "patient with the rarer outcome"
 # Boschloo's test weighs every possible table, so its cost grows with the product of the sizes.
 _BOSCHLOO_LIMIT = 1000
 
@@ -54,11 +57,12 @@ fisher.test(rbind(c(d$events, d$n - d$events),
 
 class _Boschloo(RateTest):
     name, title, validity = "boschloo", "Boschloo's exact test", "exact"
-    searched, limit = True, _BOSCHLOO_LIMIT
+    tolerance, limit = 1e-7, _BOSCHLOO_LIMIT  # its p-value is found by search
     details = (
         f"Fisher's exact test takes its place in a comparison of more than {limit:,} patients."
     )
-    r_helpers = """\
+    r_helpers = (
+        """\
 # Boschloo: the greatest chance, over all common rates, of a table whose one-sided Fisher p-value
 # is at most the observed one. The rate is searched on a grid, then refined around each peak.
 boschloo_greater <- function(x, n, y, m) {
@@ -71,7 +75,8 @@ boschloo_greater <- function(x, n, y, m) {
   refine <- function(k) optimize(chance, rates[k + c(-1, 1)], maximum = TRUE, tol = 1e-9)$objective
   min(1, max(on_grid, vapply(peaks, refine, 0)))
 }
-"""
+""",
+    )
     r_check = """\
 greater <- function() boschloo_greater(d$events, d$n, d$control_events, d$control_n)
 less <- function() boschloo_greater(d$control_events, d$control_n, d$events, d$n)
@@ -107,21 +112,39 @@ switch(alternative, greater = greater(), less = less(), min(1, 2 * greater(), 2 
 
 
 class _Score(RateTest):
-    """Pooled and uncorrected; 1 with no events or only events."""
+    """The score test, uncorrected. Without a margin it is 1 with no events or only events."""
 
-    name, title = "z", "z-test of two rates"
-    details = "It uses the pooled rate, without a continuity correction."
-    r_helpers = R_TAIL_AREA
+    name, title, takes_margin = "z", "z-test of two rates", True
+    details = "It uses the rates under the null hypothesis, without a continuity correction."
+    margin_details = "That is Farrington and Manning's test of the margin."
+    r_helpers = (R_TAIL_AREA, R_RESTRICTED)
     r_check = """\
 rate <- (d$events + d$control_events) / (d$n + d$control_n)  # pooled; no continuity correction
 se <- sqrt(rate * (1 - rate) * (1 / d$n + 1 / d$control_n))
-if (se == 0) 1 else tail_area((d$events / d$n - d$control_events / d$control_n) / se)"""
+if (null_value != 0) se <- sqrt(null_variance(d$events, d$n, d$control_events, d$control_n))
+difference <- d$events / d$n - d$control_events / d$control_n
+if (se == 0) 1 else tail_area((difference - null_value) / se)"""
 
-    def p_values(self, n: int, x: Any, m: Any, y: Any, alternative: Alternative) -> Floats:
+    def p_value(self, method: Method, arm: Sample, control: Sample) -> float:
+        null = method.null
+        return float(self.p_values(*_counts(arm, control), null.alternative, null.value))
+
+    def p_values(
+        self, n: int, x: Any, m: Any, y: Any, alternative: Alternative, delta: float = 0.0
+    ) -> Floats:
+        """``delta`` is the difference under the null."""
         rate = (x + y) / (n + m)
-        error = np.sqrt(rate * (1 - rate) * (1 / n + 1 / m))
-        z = (x / n - y / m) / np.where(error > 0, error, 1)
+        pooled = rate * (1 - rate) * (1 / n + 1 / m)
+        error = np.sqrt(null_variance(n, x, m, y, delta) if delta else pooled)
+        z = (x / n - y / m - delta) / np.where(error > 0, error, 1)
         return np.where(error > 0, tail_area(z, alternative), 1.0)
+
+    def notes(self, method: Method, arm: Sample, control: Sample) -> Notes:
+        """With a margin it always has a p-value, and Fisher's test cannot take its place."""
+        if not method.null.has_margin:
+            return super().notes(method, arm, control)
+        n, x, m, y = _counts(arm, control)
+        return Notes(few_events(min(x + y, n + m - x - y), 1, RARER))
 
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
         n, x, m, y = _counts(arm, control)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from threading import Lock
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -35,7 +35,7 @@ class Events(Outcomes):
         self._lock = Lock()
 
     @staticmethod
-    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[float, ...]:
+    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[Any, float, float]:
         rate = float(f"{control['events'] / control.n:.2g}") if control else 0.3
         rate = min(max(rate, 0.01), 0.99)
         return rate, math.sqrt(rate * (1 - rate)), 0.6 * (1 - rate if higher else rate)
@@ -90,8 +90,8 @@ class Events(Outcomes):
         return found
 
     def _test(self, test: RateTest, n: int, x: Ints, sizes: Ints, y: Ints) -> Floats:
-        if test.validity != "exact":
-            return test.p_values(n, x, sizes, y, self.side)
+        if test is SCORE:
+            return SCORE.p_values(n, x, sizes, y, self.side, self.at_null)
         p = np.empty(x.shape)
         for arm, m in enumerate(sizes.tolist()):
             with self._lock:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from trialapp import checks, figures
 from trialapp.endpoints.base import MEASUREMENTS, Endpoint, Field
-from trialapp.endpoints.groups import Group
+from trialapp.endpoints.cohorts import weighted_rows
+from trialapp.endpoints.groups import Cohort, Group
 from trialapp.endpoints.method import Effect, Method
 from trialapp.endpoints.normal import mean_tests
+from trialapp.endpoints.normal.ancova import ANCOVA
 from trialapp.endpoints.normal.simulation import Measurements
+from trialapp.endpoints.patients import Patients
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
@@ -27,7 +30,7 @@ class Normal(Endpoint):
         Field("mean", "Mean"),
         Field("sd", "SD", "The sample standard deviation, not the standard error."),
     )
-    tests = (mean_tests.WELCH, mean_tests.Z_ON_SAMPLE_SDS, mean_tests.Z_ON_KNOWN_SD)
+    tests = (mean_tests.WELCH, mean_tests.Z_ON_SAMPLE_SDS, mean_tests.Z_ON_KNOWN_SD, ANCOVA)
     example = "fall in blood pressure"
     simulated = Measurements
     r_gain = "mean - control_mean"
@@ -74,6 +77,15 @@ class Normal(Endpoint):
         alone = method.sigma and min(arm.n, control.n) == 1
         test = mean_tests.Z_ON_KNOWN_SD if alone else mean_tests.WELCH
         return test.interval(method, arm, control)
+
+    def as_rows(self, cohorts: Sequence[Cohort]) -> Patients:
+        """Half of a cohort on each side of its mean has the same sum and sum of squares."""
+
+        def halves(cohort: Cohort) -> list[tuple[float, float]]:
+            spread = (cohort.sd or 0) * math.sqrt(1 - 1 / cohort.n)
+            return [(cohort["mean"] + side * spread, cohort.n / 2) for side in (-1, 1)]
+
+        return weighted_rows(cohorts, halves)
 
     def describe(self, group: Group) -> str:
         spread = "" if group.sd is None else f" (SD {figures.measure(group.sd)})"

@@ -15,7 +15,7 @@ class MeanTest(Test):
     """The difference in means over its standard error."""
 
     pools = takes_margin = True
-    fewest, r_helpers = 2, R_TAIL_AREA
+    fewest, r_helpers = 2, (R_TAIL_AREA,)
 
     def df(self, n: Any, sd: Any, m: Any, control_sd: Any) -> Any:
         """The statistic's degrees of freedom, for numbers or arrays; None if it is normal."""
@@ -30,13 +30,9 @@ class MeanTest(Test):
         return self.interval(method, arm.pooled, control.pooled)
 
     def interval(self, method: Method, arm: Group, control: Group) -> Effect:
-        from scipy.special import ndtri, stdtrit
-
         if method.sigma is None and _no_spread(arm, control):
             return Effect(arm["mean"] - control["mean"])
-        difference, error, df = self._statistic(method, arm, control)
-        reach = error * float(ndtri(0.975) if df is None else stdtrit(df, 0.975))
-        return Effect(difference, difference - reach, difference + reach)
+        return Effect.around(method.scale, *self._statistic(method, arm, control))
 
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
         if not self.takes_sigma and (problem := _no_spread(arm.pooled, control.pooled)):
@@ -54,7 +50,7 @@ class _Welch(MeanTest):
     r_check = """\
 v <- c(d$sd^2 / d$n, d$control_sd^2 / d$control_n)
 df <- 1 / sum((v / sum(v))^2 / (c(d$n, d$control_n) - 1))
-tail_area((d$mean - d$control_mean) / sqrt(sum(v)), df)"""
+tail_area((d$mean - d$control_mean - null_value) / sqrt(sum(v)), df)"""
 
     def df(self, n: Any, sd: Any, m: Any, control_sd: Any) -> Any:
         n, sd, m, control_sd = (np.asarray(a, dtype=np.float64) for a in (n, sd, m, control_sd))
@@ -67,7 +63,8 @@ class _SampleZ(MeanTest):
     variant = "z-test on sample SDs"
     details = "It uses the two sample standard deviations."
     r_check = """\
-tail_area((d$mean - d$control_mean) / sqrt(d$sd^2 / d$n + d$control_sd^2 / d$control_n))"""
+se <- sqrt(d$sd^2 / d$n + d$control_sd^2 / d$control_n)
+tail_area((d$mean - d$control_mean - null_value) / se)"""
 
     def cautions(self, arm: Sample, control: Sample) -> list[str]:
         found = super().cautions(arm, control)
@@ -82,7 +79,8 @@ tail_area((d$mean - d$control_mean) / sqrt(d$sd^2 / d$n + d$control_sd^2 / d$con
 class _KnownZ(MeanTest):
     name, title, validity, takes_sigma = "z", "z-test of two means", "exact", True
     variant, fewest = "z-test with a known SD", 1
-    r_check = "tail_area((d$mean - d$control_mean) / (sigma * sqrt(1 / d$n + 1 / d$control_n)))"
+    r_check = """\
+tail_area((d$mean - d$control_mean - null_value) / (sigma * sqrt(1 / d$n + 1 / d$control_n)))"""
 
     def contradictions(self, method: Method, arm: Sample, control: Sample) -> list[str]:
         assert method.sigma is not None

@@ -10,10 +10,12 @@ from scipy.special import betaincinv, nctdtr, ndtr, ndtri, stdtrit
 from trialapp import checks, figures
 from trialapp.arrays import Flags, Floats
 from trialapp.endpoints.groups import Cohort, Group
+from trialapp.endpoints.limit import InTheLimit
 from trialapp.endpoints.method import Method, tail_area
 from trialapp.endpoints.normal import LARGEST
+from trialapp.endpoints.normal.ancova import ANCOVA
 from trialapp.endpoints.normal.mean_tests import WELCH, Z_ON_KNOWN_SD, Z_ON_SAMPLE_SDS, MeanTest
-from trialapp.endpoints.power import Assumptions, Power, Quantity
+from trialapp.endpoints.power import Assumptions, OnTotals, Power, Quantity
 
 # The trapezoid rule over normal scores, whose error falls exponentially with the step.
 _SCORES = np.linspace(-6, 6, 241)
@@ -21,13 +23,17 @@ _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _LEAST_TAIL = 1e-100  # below it, SciPy's quantiles of t overflow
 
 
-class TrueMeans(Assumptions):
+class TrueMeans(OnTotals):
     """``effect`` is the true difference, and ``baseline`` the SD, unless the design knows one."""
 
     TITLE, TESTS = "Continuous (a mean)", (WELCH, Z_ON_SAMPLE_SDS, Z_ON_KNOWN_SD)
     EFFECT = Quantity("difference", "True difference in means", "The true difference in means")
     EFFECT_HELP = " It is the arm's mean minus the control's."
     BASELINE = Quantity("sd", "SD in both groups", "The SD", above=0)
+
+    @classmethod
+    def for_method(cls, method: Method) -> type[Assumptions] | None:
+        return _MeansInTheLimit if method.test is ANCOVA else super().for_method(method)
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
@@ -71,10 +77,13 @@ class TrueMeans(Assumptions):
         return Power(_beyond(critical, df, shift), _beyond(critical, df, -shift) if both else 0.0)
 
     def needs(self, n: int, level: float) -> str:
-        m, sd, side = self.control_n, self.baseline, "above" if self.null.sign > 0 else "below"
-        difference = figures.measure(sd * self._critical(level, n, 1, 1) * _error(n, 1, m, 1))
+        m, sd, sides = self.control_n, self.baseline, ("above", "below")[:: self.null.sign]
+        gap = sd * self._critical(level, n, 1, 1) * _error(n, 1, m, 1) - abs(self.null.value)
+        place = (
+            f"at {'most' if gap < 0 else 'least'} {figures.measure(abs(gap))} {sides[int(gap < 0)]}"
+        )
         return (
-            f"To graduate, an arm of {n:,} needs a mean at least {difference} {side} that of a "
+            f"To graduate, an arm of {n:,} needs a mean {place} that of a "
             f"control of {m:,}, if both show an SD of {sd:g}."
         )
 
@@ -86,7 +95,7 @@ class TrueMeans(Assumptions):
             return mean, np.sqrt(rng.chisquare(patients - 1, size) / (patients - 1))
 
         (mean, sd), (control_mean, control_sd) = summary(arm, n), summary(control, self.control_n)
-        difference = self.effect / self.baseline + mean - control_mean
+        difference = (self.effect - self.null.value) / self.baseline + mean - control_mean
         statistic = difference / _error(n, sd, self.control_n, control_sd)
         p = tail_area(statistic, self.null.alternative, self._df(n, sd, control_sd))
         return p, difference * self.null.sign > 0
@@ -99,6 +108,22 @@ class TrueMeans(Assumptions):
         """The statistic whose p-value is the level."""
         tail, df = min(level, 1 - 1e-9) / self.null.sided, self._df(n, sd, control_sd)
         return -ndtri(tail) if df is None else -stdtrit(df, max(tail, _LEAST_TAIL))
+
+
+class _MeansInTheLimit(InTheLimit):
+    """For an adjusted test, from the SD that the strata and covariates leave."""
+
+    EFFECT = TrueMeans.EFFECT
+    BASELINE = TrueMeans.BASELINE._replace(label="SD left after adjustment")
+    checked, example = staticmethod(TrueMeans.checked), staticmethod(TrueMeans.example)
+
+    @property
+    def truth(self) -> str:
+        return f"a true difference of {self.effect:g} with a residual SD of {self.baseline:g}"
+
+    def errors(self, n: int) -> tuple[float, float]:
+        error = self.baseline * float(_error(n, 1, self.control_n, 1))
+        return error, error
 
 
 def _error(n: int, sd: Any, m: int, control_sd: Any) -> Any:

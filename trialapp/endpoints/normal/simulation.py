@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -26,7 +26,7 @@ class Measurements(Outcomes):
         self.sigma = checks.number("sigma", baseline, least=1e-50, most=1e50)
 
     @staticmethod
-    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[float, ...]:
+    def guess(control: Group | None, sigma: float | None, higher: bool) -> tuple[Any, float, float]:
         sd = sigma or float(f"{(control and control.sd) or 1:.2g}")
         return sd, sd, math.inf
 
@@ -64,7 +64,7 @@ class Measurements(Outcomes):
                 df = test.df(np.maximum(n, 2), np.sqrt(variance), m, np.sqrt(control_variance))
             gap = means - control_mean
             found[approach] = [
-                tail_area((gap + effect / self.sigma) / error, self.side, df)
+                tail_area((gap + (effect - self.at_null) / self.sigma) / error, self.side, df)
                 for effect in plan.effects
             ]
             for p in found[approach]:  # an arm that lost too many patients cannot be tested

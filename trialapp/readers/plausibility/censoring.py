@@ -2,6 +2,8 @@
 
 import re
 
+from trialapp import endpoints
+from trialapp.endpoints import TIMES
 from trialapp.readers.cells import is_missing, value_key
 from trialapp.readers.fields import Fields
 from trialapp.readers.reading import quoted
@@ -17,7 +19,7 @@ _CODES = 20
 
 
 def examine(fields: Fields) -> None:
-    outcome = fields["outcome"].name
+    outcome, name = fields["outcome"].name, endpoints.holding(TIMES).name
     timed, unnamed = bool(_TIME.search(outcome)), names_role(outcome, "outcome")
     # Only the first that fits is named, so the plainest come first.
     ranks = {
@@ -41,7 +43,7 @@ def examine(fields: Fields) -> None:
                     text=f"By the column {quoted(column.name)}, {quoted(outcome)} may hold "
                     "censored times. They are tested as plain measurements, as if every patient "
                     "had had the event.",
-                    detail="Supply the p-values of a survival analysis in their place.",
+                    detail=f"If it does, choose the endpoint {name} (--endpoint {name}).",
                     right="the outcome is no censored time",
                     gravity=Gravity.ALL_BUT_SURELY
                     if flagged and (timed or unnamed)

@@ -60,6 +60,26 @@ def examine_numbers(fields: Fields, column: Column, values: Floats) -> None:
         fields.suspect(_suspicion(fields, column, value, at, why, "value", gravity))
 
 
+def examine_scale(fields: Fields, column: Column, values: Floats) -> None:
+    """On a scale of whole steps, a code stands out by the gap before it."""
+    found = np.unique(values[~np.isnan(values)])
+    others = found[~np.isin(found, list(CODES))]
+    if not len(others) or (found % 1).any():
+        return
+    for run in np.split(found, np.flatnonzero(np.diff(found) > 2 * _step(others)) + 1):
+        if CODES.issuperset(run.tolist()) and not others[0] < run[0] < others[-1]:
+            for code in run.tolist():
+                at, why = np.flatnonzero(values == code), "It lies apart from the other categories."
+                gravity = Gravity.POSSIBLY if abs(code) < 10 else Gravity.ALL_BUT_SURELY
+                fields.suspect(
+                    _suspicion(fields, column, f"{code:g}", at, why, "category", gravity)
+                )
+
+
+def _step(values: Floats) -> float:
+    return float(np.median(np.diff(values))) if len(values) > 1 else 1.0
+
+
 def examine_dates(fields: Fields, column: Column, days: Ints) -> None:
     """``days`` has an ordinal for each of the column's distinct values, or 0."""
     known = np.unique(days[days > 0])

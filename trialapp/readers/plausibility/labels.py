@@ -51,6 +51,8 @@ def is_sum(endpoint: Endpoint, whole: Group, parts: Sequence[Group]) -> bool:
     if sum(part.n for part in parts) != whole.n:
         return False
     total = endpoint.combine(parts)
+    if endpoint.distribution(total) != endpoint.distribution(whole):
+        return False
     for name in endpoint.columns:
         given = [group[name] for group in (whole, *parts) if group[name] is not None]
         if whole[name] is None or total[name] is None or isinstance(whole[name], int):

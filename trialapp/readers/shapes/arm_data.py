@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from trialapp.endpoints import Cohort, MissingOn
+from trialapp.endpoints import Cohort, Estimate, MissingOn, Patients
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,7 @@ class ArmData:
     """One arm's or control's part of a file, which begins at the position ``row``.
 
     ``dates`` has those of opened, closed and analysis that are given. ``p_value`` is text for one
-    given as "<p".
+    given as "<p". It has its ``patients`` only where a design wants them as rows.
     """
 
     name: str
@@ -26,6 +26,13 @@ class ArmData:
     batch: str | None = None
     lag: int | None = None
     row: int = 0
+    estimate: Estimate | None = None
+    patients: Patients | None = None
+    eligible: str | None = None
+
+    @property
+    def supplied(self) -> bool:
+        return self.p_value is not None or self.estimate is not None
 
 
 def given_p(p: float, below: bool) -> float | str:

@@ -9,6 +9,7 @@ import numpy as np
 from trialapp import checks, endpoints
 from trialapp.arrays import Flags, Ints
 from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint
+from trialapp.endpoints.cohorts import as_date
 from trialapp.errors import TrialError
 from trialapp.readers import limits
 from trialapp.readers.cells import is_missing
@@ -55,7 +56,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
         cohorts = read_cohorts(fields, "", enrolled, unsupplied)
         comparators = read_cohorts(fields, "control_", enrolled, np.zeros_like(unsupplied))
         days = {
-            role: list(map(dates.as_date, dates.days(fields, role).tolist()))
+            role: list(map(as_date, dates.days(fields, role).tolist()))
             for role in _SCHEDULE.values()
         }
         batches, ways = fields.batches(), directions(fields)

@@ -1,16 +1,16 @@
-"""A file with a row for each patient, reduced to cohorts by arm and date of enrolment."""
+"""A file with a row for each patient, as cohorts by arm and date, and if need be as rows."""
 
 import math
 import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from typing import Any
 
 import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Ints
-from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint
+from trialapp.endpoints import EVENTS, MEASUREMENTS, Cohort, Endpoint, Patients
+from trialapp.endpoints.cohorts import cohorts_by_arm_and_day
 from trialapp.errors import TrialError
 from trialapp.readers import limits
 from trialapp.readers.fields import NO_OUTCOME, NO_PATIENTS, Fields
@@ -18,10 +18,10 @@ from trialapp.readers.plausibility import censoring, unused, whole_file
 from trialapp.readers.reading import listed, quoted
 from trialapp.readers.shapes import ordering
 from trialapp.readers.shapes.arm_data import ArmData
-from trialapp.readers.shapes.cohorts import cohorts_by_arm_and_day
-from trialapp.readers.values import dates, numbers
+from trialapp.readers.values import dates, numbers, times
 from trialapp.readers.values.outcomes import read_outcomes
 from trialapp.readers.values.repeats import repeats
+from trialapp.readers.values.terms import kept_values
 
 _REPEATS_NAMED = 10
 
@@ -35,7 +35,13 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
         try:
             names, arms = fields.names("arm", required=True)
             endpoint, values = read_outcomes(fields)
-            days = dates.days(fields, "enrolled")
+            every = Patients(
+                outcome=values,
+                time=times.times(fields, values) if "time" in fields else None,
+                enrolled=dates.days(fields, "enrolled"),
+                columns=kept_values(fields),
+                categories=fields.reading.categories,
+            )
             if not fields.problems.rows:
                 unused.examine(fields, arms)
                 if endpoint.holds == MEASUREMENTS:
@@ -52,8 +58,12 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     whole_file.examine(fields)
     unknown = empty_rows = np.isnan(values)
     if "count" in fields:
-        arms, days, values, unknown = _one_for_each_patient(fields, arms, days, values, unknown)
+        each = _one_for_each_patient(fields)
+        arms, every, unknown = arms[each], every.take(each), unknown[each]
     fields.leave_out(empty_rows, NO_OUTCOME)
+    days, values = every.enrolled, every.outcome
+    as_rows = fields.reading.as_rows or endpoint.needs_rows or every.columns
+    rows = [every.take(arms == arm) if as_rows else None for arm in range(len(names))]
     last = np.zeros(len(names), dtype=np.int64)
     np.maximum.at(last, arms, days)
     if len(names) * (int(last.max() - days.min()) + 1) > limits.MAX_COHORTS < len(days):
@@ -67,12 +77,12 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
                 missing_on[arm].append((absent.enrolled, absent.n))
         arms, days, values = arms[~unknown], days[~unknown], values[~unknown]
     cohorts: list[list[Cohort]] = [[] for _ in names]
-    for arm, cohort in cohorts_by_arm_and_day(endpoint.holds, arms, days, values):
+    for arm, cohort in cohorts_by_arm_and_day(endpoint.holds, arms, days, values, every.categories):
         cohorts[arm].append(cohort)
     ranks = [(last[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
     order = sorted(range(len(names)), key=ranks.__getitem__)
     parts = zip(names, map(tuple, cohorts), missing, map(tuple, missing_on), strict=True)
-    groups = [ArmData(*part) for part in parts]
+    groups = [ArmData(*part, patients=own) for part, own in zip(parts, rows, strict=True)]
     return endpoint, [groups[i] for i in order]
 
 
@@ -96,7 +106,8 @@ def _skip_empty_counts(fields: Fields) -> None:
         fields.leave_out(numbers.counts(fields, column) == 0, NO_PATIENTS)
 
 
-def _one_for_each_patient(fields: Fields, *columns: Any) -> list[Any]:
+def _one_for_each_patient(fields: Fields) -> Ints:
+    """The place of each one's row."""
     counts = numbers.counts(fields, fields["count"]).astype(np.int64)
     if counts.sum() > limits.MAX_ROWS:
         raise TrialError(
@@ -104,7 +115,7 @@ def _one_for_each_patient(fields: Fields, *columns: Any) -> list[Any]:
             f"{limits.MAX_ROWS:,} patients. Give a row for each arm."
         )
     fields.notes.append(f"The rows stand for {counts.sum():,} patients.")
-    return [np.repeat(column, counts) for column in columns]
+    return np.repeat(np.arange(len(counts)), counts)
 
 
 def _refuse_repeats(fields: Fields, later: Ints, first: Ints) -> None:

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints import Cohort, Endpoint
+from trialapp.endpoints.cohorts import as_date
 from trialapp.errors import TrialError
 from trialapp.readers.cells import Column, is_missing, strings, value_key
 from trialapp.readers.fields import Fields
@@ -15,7 +16,6 @@ from trialapp.readers.plausibility import codes
 from trialapp.readers.reading import quoted
 from trialapp.readers.roles import OUTCOME_ROLES, own_roles
 from trialapp.readers.values import numbers
-from trialapp.readers.values.dates import as_date
 
 _COUNT = r"\d[\d.,' ]*?"
 # 12/20, 12 (60%) or 12/20 (60.0)

@@ -73,10 +73,6 @@ def days(fields: Fields, role: str) -> Ints:
     return ordinals
 
 
-def as_date(ordinal: int) -> date | None:
-    return None if ordinal == NO_DATE else date.fromordinal(ordinal)
-
-
 def _by_day(column: Column) -> Column:
     """A long column with its times of day all made one, so that each day is read only once."""
     if len(column) < _LONG or not any(":" in text for text in column.head(100)):

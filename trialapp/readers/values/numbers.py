@@ -19,6 +19,7 @@ MARKS = {"point": ".", "comma": ","}
 DECLARE = "A value that means no outcome can be declared missing (--missing VALUE)."
 _LARGEST = 1e100
 _SAMPLE = 1000
+_OTHER_NUMBERS = ("p_value", "outcome", "time", "estimate", "ci_low", "ci_high")
 
 
 def _pattern(mark: str, apart: str) -> str:
@@ -94,6 +95,11 @@ def p_values(fields: Fields, *, required: bool) -> tuple[Floats, Flags]:
             "rounded, as to 0.000, give them in full or as <0.001."
         )
     return values + 0.0, below
+
+
+def are_numbers(texts: list[str]) -> bool:
+    """Whether each is a number or is missing."""
+    return not _parse(strings(texts))[1].any()
 
 
 def _cast(cells: pa.Array) -> Floats | None:
@@ -195,7 +201,7 @@ def _decimal_mark(fields: Fields, column: Column, cells: pa.Array) -> str | None
     """The one mark that this column's text shows, or else the other columns of numbers."""
     marks = _shown(cells.filter(column.text()))
     if not marks:
-        for role in (*OUTCOME_ROLES, *COMPARATOR_ROLES, *SE_ROLES, "p_value", "outcome"):
+        for role in (*OUTCOME_ROLES, *COMPARATOR_ROLES, *SE_ROLES, *_OTHER_NUMBERS):
             if role in fields:
                 other = fields.unfiltered(role)
                 marks |= _shown(pc.utf8_trim_whitespace(other.cells.filter(other.text())))

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from trialapp import endpoints
 from trialapp.arrays import Flags, Floats
-from trialapp.endpoints import EVENTS, MEASUREMENTS, Endpoint
+from trialapp.endpoints import CATEGORIES, EVENTS, MEASUREMENTS, TIMES, Endpoint
 from trialapp.errors import TrialError
 from trialapp.readers.cells import NO_VALUE, Column, flags, is_missing, is_number, value_key
 from trialapp.readers.fields import Fields
@@ -18,7 +18,7 @@ from trialapp.readers.problems import row_list
 from trialapp.readers.reading import Question, listed, quoted
 from trialapp.readers.roles import marks_censoring
 from trialapp.readers.suspicion import is_accepted
-from trialapp.readers.values import numbers
+from trialapp.readers.values import numbers, times
 
 _TRUTH = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
 _TRUTH |= dict.fromkeys(("no", "n", "false", "f", "0"), "no")
@@ -35,15 +35,19 @@ _NOT_KNOWN = {"8", "9", "88", "99", "999", "-1", "-9", "-99", "-999"}
 def read_outcomes(fields: Fields) -> tuple[Endpoint, Floats]:
     """The endpoint, and each patient's value: 1 or 0 for an event, and NaN for no outcome."""
     column, reading, endpoint = fields["outcome"], fields.reading, fields.reading.asked
-    if endpoint and endpoint.holds not in (EVENTS, MEASUREMENTS):
+    if endpoint and endpoint.holds not in (EVENTS, MEASUREMENTS, TIMES, CATEGORIES):
         raise TrialError(f"One column cannot hold {endpoint.holds}. Give a row for each arm.")
-    if reading.event and endpoint and endpoint.holds != EVENTS:
+    if reading.event and endpoint and endpoint.holds not in (EVENTS, TIMES):
         raise TrialError(f"An event is named (--event), but the endpoint is {endpoint.name}.")
     if reading.no_event and not reading.event:
         raise TrialError("--no-event needs --event, which names the other side.")
     endpoint = endpoint or endpoints.holding(EVENTS if reading.event else _kind(column))
     if endpoint.holds == MEASUREMENTS:
         return endpoint, _measurements(fields, column)
+    if endpoint.holds == CATEGORIES:
+        return endpoint, _categories(fields, column)
+    if endpoint.holds == TIMES and (events := times.cdisc_events(fields)) is not None:
+        return endpoint, events
     return endpoint, (_named_events if reading.event else _evident_events)(fields, column)
 
 
@@ -118,6 +122,42 @@ def _measurements(fields: Fields, column: Column) -> Floats:
     return found
 
 
+def _categories(fields: Fields, column: Column) -> Floats:
+    """The place among the design's categories, from 1; or without those, the number itself."""
+    (values, codes), named = column.distinct, fields.reading.categories
+    if named:
+        places = {value_key(category): at for at, category in enumerate(named, 1)}
+        keys = ((value_key(column.label(value)), value_key(value)) for value in values)
+        scores = np.array([places.get(label, places.get(code)) for label, code in keys], float)
+        odd = np.isnan(scores) & [bool(_meaning(column, value)) for value in values]
+        fields.problems.add(column, column.having(odd), "is none of the design's categories", 20)
+        if odd.any():
+            fields.problems.advise(f"The categories are {listed(named)}. {numbers.DECLARE}")
+        found: Floats = scores[codes]
+    elif any(is_number(value) or value in column.labels for value in values):
+        found = numbers.measurements(fields, column)
+        if column.labels:
+            _drop_labelled_codes(fields, column, found)
+        placeholders.examine_scale(fields, column, found)
+    else:
+        _tally(column)
+        raise TrialError(
+            f"The outcome {quoted(column.name)} has words, whose order is not known: "
+            f"{listed(_spelt(column))}. List them in the design, the lowest first "
+            "(--category VALUE)."
+        )
+    if (
+        len(np.unique(found[~np.isnan(found)])) < 2
+        and not fields.problems.rows
+        and fields["arm"].kinds > 1
+    ):
+        raise TrialError(
+            f"The outcome {quoted(column.name)} has only one category, {listed(_tally(column))}, "
+            "so there is nothing to compare. Choose another column, or wait for more patients."
+        )
+    return found
+
+
 def _drop_labelled_codes(fields: Fields, column: Column, found: Floats) -> None:
     """A labelled code is no measurement if its label says so. One such as -1, "Died" is one."""
     values = column.distinct[0]
@@ -149,7 +189,7 @@ def _evident_events(fields: Fields, column: Column) -> Floats:
     tally = _tally(column)
     yes_no = tally["yes"] + tally["no"]
     if marks_censoring(column.name):
-        raise _which_event(column, "CDISC's CNSR is 0 for an event, and 1 for a censored time.")
+        raise _which_event(column, "CDISC's CNSR is 0 for an event, but other files have 1.")
     if set(tally) == {"yes"} and _is_flag(fields.unfiltered("outcome"), {"yes"}):
         raise _which_event(column, "A blank then means no event.")
     if yes_no < tally.total() and (len(tally) <= 2 or not (tally["yes"] and tally["no"])):

@@ -79,7 +79,7 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
     level = figures.probability(plan.next_arm().level)
     said = [
         f"{origin} {explanations.basis(plan)} {_since(state, plan)}".strip(),
-        f"The next arm faces a level of {level} with {explanations.test(plan.given)}.",
+        f"The next arm faces a level of {level} with {explanations.test(plan.given.method)}.",
         *explanations.next_arm(plan),
         *explanations.cautions(plan),
         *explanations.table_warnings(plan),
@@ -89,7 +89,7 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
     if proposed := plan.proposed:
         said += [explanations.price(plan, proposed.rule), explanations.graduates(proposed)]
         found.append(tables.price(plan, proposed))
-    return SavedPlan(saved.name, [*said, explanations.CHANCES], found)
+    return SavedPlan(saved.name, [*said, explanations.chances(plan.given)], found)
 
 
 def _since(state: State, plan: Plan) -> str:

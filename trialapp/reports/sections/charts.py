@@ -1,15 +1,16 @@
-"""The trajectory, the timeline and the forest plot."""
+"""The trajectory, the timeline, the forest plot, and each ended arm beside its control."""
 
 from trialapp import figures
-from trialapp.charts import model
-from trialapp.reports.model import Block, Chart, Heading, Section, Sheet, Text
+from trialapp.charts import groups, model
+from trialapp.reports.model import Block, Chart, Heading, Section, Sheet, Text, Value
 from trialapp.reports.sections.design import outlook_sheet
 from trialapp.trial import State
-from trialapp.wording import sentences
 
 
 def section(state: State) -> Section:
-    return Section("Charts", [*_trajectory(state), *_timeline(state), *_forest(state)])
+    return Section(
+        "Charts", [*_trajectory(state), *_timeline(state), *_forest(state), *_groups(state)]
+    )
 
 
 def _trajectory(state: State) -> list[Block]:
@@ -51,11 +52,44 @@ def _timeline(state: State) -> list[Block]:
 
 
 def _forest(state: State) -> list[Block]:
-    chart = model.forest(state)
-    if not chart.effects:
-        return []
-    return [
-        Heading("Effects"),
-        Chart(chart, "Each decided arm's difference from its control"),
-        Text(sentences.INTERVALS, "small"),
-    ]
+    blocks: list[Block] = []
+    for chart in model.forests(state):
+        blocks += [Chart(chart, "Each decided arm's effect against its control")]
+        blocks += [Text(chart.caption, "small")]
+    return blocks and [Heading("Effects"), *blocks]
+
+
+def _groups(state: State) -> list[Block]:
+    charts = {
+        arm.name: groups.chart(state, arm) for arm in state.ended if groups.has_chart(state, arm)
+    }
+    blocks: list[Block] = []
+    for at, (name, chart) in enumerate(charts.items(), 1):
+        title = f"{chart.title}: {name} and {state.arms[name].control}"
+        drawn = Chart(chart, title, _sheets(charts) if at == len(charts) else ())
+        blocks += [Heading(title), drawn, Text(chart.caption, "small")]
+    return blocks
+
+
+def _sheets(charts: dict[str, groups.Survival | groups.Bars]) -> list[Sheet]:
+    """One of each kind for all the arms."""
+    curves: list[list[Value]] = []
+    at_risk: list[list[Value]] = []
+    counts: list[list[Value]] = []
+    for name, chart in charts.items():
+        if isinstance(chart, groups.Bars):
+            for label, row in zip(chart.labels, chart.counts, strict=True):
+                counts += ([name, label, *cell] for cell in zip(chart.categories, row, strict=True))
+            continue
+        for line in chart.lines:
+            curves += ([name, line.label, *at] for at in zip(line.times, line.heights, strict=True))
+            at_risk += (
+                [name, line.label, *at] for at in zip(chart.marks, line.at_risk, strict=True)
+            )
+    whose = "Comparison", "Group"
+    sheets = (
+        Sheet("Curves", [*whose, "Time", groups.Survival.axis], curves),
+        Sheet("At risk", [*whose, "Time", "Patients at risk"], at_risk),
+        Sheet("Categories", [*whose, "Category", "Patients"], counts),
+    )
+    return [sheet for sheet in sheets if sheet.rows]

@@ -25,7 +25,8 @@ def _running(state: State) -> Table:
     for arm in state.queue:
         item, found = decision_checks.so_far(state, arm)
         given, warnings = item.supplied, (finding.text for finding in found)
-        supplied = given and f"P-value supplied: {results.supplied(given)} ({given.source})"
+        what = given and results.kind(given).capitalize()
+        supplied = given and f"{what} supplied: {results.supplied(given)} ({given.source})"
         details = (sentences.controls_used(item), sentences.missing(item), supplied, *warnings)
         cells = [item.arm, *_shown(state, item.group, item.control_group)]
         rows.append(Row(cells, [line for line in details if line]))

@@ -11,12 +11,12 @@ _FURTHER = ("p_below", "test", "p_source", "control", "own_comparator", "control
 
 
 def section(state: State) -> Section:
-    design, notes = state.design, sentences.notes_by_arm(state)
+    notes = sentences.notes_by_arm(state)
     blocks: list[Block] = [Text("No decision has been recorded.")]
     if state.ended:
         blocks = [_table(state, notes)]
-        if design.has_outcomes:
-            blocks.append(Text(f"{sentences.effect_title(design)}. {sentences.INTERVALS}", "small"))
+        if note := results.effects_note(state):
+            blocks.append(Text(note, "small"))
     others = [
         Text(f"On {arm or 'the trial'}. {note}")
         for arm, texts in notes.items()
@@ -38,6 +38,7 @@ def sheet(state: State) -> Sheet:
     header += ["controls_until", "opened", "closed", "analysis", "batch", "recorded_utc"]
     header += ["recorded_by", "warnings", "notes", *decision_rows.MARKS, "control_missing"]
     header += ["controls_first", "controls_last", "direction", "size", "reason"]
+    header += (effects := decision_rows.effect_columns(state))
     rows: list[list[Value]] = [
         [
             *decision_rows.result_row(endpoint, arm),
@@ -49,35 +50,36 @@ def sheet(state: State) -> Sheet:
             *(*decision_rows.marks(state, arm), arm.analysis.control_missing),
             *(arm.analysis.control_enrolled or (None, None)),
             *(arm.analysis.direction, arm.schedule.size, arm.ending.reason),
+            *decision_rows.values(state, arm, effects),
         ]
         for arm in state.ended
     ]
-    caption = sentences.INTERVALS if state.design.has_outcomes else ""
+    caption = sentences.INTERVALS if effects else ""
     return Sheet("Decisions", header, rows, caption)
 
 
 def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
     """Where names are too long for a column beside the data, each has a line of its own."""
-    endpoint, longest = state.endpoint, max(len(arm.name) for arm in state.ended)
-    titled = bool(endpoint.fields) and longest > _BESIDE
-    name = 100 if not endpoint.fields else 26 if longest <= 10 else 35
+    has_data, longest = state.design.has_outcomes, max(len(arm.name) for arm in state.ended)
+    titled, bare = has_data and longest > _BESIDE, 60 if decision_rows.has_effects(state) else 100
+    name = bare if not has_data else 26 if longest <= 10 else 35
     columns = results.Line(
         Column("No.", 9),
         None if titled else Column("Arm", name, "strong"),
         Column("Arm's data", 30 if titled else 23),
         Column("Control's data", 30 if titled else 24),
-        Column(f"{endpoint.scale.name} (95%\u00a0interval)", 42 if titled else 27),
+        Column(f"{results.effect_heading(state)} (95%\u00a0interval)", 42 if titled else 27),
         Column("P-value", 16),
         Column("Level", 17),
         Column("Result", 23 if name == 35 and not titled else 32, "status"),
-    ).cells(endpoint)
+    ).cells(state)
     rows = []
     for arm in state.ended:
         line = results.line(state, arm)
         if not titled:
             broken = results.Line(*line[:2], *map(_in_lines, line[2:]))
             line = broken._replace(recommendation=line.recommendation)
-        cells = [cell for cell, column in zip(line.cells(endpoint), columns, strict=True) if column]
+        cells = [cell for cell, column in zip(line.cells(state), columns, strict=True) if column]
         warnings = (finding.text for finding in findings.of(state, arm))
         details = [_circumstances(state, arm), *warnings, *notes[arm.name]]
         rows.append(Row(cells, details, arm.name if titled else ""))
@@ -86,7 +88,7 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
 
 def _in_lines(figure: str) -> str:
     """Breaks a figure where its parts meet, so that a narrow column does not break it elsewhere."""
-    return figure.replace(", n = ", "\nn = ").replace(" (", "\n(")
+    return figure.replace(", n = ", "\nn = ").replace(" (", "\n(").replace(" had ", "\nhad ")
 
 
 def _circumstances(state: State, arm: EndedArm) -> str:
@@ -102,7 +104,7 @@ def _circumstances(state: State, arm: EndedArm) -> str:
         sentences.controls_used(found),
         sentences.missing(found),
         found.direction and f"The direction supplied is {found.direction}.",
-        found.p_source and f"P-value supplied: {found.p_source}",
+        found.p_source and f"{results.kind(found).capitalize()} supplied: {found.p_source}",
         arm.stopped and f"Stopped without a test: {reason}",
     )
     return " ".join(sentence for sentence in said if sentence)

@@ -6,7 +6,7 @@ from trialapp.trial import State, corrections
 from trialapp.wording import results, verdicts
 from trialapp.wording.history import Happening, departure, happening
 
-_CORRECTIONS = ("Correction", "P-value corrected")
+_CORRECTIONS = ("Correction", "P-value corrected", "Estimate corrected")
 
 
 def listed(state: State) -> list[Happening]:

@@ -42,8 +42,9 @@ def _settings(state: State) -> Table:
     design, rule = state.design, state.rule
     rows: list[list[Value]] = []
     for name in SETTINGS:
-        if (value := getattr(design, name)) is not None:
+        if (value := getattr(design, name)) not in (None, ()):
             shown = sentences.sequence_name(value) if name == "sequence" else value
+            shown = ", ".join(shown) if isinstance(shown, tuple) else shown
             rows.append([name, shown, "chosen" if name in design.chosen else "default"])
     rows += [[f"bound after {step.after} tests", step.bound, "amended"] for step in rule.amendments]
     sheets = [Sheet("Design", ["Setting", "Value", "Source"], rows)]

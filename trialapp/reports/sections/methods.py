@@ -1,13 +1,15 @@
 """A methods paragraph with its references, for a paper or an analysis plan."""
 
+from collections.abc import Iterator
+
 from trialapp import figures
 from trialapp.online import Rule
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.reports.model import Heading, Section, Text
-from trialapp.trial import Design, State, guarantees
+from trialapp.trial import Design, State, decision_rows, guarantees
 from trialapp.trial.ledger.events import ArmsDecided
 from trialapp.version import __version__
-from trialapp.wording import sentences
+from trialapp.wording import results, sentences
 
 _LISTED_TERMS = 20
 _SHAPES = {
@@ -43,31 +45,53 @@ def section(state: State) -> Section:
 
 
 def _comparison(state: State) -> list[str]:
-    design, method, scale = state.design, state.design.method, state.endpoint.scale
-    sided = "two-sided" if design.sided == 2 else "one-sided"
+    design, method = state.design, state.design.method
+    sided, test = "two-sided" if design.sided == 2 else "one-sided", sentences.test(design)
     if not method.test.computed:
         how = f"a {sided} p-value from a separate analysis, whose source is recorded"
     else:
-        how = f"{'a ' if method.title[0].islower() else ''}{method.title} ({sided})"
-    if not design.has_outcomes:
-        return [f"Each arm is compared with its control by {how}."]
-    said = [
-        f"Each arm is compared with its control on the {sentences.measured(design)}, "
-        f"{design.better} being better, by {how}. {method.test.details}".strip()
-    ]
-    supplied = sum(arm.analysis.p_source is not None for arm in state.ended)
-    if supplied and method.test.computed:
+        article = "" if "'s " in method.title else "an " if test[0] in "aeiou" else "a "
+        how = f"{article}{test} ({sided})"
+    said = [f"Each arm is compared with its control by {how}."]
+    if design.has_outcomes:
+        measure = f"on the {sentences.measured(design)}, {design.better} being better"
+        said = [f"Each arm is compared with its control {measure}, by {how}.", method.test.details]
+    if design.margin is not None:
+        worse = f"worse than its control by {sentences.margin(design)} or more"
+        said += [f"The null hypothesis is that the arm is {worse}.", method.test.margin_details]
+    said += [*_terms(state), *_supplied(state)]
+    if design.has_outcomes:
+        said.append(_controls(state))
+    if decision_rows.has_effects(state):
+        scale = method.scale
+        plain = design.has_outcomes and scale.interval and not method.test.on_rows
         said.append(
-            f"For {figures.count(supplied, 'arm')}, a p-value from a separate analysis takes its "
-            "place."
+            f"{results.effect_heading(state)}s are given with 95% confidence intervals"
+            f"{f' ({scale.interval})' if plain else ''}, not adjusted for multiplicity."
         )
-    interval = scale.interval and f" ({scale.interval})"
-    return [
-        *said,
-        _controls(state),
-        f"{scale.name}s are given with 95% confidence intervals{interval}, not adjusted for "
-        "multiplicity.",
-    ]
+    return list(filter(None, said))
+
+
+def _terms(state: State) -> Iterator[str]:
+    design = state.design
+    if "period" in design.strata:
+        yield "A period starts whenever an arm opens or has closed, or the control changes."
+    if design.covariates:
+        yield "A missing covariate is given the mean of both groups, or a level of its own if text."
+    if any(arm.schedule.eligible for arm in state.arms.values()):
+        yield "Where an arm has its own eligibility, only the patients who met it are compared."
+
+
+def _supplied(state: State) -> Iterator[str]:
+    given = [arm.analysis for arm in state.ended if arm.analysis.p_source is not None]
+    if given and state.design.method.test.computed:
+        arms = figures.count(len(given), "arm")
+        yield f"For {arms}, a p-value from a separate analysis takes its place."
+    if estimated := sum(found.supplied is not None for found in given):
+        yield (
+            f"For {figures.count(estimated, 'arm')}, that p-value is Wald's, from the supplied "
+            "estimate with its standard error or interval."
+        )
 
 
 def _controls(state: State) -> str:

@@ -1,4 +1,4 @@
-"""A script in base R that recomputes a trial's decisions, with only the formulas that it needs.
+"""A script in R that recomputes a trial's decisions, with only the formulas that it needs.
 
 The template and each test state their formulas afresh. Sharing code would make it no check.
 """
@@ -12,7 +12,9 @@ import jinja2
 
 from trialapp.endpoints import UNTESTED
 from trialapp.reports.model import Report
-from trialapp.trial import State, corrections, decision_rows
+from trialapp.reports.writers import r_rows
+from trialapp.trial import EndedArm, State, corrections, decision_rows
+from trialapp.trial.analysing import scale_of
 from trialapp.version import __version__
 
 _TEMPLATE = Path(__file__).with_name("check.R.jinja")
@@ -31,7 +33,14 @@ def write(report: Report) -> bytes:
     used, sigma = dict.fromkeys(arm.analysis.test for arm in state.ended), bool(state.design.sigma)
     tests = [UNTESTED if n == UNTESTED.name else state.endpoint.test(n, sigma=sigma) for n in used]
     template = environment.from_string(_TEMPLATE.read_text("utf-8"))
-    given = {"table": _table(state), "overturned": corrections.review(state).overturned}
+    source = report.with_rows or state
+    private, rows = r_rows.needs_patients(state), r_rows.tables(state, source)
+    notice = (r_rows.WITHOUT if source.blinded else r_rows.PRIVATE) if private else None
+    given: dict[str, object] = {
+        "table": _table(state),
+        "overturned": corrections.review(state).overturned,
+    }
+    given |= {"rows": rows, "notice": notice, "estimates": _estimates(state)}
     script = template.render(state=state, tests=tests, version=__version__, **given)
     return script.encode("ascii")
 
@@ -73,6 +82,10 @@ def _table(state: State) -> str:
         named["lag"] = [arm.slot.lag for arm in ended]
     if any(arm.analysis.direction for arm in ended):
         named["direction"] = [arm.analysis.direction for arm in ended]
+    if state.design.method.test.on_rows:
+        named["finite"] = [arm.analysis.estimate is not None for arm in ended]
+    if state.design.sided == 2 and (state.design.method.test.on_rows or state.endpoint.needs_rows):
+        named["leans"] = [_leans(state, arm) for arm in ended]
     named |= zip(
         decision_rows.result_columns(state.endpoint), zip(*rows, strict=True), strict=False
     )
@@ -81,6 +94,23 @@ def _table(state: State) -> str:
     return "\n".join(
         " ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)
     )
+
+
+def _leans(state: State, arm: EndedArm) -> int:
+    """1 if its effect was recorded as above neutral, and -1 if below."""
+    good = {"graduate": 1, "stop for harm": -1}.get(arm.standing, 0)
+    return good * state.design.method.null.sign
+
+
+def _estimates(state: State) -> str:
+    """Those that were supplied and tested. ``good`` is 1 if a higher one is better, else -1."""
+    method, lines = state.design.method, []
+    for arm in state.ended:
+        if (given := arm.analysis.supplied) and not arm.stopped:
+            good = method.null_on(scale_of(method, arm.analysis)).sign
+            figures = given.value, given.se, *(given.ci or (None, None)), given.df
+            lines.append(" ".join(map(_word, (arm.slot.order, given.kind, good, *figures))))
+    return "\n".join(lines)
 
 
 def _word(value: object) -> str:

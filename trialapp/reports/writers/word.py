@@ -16,6 +16,7 @@ from trialapp import figures
 from trialapp.charts import paper
 from trialapp.charts.model import shortened
 from trialapp.charts.palette import LOOKS
+from trialapp.charts.paper_text import WIDTH
 from trialapp.reports.model import Chart, Column, Heading, Report, Row, Table, Text
 from trialapp.reports.writers.word_styles import STYLES, TABLE_STYLE, element, prepare
 
@@ -70,7 +71,7 @@ def _table(document: Document, block: Table) -> None:
     table.autofit = False
     total = sum(column.width for column in block.columns)
     for drawn, column in zip(table.columns, block.columns, strict=True):
-        drawn.width = Inches(paper.WIDTH * column.width / total)
+        drawn.width = Inches(WIDTH * column.width / total)
     head = _new_row(table)
     head._tr.get_or_add_trPr().extend([element("cantSplit"), element("tblHeader")])
     for cell, column in zip(head.cells, block.columns, strict=True):
@@ -140,7 +141,7 @@ def _unruled(row: _Row, side: str) -> None:
 def _chart(document: Document, chart: Chart) -> None:
     for png in paper.pictures(chart.data, "png"):
         paragraph = document.add_paragraph()
-        picture = paragraph.add_run().add_picture(io.BytesIO(png), Inches(paper.WIDTH))
+        picture = paragraph.add_run().add_picture(io.BytesIO(png), Inches(WIDTH))
         picture._inline.docPr.set("descr", chart.alt)
         for side in ("distL", "distR"):  # LibreOffice's default is not 0
             picture._inline.set(side, "0")

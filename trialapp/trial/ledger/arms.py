@@ -1,19 +1,24 @@
 """What a trial's state is made of: its arms, and their entries of outcomes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
-from trialapp.endpoints import Cohort, MissingOn
+from trialapp.endpoints import Cohort, MissingOn, Patients
 from trialapp.online import Rule
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.kept_rows import Kept
 
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
     """One entry of outcomes. ``id`` is its position in the ledger, and ``root`` the position of
-    the first entry in its line of corrections."""
+    the first entry in its line of corrections. Later rows replaced it at the position ``until``.
+
+    An entry of ``rows`` has one cohort, their total, and the ``span`` of their days. Only once
+    opened has it their ``patients``, and a cohort for each day.
+    """
 
     id: int
     root: int
@@ -23,6 +28,11 @@ class Entry:
     missing: int
     missing_on: MissingOn = ()
     mixed: bool = False
+    rows: Kept | None = None
+    span: ev.Window = (None, None)
+    tested: bool = False
+    until: int | None = None
+    patients: Patients | None = field(default=None, compare=False, repr=False)
 
     @property
     def n(self) -> int:
@@ -36,7 +46,8 @@ class Entry:
     @property
     def days(self) -> list[date]:
         """The days on which its patients enrolled, with an outcome or without."""
-        return [*filter(None, (cohort.enrolled for cohort in self.cohorts)), *dict(self.missing_on)]
+        known = (*(cohort.enrolled for cohort in self.cohorts), *self.span)
+        return [*filter(None, known), *dict(self.missing_on)]
 
 
 class Slot(NamedTuple):
@@ -77,6 +88,7 @@ class Arm:
     analyses: tuple[ev.Analysis, ...] = ()
     slot: Slot | None = None
     ending: Ending | None = None
+    rechecked: ev.Rechecked | None = None
 
     @property
     def analysis(self) -> ev.Analysis:

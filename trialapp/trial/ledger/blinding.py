@@ -14,6 +14,8 @@ from trialapp.trial.ledger.state import State, fold, once_per_state
 
 Entered = ev.OutcomesRecorded | ev.OutcomesCorrected
 
+STILL_BLINDED = "Some are still blinded; a closed report has the result."
+
 
 def blind(state: State) -> State:
     """The state folded from records that hold nothing blinded, so nothing made from it can."""
@@ -41,7 +43,8 @@ def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.
             kind = "outcomes_recorded"
         elif not isinstance(first.event, ev.Withheld):
             root = first.position
-    empty = isinstance(event, Entered) and not event.cohorts
+    entry = state.entries.get(position)
+    empty = entry is not None and not entry.cohorts
     withheld = ev.Withheld(kind, getattr(event, "arm", None), root, empty)
     return replace(record, event=withheld, partial=False)
 
@@ -104,7 +107,7 @@ class _Uses(NamedTuple):
 
 @once_per_state
 def _uses(state: State) -> _Uses:
-    entries = [entry for entry in state.entries.values() if state.serves_as_control(entry)]
+    entries = [e for e in state.entries.values() if state.serves_as_control(e) and not e.rows]
     days: dict[str, set[date]] = defaultdict(set)
     for entry in entries:
         days[entry.arm].update(entry.days)
@@ -119,7 +122,8 @@ def _uses(state: State) -> _Uses:
 def _last_uses(state: State, control: str, days: list[date]) -> dict[date | None, int]:
     latest, last = 0, [0] * len(days)
     for arm in state.ended:
-        if arm.control == control and arm.analysis.control_n and not arm.analysis.own_comparator:
+        whole = not (arm.analysis.own_comparator or arm.analysis.eligible)
+        if arm.control == control and arm.analysis.control_n and whole:
             (start, end), latest = arm.analysis.window, arm.ending.record.position
             first, stop = bisect_left(days, start or date.min), bisect_right(days, end or date.max)
             last[first:stop] = [latest] * (stop - first)
@@ -144,6 +148,17 @@ def _open_controls(state: State, event: Entered, entry: Entry) -> Entered | None
     return event.model_copy(update=changes) if changes else event
 
 
+def _open_recheck(state: State, event: ev.Rechecked, position: int) -> ev.Rechecked:
+    """Controls that the decision lacked are open once a later arm is compared with theirs."""
+    arm, group = state.arm(event.arm), event.control_group
+    since = (a for a in state.ended if a.ending.record.position > position and a.analysis.control_n)
+    if group is None or group.n <= (arm.analysis.control_n or 0):
+        return event
+    if any(other.control == arm.control for other in since):
+        return event
+    return ev.Rechecked(arm=event.arm, changed=event.changed, problem=STILL_BLINDED)
+
+
 # For each kind of event: the part of this one that the open view has, given the whole state and the
 # event's position. With none, the view has its kind and its arm. Of a kind not here it has nothing.
 OPEN: dict[type, Callable[[State, Any, int], Any]] = {
@@ -154,6 +169,8 @@ OPEN: dict[type, Callable[[State, Any, int], Any]] = {
     ev.ArmRenamed: _whole,
     ev.OutcomesRecorded: _open_outcomes,
     ev.OutcomesCorrected: _open_outcomes,
+    ev.PatientsRecorded: lambda *_: None,  # a decision keeps the summaries that are shown
+    ev.Rechecked: _open_recheck,
     ev.PValueSupplied: _once_ended,
     ev.PValueRetracted: _once_ended,
     ev.ControlChanged: _whole,

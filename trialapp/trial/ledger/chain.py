@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from trialapp.errors import TrialError
 from trialapp.trial.ledger.events import Event, Record
 
-FORMAT = 3
+FORMAT = 4
 
 _EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 

@@ -12,7 +12,16 @@ from trialapp.online.rule import unused_settings
 
 DEFAULT_CONTROL = "Control"
 CONTROL_POLICIES = ("concurrent", "all")
-_METHOD_SETTINGS = ("better", "test", "sided", "sigma")
+_METHOD_SETTINGS = (
+    "better",
+    "test",
+    "sided",
+    "sigma",
+    "margin",
+    "strata",
+    "covariates",
+    "categories",
+)
 _RULE_SETTINGS = ("procedure", "alpha", "bound", "sequence", "w0", "b0", "lam", "tau")
 
 
@@ -35,6 +44,10 @@ class Design(Stored):
     test: str
     sided: int
     sigma: float | None
+    margin: float | None = None
+    strata: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
     control: str
     controls: str
     separate_controls: bool = False
@@ -64,7 +77,7 @@ class Design(Stored):
     @property
     def has_outcomes(self) -> bool:
         """False for a trial of p-values alone."""
-        return bool(endpoints.find(self.endpoint).fields)
+        return endpoints.find(self.endpoint).has_outcomes
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -109,5 +122,5 @@ def make_design(**settings: Any) -> Design:
         description=checks.optional_text("description", get("description")),
         arm_size=arm_size,
         control_size=control_size,
-        chosen=tuple(name for name in SETTINGS if get(name) is not None),
+        chosen=tuple(n for n in SETTINGS if get(n) is not None and method.settings.get(n) != ()),
     )

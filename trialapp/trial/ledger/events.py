@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, JsonValue
 
-from trialapp.endpoints import Cohort, Group, MissingOn
+from trialapp.endpoints import Cohort, Curves, Estimate, Group, MissingOn
 from trialapp.trial.ledger.design import Design, Stored
+from trialapp.trial.ledger.kept_rows import Kept
 
 Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility", "stopped"]
 Direction = Literal["better", "worse"]
@@ -15,14 +16,16 @@ Direction = Literal["better", "worse"]
 Window = tuple[date | None, date | None]
 HARM_SIGNAL = "harm signal"
 
+# Marks a field that is stored only where it is used.
+IF_USED = Field(exclude_if=lambda value: not value, repr=False)
 # An endpoint's further figures: see `Group`.
-More = Annotated[dict[str, int | float] | None, Field(exclude_if=lambda more: not more, repr=False)]
+More = Annotated[dict[str, int | float] | None, IF_USED]
 
 
 class Analysis(Stored):
     """One test of an arm, with all that it used. It is shown from this record ever after.
 
-    Format 1 lacks the fields from ``direction`` to ``checks``.
+    Format 1 lacks the fields from ``direction`` to ``checks``, and format 3 those from ``scale``.
     """
 
     arm: str
@@ -57,6 +60,21 @@ class Analysis(Stored):
     checks: tuple[str, ...] | None = None  # for each warning, the check that gave it
     more: More = None
     control_more: More = None
+    scale: str | None = None  # the key of the estimate's
+    unadjusted: Annotated[bool, IF_USED] = False  # a stopped arm's, whose model was refused
+    supplied: Annotated[Estimate | None, IF_USED] = None
+    from_rows: Annotated[bool, IF_USED] = False
+    enrolled: Annotated[Window | None, IF_USED] = None  # the arm's days, where only its rows tell
+    periods: Annotated[tuple[date, ...], IF_USED] = ()  # the days on which a new stratum began
+    eligible: Annotated[str | None, IF_USED] = None  # the column that said who was
+    ineligible: Annotated[int, IF_USED] = 0
+    control_ineligible: Annotated[int, IF_USED] = 0
+    curves: Annotated[Curves | None, IF_USED] = None
+
+    @property
+    def crude(self) -> bool:
+        """Whether its estimate is not that of the analysis which was planned or supplied."""
+        return self.unadjusted or (self.p_source is not None and self.supplied is None)
 
     @property
     def group(self) -> Group | None:
@@ -102,12 +120,13 @@ class DesignRevised(Stored):
 
 class Schedule(Stored):
     """An arm's plan: the dates of its first and last enrolment and of its analysis, and its
-    number of patients with an outcome."""
+    number of patients with an outcome, and the column that says who is eligible for it."""
 
     opened: date | None = None
     closed: date | None = None
     analysis: date | None = None
     size: int | None = None
+    eligible: Annotated[str | None, Field(exclude_if=lambda name: not name)] = None
 
     @property
     def dates(self) -> dict[str, date]:
@@ -166,8 +185,45 @@ class OutcomesCorrected(Stored):
     reason: str
 
 
+class PatientsRecorded(Stored):
+    """A group's rows, in place of the entries that it ``replaces``. Past decisions keep those.
+
+    ``tested`` rows are of the patients whom an ended arm's own test used. With no ``rows``, it
+    only strikes an entry out, for a ``reason``.
+    """
+
+    kind: Literal["patients_recorded"] = "patients_recorded"
+    arm: str
+    rows: Kept | None
+    total: Cohort | None = None
+    missing: int = 0
+    enrolled: Window = (None, None)
+    tested: bool = False
+    replaces: tuple[int, ...] = ()
+    reason: str | None = None
+
+
+class Rechecked(Stored):
+    """What an ended arm's analysis gives now that later rows have ``changed`` some that it used, or
+    the ``problem`` with that. If it ``stands``, they have been changed back."""
+
+    kind: Literal["rechecked"] = "rechecked"
+    arm: str
+    stands: bool = False
+    changed: int = 0
+    group: Group | None = None
+    control_group: Group | None = None
+    p_value: float | None = None
+    effect: tuple[float | None, float | None, float | None] = (None, None, None)
+    lean: float | None = None
+    problem: str | None = None
+    untestable: bool = False
+    reason: str = ""
+
+
 class PValueSupplied(Stored):
-    """With a ``reason``, it takes the place of an earlier one."""
+    """With a ``reason``, it takes the place of an earlier one. With an ``estimate``, it is that
+    one's p-value."""
 
     kind: Literal["p_value_supplied"] = "p_value_supplied"
     arm: str
@@ -176,6 +232,7 @@ class PValueSupplied(Stored):
     source: str
     reason: str | None
     direction: Direction | None = None
+    estimate: Annotated[Estimate | None, Field(exclude_if=lambda given: not given)] = None
 
 
 class PValueRetracted(Stored):
@@ -274,6 +331,8 @@ Event = Annotated[
     | ArmRenamed
     | OutcomesRecorded
     | OutcomesCorrected
+    | PatientsRecorded
+    | Rechecked
     | PValueSupplied
     | PValueRetracted
     | ControlChanged

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cached_property, wraps
 from itertools import takewhile
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from trialapp.online.sequences import Amendment
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.arms import Arm, EndedArm, Ending, Entry, Slot, cohorts_of
 from trialapp.trial.ledger.design import Design
+from trialapp.trial.ledger.kept_rows import RowSource, no_rows
 
 T = TypeVar("T")
 
@@ -24,11 +25,14 @@ T = TypeVar("T")
 class State:
     """Read it, and never change it: states are shared. `after` makes the next one."""
 
-    def __init__(self, first: ev.Record, name: str | None = None) -> None:
+    def __init__(
+        self, first: ev.Record, name: str | None = None, source: RowSource = no_rows
+    ) -> None:
         if not isinstance(first.event, ev.TrialCreated):
             raise TrialError("The ledger is damaged: it does not begin with the trial's creation.")
         self.name = name or first.event.name
         self.blinded = False
+        self.source = source  # of patients' rows, which are read only when they are needed
         self.records = [first]
         self.design = first.event.design
         self.rule = self.design.rule  # with the amendments
@@ -40,6 +44,7 @@ class State:
         self.last_analysis = 0  # the position of its event
         self.last_correction = 0  # likewise, of outcomes or of a p-value
         self.has_data = False
+        self.had_rows = False
         self.unanswered: tuple[ev.Unanswered, ...] = ()  # the suspicions of imported files
         self.withheld_corrections: list[tuple[str, int]] = []  # each one's arm and entry's root
         self._names = {checks.name_key(self.control): self.control}
@@ -61,6 +66,15 @@ class State:
                     "the ledger does not hold."
                 ) from None
         return state
+
+    def then(self, events: Iterable[ev.Event]) -> "State":
+        """`after` events that are not yet stored."""
+        now, numbered = datetime.now(UTC), enumerate(events, len(self.records) + 1)
+        return self.after(ev.Record(position, now, "", event) for position, event in numbered)
+
+    @property
+    def holds_rows(self) -> bool:
+        return any(entry.rows and not entry.until for entry in self.entries.values())
 
     @property
     def endpoint(self) -> Endpoint:
@@ -101,9 +115,17 @@ class State:
     def has_batches(self) -> bool:
         return len({slot.step for slot in self.slots}) < len(self.slots)
 
-    def current_entries(self, name: str, *, comparator: bool = False) -> list[Entry]:
-        """An arm's or a control's entries that no correction has superseded."""
-        return [entry for entry in self._current.get(name, ()) if entry.comparator == comparator]
+    def current_entries(
+        self, name: str, *, comparator: bool = False, at: int | None = None
+    ) -> list[Entry]:
+        """An arm's or a control's entries, each as last corrected: those of now, or those that the
+        event at this position met."""
+        at = at or len(self.records) + 1
+        return [
+            entry
+            for entry in self._current.get(name, ())
+            if entry.comparator == comparator and entry.root < at <= (entry.until or at)
+        ]
 
     def serves_as_control(self, entry: Entry) -> bool:
         """A graduated arm's tested patients cannot: they were selected for doing well."""
@@ -111,7 +133,7 @@ class State:
         if arm is None:
             return True
         after_test = arm.ending is not None and entry.root > arm.ending.record.position
-        return after_test and arm.graduated and not entry.comparator
+        return after_test and arm.graduated and not (entry.comparator or entry.tested)
 
     def changes_data(self, event: ev.OutcomesCorrected) -> bool:
         """A cumulative file may only repeat an entry. The open view blanks the reason of a
@@ -148,7 +170,7 @@ class State:
 
     def until(self, position: int) -> "State":
         """The trial when its ledger had this many events."""
-        state = fold(self.records[:position], self.name)
+        state = fold(self.records[:position], self.name, self.source)
         state.blinded = self.blinded
         return state
 
@@ -168,6 +190,11 @@ class State:
                 self._rename(event.arm, event.name)
             case ev.OutcomesRecorded() | ev.OutcomesCorrected():
                 self._enter(record.position, event)
+            case ev.PatientsRecorded():
+                self._keep(record.position, event)
+            case ev.Rechecked():
+                self._update(event.arm, rechecked=event)
+                self.last_correction = record.position
             case ev.PValueSupplied():
                 self._update(event.arm, supplied=event, outdated=False)
                 self._mark_data(event.arm)
@@ -271,20 +298,45 @@ class State:
                 id=position, root=position, arm=event.arm, comparator=event.comparator, **data
             )
             current = (*current, entry)
-        if (arm := self.arms.get(event.arm)) and arm.supplied:
-            before = cohorts_of(self._current.get(event.arm, ()))
-            if before and before != cohorts_of(current):
+        self._hold(entry, current)
+
+    def _keep(self, position: int, event: ev.PatientsRecorded) -> None:
+        for number in event.replaces:
+            self.entries[number] = replace(self.entries[number], until=position)
+        entry = Entry(
+            id=position,
+            root=position,
+            arm=event.arm,
+            comparator=False,
+            cohorts=(event.total,) if event.total else (),
+            missing=event.missing,
+            rows=event.rows,
+            span=event.enrolled,
+            tested=event.tested,
+            until=None if event.rows else position,
+        )
+        earlier = (self.entries[other.id] for other in self._current.get(event.arm, ()))
+        self._hold(entry, (*earlier, entry))
+        self.had_rows = True
+
+    def _hold(self, entry: Entry, current: tuple[Entry, ...]) -> None:
+        if (arm := self.arms.get(entry.arm)) and arm.supplied:
+            before, after = (
+                cohorts_of(one for one in entries if not one.until)
+                for entries in (self._current.get(entry.arm, ()), current)
+            )
+            if before and (before != after or entry.rows):
                 self._update(arm.name, outdated=True)
-        self.entries[position], self._current[event.arm] = entry, current
+        self.entries[entry.id], self._current[entry.arm] = entry, current
         if entry.cohorts:
-            self._mark_data(event.arm)
+            self._mark_data(entry.arm)
 
 
-def fold(records: list[ev.Record], name: str | None = None) -> State:
+def fold(records: list[ev.Record], name: str | None = None, source: RowSource = no_rows) -> State:
     """The state after these records. ``name`` replaces the one that the trial was created with."""
     if not records:
         raise TrialError("The ledger is damaged: it has no events.")
-    return State(records[0], name).after(records[1:])
+    return State(records[0], name, source).after(records[1:])
 
 
 def once_per_state(work: Callable[[State], T]) -> Callable[[State], T]:

@@ -14,7 +14,7 @@ from trialapp.online import PROCEDURES, engine
 from trialapp.online.result import check_settled
 from trialapp.trial import analysing, decision_checks, levels
 from trialapp.trial.decision_checks import Case, Finding
-from trialapp.trial.evidence import Evidence, gather, lag
+from trialapp.trial.evidence import Evidence, gather, lag, open_span
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.design import Design
 from trialapp.trial.ledger.events import ArmsDecided, Decision
@@ -28,6 +28,7 @@ STALE = (
 _AS_GATHERED = (
     *("arm", "missing", "control", "own_comparator", "window", "control_enrolled"),
     *("control_left_out", "control_undated", "control_missing"),
+    *("periods", "eligible", "ineligible", "control_ineligible"),
 )
 
 
@@ -151,7 +152,7 @@ def _end(state: State, cases: Sequence[Case], lags: Sequence[int]) -> tuple[Deci
         item, rejected = case.item, met[i] and case.test is not UNTESTED
         supplied = item.supplied if case.test is SUPPLIED else None
         if supplied and rejected:
-            analysing.check_direction(method.null, result, item.arm)
+            analysing.check_direction(method, result, item.arm)
         if supplied and supplied.below:
             check_settled(repr(item.arm), result.p_value, found[i], rejected)
         findings = decision_checks.run(replace(case, result=result, rejected=rejected))
@@ -168,11 +169,12 @@ def _end(state: State, cases: Sequence[Case], lags: Sequence[int]) -> tuple[Deci
                 p_value=result.p_value,
                 level=found[i],
                 rejected=rejected,
-                recommendation=analysing.recommend(method.null, result, rejected),
+                recommendation=analysing.recommend(result, rejected),
                 test=result.test.name,
                 p_below=bool(supplied and supplied.below),
                 p_source=supplied.source if supplied else None,
                 direction=result.direction,
+                **_of_the_effect(state, case, result),
                 lag=lags[i],
                 warnings=tuple(finding.text for finding in findings),
                 checks=tuple(finding.check for finding in findings),
@@ -180,3 +182,18 @@ def _end(state: State, cases: Sequence[Case], lags: Sequence[int]) -> tuple[Deci
             )
         )
     return tuple(decisions)
+
+
+def _of_the_effect(state: State, case: Case, result: analysing.Result) -> dict[str, Any]:
+    """What readers need of it, since they never have the patients' rows."""
+    item, estimate = case.item, case.item.supplied and case.item.supplied.estimate
+    arm, control = item.sample, item.control_sample
+    shown = estimate or state.design.has_outcomes
+    return dict(  # noqa: C408
+        scale=result.scale.key if shown else None,
+        unadjusted=result.crude and case.test is UNTESTED and not item.supplied,
+        supplied=estimate,
+        from_rows=bool(item.kept),
+        enrolled=open_span(state, case.arm) if item.kept else None,
+        curves=state.endpoint.curves(arm, control) if arm and control else None,
+    )

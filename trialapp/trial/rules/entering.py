@@ -6,7 +6,7 @@ from datetime import date
 from typing import get_args
 
 from trialapp import checks
-from trialapp.endpoints import Cohort, MissingOn
+from trialapp.endpoints import Cohort, Estimate, MissingOn
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.arms import Entry
@@ -25,10 +25,8 @@ def record(
 ) -> ev.OutcomesRecorded:
     """``overrun`` lets a cumulative export bring patients to a stopped arm. No test uses them."""
     found = state.arm(name).name if comparator else state.find(name)
-    if not (takes_new_patients(state, found, comparator) or (overrun and state.arms[found].ending)):
-        status = state.arms[found].status
-        remedy = " To mend its data, correct an entry." if status == "decided" else ""
-        raise TrialError(f"{found!r} is {status} and takes no further outcomes.{remedy}")
+    check_takes_totals(state, found)
+    check_takes_patients(state, found, comparator=comparator, overrun=overrun)
     absent = checks.whole("missing", missing)
     if not cohorts and not absent:
         raise TrialError(f"There are no outcomes to record for {found!r}.")
@@ -41,16 +39,41 @@ def record(
     )
 
 
+def check_takes_patients(
+    state: State, name: str, *, comparator: bool = False, overrun: bool = False
+) -> None:
+    if not (takes_new_patients(state, name, comparator) or (overrun and state.arms[name].ending)):
+        status = state.arms[name].status
+        mend = "import its corrected rows" if state.holds_rows else "correct an entry"
+        remedy = f" To mend its data, {mend}." if status == "decided" else ""
+        raise TrialError(f"{name!r} is {status} and takes no further outcomes.{remedy}")
+
+
+def check_takes_totals(state: State, name: str) -> None:
+    arm, method = state.arms.get(name), state.design.method
+    if columns := (*method.columns, *filter(None, [arm and arm.schedule.eligible])):
+        why = f"The test needs each patient's {columns[0]!r}"
+    elif any(entry.rows for entry in state.current_entries(name)):
+        why = f"The patients of {name!r} are kept as rows"
+    else:
+        return
+    raise TrialError(f"{why}, so totals will not do. Import a file with a row for each patient.")
+
+
 def current_entry(state: State, entry: object) -> Entry:
     """The entry that this is, or that has this id, provided that it is not superseded."""
     number = checks.whole("The entry", entry.id if isinstance(entry, Entry) else entry, least=1)
     found = state.entries.get(number)
     if isinstance(entry, Entry):  # it may be from before its arm was renamed
-        entry = replace(entry, arm=state.spelling(entry.arm) or entry.arm)
+        entry = replace(
+            entry, arm=state.spelling(entry.arm) or entry.arm, until=found.until if found else None
+        )
     if found is None or (isinstance(entry, Entry) and entry != found):
         raise TrialError(f"This trial has no entry of outcomes numbered {number}.")
     entries = state.current_entries(found.arm, comparator=found.comparator)
-    latest = next(other for other in entries if other.root == found.root)
+    latest = next((other for other in entries if other.root == found.root), None)
+    if latest is None:
+        raise TrialError(f"Later rows replaced entry {number}. Import the corrected rows.")
     if latest.id != number:
         raise TrialError(f"Entry {number} was superseded by entry {latest.id}. Correct that one.")
     return found
@@ -78,6 +101,8 @@ def correct(
     reason: object,
 ) -> ev.OutcomesCorrected:
     """With ``missing`` None, the entry keeps its patients who have no outcome."""
+    if entry.rows:
+        raise TrialError(f"Entry {entry.id} holds patients' rows. Import the corrected rows.")
     return ev.OutcomesCorrected(
         arm=entry.arm,
         supersedes=entry.id,
@@ -87,6 +112,33 @@ def correct(
         mixed=mixed,
         reason=checks.reason(reason, "A correction"),
     )
+
+
+def strike(state: State, entry: Entry, reason: object) -> ev.Event:
+    if entry.rows is None:
+        return correct(state, entry, [], missing=0, reason=reason)
+    why = checks.reason(reason, "A correction")
+    return ev.PatientsRecorded(arm=entry.arm, rows=None, replaces=(entry.id,), reason=why)
+
+
+def supply_estimate(
+    state: State, name: object, estimate: Estimate, source: object, reason: object
+) -> ev.PValueSupplied:
+    method = state.design.method
+    if method.better is None:
+        raise TrialError(
+            "The design does not say whether a higher or a lower estimate is better (better), and "
+            "a wrong guess would graduate a harmful arm. Revise the design, or supply a p-value."
+        )
+    others = (arm.supplied for arm in state.arms.values() if arm is not state.arm(name))
+    kinds = {given.estimate.kind for given in others if given and given.estimate}
+    if method.margin and kinds - {estimate.kind}:
+        raise TrialError(
+            f"The design's margin has been taken as a {kinds.pop()}, so this estimate must be one."
+        )
+    p = estimate.p_value(method.null_on(state.endpoint.scale_of(estimate.kind)))
+    given = supply_p_value(state, name, p, source or "an estimate, as supplied", reason, None)
+    return given.model_copy(update={"estimate": estimate})
 
 
 def supply_p_value(

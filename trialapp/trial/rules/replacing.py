@@ -62,6 +62,7 @@ def replace(
 ) -> list[Event]:
     """Make these all of an arm's outcomes. Returns no events if nothing differs."""
     found = state.find(name)
+    entering.check_takes_totals(state, found)
     entries = state.current_entries(found, comparator=comparator)
     if not entries:
         absent: dict[str, Any] = {"missing": missing, "missing_on": missing_on}

@@ -7,7 +7,7 @@ from trialapp import checks
 from trialapp.checks import MAX_ARMS
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.design import make_design
+from trialapp.trial.ledger.design import Design, make_design
 from trialapp.trial.ledger.state import State
 from trialapp.trial.rules.deciding import check_sizes
 
@@ -34,17 +34,36 @@ def revise_design(state: State, changes: Mapping[str, Any], reason: object) -> e
             )
         if state.spelling(design.control) in state.arms:
             raise TrialError(f"The control cannot be called {design.control!r}: an arm is.")
-    direction = (design.sided, design.better) != (old.sided, old.better)
-    if direction and any(arm.supplied for arm in state.arms.values()):
+    if design.categories != old.categories and state.holds_rows:
         raise TrialError(
-            "sided and better must stay as they are: p-values have been supplied for that "
-            "hypothesis."
+            "The categories must stay as they are while the trial holds patients in them. Strike "
+            "those entries out, revise the design, and import the patients again."
         )
+    _check_hypothesis(state, design)
     check_sizes(state, design)
     why = checks.optional_text("The reason", reason)
     if state.has_data:
         why = checks.reason(reason, "Revising the design once outcomes are entered")
     return ev.DesignRevised(design=design, reason=why, outcomes_visible=state.has_data)
+
+
+def _check_hypothesis(state: State, design: Design) -> None:
+    """What was supplied answers the old question. Without outcomes, only an estimate has a use
+    for ``better``."""
+    old, supplied = state.design, [arm.supplied for arm in state.arms.values() if arm.supplied]
+    estimated = any(given.estimate for given in supplied)
+    turned = design.better != old.better and (estimated or old.has_outcomes or design.has_outcomes)
+    if supplied and (turned or design.sided != old.sided):
+        fixed = "sided and better must stay as they are"
+    elif supplied and design.margin != old.margin:
+        fixed = "The margin must stay as it is"
+    elif estimated and (
+        design.endpoint != old.endpoint or (old.margin and design.method.scale != old.method.scale)
+    ):
+        fixed = "The endpoint and its scale must stay as they are"
+    else:
+        return
+    raise TrialError(f"{fixed}: p-values have been supplied for that hypothesis.")
 
 
 def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended:
@@ -61,12 +80,15 @@ def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended
     )
 
 
-def make_schedule(opened: object, closed: object, analysis: object, size: object) -> ev.Schedule:
+def make_schedule(
+    opened: object, closed: object, analysis: object, size: object, eligible: object = None
+) -> ev.Schedule:
     schedule = ev.Schedule(
         opened=checks.optional_date("The opening date", opened),
         closed=checks.optional_date("The closing date", closed),
         analysis=checks.optional_date("The analysis date", analysis),
         size=None if size is None else checks.whole("The planned size", size, least=1),
+        eligible=None if eligible is None else checks.name("The column of eligibility", eligible),
     )
     if schedule.opened:
         for label, day in (("closing", schedule.closed), ("analysis", schedule.analysis)):
@@ -86,6 +108,7 @@ def register_arm(
             f"A stored trial holds at most {MAX_ARMS:,} arms. For a longer stream of p-values use "
             "the Stream screen or trialapp analyse."
         )
+    _check_eligible(state, schedule)
     stated = None if lag is None else checks.whole("lag", lag)
     return ev.ArmRegistered(arm=arm, schedule=schedule, lag=stated)
 
@@ -98,9 +121,10 @@ def reschedule_arm(
         raise TrialError(f"{arm.name!r} is {arm.status}, so its dates are fixed.")
     if schedule == arm.schedule:
         raise TrialError(f"That is the plan of {arm.name!r} already; nothing was changed.")
+    _check_eligible(state, schedule)
     why = checks.optional_text("The reason", reason)
     if state.has_data:  # dates choose the controls and the order of testing
-        why = checks.reason(reason, "Changing an arm's dates or size once outcomes are entered")
+        why = checks.reason(reason, "Changing an arm's plan once outcomes are entered")
     return ev.ArmRescheduled(
         arm=arm.name, schedule=schedule, reason=why, outcomes_visible=state.has_data
     )
@@ -147,6 +171,11 @@ def change_control(state: State, name: object, since: object, reason: object) ->
 def add_note(state: State, text: object, arm: object) -> ev.NoteAdded:
     about = None if arm is None else state.arm(arm).name
     return ev.NoteAdded(arm=about, text=checks.text("The note", text))
+
+
+def _check_eligible(state: State, schedule: ev.Schedule) -> None:
+    if schedule.eligible and not state.design.has_outcomes:
+        raise TrialError("This trial holds no patients, so no column can say who was eligible.")
 
 
 def _check_free(state: State, name: str) -> None:

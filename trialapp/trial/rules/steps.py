@@ -1,35 +1,23 @@
 """The steps that can be taken on a trial, the same for a stored one and for a draft in memory."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from trialapp import checks
 from trialapp.online.guarantee import Guarantee
 from trialapp.trial import decision_rows, guarantees, levels
-from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.events import ArmsDecided, Decision, Event
 from trialapp.trial.ledger.state import State
-from trialapp.trial.rules import deciding, entering, setup
+from trialapp.trial.rules import deciding, setup
+from trialapp.trial.rules.data_steps import DataSteps
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Command = Callable[[State], Event]
 
-
-class Steps(ABC):
+class Steps(DataSteps):
     """A step that is refused raises `TrialError` and changes nothing."""
-
-    @property
-    @abstractmethod
-    def state(self) -> State:
-        """The trial as it stands. Internal: its attributes may change between releases."""
-
-    @abstractmethod
-    def _run(self, command: Command) -> State:
-        """Append the command's event, and return the state just after it."""
 
     @property
     def name(self) -> str:
@@ -90,7 +78,8 @@ class Steps(ABC):
             A row for each decided arm: ``order``, ``arm``, ``p_value``, ``level``, ``rejected``,
             ``recommendation``, ``harm_signal`` and ``overturned``. A trial with outcomes also has
             ``missing``, and ``n`` with ``events`` or with ``mean`` and ``sd``; the same with
-            ``control_`` before them; and ``estimate``, ``ci_low`` and ``ci_high``. A later
+            ``control_`` before them; and ``estimate``, ``ci_low`` and ``ci_high`` with their
+            ``scale``. So has any other trial those four, once an estimate is supplied. A later
             correction changes only ``overturned``, which says that it would give another result.
 
         Examples
@@ -108,8 +97,9 @@ class Steps(ABC):
         import pandas as pd
 
         state = self.state
-        rows = [decision_rows.row(state, arm) for arm in state.ended]
-        return pd.DataFrame(rows, columns=decision_rows.columns(state.endpoint))
+        return pd.DataFrame(
+            decision_rows.rows(state, state.ended), columns=decision_rows.columns(state)
+        )
 
     def revise_design(self, *, reason: str | None = None, **settings: Any) -> None:
         """Change the design. After the first decision only N can change, by `amend_bound`.
@@ -120,8 +110,8 @@ class Steps(ABC):
             Needed once any outcome is entered. Reports print it, and mark the revision.
         **settings
             Keywords of `Store.create`. None restores a default, and the others stay as they are.
-            The endpoint and the control's name are fixed once outcomes are entered, and ``better``
-            and ``sided`` once a p-value is supplied.
+            The endpoint and the control's name are fixed once outcomes are entered, and ``better``,
+            ``sided`` and ``margin`` once a p-value is supplied.
 
         Examples
         --------
@@ -173,6 +163,7 @@ class Steps(ABC):
         analysis: date | None = None,
         lag: int | None = None,
         size: int | None = None,
+        eligible: str | None = None,
     ) -> None:
         """Add an arm, to be compared with the present control. That needs no registering.
 
@@ -191,6 +182,9 @@ class Steps(ABC):
         size
             Its planned number of patients with an outcome. Testing it on under 90% of them, or
             without a size before its dates, takes away the `guarantee`.
+        eligible
+            A yes/no column of the patients' rows. Only those with a yes count, in the arm and in
+            its control.
 
         Examples
         --------
@@ -207,13 +201,13 @@ class Steps(ABC):
         >>> trial.decide("A").control_n
         62
         """
-        schedule = setup.make_schedule(opened, closed, analysis, size)
+        schedule = setup.make_schedule(opened, closed, analysis, size, eligible)
         self._run(lambda state: setup.register_arm(state, name, schedule, lag))
 
     def reschedule_arm(
-        self, arm: str, *, reason: str | None = None, **plan: date | int | None
+        self, arm: str, *, reason: str | None = None, **plan: date | int | str | None
     ) -> None:
-        """Change a running arm's dates or its planned size.
+        """Change a running arm's dates, its planned size or who is eligible for it.
 
         Parameters
         ----------
@@ -222,8 +216,8 @@ class Steps(ABC):
         reason
             Needed once any outcome is entered, since dates choose the controls and the order.
         **plan
-            ``opened``, ``closed``, ``analysis`` or ``size``, as in `register_arm`. None removes
-            one, and those not given stay.
+            ``opened``, ``closed``, ``analysis``, ``size`` or ``eligible``, as in `register_arm`.
+            None removes one, and those not given stay.
 
         Examples
         --------
@@ -327,243 +321,6 @@ class Steps(ABC):
         62
         """
         self._run(lambda state: setup.change_control(state, control, since, reason))
-
-    def record_outcomes(
-        self,
-        arm: str,
-        *,
-        n: int,
-        enrolled: date | None = None,
-        missing: int = 0,
-        **outcomes: float | None,
-    ) -> Entry:
-        """Add patients to an arm or a control. Entries add up, so give only new patients.
-
-        Parameters
-        ----------
-        arm
-            A running or a graduated arm's name, or a control's.
-        n
-            The number of patients with an outcome.
-        enrolled
-            The day on which they enrolled. Undated controls count for every arm.
-        missing
-            The number of further patients who had no outcome.
-        **outcomes
-            For a binomial endpoint, ``events``. For a normal one, ``mean`` and the sample ``sd``,
-            which one patient does not need.
-
-        Returns
-        -------
-        Entry
-            For `correct_outcomes` and `strike_outcomes`. Its ``id`` is on the Audit screen.
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
-        >>> trial.register_arm("A")
-        >>> entry = trial.record_outcomes("Control", n=62, events=19)
-        >>> entry = trial.record_outcomes("A", n=12, events=5)
-        >>> entry = trial.record_outcomes("A", n=8, events=4, missing=1)
-        >>> decision = trial.decide("A")
-        >>> decision.events, decision.n
-        (9, 20)
-        """
-        values = {"n": n, "enrolled": enrolled, **outcomes}
-        return self._record(arm, values, missing, comparator=False)
-
-    def record_comparator(
-        self,
-        arm: str,
-        *,
-        n: int,
-        enrolled: date | None = None,
-        missing: int = 0,
-        **outcomes: float | None,
-    ) -> Entry:
-        """Add patients to an arm's own comparator, which its test uses in place of the control.
-
-        Parameters
-        ----------
-        arm
-            The name of the running arm that these patients are compared with.
-        n, enrolled, missing, **outcomes
-            As in `record_outcomes`.
-
-        Returns
-        -------
-        Entry
-            As from `record_outcomes`.
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
-        >>> trial.register_arm("A")
-        >>> entry = trial.record_outcomes("Control", n=62, events=19)
-        >>> entry = trial.record_outcomes("A", n=20, events=9)
-        >>> entry = trial.record_comparator("A", n=21, events=4)
-        >>> trial.decide("A").control_n
-        21
-        """
-        values = {"n": n, "enrolled": enrolled, **outcomes}
-        return self._record(arm, values, missing, comparator=True)
-
-    def correct_outcomes(
-        self,
-        entry: Entry | int,
-        *,
-        n: int,
-        enrolled: date | None = None,
-        missing: int | None = None,
-        reason: str | None = None,
-        **outcomes: float | None,
-    ) -> Entry:
-        """Supersede an entry. Both stay in the ledger, and a decision that used the old one stands.
-
-        Screens and reports then show what the corrected data would have given. If that is another
-        result, `decisions` marks the arm as ``overturned``.
-
-        Parameters
-        ----------
-        entry
-            What `record_outcomes` returned, or its ``id``. It must not be superseded already, nor
-            hold patients of several dates: for those, import the corrected file.
-        n, **outcomes
-            All the right figures, as in `record_outcomes`.
-        enrolled, missing
-            The entry keeps its own unless these are given.
-        reason
-            Needed. Reports print it.
-
-        Returns
-        -------
-        Entry
-            The one that takes its place.
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
-        >>> trial.register_arm("A")
-        >>> control = trial.record_outcomes("Control", n=62, events=19)
-        >>> entry = trial.record_outcomes("A", n=20, events=9)
-        >>> entry = trial.correct_outcomes(entry, n=20, events=10, reason="Late scan")
-        >>> trial.decide("A").events
-        10
-        """
-
-        def command(state: State) -> Event:
-            old = entering.current_entry(state, entry)
-            day = entering.sole_day(old) if enrolled is None else enrolled
-            new = state.endpoint.cohort({"n": n, "enrolled": day, **outcomes})
-            return entering.correct(state, old, [new], missing=missing, reason=reason)
-
-        return _last_entry(self._run(command))
-
-    def strike_outcomes(self, entry: Entry | int, *, reason: str | None = None) -> None:
-        """Correct an entry to nothing, as for one made twice or under the wrong arm.
-
-        Its arm still counts as having had outcomes, so it can be stopped but not withdrawn.
-
-        Parameters
-        ----------
-        entry
-            What `record_outcomes` returned, or its ``id``.
-        reason
-            Needed. Reports print it.
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
-        >>> trial.register_arm("A")
-        >>> entry = trial.record_outcomes("Control", n=62, events=19)
-        >>> entry = trial.record_outcomes("A", n=20, events=9)
-        >>> again = trial.record_outcomes("A", n=20, events=9)
-        >>> trial.strike_outcomes(again, reason="Entered twice")
-        >>> trial.decide("A").n
-        20
-        """
-        self._run(
-            lambda state: entering.correct(
-                state, entering.current_entry(state, entry), [], missing=0, reason=reason
-            )
-        )
-
-    def supply_p_value(
-        self,
-        arm: str,
-        p_value: float | str,
-        *,
-        source: str | None = None,
-        direction: str | None = None,
-        reason: str | None = None,
-    ) -> None:
-        """Give an arm your own p-value, which takes the place of the design's test.
-
-        Parameters
-        ----------
-        arm
-            Its name.
-        p_value
-            With the trial's sidedness. Text such as "<0.001" counts as that number where it meets
-            the level; elsewhere `decide` asks for the exact value.
-        source
-            Needed: the model, and who ran it.
-        direction
-            "better" or "worse": how the arm did in that analysis. Without it the direction is
-            taken from the crude totals, which can point the other way.
-        reason
-            Needed to replace an earlier p-value.
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
-        >>> trial.register_arm("A")
-        >>> trial.supply_p_value("A", "<0.001", source="Cox model, adjusted for age")
-        >>> trial.decide("A").p_value
-        0.001
-        """
-        self._run(
-            lambda state: entering.supply_p_value(state, arm, p_value, source, reason, direction)
-        )
-
-    def retract_p_value(self, arm: str, *, reason: str | None = None) -> None:
-        """Take back a supplied p-value before the decision, so that the design's test is run.
-
-        The arm still counts as having had outcomes, so it can be stopped but not withdrawn.
-
-        Parameters
-        ----------
-        arm
-            Its name.
-        reason
-            Needed. Reports print it once the arm has ended.
-
-        Examples
-        --------
-        Fisher's test of 3/3 against 0/3 gives 1/20.
-
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
-        >>> trial.register_arm("A")
-        >>> entry = trial.record_outcomes("Control", n=3, events=0)
-        >>> entry = trial.record_outcomes("A", n=3, events=3)
-        >>> trial.supply_p_value("A", 0.001, source="Cox model")
-        >>> trial.retract_p_value("A", reason="It was another arm's")
-        >>> round(trial.decide("A").p_value, 6)
-        0.05
-        """
-        self._run(lambda state: entering.retract_p_value(state, arm, reason))
 
     def decide(self, arm: str, *, reason: str | None = None) -> Decision:
         """Test an arm at the next level, and record the result for good. It uses a slot.
@@ -689,17 +446,6 @@ class Steps(ABC):
         '3'
         """
         self._run(lambda state: setup.add_note(state, text, arm))
-
-    def _record(self, arm: str, values: dict[str, Any], missing: int, comparator: bool) -> Entry:
-        def command(state: State) -> Event:
-            cohort = state.endpoint.cohort(values)
-            return entering.record(state, arm, [cohort], missing=missing, comparator=comparator)
-
-        return _last_entry(self._run(command))
-
-
-def _last_entry(state: State) -> Entry:
-    return state.entries[state.records[-1].position]
 
 
 def _last_decisions(state: State) -> list[Decision]:

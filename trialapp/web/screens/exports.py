@@ -40,8 +40,9 @@ def export_panel(trial: Trial) -> None:
         return
     text.heading("Move or back up this trial")
     text.caption(
-        "The export is the whole ledger as it stands now, blinded outcomes included, so keep it "
-        "from the committee. Restore it on the Trials screen, or with trialapp import."
+        "The export is the whole ledger as it stands now, blinded outcomes and any patients' rows "
+        "included, so keep it from the committee. Restore it on the Trials screen, or with "
+        "trialapp import."
     )
     name, make = files.file_name(trial.name, "export", extension="json"), export.export_bytes
     look = {"mime": "application/json", "icon": ":material/archive:"}

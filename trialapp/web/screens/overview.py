@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 import streamlit as st
 
-from trialapp.charts import model, screen
+from trialapp.charts import groups, groups_screen, model, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import Arm, State, corrections, guarantees
 from trialapp.web import context
-from trialapp.web.widgets import text
+from trialapp.web.widgets import plots, text
 from trialapp.wording import alerts, results, sentences, verdicts
 
 _POLL_SECONDS = 2
@@ -18,7 +18,10 @@ _POLL_SECONDS = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Overview:
-    """Plain text, but for the two tables, which are HTML. A chart with nothing to show is None."""
+    """Plain text, but for the two tables, which are HTML. A chart with nothing to show is None.
+
+    Each forest plot has its caption. The ``charted`` arms can be drawn beside their controls.
+    """
 
     metrics: list[tuple[str, str, str]]
     warnings: list[str]
@@ -29,7 +32,8 @@ class Overview:
     trajectory: go.Figure
     timeline: go.Figure | None
     undated: int
-    forest: go.Figure | None
+    forests: list[tuple[go.Figure, str]]
+    charted: list[str]
     guarantee: str
     design: str
     description: str | None
@@ -61,7 +65,7 @@ def follow(trial: Trial, state: State) -> None:
 @st.cache_resource(max_entries=32, show_spinner=False)
 def _build(fingerprint: str, _state: State) -> Overview:
     state = _state
-    timeline, forest = model.timeline(state), model.forest(state)
+    timeline = model.timeline(state)
     guarantee = guarantees.trial_guarantee(state)
     arms, notes = state.listed, sentences.notes_by_arm(state)
     return Overview(
@@ -76,11 +80,31 @@ def _build(fingerprint: str, _state: State) -> Overview:
         trajectory=screen.trajectory(model.trajectory(state)),
         timeline=screen.timeline(timeline) if timeline.bars else None,
         undated=len(timeline.undated),
-        forest=screen.forest(forest) if forest.effects else None,
+        forests=[(screen.forest(chart), chart.caption) for chart in model.forests(state)],
+        charted=[arm.name for arm in state.ended if groups.has_chart(state, arm)],
         guarantee=f"{guarantee.label}. {guarantee.text}",
         design=text.table_html(("Setting", "Value", ""), sentences.design_rows(state)),
         description=state.design.description,
     )
+
+
+def beside_control(state: State, names: list[str]) -> None:
+    """One arm at a time, the latest first, so that the page does not grow with the trial."""
+    heading, name = st.container(), names[-1]
+    if len(names) > 1:
+        key = f"charted:{state.name}:{len(names)}"
+        name = st.selectbox("Arm", names, len(names) - 1, key=key, width=400)
+    title, figure, caption = _groups(state.fingerprint, name, state)
+    with heading:
+        text.heading(title)
+    plots.show(figure, "groups", f"{title} of the chosen arm and its control")
+    text.caption(caption)
+
+
+@st.cache_resource(max_entries=64, show_spinner=False)
+def _groups(fingerprint: str, name: str, _state: State) -> tuple[str, go.Figure, str]:
+    chart = groups.chart(_state, next(arm for arm in _state.ended if arm.name == name))
+    return chart.title, groups_screen.draw(chart), chart.caption
 
 
 def _metrics(state: State) -> list[tuple[str, str, str]]:

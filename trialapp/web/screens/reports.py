@@ -12,7 +12,7 @@ from trialapp.planning.saved import saved_scenarios
 from trialapp.reports import build, files
 from trialapp.reports.formats import FORMATS, Format
 from trialapp.reports.model import Report
-from trialapp.reports.writers import pdf
+from trialapp.reports.writers import pdf, r_rows
 from trialapp.store.handle import Trial
 from trialapp.trial import State
 from trialapp.web.widgets import text
@@ -62,13 +62,26 @@ def documents(report: Report, as_of: int | None) -> None:
         text.warning(warning)
 
 
+def checks(trial: Trial, report: Report, as_of: int | None) -> None:
+    """The formats that hold only the decisions."""
+    report = build.with_rows(report, trial)
+    if report.with_rows:
+        text.info(f"{r_rows.PRIVATE} The CSV holds nothing blinded.")
+    elif r_rows.needs_patients(report.state):
+        text.paragraph(r_rows.WITHOUT)
+    else:
+        text.paragraph("These hold the data that each decision used, and nothing blinded.")
+    buttons(report, as_of, (entry for entry in FORMATS.values() if not entry.whole), 4)
+
+
 def buttons(report: Report, as_of: int | None, formats: Iterable[Format], columns: int) -> None:
     """A download for each format. Its file is made only once it is asked for."""
     when = [f"decision-{as_of}"] if as_of else []
     for place, entry in zip(st.columns(columns), formats, strict=False):
         kind = "CLOSED-report" if report.closed else "report"
         if not entry.whole:
-            kind = "check" if entry.extension == "R" else "decisions"
+            check = "check-STATISTICIANS-ONLY" if report.with_rows else "check"
+            kind = check if entry.extension == "R" else "decisions"
         name = files.file_name(report.title, kind, *when, extension=entry.extension)
         look = {"type": "primary" if entry.extension == "pdf" else "secondary", "width": "stretch"}
         with place:

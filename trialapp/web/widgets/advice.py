@@ -11,6 +11,7 @@ from trialapp.online import PROCEDURES
 from trialapp.online.advice import advise
 from trialapp.trial import Draft, guarantees, levels
 from trialapp.web.widgets import text
+from trialapp.wording import sentences
 
 
 def advice_panel(key: str, bound: int | None) -> int:
@@ -48,3 +49,5 @@ def design_preview(key: str, settings: Mapping[str, Any]) -> None:
     )
     with st.expander("Help me choose a procedure"):
         advice_panel(key, state.rule.bound)
+        if state.design.has_outcomes and not state.design.method.timed:
+            text.caption(sentences.STRATIFY)

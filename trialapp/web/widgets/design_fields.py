@@ -7,10 +7,11 @@ from typing import Any
 import streamlit as st
 
 from trialapp.endpoints import ENDPOINTS, Endpoint
+from trialapp.endpoints.choosing import NEEDS, default_test, lacks
 from trialapp.online import PARAMETER_HELP, PROCEDURES
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
 from trialapp.trial import CONTROL_POLICIES, DEFAULT_CONTROL
-from trialapp.web.widgets import forms, text
+from trialapp.web.widgets import forms, model_fields, text
 from trialapp.wording import sentences
 
 Settings = dict[str, Any]
@@ -40,7 +41,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
         placeholder=DEFAULT_CONTROL,
         key=f"{key}:control",
     )
-    if endpoint.fields:
+    if endpoint.has_outcomes:
         settings["outcome"] = right.text_input(
             "What is measured (optional)",
             start.get("outcome", ""),
@@ -54,7 +55,8 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
             start.get("better"),
             help="There is no default, since a wrong guess would graduate a harmful arm.",
         )
-        settings |= _test_fields(key, endpoint, start)
+        settings |= model_fields.categories(key, endpoint, start)
+    test_place = st.container()  # the default test follows from the fields below it
     sided = forms.radio(
         "Tests are",
         f"{key}:sided",
@@ -63,7 +65,7 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
         help="One-sided asks whether an arm is better. Two-sided can also stop an arm for harm.",
     )
     settings["sided"] = _chosen(sided, 1, "sided" in start)
-    if endpoint.fields:
+    if endpoint.has_outcomes:
         policy = forms.radio(
             "Control patients to use",
             f"{key}:controls",
@@ -73,6 +75,11 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
             "but bias the test if outcomes drift over time.",
         )
         settings["controls"] = _chosen(policy, CONTROL_POLICIES[0], "controls" in start)
+    settings |= model_fields.terms(key, endpoint, start)
+    if endpoint.has_outcomes:
+        with test_place:
+            needs = [need for need in NEEDS if settings.get(need)]
+            settings |= _test_fields(key, endpoint, start, needs)
     was_separate = bool(start.get("separate_controls"))
     with st.expander("If arms have their own comparators", expanded=was_separate):
         separate = st.checkbox(
@@ -85,16 +92,18 @@ def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings
     return {name: None if value == "" else value for name, value in settings.items()}
 
 
-def _test_fields(key: str, endpoint: Endpoint, start: Mapping[str, Any]) -> Settings:
+def _test_fields(
+    key: str, endpoint: Endpoint, start: Mapping[str, Any], needs: list[str]
+) -> Settings:
     tests = {name: title[0].upper() + title[1:] for name, title in endpoint.titles.items()}
-    default, columns = endpoint.test().name, st.columns(3)
-    first = start.get("test", endpoint.test(sigma="sigma" in start).name)
-    first = first if first in tests else default
+    default, columns = (default_test(endpoint, needs) or endpoint.test()).name, st.columns(3)
+    first = start.get("test", endpoint.test(sigma=True).name if "sigma" in start else default)
+    first = first if first in tests and not lacks(endpoint.test(first), needs) else default
     why = "Choose a supplied p-value if each arm is analysed with your own model."
     with columns[0]:
-        test = forms.select("Test", f"{key}:test:{endpoint.name}", tests, first, help=why)
+        test = forms.select("Test", f"{key}:test:{endpoint.name}:{default}", tests, first, help=why)
     settings: Settings = {"test": _chosen(test, default, "test" in start)}
-    if endpoint.advise_test(None, None):
+    if endpoint.advise_test(None, None) and not needs:
         for column, name in zip(columns[1:], _SIZES, strict=True):
             with column:
                 label = f"{_SIZES[name]} (optional)"

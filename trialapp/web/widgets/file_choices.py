@@ -6,22 +6,37 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp.endpoints import EVENTS
+from trialapp.endpoints import EVENTS, TIMES
 from trialapp.importing import carrying
-from trialapp.importing.contents import Contents
+from trialapp.importing.contents import Contents, for_trial
 from trialapp.readers import Reading, Table
 from trialapp.readers.cells import Column, is_missing, is_number, value_key
 from trialapp.readers.layout import suggest
-from trialapp.readers.roles import ARMS, OPTIONAL, OUTCOME_ROLES, P_VALUES, PATIENTS, roles_of
+from trialapp.readers.roles import (
+    ARMS,
+    ESTIMATES,
+    OPTIONAL,
+    OUTCOME_ROLES,
+    P_VALUES,
+    PATIENTS,
+    is_cnsr,
+    roles_of,
+)
 from trialapp.trial import State
 from trialapp.web.widgets import forms, text
 from trialapp.web.widgets.file_source import Source
 
-_ROWS = {ARMS: "An arm or a cohort", PATIENTS: "A patient", P_VALUES: "A p-value"}
+_ROWS = {
+    ARMS: "An arm or a cohort",
+    PATIENTS: "A patient",
+    P_VALUES: "A p-value",
+    ESTIMATES: "An estimate",
+}
 _MORE = {
     ARMS: "dates, batch, p-value, own comparator",
     PATIENTS: "patients in the row",
     P_VALUES: "direction",
+    ESTIMATES: "degrees of freedom, date, batch",
 }
 _NO_COLUMN = "(no column)"
 _NO_CONTROL = "(not in this file)"
@@ -38,10 +53,14 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
     st.subheader("How it is read", anchor=False)
     if base != reading:
         text.caption("The choices are those for this trial's last file.")
-    shape = P_VALUES
-    if design.has_outcomes:
-        base = replace(base, endpoint=design.endpoint)
-        shape = forms.radio("Each row is", source.key("shape"), _ROWS, suggest(table, base).shape)
+    base, shapes = for_trial(state, base), dict(_ROWS)
+    if design.method.needs_rows or not design.has_outcomes:
+        del shapes[ARMS]
+    if not design.has_outcomes:
+        del shapes[PATIENTS]
+    shape = shape if (shape := suggest(table, base).shape) in shapes else next(iter(shapes))
+    if design.better or shape == ESTIMATES:
+        shape = forms.radio("Each row is", source.key("shape"), shapes, shape)
     fitting = {
         role: name for role, name in base.columns.items() if role in roles_of(shape, base.asked)
     }
@@ -49,12 +68,14 @@ def ask(source: Source, table: Table, reading: Reading, state: State) -> Reading
     taken = columns(source, table, base)
     chosen = replace(base, columns=taken)
     with st.container(horizontal=True):
-        if shape == PATIENTS and state.endpoint.holds == EVENTS and taken.get("outcome"):
+        if shape == PATIENTS and state.endpoint.holds in (EVENTS, TIMES) and taken.get("outcome"):
             outcome = table.columns[taken["outcome"]]
-            event = _pick(source, outcome, "An event is", base.event, "Yes, Y, true or 1")
+            cdisc = is_cnsr(outcome.name) and state.endpoint.holds == TIMES
+            usual = "0, as in CDISC" if cdisc else "Yes, Y, true or 1"
+            event = _pick(source, outcome, "An event is", base.event, usual)
             no_event = _pick(source, outcome, "No event is", base.no_event, "The other value")
             chosen = replace(chosen, event=event, no_event=no_event if event else ())
-        if shape != P_VALUES and taken.get("arm"):
+        if shape in (ARMS, PATIENTS) and taken.get("arm"):
             chosen = replace(chosen, control=_control(source, table.columns[taken["arm"]], state))
     chosen = replace(chosen, where=_filters(source, table, base))
     return _answers(source, table, chosen)
@@ -83,6 +104,7 @@ def columns(
     roles = [role for role in known if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
     usual = {"arm", *own} if layout.shape == ARMS else set(roles) - set(OPTIONAL)
+    usual -= {"df", "date", "batch"} if layout.shape == ESTIMATES else set()
     main = [role for role in roles if role in found | usual]
     taken = dict.fromkeys(unused, "")
 

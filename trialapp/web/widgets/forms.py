@@ -1,6 +1,7 @@
 """Forms that keep what was typed when a step is refused, and record a double click once."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -102,6 +103,12 @@ def number(label: str, key: str, *, value: float | None = None, **options: Any) 
     """
     shown = "" if value is None else f"{value!r}".removesuffix(".0")
     return parse_number(st.text_input(label, shown, key=key, autocomplete="off", **options) or "")
+
+
+def numbers(label: str, key: str, *, value: Iterable[float | None] = (), **options: Any) -> Any:
+    """As `number`, for a list on one line."""
+    typed = st.text_input(label, ", ".join(map(str, value)), key=key, **options)
+    return list(map(parse_number, re.findall(r"[^\s,;]+", typed or ""))) or None
 
 
 def parse_number(typed: str) -> float | str | None:

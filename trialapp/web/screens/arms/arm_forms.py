@@ -40,11 +40,14 @@ def _row(state: State, arm: Arm) -> tuple[object, ...]:
         [
             f"analysis {plan.analysis}" if plan.analysis else "",
             f"{figures.count(plan.size, 'patient')} planned" if plan.size else "",
+            f"eligibility by {plan.eligible}" if plan.eligible else "",
         ],
     )
     asides = [f"{item.missing:,} without an outcome"] if item.missing else []
     if arm.supplied:
-        asides.append(f"supplied p-value {results.supplied(arm.supplied)}")
+        asides.append(
+            f"supplied {'p-value ' * (not arm.supplied.estimate)}{results.supplied(arm.supplied)}"
+        )
     data = results.group(state.endpoint, item.group) or (
         "" if asides or arm.withdrawn else "None yet"
     )
@@ -61,10 +64,12 @@ def _data(state: State, entries: list[Entry]) -> text.Html:
     )
 
 
-def _plan_fields(form: forms.Form, start: Schedule, prefix: str = "") -> dict[str, Any]:
+def _plan_fields(
+    state: State, form: forms.Form, start: Schedule, prefix: str = ""
+) -> dict[str, Any]:
     dates = {}
-    for column, (name, (label, explanation)) in zip(st.columns(3), _DATES.items(), strict=True):
-        with column:
+    for place, (name, (label, explanation)) in zip(st.columns(3), _DATES.items(), strict=True):
+        with place:
             key, value = form.key(prefix + name), getattr(start, name)
             dates[name] = forms.day(f"{label} (optional)", key, value=value, help=explanation)
     with st.expander("If it has a planned size", expanded=start.size is not None):
@@ -76,6 +81,19 @@ def _plan_fields(form: forms.Form, start: Schedule, prefix: str = "") -> dict[st
             help="Testing it on under 90% of them is flagged as early. Without a size, its dates "
             "tell that.",
         )
+    if state.design.has_outcomes:
+        with st.expander(
+            "If only some patients are eligible for it", expanded=bool(start.eligible)
+        ):
+            column = st.text_input(
+                "Column that says who is eligible",
+                start.eligible or "",
+                key=form.key(f"{prefix}eligible"),
+                width=260,
+                help="A yes/no column of the patient file. Only those with a yes count, in the "
+                "arm and in its control.",
+            )
+        dates["eligible"] = (column or "").strip() or None
     return dates
 
 
@@ -83,7 +101,7 @@ def register(trial: Trial) -> None:
     form = forms.Form(trial, "register")
     with st.form(form.key(), border=False):
         name = st.text_input("Arm's name", key=form.key("name"))
-        dates = _plan_fields(form, Schedule())
+        dates = _plan_fields(trial.state, form, Schedule())
         text.caption(f"It will be compared with {trial.state.control}, which needs no registering.")
         if st.form_submit_button("Register the arm", type="primary"):
             form.submit(lambda t: t.register_arm(name, **dates), f"Registered {name}.")
@@ -102,7 +120,7 @@ def _reschedule(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "change")
     arm = state.arms[st.selectbox("Arm", [arm.name for arm in state.queue], key=form.key("arm"))]
     with st.form(form.key(), border=False):
-        dates = _plan_fields(form, arm.schedule, f"{arm.name}:")
+        dates = _plan_fields(state, form, arm.schedule, f"{arm.name}:")
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         with st.container(horizontal=True):
             redate = st.form_submit_button("Change its plan", type="primary")

@@ -59,7 +59,7 @@ def _templates(state: State) -> None:
     )
     endpoint = state.design.endpoint
     files = {"Arms or cohorts": f"arms-{endpoint}.csv", "Patients": f"patients-{endpoint}.csv"}
-    templates(files | {"P-values": "p-values.csv"})
+    templates(files | {"P-values": "p-values.csv", "Estimates": "estimates.csv"})
 
 
 def _confirm(state: State, form: forms.Form, source: Source, contents: Contents) -> None:
@@ -104,6 +104,8 @@ def _confirm(state: State, form: forms.Form, source: Source, contents: Contents)
     unrecorded = changes.unrecorded(draft.state, contents)
     for warning in (*alerts.of_step(state, draft.state), *entered.warnings, *unrecorded):
         text.warning(warning)
+    if stored := changes.stored_rows(state, draft.state):
+        text.info(stored)
 
     seen = st.session_state.get(form.key("seen"))
     st.session_state[form.key("seen")] = state.fingerprint

@@ -1,4 +1,4 @@
-"""Forms for outcomes, their corrections and supplied p-values."""
+"""Forms for outcomes and their corrections."""
 
 from typing import Any
 
@@ -10,12 +10,11 @@ from trialapp.trial import State
 from trialapp.trial.rules import entering
 from trialapp.trial.rules.steps import Steps
 from trialapp.web.widgets import forms, text
-from trialapp.wording import history, results, sentences
+from trialapp.wording import history
 
-_DIRECTIONS = {"better": "The arm did better", "worse": "The arm did worse"}
 _MANY_DATES = (
-    "This entry holds patients of many enrolment dates. To correct it, import the corrected file "
-    "and choose to replace the arm's outcomes."
+    "This entry holds patients' rows, or many enrolment dates. To correct it, import the corrected "
+    "file and choose to replace the arm's outcomes."
 )
 
 
@@ -95,7 +94,7 @@ def correct(trial: Trial) -> None:
     cohorts = entries[number].cohorts
     with st.form(form.key(), border=False):
         values = {}
-        if len(cohorts) > 1:
+        if len(cohorts) > 1 or entries[number].rows:
             text.info(_MANY_DATES)
         else:
             values = _outcome_fields(state, form.key(str(number)), next(iter(cohorts), None))
@@ -116,48 +115,3 @@ def correct(trial: Trial) -> None:
         if strike:
             done = f"Struck out entry {number}."
             form.submit_with_care(lambda t: t.strike_outcomes(number, reason=reason), done)
-
-
-def supply(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "supply")
-    arms = {
-        name: arm
-        for name, arm in state.arms.items()
-        if arm.status == "running" or (arm.supplied and not arm.stopped)
-    }
-    if not arms:
-        text.info("Register an arm first.")
-        return
-    sided = "two-sided" if state.design.sided == 2 else "one-sided"
-    text.paragraph(
-        f"Your own p-value, from an adjusted or a survival model. It must be {sided}, as this "
-        f"trial's tests are.\n{sentences.hypothesis(state.design)}"
-    )
-    name = st.selectbox("Arm", arms, index=None, key=form.key("arm")) or ""
-    with st.form(form.key(), border=False):
-        left, right = st.columns([1, 2])
-        p = left.text_input(f"P-value ({sided})", placeholder="0.003 or <0.001", key=form.key("p"))
-        source = right.text_input(
-            "Source", placeholder="the model and who ran it", key=form.key("by")
-        )
-        direction = forms.radio(
-            "Which way does that analysis point? (optional)",
-            form.key("direction"),
-            _DIRECTIONS,
-            None,
-            help="Without it the direction is taken from the crude totals, which can mislead.",
-        )
-        reason, old = None, arms[name].supplied if name else None
-        if old:
-            text.caption(f"{name} has a p-value already: {results.supplied(old)}.")
-            reason = st.text_input("Reason for replacing or retracting it", key=form.key("reason"))
-        with st.container(horizontal=True):
-            record = st.form_submit_button("Record the p-value", type="primary")
-            retract = old and not arms[name].ending and st.form_submit_button("Retract the p-value")
-        if record:
-            given = {"source": source, "direction": direction, "reason": reason}
-            done = f"Recorded the p-value of {name}."
-            form.submit_with_care(lambda t: t.supply_p_value(name, p, **given), done)
-        if retract:
-            done = f"Retracted the p-value of {name}."
-            form.submit(lambda t: t.retract_p_value(name, reason=reason), done)

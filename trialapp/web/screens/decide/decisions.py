@@ -102,7 +102,8 @@ def _show(state: State, shown: deciding.Preview) -> None:
         level, best = (figures.probability(at[i]) for at in (shown.levels, shown.best_levels))
         given = [f"{item.missing:,} more had no outcome"] if item.missing else []
         if item.supplied:
-            given.append(f"a p-value is supplied; source: {item.supplied.source}")
+            what = "an estimate" if item.supplied.estimate else "a p-value"
+            given.append(f"{what} is supplied; source: {item.supplied.source}")
         own, control = (results.group(state.endpoint, g) for g in (item.group, item.control_group))
         data = (
             text.with_asides(own, given),
@@ -113,7 +114,8 @@ def _show(state: State, shown: deciding.Preview) -> None:
         notes += [f"{item.arm}: {finding.text}{_cost(finding)}" for finding in shown.findings[i]]
     first = shown.evidence[0]
     names = (first.arm, sentences.control_name(first)) if len(rows) == 1 else ("each arm",)
-    text.paragraph(sentences.hypothesis(state.design, *names))
+    test = f" Test: {sentences.test(state.design)}." if state.design.method.adjusted else ""
+    text.paragraph(sentences.hypothesis(state.design, *names) + test)
     text.table(("Arm", "Its data", "Its control's data", "Level"), rows)
     rise = " In a batch it rises with each further discovery." if len(rows) > 1 else ""
     text.caption(
@@ -158,12 +160,11 @@ def decisions_table(state: State) -> None:
             p_value=text.unbroken(line.p_value),
             level=text.unbroken(line.level),
             recommendation=text.status(line.recommendation),
-        ).cells(endpoint)
+        ).cells(state)
 
-    endpoint = state.endpoint
-    data = "Its data", "Its control's data", endpoint.scale.name
+    data = "Its data", "Its control's data", results.effect_heading(state)
     header = results.Line("", "Arm", *data, "P-value", "Level", "Recommendation")
-    text.table(header.cells(endpoint), map(row, state.ended))
-    if endpoint.fields:
-        text.caption(f"{sentences.effect_title(state.design)}. {sentences.INTERVALS}")
+    text.table(header.cells(state), map(row, state.ended))
+    if said := results.effects_note(state):
+        text.caption(said)
     menu.link("overview", "See the trajectory on the Overview")

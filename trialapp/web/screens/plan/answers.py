@@ -33,8 +33,9 @@ def next_arm(plan: Plan) -> None:
         with column:
             figure = power_curve(curve, plan.target, plan.n, arm.size, close=name == "close")
             plots.show(figure, f"power:{name}", "Power against the number of patients in the arm")
-    notes = [explanations.basis(plan), f"Power is exact for {explanations.test(plan.given)}."]
-    if plan.given.method.test.discrete:
+    accuracy, test = explanations.accuracy(plan.given), explanations.test(plan.given.method)
+    notes = [explanations.basis(plan), f"Power is {accuracy} for {test}."]
+    if plan.given.saw_toothed:
         notes.append(
             "It is saw-toothed because the threshold moves by whole patients, so one patient more "
             "can lower it."
@@ -51,7 +52,7 @@ def future_arms(plan: Plan) -> None:
         text.warning(warning)
     text.table(table.header, table.rows)
     text.paragraph(explanations.graduates(plan.current))
-    text.caption(explanations.CHANCES)
+    text.caption(explanations.chances(plan.given))
 
 
 def price(plan: Plan) -> None:

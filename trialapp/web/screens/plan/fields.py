@@ -51,12 +51,17 @@ class PlanFields:
                 kinds = {name: each.assumptions() for name, each in endpoints.ENDPOINTS.items()}
                 titles = {name: kind.TITLE for name, kind in kinds.items() if kind}
                 self._endpoint = _pick("Outcome", f"{key}:endpoint", titles, chosen["endpoint"])
-                sides = {s: f"A {s} outcome" for s in endpoints.find(self._endpoint).directions}
-                label = "Better for the patient"
-                self.better = forms.select(label, f"{key}:better", sides, chosen["better"])
+                found = endpoints.find(self._endpoint)
+                noun = found.quantity if found.needs_rows else "outcome"
+                sides = {side: f"A {side} {noun}" for side in found.directions}
+                label, field = "Better for the patient", f"{key}:better:{next(iter(sides))}"
+                self.better = forms.select(label, field, sides, chosen["better"])
             self._test = design.test if design else ""
             if not fixed or not fixed.method.test.computed:
                 tests = _tests(self._endpoint)
+                if fixed and fixed.margin:
+                    test_of = endpoints.find(self._endpoint).test
+                    tests = {name: tests[name] for name in tests if test_of(name).takes_margin}
                 test = loaded.test if loaded else self._test
                 self._test = _pick("Test", f"{key}:test:{self._endpoint}", tests, test)
             if self.blank:
@@ -64,6 +69,8 @@ class PlanFields:
                 self._sided = _pick("Tests are", f"{key}:sided", sided, (first or {}).get("sided"))
         endpoint = endpoints.find(self._endpoint)
         self._kind = assumptions_of(endpoint)
+        if fixed and fixed.method.test.computed:
+            self._kind = self._kind.for_method(fixed.method) or self._kind
         better = self.better or next(iter(endpoint.directions))
         self._start = what_if.starting_point(self.state, self._endpoint, better, blank=self.blank)
         if loaded and (loaded.endpoint, loaded.better) == (self._endpoint, better):
@@ -85,13 +92,16 @@ class PlanFields:
             self._effect = forms.number(
                 effect.label,
                 f"{kind}:effect:{self.better}",
-                value=self._shown(start.effect),
+                value=_shown(effect, start.effect),
                 help=f"The effect that would matter to patients.{self._kind.EFFECT_HELP}",
             )
-            value = known or self._shown(getattr(start, baseline.name))
-            self._other = forms.number(
-                baseline.label, f"{kind}:other:{known}", value=value, disabled=known is not None
-            )
+            value, field = getattr(start, baseline.name), f"{kind}:other:{known}"
+            if baseline.several:
+                shares = [_percent(share) for share in value or ()]
+                self._other = forms.numbers(baseline.label, field, value=shares)
+            else:
+                value = known or _shown(baseline, value)
+                self._other = forms.number(baseline.label, field, value=value, disabled=bool(known))
             self._target = forms.number(
                 "Target power (%)",
                 f"{key}:target",
@@ -111,7 +121,7 @@ class PlanFields:
 
     def draw_arms(self) -> None:
         config = st.column_config
-        effect = self._kind.EFFECT.name + " (%)" * self._kind.IN_PERCENT
+        effect = self._kind.EFFECT.name + " (%)" * self._kind.EFFECT.percent
         labels = {assumed: label for label, assumed in _ASSUMED.items()}
         rows = [
             dict(arm)
@@ -168,11 +178,11 @@ class PlanFields:
     def what_if(self) -> WhatIf:
         """The design and the assumptions, checked."""
         kind, endpoint, blank = self._kind, endpoints.find(self._endpoint), None
-        effect = self._typed(kind.EFFECT, self._effect)
-        named: dict[str, Any] = {kind.BASELINE.name: self._typed(kind.BASELINE, self._other)}
+        effect = _typed(kind.EFFECT, self._effect)
+        named: dict[str, Any] = {kind.BASELINE.name: _typed(kind.BASELINE, self._other)}
         if self.blank:
             method = planning_method(endpoint, self.better, self._test, self._sided, self._other)
-            blank = {k: v for k, v in (method.settings | self._rule).items() if v is not None}
+            blank = {k: v for k, v in (method.settings | self._rule).items() if v not in (None, ())}
             make_design(**blank)  # refuses by name what a scenario could not hold
         target = checks.number("The target power (%)", self._target, least=1, below=100)
         return WhatIf(
@@ -208,15 +218,7 @@ class PlanFields:
         return entry.takes_batches
 
     def _in_percent(self, assume: Assumed) -> bool:
-        return self._kind.IN_PERCENT and assume in ("effect", "result")
-
-    def _shown(self, value: float | None) -> float | None:
-        return _percent(value) if self._kind.IN_PERCENT else value
-
-    def _typed(self, quantity: Quantity, value: object) -> float:
-        if self._kind.IN_PERCENT:
-            return _share(quantity.subject, value)
-        return checks.number(quantity.subject, value, above=quantity.above)
+        return self._kind.EFFECT.percent and assume in ("effect", "result")
 
     def _arm(self, number: int, row: dict[str, Any]) -> FutureArm:
         def named(column: str) -> str | None:
@@ -245,6 +247,18 @@ def _tests(endpoint: str) -> dict[str, str]:
     return {
         test.name: found.test(test.name, sigma=True).label for test in assumptions_of(found).TESTS
     }
+
+
+def _shown(quantity: Quantity, value: float | None) -> float | None:
+    return _percent(value) if quantity.percent else value
+
+
+def _typed(quantity: Quantity, value: Any) -> Any:
+    if quantity.several:
+        return tuple(_share(quantity.subject, each) for each in value or ())
+    if quantity.percent:
+        return _share(quantity.subject, value)
+    return checks.number(quantity.subject, value, above=quantity.above)
 
 
 def _percent(share: float | None) -> float | None:

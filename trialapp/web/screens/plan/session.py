@@ -35,7 +35,7 @@ class Session:
         if state is None:
             text.caption("No trial is open, so this starts from a blank design.")
             return True
-        if state.endpoint.fields and not state.endpoint.assumptions():
+        if state.endpoint.has_outcomes and not state.endpoint.assumptions():
             text.caption(
                 "This trial's endpoint has no power calculation, so this is a blank design."
             )

@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from trialapp import endpoints
 from trialapp.errors import TrialError
 from trialapp.online import HINDSIGHT, PROCEDURES
 from trialapp.online.catalogue import title
@@ -27,7 +28,7 @@ Keys = dict[str, Any]
 
 _COLUMNS = 4
 _TITLES = {name: title(name) for name in (*PROCEDURES, *HINDSIGHT)}
-_LISTS = ("effective_share", "effects")
+_LISTS = ("effective_share", "effects", "control_shares")
 _TUNING = ("w0", "b0", "lam", "tau", "batch_size")
 # What the examples lack, for when the other way to give the effects is chosen.
 _BY_SHARE = {"arms": 10, "effective_share": [0.1, 0.3, 0.5], "effect": 0.35}
@@ -54,8 +55,7 @@ class ScenarioFields:
     def number(self, key: str) -> None:
         label, default = FIELDS[key][0], self.defaults.get(key)
         if key in _LISTS:
-            typed = st.text_input(label, ", ".join(map(str, default or ())), **self.options(key))
-            value = list(map(forms.parse_number, re.findall(r"[^\s,;]+", typed or ""))) or None
+            value = forms.numbers(label, value=default or (), **self.options(key))
         else:
             value = forms.number(label, value=default, **self.options(key))
         if value is not None:
@@ -112,7 +112,8 @@ def blank_design(example: str) -> Keys:
             typed = st.text_input(FIELDS["sequence"][0], **fields.options("sequence")) or ""
         if typed.strip():
             fields.keys["sequence"] = typed.strip()
-        fields.numbers(*_TUNING, "amend_after", "amend_to", "fdx_threshold", "seed")
+        margin = ["margin"] if "margin" in model.KEYS else []
+        fields.numbers(*_TUNING, "amend_after", "amend_to", "fdx_threshold", "seed", *margin)
     amendment = [fields.keys.pop(key, None) for key in ("amend_after", "amend_to")]
     if amendment != [None, None]:
         fields.keys["amendments"] = [amendment]
@@ -124,6 +125,8 @@ def this_trial(state: State) -> Keys:
     with st.container():
         if lost := alerts.no_guarantee(state):
             text.warning(f"{lost} The simulation and its guarantees do not allow for that.")
+        if note := rest_of_trial.stand_in(state):
+            text.caption(note)
     defaults = {**rest_of_trial.assumptions(state), "replicates": 20_000}
     facts, own = rest_of_trial.facts(state), rest_of_trial.own_procedure(state)
     name = f"trial:{state.name}:{facts['endpoint']}:{state.control}"
@@ -150,7 +153,9 @@ def _platform(fields: ScenarioFields, endpoint: str, *, directions: bool) -> Non
         )
     if directions:
         with right[0]:
-            fields.keys["better"] = fields.pick("better", {"higher": "Higher", "lower": "Lower"})
+            fields.keys["better"] = fields.pick(
+                "better", {side: side.capitalize() for side in endpoints.find(endpoint).directions}
+            )
         with right[1]:
             fields.keys["sided"] = fields.pick("sided", {1: "One-sided", 2: "Two-sided"})
     if each:
@@ -159,7 +164,8 @@ def _platform(fields: ScenarioFields, endpoint: str, *, directions: bool) -> Non
         fields.number("effects")
     effects = () if each else ("arms", "effective_share", "effect")
     timing = (key for key in ("retention", "stagger", "earlier_controls", "drift") if key in takes)
-    fields.numbers(*effects, outcome.KEY, "arm_size", "control_size", *timing)
+    margin = ["margin"] if "margin" in fields.defaults else []
+    fields.numbers(*effects, *margin, outcome.KEY, "arm_size", "control_size", *timing)
 
 
 def _with_controls(fields: ScenarioFields, items: list[Keys]) -> list[Keys]:

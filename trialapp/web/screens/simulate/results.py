@@ -194,7 +194,7 @@ def _start_trial(ranking: Ranking) -> None:
     with st.form("start-trial"):
         name = st.text_input("Name of the new trial", autocomplete="off")
         endpoint, better = endpoints.find(settings["endpoint"]), None
-        if endpoint.fields:
+        if endpoint.has_outcomes:
             words = {word: word.capitalize() for word in endpoint.directions}
             better = forms.radio("Which outcomes are better?", "start:better", words, None)
         bound = f"N = {settings['bound']:,}" if settings["bound"] else "no bound"

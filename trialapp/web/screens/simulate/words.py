@@ -35,14 +35,17 @@ DESIGNS = {
 }
 
 
-_IMPROVEMENT = "For a binary outcome, 0.2 is 20 percentage points."
+_IMPROVEMENT = (
+    "For a binary outcome, 0.2 is 20 percentage points. For a hazard or an odds ratio, it is 0.8 "
+    "where a lower one is better, and else 1.2."
+)
 _DEFAULT = "Blank gives each procedure its default."
 
 FIELDS: dict[str, tuple[str, str | None]] = {
     "endpoint": ("Outcome", "Binary is yes or no, such as response. Normal is a measurement."),
     "given": ("Effective arms", "Picked at random in each simulated trial, or fixed by you."),
     "test": ("Test", "How each arm is compared with its control."),
-    "better": ("Better is", "Whether a higher or a lower rate or mean is good for patients."),
+    "better": ("Better is", "Which way the outcome goes when it is good for patients."),
     "sided": ("Tests are", "Two-sided tests also count finding a harmful arm as a discovery."),
     "arms": ("Arms to test", None),
     "effective_share": (
@@ -57,7 +60,18 @@ FIELDS: dict[str, tuple[str, str | None]] = {
         "Each arm's improvement",
         f"In the order of testing, with commas between; 0 is no effect. {_IMPROVEMENT}",
     ),
-    "control_rate": ("Control's rate", "Its true rate of events at the start, such as 0.3."),
+    "control_rate": (
+        "Control's rate",
+        "The share of its patients who have the event, such as 0.3.",
+    ),
+    "control_shares": (
+        "Control's categories",
+        "Its share in each, the lowest first, with commas between. They add up to 1.",
+    ),
+    "margin": (
+        "Non-inferiority margin",
+        "A difference, or a ratio above 1. An arm that is not effective is worse by just that.",
+    ),
     "sigma": ("SD of the outcome", "The true standard deviation between patients."),
     "arm_size": ("Patients in each arm", None),
     "control_size": (

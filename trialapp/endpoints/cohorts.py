@@ -1,19 +1,53 @@
 """Patients' outcomes summed into cohorts, to the same bits in any order of the rows."""
 
 import math
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from typing import Any
 
 import numpy as np
 
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints import EVENTS, Cohort
-from trialapp.endpoints.groups import FEW_PATIENTS
-from trialapp.readers.values.dates import as_date
+from trialapp.endpoints.base import CATEGORIES, EVENTS, MEASUREMENTS
+from trialapp.endpoints.groups import FEW_PATIENTS, Cohort, MissingOn
+from trialapp.endpoints.patients import Patients, word_of
 
 _DENSE = 2**22
 
 
+def by_day(holds: str, rows: Patients) -> tuple[tuple[Cohort, ...], int, MissingOn]:
+    """One group's cohorts; how many of its patients have no outcome; and on which days."""
+    known = rows.known
+    one, days = np.zeros(len(rows), dtype=np.int64), rows.enrolled
+    found = cohorts_by_arm_and_day(
+        holds, one[known], days[known], rows.outcome[known], rows.categories
+    )
+    absent = cohorts_by_arm_and_day(EVENTS, one[~known], days[~known], np.zeros((~known).sum()))
+    missing_on = tuple((cohort.enrolled, cohort.n) for _, cohort in absent if cohort.enrolled)
+    return tuple(cohort for _, cohort in found), int((~known).sum()), missing_on
+
+
+def weighted_rows(
+    cohorts: Sequence[Cohort], parts: Callable[[Cohort], Iterable[tuple[float, float]]]
+) -> Patients:
+    """The way back. ``parts`` gives a cohort's outcomes, each with its weight."""
+    rows = [
+        (outcome, weight, cohort.enrolled.toordinal() if cohort.enrolled else 0)
+        for cohort in cohorts
+        for outcome, weight in parts(cohort)
+        if weight
+    ]
+    outcome, weight, days = np.array(rows, dtype=np.float64).reshape(-1, 3).T
+    return Patients(outcome=outcome, enrolled=days.astype(np.int64), weight=weight)
+
+
+def as_date(ordinal: int) -> date | None:
+    """0 is no day."""
+    return date.fromordinal(ordinal) if ordinal else None
+
+
 def cohorts_by_arm_and_day(
-    holds: str, arms: Ints, days: Ints, values: Floats
+    holds: str, arms: Ints, days: Ints, values: Floats, categories: Sequence[str] = ()
 ) -> list[tuple[int, Cohort]]:
     """Each arm's number with a cohort, in the order of arms and days."""
     if not len(values):
@@ -31,7 +65,15 @@ def cohorts_by_arm_and_day(
     used = np.flatnonzero(sizes)
     arm, day = (part.tolist() for part in np.divmod(groups[used], span))
     n, dates = sizes[used].tolist(), {one: as_date(one + first) for one in set(day)}
-    if holds == EVENTS:
+    if holds == CATEGORIES:
+        scores = np.arange(1.0, len(categories) + 1) if categories else np.unique(values)
+        labels = categories or list(map(word_of, scores.tolist()))
+        cells = np.searchsorted(used, keys) * len(scores) + np.searchsorted(scores, values)
+        table = np.bincount(cells, minlength=len(used) * len(scores)).reshape(len(used), -1)
+        counts: Any = (dict(zip(labels, row, strict=True)) for row in table.tolist())
+        tallies = zip(arm, n, counts, day, strict=True)
+        return [(a, Cohort(size, more=more, enrolled=dates[d])) for a, size, more, d in tallies]
+    if holds != MEASUREMENTS:
         events = np.bincount(keys, values)[used].astype(np.int64).tolist()
         rows = zip(arm, n, events, day, strict=True)
         return [(a, Cohort(size, count, enrolled=dates[d])) for a, size, count, d in rows]

@@ -1,0 +1,155 @@
+"""An arm's and its controls' rows as a model's terms: the arm, the strata and the covariates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from trialapp import figures
+from trialapp.arrays import Flags, Floats, Ints
+from trialapp.endpoints.method import Method
+from trialapp.endpoints.patients import Patients, Values, crossed, joined
+from trialapp.errors import TrialError
+
+_ALIASED = 1e-9  # the share of a column's variance that the columns before it leave
+_MAX_COLUMNS, _MAX_CELLS = 1000, 50_000_000
+REVISE = "Before the first decision the design can be revised; after it, supply your own estimate."
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Terms:
+    """``rows`` are both groups'. ``covariates`` has centred and scaled columns, none of which the
+    strata and those before it explain, and ``owners`` names each one's covariate."""
+
+    rows: Patients
+    in_arm: Flags
+    strata: Ints
+    covariates: Floats
+    owners: list[str]
+    remarks: list[str]
+    strata_names: tuple[str, ...]
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.rows.weights
+
+    @property
+    def matrix(self) -> Floats:
+        """The arm, which is not scaled, and then the covariates."""
+        return np.column_stack([self.in_arm - self.in_arm.mean(), self.covariates])
+
+    def with_strata(self) -> Floats:
+        """`matrix`, and then the strata as one factor."""
+        names = figures.series([repr(name) for name in self.strata_names] or [""])
+        factor = _dummies(f"The strata by {names} have", self.strata, self.matrix.shape[1])
+        return np.column_stack([self.matrix, _standardised(factor)])
+
+    def by_stratum(self, values: Floats | Flags) -> Floats:
+        """Each stratum's total."""
+        found: Floats = np.bincount(self.strata, self.weights * values).astype(np.float64)
+        return found
+
+
+def terms_of(method: Method, arm: Patients, control: Patients) -> Terms:
+    """Refuses terms that determine the arm, since then nothing is left to compare."""
+    rows = joined([arm, control])
+    in_arm, weights, remarks = np.arange(len(rows)) < len(arm), rows.weights, []
+    for name in dict.fromkeys((*method.strata, *method.covariates)):
+        column = rows.columns[name]
+        if column.missing.any() and (name in method.strata or not column.missing.all()):
+            factor = name in method.strata or column.words
+            taken = "form a level of their own" if factor else "are given the mean of both groups"
+            count = figures.count(round(weights[column.missing].sum()), "patient")
+            remarks.append(f"{name!r} is missing for {count}, who {taken}.")
+    strata = crossed((rows.columns[name].data for name in method.strata), len(rows))
+    sizes, in_each = np.bincount(strata, weights), np.bincount(strata, in_arm)
+    lone = (in_each == 0) | (in_each == np.bincount(strata))
+    if lone.all():
+        names = figures.series([repr(name) for name in method.strata])
+        raise TrialError(
+            f"No stratum by {names} has both the arm's patients and controls, so the strata "
+            f"determine the arm. Check that column, or stratify more coarsely. {REVISE}"
+        )
+    if lone.any():
+        remarks.append(
+            f"{figures.count(round(sizes[lone].sum()), 'patient is', 'patients are')} in "
+            f"{figures.count(int(lone.sum()), 'stratum', 'strata')} with one group only, and so "
+            "compared with nobody."
+        )
+    blocks = {name: _columns(name, rows.columns[name]) for name in method.covariates}
+    owners = [name for name, block in blocks.items() for _ in range(block.shape[1])]
+    covariates = np.column_stack([np.empty((len(rows), 0)), *blocks.values()])
+    kept = _independent(within(np.column_stack([covariates, in_arm]), strata, weights), owners)
+    owners = [owners[at] for at in kept]
+    for name in (name for name in blocks if name not in owners):
+        why = "follows from the other terms" if blocks[name].size else "does not vary here"
+        why = "is missing for every patient" if rows.columns[name].missing.all() else why
+        remarks.append(f"The covariate {name!r} {why}, so it is left out.")
+    return Terms(
+        rows=rows,
+        in_arm=in_arm,
+        strata=strata,
+        covariates=covariates[:, kept],
+        owners=owners,
+        remarks=remarks,
+        strata_names=method.strata,
+    )
+
+
+def within(matrix: Floats, strata: Ints, weights: Floats) -> Floats:
+    """Each column less its stratum's mean."""
+    sizes = np.bincount(strata, weights)
+    means = [np.bincount(strata, weights * column) / sizes for column in matrix.T]
+    return matrix - np.column_stack(means)[strata]
+
+
+def _columns(name: str, column: Values) -> Floats:
+    data, missing = column.data, column.missing
+    if column.words:
+        codes = crossed([data], len(data))
+        if 2 * (codes.max() + 1) > max(len(data), 4):
+            raise TrialError(
+                f"The covariate {name!r} is text with {codes.max() + 1:,} different values in "
+                f"{len(data):,} patients, which leaves nothing to compare. Group its values, or "
+                f"leave it out. {REVISE}"
+            )
+        return _standardised(_dummies(f"The covariate {name!r} has", codes))
+    if missing.all() or np.nanmin(data) == np.nanmax(data):
+        return np.empty((len(data), 0))
+    return _standardised(np.where(missing, data[~missing].mean(), data)[:, np.newaxis])
+
+
+def _dummies(subject: str, codes: Ints, beside: int = 0) -> Floats:
+    """A column for each level but the commonest."""
+    counts = np.bincount(codes)
+    width = len(counts) + beside
+    if width > _MAX_COLUMNS or (len(counts) > 2 and width * len(codes) > _MAX_CELLS):
+        raise TrialError(
+            f"{subject} {len(counts):,} levels, too many for this model. Group them more "
+            f"coarsely. {REVISE}"
+        )
+    found: Floats = (codes[:, None] == np.delete(np.arange(len(counts)), counts.argmax())) * 1.0
+    return found
+
+
+def _standardised(columns: Floats) -> Floats:
+    centred = columns - columns.mean(axis=0)
+    centred /= np.abs(centred).max(axis=0)  # so that no square underflows
+    found: Floats = centred / centred.std(axis=0)
+    return found
+
+
+def _independent(columns: Floats, owners: list[str]) -> list[int]:
+    """The places of the covariates' columns that add something. The last column is the arm's."""
+    left, kept = columns.T @ columns, []
+    arm = left[-1, -1]
+    for at, name in enumerate(owners):
+        if left[at, at] > _ALIASED * len(columns):
+            kept.append(at)
+            left[at:, at:] -= np.outer(left[at:, at], left[at, at:]) / left[at, at]
+            if left[-1, -1] < _ALIASED * arm:
+                raise TrialError(
+                    f"The covariate {name!r}, with the terms before it, determines the arm, which "
+                    f"leaves nothing to compare. Check that column, or leave it out. {REVISE}"
+                )
+    return kept

@@ -1,0 +1,62 @@
+"""Planning for a time to event, by Schoenfeld's (1981) formula: power follows the events."""
+
+import math
+
+from scipy.special import ndtr, ndtri
+
+from trialapp import checks, figures
+from trialapp.endpoints.groups import Group
+from trialapp.endpoints.limit import InTheLimit
+from trialapp.endpoints.method import Method, Null
+from trialapp.endpoints.power import Quantity
+from trialapp.endpoints.survival.hazard_tests import COX, LOG_RANK
+from trialapp.endpoints.survival.simulation import Times
+
+
+class TrueHazards(InTheLimit):
+    """``effect`` is the hazard ratio, and ``baseline`` the share of controls with the event."""
+
+    TITLE, TESTS = "Time to event (a hazard ratio)", (LOG_RANK, COX)
+    EFFECT = Quantity("hazard ratio", "True hazard ratio", "The true hazard ratio", above=0)
+    EFFECT_HELP = " It is the arm's hazard over the control's."
+    BASELINE = Quantity(
+        "control_rate",
+        "Controls with the event by the analysis (%)",
+        "The controls with the event (%)",
+        percent=True,
+    )
+
+    @staticmethod
+    def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
+        rate = checks.number("The share of controls with the event", baseline, above=0, most=1)
+        return checks.number("The hazard ratio", effect, least=0.001, most=1000), rate
+
+    @staticmethod
+    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, float]:
+        rate = Times.guess(control, None, False)[0]
+        return round(math.exp(min(max(step / math.sqrt(rate), -1), 1)), 2), rate
+
+    @property
+    def truth(self) -> str:
+        rate = figures.percent(self.baseline)
+        return f"a true hazard ratio of {self.effect:g} and events in {rate} of the controls"
+
+    def errors(self, n: int) -> tuple[float, float]:
+        error = Times.information(self.baseline, self.effect, n, self.control_n) ** -0.5
+        return error, error
+
+    def needs(self, n: int, level: float) -> str:
+        events = round(Times.events(self.baseline, self.effect, n, self.control_n))
+        return f"{super().needs(n, level)} The two can expect {figures.count(events, 'event')}."
+
+
+def power_of_events(null: Null, ratio: float, level: float, controls: float, events: int) -> float:
+    """With this many ``controls`` for each patient of the arm."""
+    shift = math.log(ratio / null.value) * null.sign * math.sqrt(events * controls) / (1 + controls)
+    critical = -ndtri(level / null.sided)
+    return float(ndtr(shift - critical) + (null.sided == 2) * ndtr(-shift - critical))
+
+
+def events_needed(null: Null, ratio: float, level: float, controls: float, power: float) -> int:
+    z = max(0.0, float(ndtri(power) - ndtri(level / null.sided)))
+    return max(1, math.ceil((z * (1 + controls) / math.log(ratio / null.value)) ** 2 / controls))

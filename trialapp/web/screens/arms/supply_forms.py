@@ -1,0 +1,101 @@
+"""Forms for the result of the statistician's own model: a p-value or an estimate."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from trialapp.store.handle import Trial
+from trialapp.trial import State
+from trialapp.trial.rules.steps import Steps
+from trialapp.web.widgets import forms, text
+from trialapp.wording import results, sentences
+
+# Takes the step, given the trial, the arm, and the source and the reason as keywords.
+Supplier = Callable[..., None]
+
+_DIRECTIONS = {"better": "The arm did better", "worse": "The arm did worse"}
+
+
+def supply(trial: Trial) -> None:
+    state, form = trial.state, forms.Form(trial, "supply")
+    arms = {
+        name: arm
+        for name, arm in state.arms.items()
+        if arm.status == "running" or (arm.supplied and not arm.stopped)
+    }
+    if not arms:
+        text.info("Register an arm first.")
+        return
+    sided = "two-sided" if state.design.sided == 2 else "one-sided"
+    text.paragraph(
+        f"The result of your own model. A p-value must be {sided}, as this trial's tests are; an "
+        f"estimate gets its p-value here.\n{sentences.hypothesis(state.design)}"
+    )
+    name = st.selectbox("Arm", arms, index=None, key=form.key("arm")) or ""
+    estimated = st.toggle(
+        "I have an estimate, with its standard error or interval", key=form.key("e")
+    )
+    what = "estimate" if estimated else "p-value"
+    with st.form(form.key(), border=False):
+        step = _estimate(state, form) if estimated else _p_value(form, sided)
+        source = st.text_input("Source", placeholder="the model and who ran it", key=form.key("by"))
+        reason, old = None, arms[name].supplied if name else None
+        held = results.kind(old) if old else ""
+        if old:
+            article = "an" if old.estimate else "a"
+            text.caption(f"{name} has {article} {held} already: {results.supplied(old)}.")
+            reason = st.text_input("Reason for replacing or retracting it", key=form.key("reason"))
+        with st.container(horizontal=True):
+            record = st.form_submit_button(f"Record the {what}", type="primary")
+            retract = old and not arms[name].ending and st.form_submit_button(f"Retract the {held}")
+        if record:
+            done = f"Recorded the {what} of {name}."
+            form.submit_with_care(lambda t: step(t, name, source=source, reason=reason), done)
+        if retract:
+            done = f"Retracted the {held} of {name}."
+            form.submit(lambda t: t.retract_p_value(name, reason=reason), done)
+
+
+def _p_value(form: forms.Form, sided: str) -> Supplier:
+    label = f"P-value ({sided})"
+    p = st.text_input(label, placeholder="0.003 or <0.001", key=form.key("p"), width=260)
+    direction = forms.radio(
+        "Which way does that analysis point? (optional)",
+        form.key("direction"),
+        _DIRECTIONS,
+        None,
+        help="Without it the direction is taken from the crude totals, which can mislead.",
+    )
+    return lambda trial, arm, **said: Steps.supply_p_value(
+        trial, arm, p, direction=direction, **said
+    )
+
+
+def _estimate(state: State, form: forms.Form) -> Supplier:
+    endpoint = state.endpoint
+    fraction = "; rates as fractions" * (endpoint.scale.reach == 1)
+    kinds = {
+        "difference": f"A difference (arm minus control{fraction})",
+        "ratio": f"A {endpoint.ratio.key} (arm over control)",
+    }
+    kind = forms.radio("The estimate is", form.key("kind"), kinds, None)
+    labels = {
+        "value": ("Estimate", None),
+        "low": ("95% interval from", None),
+        "high": ("95% interval to", None),
+        "se": ("Or its standard error", "For a ratio, that of its log."),
+        "df": ("Degrees of freedom (optional)", "With them the test is a t-test."),
+    }
+    typed: dict[str, Any] = {}
+    for place, (name, (label, words)) in zip(
+        st.columns(5, vertical_alignment="bottom"), labels.items(), strict=True
+    ):
+        with place:
+            typed[name] = forms.number(label, form.key(name), help=words)
+    ends = typed["low"], typed["high"]
+    given = {"scale": kind, "se": typed["se"], "df": typed["df"]}
+    given["ci"] = None if ends == (None, None) else ends
+    return lambda trial, arm, **said: Steps.supply_estimate(
+        trial, arm, typed["value"], **given, **said
+    )
