@@ -48,6 +48,13 @@ def dated(frame, days=360, seed=2):
     return frame.assign(enrolled=[START + timedelta(day) for day in offsets])
 
 
+def cut(frame, days):
+    """A dated survival trial as it was known this many days from its start."""
+    seen = np.array([days - (day - START).days for day in frame.enrolled])
+    outcome = frame.outcome * (frame.time <= seen)
+    return frame.assign(time=np.minimum(frame.time, seen), outcome=outcome)[seen > 0]
+
+
 def trial_of(frame, endpoint, into=None, **design):
     """A draft, or a trial in the store ``into``, with the frame's arms and its rows."""
     design = {"endpoint": endpoint, "better": BETTER[endpoint], "bound": 10} | design

@@ -6,8 +6,8 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from tests.models.cases import decided, patients
-from tests.models.test_follow_up import cut
+from tests.models.cases import cut, decided, patients
+from tests.models.test_follow_up import FULL
 
 SURVIVAL = "--endpoint survival --better longer"
 FRAME = patients("survival", 200)
@@ -144,7 +144,7 @@ def test_a_bad_file_is_refused_by_its_column_and_nothing_is_stored(
 
 def test_monthly_files_need_no_flags_and_only_the_first_says_what_is_stored(run, store):
     def month(days):
-        return cut(days).assign(
+        return cut(FULL, days).assign(
             id=lambda f: f.index, fit=lambda f: 1 * (f.arm != "Control") | (f.index % 4 > 0)
         )
 

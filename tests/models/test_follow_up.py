@@ -2,11 +2,10 @@
 
 from datetime import date, timedelta
 
-import numpy as np
 import pandas as pd
 import pytest
 
-from tests.models.cases import START, counted, dated, decided, patients, trial_of
+from tests.models.cases import START, counted, cut, dated, decided, patients, trial_of
 from trialapp import TrialError
 from trialapp.trial import corrections
 from trialapp.trial.ledger.blinding import blind
@@ -17,15 +16,6 @@ FULL = dated(patients("survival", 600, arms=("Control", "A", "B"), effect=0.9)).
 )
 
 
-def cut(days, frame=FULL):
-    """The simulated trial as it was known this many days from its start."""
-    seen = np.array([days - (day - START).days for day in frame.enrolled])
-    known = frame.assign(
-        time=np.minimum(frame.time, seen), outcome=frame.outcome * (frame.time <= seen)
-    )
-    return known[seen > 0]
-
-
 def departures(state):
     return [item.departure for item in history.history(state) if item.departure]
 
@@ -33,7 +23,7 @@ def departures(state):
 @pytest.mark.parametrize("dates", [True, False])
 def test_longer_follow_up_leaves_a_decision_alone_and_serves_the_next(store, dates):
     first, *later = (
-        cut(days).drop(columns=[] if dates else "enrolled") for days in (300, 400, 900)
+        cut(FULL, days).drop(columns=[] if dates else "enrolled") for days in (300, 400, 900)
     )
     trial = trial_of(first, "survival", store, covariates=["age"])
     made, before = trial.decide("A"), trial.decisions()
@@ -49,23 +39,23 @@ def test_longer_follow_up_leaves_a_decision_alone_and_serves_the_next(store, dat
 
 
 def test_the_same_rows_again_store_nothing():
-    trial = trial_of(cut(400), "survival")
+    trial = trial_of(cut(FULL, 400), "survival")
     for _ in range(2):
         count = len(trial.events)
-        trial.record_patients(cut(400).sample(frac=1, random_state=1))
+        trial.record_patients(cut(FULL, 400).sample(frac=1, random_state=1))
         assert len(trial.events) == count
         trial.decide(trial.state.queue[0].name)
-        trial.record_patients(cut(400))
+        trial.record_patients(cut(FULL, 400))
 
 
 def mistaken():
     """The first file's rows, with the arm's times much shorter."""
-    right = cut(400).query("arm != 'B'")
+    right = cut(FULL, 400).query("arm != 'B'")
     return right.assign(time=right.time.mask(right.arm == "A", right.time // 4))
 
 
 def test_a_correction_is_rechecked_for_every_reader_and_can_be_undone():
-    first = cut(400).query("arm != 'B'")
+    first = cut(FULL, 400).query("arm != 'B'")
     trial = trial_of(first, "survival")
     assert trial.decide("A").recommendation == "graduate"
     trial.record_patients(mistaken(), reason="Weeks, not days")
@@ -81,18 +71,18 @@ def test_a_correction_is_rechecked_for_every_reader_and_can_be_undone():
 
 
 def test_a_correction_amid_follow_up_is_told_once_and_not_guessed_at():
-    trial = trial_of(cut(400), "survival")
+    trial = trial_of(cut(FULL, 400), "survival")
     trial.decide("A")
-    death = cut(400).query("arm == 'A' and outcome == 1").index[0]
+    death = cut(FULL, 400).query("arm == 'A' and outcome == 1").index[0]
     for days in (450, 500):
-        trial.record_patients(cut(days).drop(death))
+        trial.record_patients(cut(FULL, days).drop(death))
     state = blind(trial.state)
     assert departures(state) == ["Correction"]
     assert "longer follow-up too" in verdicts.corrected(state, state.ended[0])
 
 
 def test_a_changed_control_outside_the_decisions_window_is_no_correction():
-    frame = cut(900)
+    frame = cut(FULL, 900)
     frame = frame[(frame.arm != "A") | (frame.enrolled < date(2024, 7, 1))]
     trial = trial_of(frame, "survival")
     trial.decide("A")
@@ -102,12 +92,12 @@ def test_a_changed_control_outside_the_decisions_window_is_no_correction():
 
 
 def test_a_graduate_serves_as_control_only_with_patients_enrolled_after_its_tested_ones():
-    trial = trial_of(cut(400), "survival")
+    trial = trial_of(cut(FULL, 400), "survival")
     assert trial.decide("A").recommendation == "graduate"
     trial.change_control("A", reason="The new standard")
     trial.register_arm("C", opened=START)
     new = dated(patients("survival", 100, seed=5, arms=("A", "C")), days=1)
-    trial.record_patients(pd.concat([cut(900), new.assign(enrolled=START + timedelta(500))]))
+    trial.record_patients(pd.concat([cut(FULL, 900), new.assign(enrolled=START + timedelta(500))]))
     made = trial.decide("C", reason="B is late")
     assert (made.control_n, made.control_left_out) == (
         (new.arm == "A").sum(),

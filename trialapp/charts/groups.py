@@ -100,5 +100,5 @@ def chart(state: State, arm: EndedArm) -> Survival | Bars:
 
 
 def _line(label: str, curve: Curve) -> Line:
-    heights = [100 * share for share in (1, *curve.free)]
+    heights = [round(100 * share, 4) for share in (1, *curve.free)]
     return Line(label, [0, *curve.times, curve.last], [*heights, heights[-1]], curve.at_risk)

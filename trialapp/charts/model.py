@@ -182,8 +182,9 @@ class Forest:
 
     @property
     def caption(self) -> str:
-        margin = " The broken line is the non-inferiority margin." * (self.margin is not None)
-        return sentences.INTERVALS + margin
+        if self.margin is None:
+            return sentences.INTERVALS
+        return f"{sentences.INTERVALS} The broken line at {self.margin:.3g} is the margin."
 
 
 def forests(state: State) -> list[Forest]:

@@ -84,7 +84,10 @@ class Platform(Model):
 
     @property
     def notes(self) -> list[str]:
-        limit = "Each arm's estimate is drawn from its normal limit, and not from patients' rows."
+        limit = (
+            "Each arm's estimate is drawn from its normal limit, and not from patients' rows. An "
+            f"improvement of 0.25 is a ratio of {1.25 if self.outcome.higher else 0.75}."
+        )
         margin = "An arm that is not effective is worse than its control by just the margin."
         return [limit] * (not self.outcome.EXACT) + [margin] * bool(self.margin)
 

@@ -33,7 +33,7 @@ class Survival(RowEndpoint):
         return self.directions[better] * (1 if scale.is_ratio else -1)
 
     def describe(self, group: Group) -> str:
-        return f"{group.events:,}/{group.n:,} had the event"
+        return f"{group.events:,}/{group.n:,} with the event"
 
     def contrast(self, arm: Group, control: Group) -> str:
         return f"events in {arm.events:,}/{arm.n:,} against {control.events:,}/{control.n:,}"

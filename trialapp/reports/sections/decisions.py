@@ -88,7 +88,7 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
 
 def _in_lines(figure: str) -> str:
     """Breaks a figure where its parts meet, so that a narrow column does not break it elsewhere."""
-    return figure.replace(", n = ", "\nn = ").replace(" (", "\n(").replace(" had ", "\nhad ")
+    return figure.replace(", n = ", "\nn = ").replace(" (", "\n(").replace(" with ", "\nwith ")
 
 
 def _circumstances(state: State, arm: EndedArm) -> str:

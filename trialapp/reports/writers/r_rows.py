@@ -15,7 +15,7 @@ WITHOUT = (
 )
 
 
-def tables(state: State, source: State) -> dict[int, str]:
+def tables(state: State, source: State) -> dict[int, list[str]]:
     """By the decision's number, for the arms of ``state`` whose rows the ``source`` has.
 
     The rows of a decision on dated totals stand for those, with weights, and are open.
@@ -26,7 +26,7 @@ def tables(state: State, source: State) -> dict[int, str]:
             then = source.until(arm.ending.record.position)
             item = evidence.gather(then, then.ended[arm.slot.order - 1])
             sides = (sample and sample.patients for sample in (item.sample, item.control_sample))
-            found[arm.slot.order] = "\n".join(_lines(method, *filter(None, sides)))
+            found[arm.slot.order] = list(_lines(method, *filter(None, sides)))
     return found
 
 

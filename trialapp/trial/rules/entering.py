@@ -137,7 +137,7 @@ def supply_estimate(
             f"The design's margin has been taken as a {kinds.pop()}, so this estimate must be one."
         )
     p = estimate.p_value(method.null_on(state.endpoint.scale_of(estimate.kind)))
-    given = supply_p_value(state, name, p, source or "an estimate, as supplied", reason, None)
+    given = supply_p_value(state, name, p, source or "source not stated", reason, None)
     return given.model_copy(update={"estimate": estimate})
 
 

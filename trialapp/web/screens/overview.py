@@ -8,7 +8,7 @@ import streamlit as st
 from trialapp.charts import groups, groups_screen, model, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial import Arm, State, corrections, guarantees
+from trialapp.trial import Arm, EndedArm, State, corrections, guarantees
 from trialapp.web import context
 from trialapp.web.widgets import plots, text
 from trialapp.wording import alerts, results, sentences, verdicts
@@ -94,16 +94,18 @@ def beside_control(state: State, names: list[str]) -> None:
     if len(names) > 1:
         key = f"charted:{state.name}:{len(names)}"
         name = st.selectbox("Arm", names, len(names) - 1, key=key, width=400)
-    title, figure, caption = _groups(state.fingerprint, name, state)
+    arm = next(arm for arm in state.ended if arm.name == name)
+    title, figure, caption = _groups((arm.ending.record.hash, name, arm.control), state, arm)
     with heading:
         text.heading(title)
     plots.show(figure, "groups", f"{title} of the chosen arm and its control")
     text.caption(caption)
 
 
+# The chart follows from its decision's record and the two names, so later events leave it as it is.
 @st.cache_resource(max_entries=64, show_spinner=False)
-def _groups(fingerprint: str, name: str, _state: State) -> tuple[str, go.Figure, str]:
-    chart = groups.chart(_state, next(arm for arm in _state.ended if arm.name == name))
+def _groups(key: tuple[str, ...], _state: State, _arm: EndedArm) -> tuple[str, go.Figure, str]:
+    chart = groups.chart(_state, _arm)
     return chart.title, groups_screen.draw(chart), chart.caption
 
 
