@@ -4,10 +4,12 @@
 # is 0 for a whole screen, which tells it from the Overview's checks for news.
 WATCH = """
 window.redraw = () => new Promise(done => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    if (app.dataset.testScriptState !== 'notRunning')  // the key would be ignored
+        return setTimeout(() => redraw().then(done), 50);
     const start = performance.now();
     window.onRunEnd = () => {
         window.onRunEnd = null;
-        const app = document.querySelector('[data-testid="stApp"]');
         const painted = () => app.dataset.testScriptState === 'notRunning'
             ? requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1e3)))
             : setTimeout(painted, 1);

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import Server, downloaded, fill, go, main, new_page, press, settle, visit
 from tests.browser.sharing import give_cookie
+from tests.models.cases import patients, trial_of
 from tests.reports import reading
 from tests.store.helpers import PLANTED, TRIAL, small_trial
 from trialapp.reports.formats import FORMATS
@@ -114,3 +115,35 @@ def test_the_member_and_the_stranger_receive_nothing_blinded(
     assert f"{N:,}".encode() in statistician.planted()
     assert any(b"14/20" in data for data in member.received)
     assert member.planted() == stranger.planted() == []
+
+
+def test_a_member_receives_no_patients_row_and_no_running_arms_curve(browser, store, db, tmp_path):
+    """The digits are planted in every patient's covariate, and in each arm's times."""
+    frame = patients("survival", arms=("Control", "A", "B"))
+    frame["marker"] += 0.00987654
+    frame["time"] += frame.arm.map({"Control": 0, "A": 0.123456, "B": 0.654321})
+    trial = trial_of(frame, "survival", store, covariates=["marker"])
+    trial.decide("A")
+    statistician, member = Listener(browser), Listener(browser)
+    give_cookie(statistician.page, store, trial.name, "Statistician", "statistician")
+    give_cookie(member.page, store, trial.name, "Member", "member")
+    with Server(db, tmp_path, "--shared") as server:
+        for person in (statistician, member):
+            person.page.goto(server.url("reports", trial.name))
+            person.settle()
+            person.download("Download R check", "r")
+        for extension in ("html", "xlsx", "csv"):
+            member.download(f"Download {FORMATS[extension].title}", extension)
+        for screen in ("Overview", "Audit", "Compare", "Plan", "Simulate"):
+            go(member.page, screen)
+            member.settle()
+    assert "Traceback" not in server.log.read_text()
+
+    def has(person, *texts):
+        return [any(text.encode() in data for data in person.received) for text in texts]
+
+    running = frame[frame.arm == "B"]
+    events = f"{running.outcome.sum()}/{len(running)}"
+    assert has(statistician, "987654", ".654321") == [True, False]
+    assert has(member, ".123456", "987654", ".654321", events) == [True, False, False, False]
+    assert not any(has(member, *trial.packed_rows()))

@@ -98,6 +98,11 @@ class Patients:
             weight=None if self.weight is None else self.weight[at],
         )
 
+    def split(self, groups: Ints, count: int) -> list["Patients"]:
+        """Those of each group, by its number from 0."""
+        ends = np.bincount(groups, minlength=count).cumsum()[:-1]
+        return list(map(self.take, np.split(np.argsort(groups, kind="stable"), ends)))
+
 
 def joined(parts: Iterable[Patients]) -> Patients:
     """One after another, with the columns that they all have."""

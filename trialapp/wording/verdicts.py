@@ -22,25 +22,22 @@ def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool)
     p, level = results.figures_of(found)
     p = f"p {p[0]} {p[1:]}" if found.p_below else f"p = {p}"
     control, data, lead = control_name(found), _data(design, found), ""
-    better = f"better than {control}"
+    claim = f"better than {control}" if design.sided == 1 else f"different from {control}"
+    graduated = f"Better than {control}"
     if design.margin is not None:
-        scale = scale_of(design.method, found) if found.supplied else None
-        better = f"not worse than {control} by more than {margin(design, scale)}"
+        size = margin(design, scale_of(design.method, found) if found.supplied else None)
+        claim = f"as good as {control} to within {size}"
+        graduated = f"Not worse than {control} by more than {size}"
     if harm:
         lead = f"Worse than {control}{data}, with its whole 95% interval on the harmful side. "
         data = ""
     if recommendation == "stopped":
         return f"{lead}Stopped without a test{data}, which counts as p = 1."
     if not found.rejected:
-        claim = better if design.sided == 1 else f"different from {control}"
-        if design.margin is not None:
-            claim = better.replace("not worse than", "as good as").replace(
-                "by more than", "to within"
-            )
         opening = "It missed its level" if harm else f"Not shown to be {claim}{data}"
         return f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
     finding = {
-        "graduate": f"{better[0].upper()}{better[1:]}{data}",
+        "graduate": f"{graduated}{data}",
         "stop for harm": f"Worse than {control}{data}",
         "significant": f"Different from {control}, in a direction that is not recorded",
     }[recommendation]

@@ -63,7 +63,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     fields.leave_out(empty_rows, NO_OUTCOME)
     days, values = every.enrolled, every.outcome
     as_rows = fields.reading.as_rows or endpoint.needs_rows or every.columns
-    rows = [every.take(arms == arm) if as_rows else None for arm in range(len(names))]
+    rows = every.split(arms, len(names)) if as_rows else [None] * len(names)
     last = np.zeros(len(names), dtype=np.int64)
     np.maximum.at(last, arms, days)
     if len(names) * (int(last.max() - days.min()) + 1) > limits.MAX_COHORTS < len(days):

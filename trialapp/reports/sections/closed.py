@@ -49,7 +49,10 @@ def _controls(state: State) -> Table:
             every = pool(cohorts_of(entries))
             new = pool(cohorts_of(entry for entry in entries if entry.root > last))
             label = f"{name}, after its own test" if name in state.arms else name
-            rows.append(Row([label, *_shown(state, every, new)]))
+            cells = _shown(state, every, new)
+            if new and any(entry.until for entry in state.current_entries(name, at=last or 1)):
+                new, cells[1] = None, "all the rows again, as they now stand"
+            rows.append(Row([label, *cells]))
             values.append([name, *_values(state, every, new)])
     columns = [
         Column("Control", 1, "strong"),

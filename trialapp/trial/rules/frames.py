@@ -54,7 +54,8 @@ def groups_of(state: State, frame: Any) -> dict[str, Patients]:
         columns={name: _values(column) for name, column in own.items() if column is not None},
         categories=method.categories,
     )
-    return {names[int(at)]: every.take(arms == at) for at in np.unique(arms)}
+    groups = every.split(arms.astype(np.int64), len(names))
+    return {name: own for name, own in zip(names, groups, strict=True) if len(own)}
 
 
 def _column(frame: Any, name: str) -> Any:

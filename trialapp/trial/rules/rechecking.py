@@ -75,7 +75,8 @@ def _rechecked(state: State, arm: EndedArm) -> Rechecked | None:
     try:
         result = analyse(state.design.method, item, stop=arm.stopped)
     except TrialError as error:
-        return Rechecked(arm=arm.name, changed=changed, problem=str(error), untestable=True)
+        known = item.problem is None  # rows that lack a column say nothing against the result
+        return Rechecked(arm=arm.name, changed=changed, problem=str(error), untestable=known)
     found: dict[str, Any] = {
         "p_value": result.p_value,
         "effect": result.effect,
