@@ -68,12 +68,13 @@ def test_survival_is_never_guessed_but_is_pointed_to(run):
 
 
 @pytest.mark.parametrize(
-    ("heading", "shift", "event"), [("cens", 0, 1), ("censored", 0, 1), ("status", 1, 2)]
+    ("heading", "shift", "event"), [("cens", 0, 1), ("alive", 0, 1), ("status", 1, 2)]
 )
 def test_any_other_coding_needs_its_event_named(run, heading, shift, event):
     frame = FRAME.assign(outcome=FRAME.outcome + shift).rename(columns={"outcome": heading})
-    assert "Give --event" in run(frame, SURVIVAL).err
-    assert decided(FRAME, "survival").p_value == p_value(run(frame, f"{SURVIVAL} --event {event}"))
+    flags = SURVIVAL + " --column outcome=alive" * (heading == "alive")
+    assert "Give --event" in run(frame, flags).err
+    assert decided(FRAME, "survival").p_value == p_value(run(frame, f"{flags} --event {event}"))
 
 
 def test_a_continental_file_and_covariates_named_like_roles_are_read(run):

@@ -134,3 +134,11 @@ def test_every_model_can_be_planned_and_simulated_from_the_open_view(test, with_
     keys |= {"procedures": ["uncorrected"], "arms": 1, "effective_share": [0], "replicates": 20_000}
     row = trialapp.simulate(keys).iloc[0]
     assert row.fwer == pytest.approx(0.05, abs=0.008)  # on the margin, if there is one
+
+
+@pytest.mark.parametrize("margin", [1.1, 1.3])
+def test_an_arm_that_is_put_on_the_margin_is_not_effective(margin):
+    scenario = {"model": "staggered-platform", "endpoint": "survival", "control_rate": 0.5}
+    scenario |= {"margin": margin, "effects": [round(1 - margin, 1)], "procedures": ["uncorrected"]}
+    row = trialapp.simulate(scenario | {"arm_size": 200, "control_size": 200}).iloc[0]
+    assert row.fwer == pytest.approx(0.05, abs=0.01)

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
+from trialapp import figures
 from trialapp.endpoints import Scale
 from trialapp.errors import TrialError
 from trialapp.trial import State, cohorts_of, levels
@@ -156,6 +157,7 @@ class Forest:
     neutral: float
     log: bool = False
     margin: float | None = None
+    undrawn: tuple[str, ...] = ()  # tested, but with no finite estimate
 
     @property
     def span(self) -> tuple[float, float]:
@@ -182,9 +184,9 @@ class Forest:
 
     @property
     def caption(self) -> str:
-        if self.margin is None:
-            return sentences.INTERVALS
-        return f"{sentences.INTERVALS} The broken line at {self.margin:.3g} is the margin."
+        margin = self.margin is not None and f"The broken line at {self.margin:.3g} is the margin."
+        undrawn = self.undrawn and f"Not drawn, having no estimate: {figures.names(self.undrawn)}."
+        return " ".join(said for said in (sentences.INTERVALS, margin, undrawn) if said)
 
 
 def forests(state: State) -> list[Forest]:
@@ -208,7 +210,9 @@ def _forest(state: State, scale: Scale) -> Forest:
     direction = "← favours the {}  |  favours the {} →".format(*sides)
     log = scale.is_ratio and all(effect.low > 0 for effect in effects)
     axis = sentences.effect_title(state.design, scale)
-    return Forest(effects, axis, direction, scale.factor * scale.neutral, log, margin)
+    tested = (arm for arm in state.ended if not arm.stopped)
+    undrawn = tuple(arm.name for arm in tested if arm.analysis.estimate is None)
+    return Forest(effects, axis, direction, scale.factor * scale.neutral, log, margin, undrawn)
 
 
 def shortened(label: str, longest: int = 28) -> str:

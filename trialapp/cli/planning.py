@@ -74,7 +74,8 @@ class Question:
             )
         given = null, ratio, self.level, self._controls
         events = events_needed(*given, self._target) if self.events is None else self.events
-        answer = {"events": checks.whole("--events", events, least=1)}
+        label = "The number of events needed" if self.events is None else "--events"
+        answer = {"events": checks.whole(label, events, least=1)}
         said = "\nPower is from the normal limit. The events are those of the arm and its control."
         self._show({**answer, "power": power_of_events(*given, events)}, said)
 

@@ -79,7 +79,7 @@ class Outcomes(ABC):
 
     def __init__(self, baseline: object, null: Null) -> None:
         self.higher, self.side = null.sign > 0, null._replace(sign=1).alternative
-        self.at_null = 0.0 - null.benefit(null.neutral)  # the effect of an arm on the margin
+        self.at_null = 0.0 - round(null.benefit(null.neutral), 12)  # an arm's effect on the margin
 
     @staticmethod
     @abstractmethod

@@ -11,6 +11,7 @@ from trialapp.readers import ArmData, given_p, quoted
 from trialapp.trial import State, cohorts_of
 from trialapp.trial.analysing import check_testable
 from trialapp.trial.evidence import enrolment_span, gather
+from trialapp.trial.ledger.events import PatientsRecorded
 from trialapp.wording import results
 
 HEADER = ("Arm", "Before", "After", "Change")
@@ -64,8 +65,7 @@ def rows(
             replaced = name in corrected or old.p_value not in (None, new.p_value)
             steps = ["replaced, as a correction"] if replaced else []
             if _rows(before, name) != _rows(after, name) and before.current_entries(name):
-                ended = name in before.arms and before.arms[name].ending
-                steps.append("new rows" + "; its decision keeps those that it used" * bool(ended))
+                steps.append(_new_rows(before, after, name))
             elif not replaced and was != now:
                 steps.append("added")
             if old.dates != new.dates:
@@ -116,6 +116,14 @@ def _untestable(state: State, names: Sequence[str]) -> Iterator[str]:
                 check_testable(method, item)
         except TrialError as error:
             yield f"As the data stand, {error}"
+
+
+def _new_rows(before: State, after: State, name: str) -> str:
+    events = (record.event for record in after.records[len(before.records) :])
+    changed = sum(e.changed for e in events if isinstance(e, PatientsRecorded) and e.arm == name)
+    said = f"new rows, which correct at least {changed:,}" if changed else "new rows"
+    ended = name in before.arms and before.arms[name].ending
+    return said + "; its decision keeps those that it used" * bool(ended)
 
 
 def _rows(state: State, name: str) -> list[object]:

@@ -102,7 +102,7 @@ def enter(
     why = checks.optional_text("The reason", reason) or f"Replaced by the file {name}."
     groups = (*contents.controls, *contents.arms)
     if rows := {group.name: group.patients for group in groups if group.patients is not None}:
-        trial.append(*keeping.record(trial.state, rows, add=mode == "add"))
+        trial.append(*keeping.record(trial.state, rows, why, add=mode == "add"))
     else:
         _check_dates(trial.state, contents)
         for group in groups:
@@ -208,7 +208,7 @@ def _is_held(state: State, contents: Contents) -> bool:
         if group.eligible and group.eligible != state.arm(name).schedule.eligible:
             return False
         if group.patients is not None:
-            if keeping.changes(state, name, group.patients):
+            if keeping.changes(state, name, group.patients, "-"):
                 return False
             continue
         for cohorts, values in _outcomes(group):

@@ -110,9 +110,9 @@ def gather(
         serving, days = shared, window
     whole, concurrent = ([rows.opened(state, e) for e in side] for side in (entries, serving))
     entries, serving = ([rows.eligible(state, e, column) for e in s] for s in (whole, concurrent))
-    cohorts, used = cohorts_of(entries), _within(serving, days)
+    cohorts, used = cohorts_of(entries), cohorts_within(serving, days)
     periods = _periods(state, arm, enrolment_span([*cohorts, *used]))
-    drawn_on = [entry for entry in concurrent if _within([entry], days)]
+    drawn_on = [entry for entry in concurrent if cohorts_within([entry], days)]
     return Evidence(
         arm=arm.name,
         sample=_sample(state, entries, (None, None), periods),
@@ -130,25 +130,27 @@ def gather(
         periods=periods,
         eligible=column,
         ineligible=patients(cohorts_of(whole)) - patients(cohorts),
-        control_ineligible=patients(_within(concurrent, days)) - patients(used) if column else 0,
+        control_ineligible=patients(cohorts_within(concurrent, days)) - patients(used)
+        if column
+        else 0,
     )
 
 
-def _within(entries: Iterable[Entry], window: Window) -> list[Cohort]:
+def cohorts_within(entries: Iterable[Entry], window: Window) -> list[Cohort]:
     return [cohort for cohort in cohorts_of(entries) if within(cohort.enrolled, window)]
 
 
 def _sample(
     state: State, entries: list[Entry], window: Window, periods: Sequence[date]
 ) -> Sample | None:
-    if not (cohorts := _within(entries, window)):
+    if not (cohorts := cohorts_within(entries, window)):
         return None
     method, sample = state.design.method, state.endpoint.sample(cohorts)
     if not (method.test.on_rows or method.needs_rows):
         return sample
     kept = (entry.patients for entry in entries if entry.patients is not None)
     parts = [own.take(own.known & rows.inside(own, window)) for own in kept]
-    if typed := _within((entry for entry in entries if entry.patients is None), window):
+    if typed := cohorts_within((entry for entry in entries if entry.patients is None), window):
         parts.append(state.endpoint.as_rows(typed))
     timed = (rows.with_time_strata(method, part, periods) for part in parts if len(part))
     return sample._replace(patients=joined(timed))

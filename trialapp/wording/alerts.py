@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.endpoints.choosing import default_test
 from trialapp.trial import State, corrections, evidence, findings, guarantees, levels
-from trialapp.trial.ledger.events import OutcomesRecorded
+from trialapp.trial.ledger.events import OutcomesRecorded, Rechecked
 from trialapp.wording import history, sentences, verdicts
 
 _NAMED = 6
@@ -32,6 +32,9 @@ def of_step(before: State, after: State) -> list[str]:
             arm = after.arms[name]
             marked = f"{name} ({arm.standing}) is then marked as overturned."
             said.append(f"{marked} {verdicts.corrected(after, arm)}")
+    for event in (record.event for record in after.records[len(before.records) :]):
+        if isinstance(event, Rechecked) and event.problem and not event.untestable:
+            said.append(f"This changes rows that the decision on {event.arm} used. {event.problem}")
     if not _overturned_control(before) or after.control != before.control:
         said += filter(None, [_overturned_control(after)])
     old, new = (guarantees.trial_guarantee(state) for state in (before, after))

@@ -53,7 +53,7 @@ def departure(state: State, record: ev.Record) -> str | None:
     match event := record.event:
         case ev.ArmRescheduled(outcomes_visible=True):
             return "Dates or size changed" if not event.schedule.eligible else "Plan changed"
-        case ev.Rechecked() | ev.PatientsRecorded(rows=None):
+        case ev.Rechecked(stands=False) | ev.PatientsRecorded(reason=str()):
             return "Correction"
         case ev.OutcomesCorrected() if state.changes_data(event):
             return "Correction"
@@ -158,7 +158,9 @@ def _patients(state: State, event: ev.PatientsRecorded, entry: Entry) -> str:
     if event.rows is None:
         return f"Struck out entry {earlier}, the patients' rows of {event.arm}."
     instead = earlier and f", in place of entry {earlier}"
-    return f"Entered patients' rows for {event.arm}{instead}: {entry_text(state.endpoint, entry)}."
+    said = f"Entered patients' rows for {event.arm}{instead}: {entry_text(state.endpoint, entry)}."
+    changed = f" They change or remove at least {figures.count(event.changed, 'earlier row')}."
+    return said + changed * bool(event.changed)
 
 
 def _shows(state: State, record: ev.Record) -> bool:

@@ -28,6 +28,7 @@ def read(fields: Fields) -> list[ArmData]:
         )
     kind, groups, seen = _scale(fields), [], set()
     with fields.checking():
+        fields.refuse_total()
         whole_file.examine(fields)
         names, codes = fields.names("arm", required=True)
         read = {

@@ -29,6 +29,7 @@ _NO_ANSWER = re.compile(
     r"(?i)missing|refus|declined|unknown|n.t know|no (answer|data)|lost to|withdr|skipped|\bn/?a\b"
     r"|not (done|known|asked|answered|applic|avail|recorded|assessed|measured|collected|stated)"
 )
+_SPARED = re.compile(r"(?i)alive|living|survive|survivor|free|ongoing")
 _NOT_KNOWN = {"8", "9", "88", "99", "999", "-1", "-9", "-99", "-999"}
 
 
@@ -190,6 +191,8 @@ def _evident_events(fields: Fields, column: Column) -> Floats:
     yes_no = tally["yes"] + tally["no"]
     if marks_censoring(column.name):
         raise _which_event(column, "CDISC's CNSR is 0 for an event, but other files have 1.")
+    if "time" in fields and _SPARED.search(column.name):
+        raise _which_event(column, "By its heading, a yes may mean that there was none.")
     if set(tally) == {"yes"} and _is_flag(fields.unfiltered("outcome"), {"yes"}):
         raise _which_event(column, "A blank then means no event.")
     if yes_no < tally.total() and (len(tally) <= 2 or not (tally["yes"] and tally["no"])):

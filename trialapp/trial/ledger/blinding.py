@@ -43,6 +43,8 @@ def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.
             kind = "outcomes_recorded"
         elif not isinstance(first.event, ev.Withheld):
             root = first.position
+    if isinstance(event, ev.PatientsRecorded) and event.reason:
+        kind = "outcomes_corrected"
     entry = state.entries.get(position)
     empty = entry is not None and not entry.cohorts
     withheld = ev.Withheld(kind, getattr(event, "arm", None), root, empty)

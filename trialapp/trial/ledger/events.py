@@ -188,8 +188,8 @@ class OutcomesCorrected(Stored):
 class PatientsRecorded(Stored):
     """A group's rows, in place of the entries that it ``replaces``. Past decisions keep those.
 
-    ``tested`` rows are of the patients whom an ended arm's own test used. With no ``rows``, it
-    only strikes an entry out, for a ``reason``.
+    ``tested`` rows are of the patients whom an ended arm's own test used. If it has ``changed``
+    some earlier rows it is a correction, with a ``reason``; with no ``rows``, a striking out.
     """
 
     kind: Literal["patients_recorded"] = "patients_recorded"
@@ -200,6 +200,7 @@ class PatientsRecorded(Stored):
     enrolled: Window = (None, None)
     tested: bool = False
     replaces: tuple[int, ...] = ()
+    changed: int = 0
     reason: str | None = None
 
 

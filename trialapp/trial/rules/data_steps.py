@@ -126,7 +126,7 @@ class DataSteps(ABC):
             the day ``enrolled``, and the strata, covariates and columns of eligibility. Numbers
             enter a model as they are, and text or a categorical column as a factor.
         reason
-            For the reports, should the rows correct some that a decision used.
+            For the reports, should the rows change or remove earlier ones.
 
         Examples
         --------

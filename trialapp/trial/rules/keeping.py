@@ -15,6 +15,7 @@ from trialapp.trial import evidence, rows
 from trialapp.trial.ledger.events import Event, PatientsRecorded
 from trialapp.trial.ledger.kept_rows import MAX_CELLS, Kept
 from trialapp.trial.ledger.state import State
+from trialapp.trial.matching import match
 from trialapp.trial.rules import entering, replacing
 
 _FEW = 10
@@ -33,17 +34,21 @@ def needs_rows(state: State) -> bool:
     return state.design.method.needs_rows or eligibility or state.holds_rows
 
 
-def record(state: State, groups: Mapping[str, Patients], *, add: bool = False) -> list[Event]:
+def record(
+    state: State, groups: Mapping[str, Patients], reason: str, *, add: bool = False
+) -> list[Event]:
     """Make these all of each group's patients, or ``add`` them. No event repeats what is held."""
     named = {state.find(name): own for name, own in groups.items()}
     _check(state, named)
-    return [event for name, own in named.items() for event in changes(state, name, own, add=add)]
+    return [
+        event for name, own in named.items() for event in changes(state, name, own, reason, add=add)
+    ]
 
 
 def record_or_total(state: State, groups: Mapping[str, Patients], reason: str) -> list[Event]:
     """`record`, but where totals will do, only those are kept."""
     if needs_rows(state) or any(own.columns for own in groups.values()):
-        return record(state, groups)
+        return record(state, groups, reason)
     check_dates(state, (), dated=any(own.enrolled.any() for own in groups.values()))
     events: list[Event] = []
     for name, own in groups.items():
@@ -53,7 +58,9 @@ def record_or_total(state: State, groups: Mapping[str, Patients], reason: str) -
     return events
 
 
-def changes(state: State, name: str, own: Patients, *, add: bool = False) -> list[Event]:
+def changes(
+    state: State, name: str, own: Patients, reason: str, *, add: bool = False
+) -> list[Event]:
     """`record` for one group that has been checked."""
     arm, held = state.arms.get(name), state.current_entries(name)
     if arm and arm.withdrawn and not own.known.any():
@@ -71,7 +78,10 @@ def changes(state: State, name: str, own: Patients, *, add: bool = False) -> lis
     first, *rest = (_event(state, name, part, tested) for part, tested in parts if len(part))
     if [entry.rows for entry in held] == [event.rows for event in (first, *rest)]:
         return []
-    return [first.model_copy(update={"replaces": tuple(entry.id for entry in held)}), *rest]
+    earlier = [entry.rows.read(state.source) for entry in held if entry.rows]
+    changed = match(joined(earlier), own).changed if earlier else 0
+    ids, why = tuple(entry.id for entry in held), reason if changed else None
+    return [first.model_copy(update={"replaces": ids, "changed": changed, "reason": why}), *rest]
 
 
 def _event(state: State, name: str, own: Patients, tested: bool = False) -> PatientsRecorded:
