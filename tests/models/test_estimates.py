@@ -138,7 +138,7 @@ def test_a_bad_estimate_is_refused(given, design, message):
 @pytest.fixture
 def analyse(cli, tmp_path):
     def run(text, flags):
-        (tmp_path / "file.csv").write_text(text)
+        (tmp_path / "file.csv").write_text(text, "utf-8")
         done = cli("analyse", tmp_path / "file.csv", *flags.split(), "--format", "json")
         return json.loads(done.out)["decisions"][0] if done.status == 0 else done.err
 
@@ -169,6 +169,8 @@ def test_a_file_that_was_read_without_its_estimates_keeps_its_meaning(analyse):
     assert analyse("arm,p_value,estimate,se\nA,0.3,9,1\n", "--scale difference")["p_value"] == 0.3
     counts = "arm,n,events,estimate,se\nControl,3,0,,\nA,3,3,9,1\n"
     assert analyse(counts, "--better higher")["p_value"] == pytest.approx(1 / 20)
+    means = "arm,n,Mean ± SE,diff,lower,upper\nControl,9,1 ± 1,,,\nA,9,1 ± 1,7,6,8\n"
+    assert analyse(means, "--better higher")["p_value"] == 0.5
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.models.cases import counted, patients, trial_of
+from tests.models.cases import TESTS, adjusted, counted, dated, patients, trial_of
 from tests.reports.reading import sheet_rows, text_of, workbook
 from tests.support import AWKWARD_NAMES
 from trialapp.charts import groups, groups_screen, model, paper, screen
@@ -77,3 +77,21 @@ def test_the_example_and_awkward_categories_come_whole_in_each_format(extension)
     trial.decide("A")
     text = text_of(extension, written(trial))
     assert [name for name in (*names, "<i>$a$") if name not in text] == []
+
+
+@pytest.mark.parametrize("test", TESTS)
+def test_batches_stops_renaming_and_later_rows_reach_closed_and_earlier_reports(store, test):
+    frame = dated(patients(TESTS[test][0], 500, arms=("Control", *"ABCD")))
+    trial = trial_of(frame[:400], into=store, **adjusted(test))
+    trial.decide_batch(["A", "B"], name="Spring")
+    then = text_of("html", FORMATS["html"].write(build.build(build.report_state(trial))))
+    stopped = trial.stop_arm("C", reason="Liver injury")
+    trial.rename_arm("Control", "Usual care", reason="Clearer")
+    trial.record_patients(frame)
+    earlier, closed = (
+        text_of("html", FORMATS["html"].write(build.build(build.report_state(trial, **which))))
+        for which in ({"as_of": 2}, {"closed": True})
+    )
+    assert (earlier, stopped.crude, trial.verify().ok) == (then, False, True)
+    assert "all the rows again" in closed
+    assert not trial.decisions().overturned.any()

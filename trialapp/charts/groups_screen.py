@@ -35,6 +35,7 @@ def _survival(chart: Survival) -> go.Figure:
         "showgrid": False,
         "zeroline": False,
         "automargin": True,
+        "ticklabelstandoff": 14,  # clear of the first count, on a phone too
     }
     return figure(
         traces,

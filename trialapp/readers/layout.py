@@ -61,7 +61,8 @@ def suggest(table: Table, reading: Reading) -> Layout:
     fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
     own = {role: table.match(role) for role in roles.own_roles(reading.asked)}
     fits |= {role: [name] for role, name in (own | chosen).items() if name}
-    if estimates := model_roles.estimated(free, fits, reading):
+    with_means = fits | {"mean": both} if (both := list(filter(states_se, free))) else fits
+    if estimates := model_roles.estimated(free, with_means, reading):
         return _layout(ESTIMATES, estimates)
     if reading.asked and reading.asked.holds == TIMES:
         fits = model_roles.timed(free, fits, chosen)

@@ -98,14 +98,16 @@ def _crude(method: Method, item: Evidence) -> Result:
 
 def scale_of(method: Method, found: Analysis) -> Scale:
     """That of a recorded estimate."""
-    if found.supplied:
-        return method.endpoint.scale_of(found.supplied.kind)
+    if found.supplied_estimate:
+        return method.endpoint.scale_of(found.supplied_estimate.kind)
     return method.scale if found.scale == method.scale.key else method.endpoint.scale
 
 
 def as_recorded(method: Method, found: Analysis, test: Test) -> Result:
     scale, effect = scale_of(method, found), Effect(found.estimate, found.ci_low, found.ci_high)
-    null = method.null_on(scale, crude=found.crude or not (found.supplied or test.computed))
+    null = method.null_on(
+        scale, crude=found.crude or not (found.supplied_estimate or test.computed)
+    )
     return Result(test, found.p_value, effect, scale, null, found.direction, crude=found.crude)
 
 

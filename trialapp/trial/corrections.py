@@ -88,7 +88,7 @@ def _supplied_anew(arm: EndedArm) -> bool:
     return (p_value, given.direction, given.estimate) != (
         made.p_value,
         made.direction,
-        made.supplied,
+        made.supplied_estimate,
     )
 
 

@@ -33,7 +33,7 @@ def rows(state: State, arms: Iterable[EndedArm]) -> list[list[Any]]:
 
 @once_per_state
 def has_effects(state: State) -> bool:
-    return state.design.has_outcomes or any(arm.analysis.supplied for arm in state.ended)
+    return state.design.has_outcomes or any(arm.analysis.supplied_estimate for arm in state.ended)
 
 
 def effect_columns(state: State) -> list[str]:

@@ -105,7 +105,7 @@ def estimate(given: Estimate) -> str:
 
 def kind(given: PValueSupplied | Analysis) -> str:
     """What was supplied."""
-    estimated = given.estimate if isinstance(given, PValueSupplied) else given.supplied
+    estimated = given.estimate if isinstance(given, PValueSupplied) else given.supplied_estimate
     return "estimate" if estimated else "p-value"
 
 

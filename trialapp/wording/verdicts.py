@@ -25,7 +25,7 @@ def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool)
     claim = f"better than {control}" if design.sided == 1 else f"different from {control}"
     graduated = f"Better than {control}"
     if design.margin is not None:
-        size = margin(design, scale_of(design.method, found) if found.supplied else None)
+        size = margin(design, scale_of(design.method, found) if found.supplied_estimate else None)
         claim = f"as good as {control} to within {size}"
         graduated = f"Not worse than {control} by more than {size}"
     if harm:
@@ -47,12 +47,12 @@ def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool)
 def _data(design: Design, found: Analysis) -> str:
     """In brackets. Where a model gave the effect, that comes first."""
     method, group, against, parts = design.method, found.group, found.control_group, []
-    modelled = found.supplied or (method.test.on_rows and not found.crude)
+    modelled = found.supplied_estimate or (method.test.on_rows and not found.crude)
     if modelled and found.estimate is not None:
         scale = scale_of(method, found)
         figure, _, ends = results.effect(scale, found).rstrip(")").partition(" (")
         amount = f"{scale.key} {figure if scale.is_ratio else scale.amount.format(figure)}"
-        adjusted = "adjusted " * (method.adjusted and not found.supplied)
+        adjusted = "adjusted " * (method.adjusted and not found.supplied_estimate)
         parts.append(f"{adjusted}{amount}{ends and f', 95% interval {ends}'}")
     if group and against:
         crude = "crude totals: " * bool(found.p_source or method.adjusted)

@@ -87,7 +87,7 @@ def _supplied(state: State) -> Iterator[str]:
     if given and state.design.method.test.computed:
         arms = figures.count(len(given), "arm")
         yield f"For {arms}, a p-value from a separate analysis takes its place."
-    if estimated := sum(found.supplied is not None for found in given):
+    if estimated := sum(found.supplied_estimate is not None for found in given):
         yield (
             f"For {figures.count(estimated, 'arm')}, that p-value is Wald's, from the supplied "
             "estimate with its standard error or interval."

@@ -106,7 +106,7 @@ def _estimates(state: State) -> str:
     """Those that were supplied and tested. ``good`` is 1 if a higher one is better, else -1."""
     method, lines = state.design.method, []
     for arm in state.ended:
-        if (given := arm.analysis.supplied) and not arm.stopped:
+        if (given := arm.analysis.supplied_estimate) and not arm.stopped:
             good = method.null_on(scale_of(method, arm.analysis)).sign
             figures = given.value, given.se, *(given.ci or (None, None)), given.df
             lines.append(" ".join(map(_word, (arm.slot.order, given.kind, good, *figures))))

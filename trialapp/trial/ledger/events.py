@@ -62,7 +62,7 @@ class Analysis(Stored):
     control_more: More = None
     scale: str | None = None  # the key of the estimate's
     unadjusted: Annotated[bool, IF_USED] = False  # a stopped arm's, whose model was refused
-    supplied: Annotated[Estimate | None, IF_USED] = None
+    supplied_estimate: Annotated[Estimate | None, IF_USED] = None
     from_rows: Annotated[bool, IF_USED] = False
     enrolled: Annotated[Window | None, IF_USED] = None  # the arm's days, where only its rows tell
     periods: Annotated[tuple[date, ...], IF_USED] = ()  # the days on which a new stratum began
@@ -74,7 +74,7 @@ class Analysis(Stored):
     @property
     def crude(self) -> bool:
         """Whether its estimate is not that of the analysis which was planned or supplied."""
-        return self.unadjusted or (self.p_source is not None and self.supplied is None)
+        return self.unadjusted or (self.p_source is not None and self.supplied_estimate is None)
 
     @property
     def group(self) -> Group | None:

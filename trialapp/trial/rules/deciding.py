@@ -189,11 +189,11 @@ def _of_the_effect(state: State, case: Case, result: analysing.Result) -> dict[s
     item, estimate = case.item, case.item.supplied and case.item.supplied.estimate
     arm, control = item.sample, item.control_sample
     shown = estimate or state.design.has_outcomes
-    return dict(  # noqa: C408
-        scale=result.scale.key if shown else None,
-        unadjusted=result.crude and case.test is UNTESTED and not item.supplied,
-        supplied=estimate,
-        from_rows=bool(item.kept),
-        enrolled=open_span(state, case.arm) if item.kept else None,
-        curves=state.endpoint.curves(arm, control) if arm and control else None,
-    )
+    return {
+        "scale": result.scale.key if shown else None,
+        "unadjusted": result.crude and case.test is UNTESTED and not item.supplied,
+        "supplied_estimate": estimate,
+        "from_rows": bool(item.kept),
+        "enrolled": open_span(state, case.arm) if item.kept else None,
+        "curves": state.endpoint.curves(arm, control) if arm and control else None,
+    }

@@ -10,10 +10,11 @@ from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import Arm, EndedArm, State, corrections, guarantees
 from trialapp.web import context
-from trialapp.web.widgets import plots, text
+from trialapp.web.widgets import forms, plots, text
 from trialapp.wording import alerts, results, sentences, verdicts
 
 _POLL_SECONDS = 2
+_IN_A_ROW = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +94,9 @@ def beside_control(state: State, names: list[str]) -> None:
     heading, name = st.container(), names[-1]
     if len(names) > 1:
         key = f"charted:{state.name}:{len(names)}"
-        name = st.selectbox("Arm", names, len(names) - 1, key=key, width=400)
+        few = len(names) <= _IN_A_ROW
+        titles = {name: text.md(name) if few else name for name in names}
+        name = (forms.radio if few else forms.select)("Arm", key, titles, name)
     arm = next(arm for arm in state.ended if arm.name == name)
     title, figure, caption = _groups((arm.ending.record.hash, name, arm.control), state, arm)
     with heading:
