@@ -26,7 +26,8 @@ def _survival(chart: Survival) -> go.Figure:
         counts = scatter(
             "text", chart.marks, [row] * len(chart.marks), yaxis="y2", hoverinfo="skip"
         )
-        traces += [steps, counts | {"text": [f"{n:,}" for n in line.at_risk], "showlegend": False}]
+        counts |= {"text": [f"{n:,}" for n in line.at_risk], "showlegend": False}
+        traces += [steps, counts | {"cliponaxis": False}]
     at_risk = {
         "domain": [0, 0.17],
         "range": [1.6, -1.4],
