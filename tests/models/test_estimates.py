@@ -183,6 +183,7 @@ def test_a_file_that_was_read_without_its_estimates_keeps_its_meaning(analyse):
         ("arm,HR,se\nA,-1,1\n", "--better lower", "Row 2 is refused: The ratio is -1"),
         ("arm,HR,se\nA,2,1\nB,,\n", "--better lower", "has no estimate for 'B'"),
         ("arm,HR,se\nA,2,1\nA,3,1\n", "--better lower", "is a duplicate"),
+        ("arm,HR,se\nA,2,1\nTotal,2,1\n", "--better lower", "is a row of totals"),
     ],
 )
 def test_a_bad_file_of_estimates_is_refused(analyse, text, flags, message):

@@ -10,7 +10,7 @@ import docx
 import openpyxl
 import pypdf
 
-from tests.support import program
+from tests.support import program, unavailable
 
 
 def pdf_pages(data):
@@ -76,4 +76,7 @@ def run_r(script, folder):
     path = folder / "check.R"
     path.write_bytes(script)
     command = [program("Rscript"), "--vanilla", "--default-packages=stats,utils", str(path)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=folder, check=False)
+    done = subprocess.run(command, capture_output=True, text=True, cwd=folder, check=False)
+    if lacking := re.search(r"there is no package called .(\w+)", done.stdout + done.stderr):
+        unavailable(f"R's package {lacking[1]}")
+    return done

@@ -294,7 +294,8 @@ class Method:
 
 def check_margin(margin: float, scale: Scale) -> None:
     if scale.is_ratio and margin <= 1:
-        allowed = f"above 1, whichever direction is better, since it is {scale.amount[:-6]}"
+        what = scale.amount.removesuffix(" of {}")
+        allowed = f"above 1, whichever direction is better, since it is {what}"
         raise checks.refusal("The margin", margin, allowed)
     if not scale.is_ratio and margin >= scale.reach:
         allowed = "below 1, since it is a difference in rates: 0.1 is ten percentage points"

@@ -10,6 +10,9 @@ from trialapp.arrays import Flags, Floats, Ints
 
 # A stratum with one of these names follows the day of enrolment, unless rows have such a column.
 TIME_STRATA = ("month", "quarter", "period")
+# What each spelling of a flag means, in lower case.
+YES_OR_NO = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
+YES_OR_NO |= dict.fromkeys(("no", "n", "false", "f", "0"), "no")
 
 
 def word_of(value: object) -> str:

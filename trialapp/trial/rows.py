@@ -10,12 +10,12 @@ from trialapp import figures
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints import Method, Patients, Values
 from trialapp.endpoints.cohorts import by_day
+from trialapp.endpoints.patients import YES_OR_NO
 from trialapp.errors import TrialError
 from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.events import Window
 from trialapp.trial.ledger.state import State
 
-_YES, _NO = {"yes", "y", "true", "t", "1"}, {"no", "n", "false", "f", "0"}
 _EPOCH = date(1970, 1, 1).toordinal()
 _AGAIN = "Import a file with a row for each patient, in place of the outcomes that it has."
 
@@ -43,12 +43,13 @@ def eligible(state: State, entry: Entry, column: str | None) -> Entry:
 
 def says_yes(column: Values) -> Flags:
     texts, codes = column.levels()
-    found: Flags = np.array([(text or "").casefold() in _YES for text in texts], bool)[codes]
+    meanings = [YES_OR_NO.get((text or "").casefold()) for text in texts]
+    found: Flags = np.array([meaning == "yes" for meaning in meanings], bool)[codes]
     return found
 
 
 def check_yes_or_no(name: str, column: Values) -> None:
-    if odd := [text for text in column.levels()[0] if text and text.casefold() not in _YES | _NO]:
+    if odd := [text for text in column.levels()[0] if text and text.casefold() not in YES_OR_NO]:
         raise TrialError(
             f"The column {name!r} says who was eligible, so it must hold yes or no, or 1 or 0; it "
             f"has {figures.names(list(map(repr, odd)), 5)}. Mend those, or leave them blank."

@@ -10,7 +10,7 @@ from trialapp.endpoints.limit import InTheLimit
 from trialapp.endpoints.method import Method, Null
 from trialapp.endpoints.power import Quantity
 from trialapp.endpoints.survival.hazard_tests import COX, LOG_RANK
-from trialapp.endpoints.survival.simulation import Times
+from trialapp.endpoints.survival.simulation import Times, an_events_information
 
 
 class TrueHazards(InTheLimit):
@@ -52,11 +52,17 @@ class TrueHazards(InTheLimit):
 
 def power_of_events(null: Null, ratio: float, level: float, controls: float, events: int) -> float:
     """With this many ``controls`` for each patient of the arm."""
-    shift = math.log(ratio / null.value) * null.sign * math.sqrt(events * controls) / (1 + controls)
+    shift = (
+        math.log(ratio / null.value)
+        * null.sign
+        * math.sqrt(events * an_events_information(controls))
+    )
     critical = -ndtri(level / null.sided)
     return float(ndtr(shift - critical) + (null.sided == 2) * ndtr(-shift - critical))
 
 
 def events_needed(null: Null, ratio: float, level: float, controls: float, power: float) -> int:
     z = max(0.0, float(ndtri(power) - ndtri(level / null.sided)))
-    return max(1, math.ceil((z * (1 + controls) / math.log(ratio / null.value)) ** 2 / controls))
+    return max(
+        1, math.ceil((z / math.log(ratio / null.value)) ** 2 / an_events_information(controls))
+    )

@@ -32,4 +32,9 @@ class Times(LogRatios):
 
     @staticmethod
     def information(baseline: float, ratio: Any, n: Any, m: Any) -> Any:
-        return Times.events(baseline, ratio, n, m) * n * m / (n + m) ** 2
+        return Times.events(baseline, ratio, n, m) * an_events_information(m / n)
+
+
+def an_events_information(controls: Any) -> Any:
+    """On the log hazard ratio, with this many controls for each patient (Schoenfeld, 1981)."""
+    return controls / (1 + controls) ** 2

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from trialapp import endpoints
 from trialapp.arrays import Flags, Floats
 from trialapp.endpoints import CATEGORIES, EVENTS, MEASUREMENTS, TIMES, Endpoint
+from trialapp.endpoints.patients import YES_OR_NO
 from trialapp.errors import TrialError
 from trialapp.readers.cells import NO_VALUE, Column, flags, is_missing, is_number, value_key
 from trialapp.readers.fields import Fields
@@ -20,8 +21,6 @@ from trialapp.readers.roles import marks_censoring
 from trialapp.readers.suspicion import is_accepted
 from trialapp.readers.values import numbers, times
 
-_TRUTH = dict.fromkeys(("yes", "y", "true", "t", "1"), "yes")
-_TRUTH |= dict.fromkeys(("no", "n", "false", "f", "0"), "no")
 _SAMPLE = 1000
 _FEW = 30
 _TOO_MANY = 100_000
@@ -57,7 +56,7 @@ def _meaning(column: Column, value: str) -> str:
     label = column.label(value)
     if is_missing(label) or (label != value and value_key(label).startswith("missing")):
         return ""
-    return _TRUTH.get(value_key(label), value_key(label))  # a labelled 1 need not mean yes
+    return YES_OR_NO.get(value_key(label), value_key(label))  # a labelled 1 need not mean yes
 
 
 def _tally(column: Column) -> Counter[str]:
