@@ -56,6 +56,7 @@ class Endpoint(ABC):
     quantity = "value"  # as in "A higher value"
     example = ""  # of an outcome
     simulated: type[Outcomes] | None = None
+    counts_events = False  # a comparison is planned by its events, and not by the arm's patients
 
     @abstractmethod
     def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
@@ -76,6 +77,23 @@ class Endpoint(ABC):
     def crude(self, method: Method, arm: Sample, control: Sample) -> Effect:
         """The estimate that allows for nothing, on the endpoint's own scale."""
         return self.effect(method, arm.pooled, control.pooled)
+
+    def progress(self, arm: Group, control: Group) -> int:
+        """How far a comparison has come, in what its size is planned in."""
+        return int(arm["events"] + control["events"]) if self.counts_events else arm.n
+
+    def information(self, arm: Group, control: Group) -> float:
+        """In proportion to what the data tell of the effect."""
+        return (
+            self.progress(arm, control) if self.counts_events else 1 / (1 / arm.n + 1 / control.n)
+        )
+
+    def check_takes_events(self) -> None:
+        if not self.counts_events:
+            raise TrialError(
+                f"target_events is for a time to an event, and the endpoint is {self.name}. Plan "
+                "the number of patients instead."
+            )
 
     def scale_of(self, kind: str) -> Scale:
         """That of a supplied "difference" or "ratio"."""

@@ -163,7 +163,8 @@ class Test(ABC):
         dependence: Dependence = "unknown"
         if self.computed and sided == 1:
             dependence = "positive" if self.takes_sigma else "positive in the limit"
-        return Setting(dependence, exact=self.validity != "approximate", discrete=self.discrete)
+        exact = self.validity != "approximate"
+        return Setting(dependence, exact, self.discrete, normal=self.takes_sigma)
 
     def at_size(self, n: int, control_n: int) -> Self:
         """The test that is run on groups of these sizes: past its ``limit``, another."""

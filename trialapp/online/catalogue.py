@@ -12,6 +12,7 @@ PARAMETER_HELP = {
     "b0": "Reward: the wealth that each discovery earns.",
     "lam": "A test whose p-value is at most this costs no wealth.",
     "tau": "A test whose p-value is above this costs no wealth.",
+    "deadline": "An arm that missed waits until this many more have ended. Without one, for good.",
 }
 
 
@@ -33,6 +34,7 @@ class Procedure:
     lam: float = 0.25
     takes_batches: bool = False
     takes_lags: bool = False
+    takes_looks: bool = False  # its levels do not need the earlier tests to have ended
     takes_selected_control: bool = False  # its proof survives a graduated arm as the control
     needs_falling_sequence: bool = False
     weighted_budget: bool = False
@@ -41,6 +43,11 @@ class Procedure:
     def discards(self) -> bool:
         """Whether a large p-value costs nothing, which needs them to be uniformly conservative."""
         return "tau" in self.parameters
+
+    @property
+    def waits(self) -> bool:
+        """Whether an arm that missed its level takes part in later analyses."""
+        return "deadline" in self.parameters
 
 
 def _rewarded(r: Any) -> Constants:
@@ -92,6 +99,7 @@ _ENTRIES = (
         constants=lambda r: Constants(alpha=r.alpha),
         error_rate="FWER",
         proved="any",
+        takes_looks=True,
         takes_selected_control=True,
     ),
     Procedure(
@@ -103,6 +111,22 @@ _ENTRIES = (
         constants=lambda r: Constants(alpha=r.alpha, gain=1.0),
         proved="positive",
         takes_batches=True,
+        takes_looks=True,
+    ),
+    Procedure(
+        name="online-bh",
+        title="Online BH",
+        summary="As LOND, but an arm that just missed waits, and later discoveries can lift it.",
+        citation=(
+            f"{BATCH_CITATION} Fischer L, Xu Z, Ramdas A (2024). An online generalization of the "
+            "(e-)Benjamini-Hochberg procedure. arXiv:2407.20683."
+        ),
+        kernel=kernels.WAITING,
+        constants=lambda r: Constants(alpha=r.alpha, gain=1.0),
+        proved="positive",
+        parameters=("deadline",),
+        takes_batches=True,
+        takes_looks=True,
     ),
     Procedure(
         name="lond-max",
@@ -115,6 +139,7 @@ _ENTRIES = (
         kernel=kernels.COUNTING,
         constants=lambda r: Constants(alpha=r.alpha, start=0.0, gain=1.0),
         proved="positive",
+        takes_looks=True,
     ),
     Procedure(
         name="lond-dep",
@@ -124,6 +149,7 @@ _ENTRIES = (
         kernel=kernels.COUNTING,
         constants=lambda r: Constants(alpha=r.alpha, gain=1.0, harmonic=True),
         proved="any",
+        takes_looks=True,
         takes_selected_control=True,
     ),
     Procedure(

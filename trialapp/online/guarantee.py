@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from trialapp.online import spending
 from trialapp.online.catalogue import Procedure
 from trialapp.online.rule import Rule
 
@@ -36,6 +37,14 @@ _STOPPED = (
     "An arm was stopped after its outcomes were entered. {} charges nothing for a stop, and its "
     "proof does not allow for that."
 )
+_LOOKS_SHARE = (
+    "That proof does not cover interim looks at arms that may share a control: here it is "
+    "supported by simulation only."
+)
+_LOOKS_EXPIRE = (
+    "That proof does not cover interim looks with a deadline, since one arm's early end can make "
+    "another's wait expire: here it is supported by simulation only."
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,8 @@ class Setting:
 
     ``lags_cover`` says that tests outside each other's lags are independent, ``selected_control``
     that some control was chosen because of earlier results, and ``stopped`` that some arm with
-    outcomes was given p = 1 in place of its test.
+    outcomes was given p = 1 in place of its test. ``spending`` is that of a design with interim
+    looks, and ``normal`` says that the tests' statistics are exactly normal.
 
     The rest are sentences: what is ``assumed``, the ``doubts`` that leave only simulation, and the
     ``broken`` assumptions that leave nothing.
@@ -56,6 +66,8 @@ class Setting:
     lags_cover: bool = False
     selected_control: bool = False
     stopped: bool = False
+    spending: str | None = None
+    normal: bool = False
     assumed: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     broken: tuple[str, ...] = ()
@@ -100,7 +112,7 @@ def guarantee(rule: Rule, setting: Setting) -> Guarantee:
         doubts.append(_SELECTED.format(entry.title))
     if setting.stopped and entry.discards:
         doubts.append(_STOPPED.format(entry.title))
-    standing, why = _coverage(entry, setting)
+    standing, why = _with_looks(rule, setting, *_coverage(entry, setting))
     if entry.proved is None:
         statement = f"{aim}. It has no proof, only simulations."
     else:
@@ -156,3 +168,18 @@ def _coverage(entry: Procedure, setting: Setting) -> tuple[Standing, str]:
             "counts gives only in large samples."
         )
     return "proved", why
+
+
+def _with_looks(rule: Rule, setting: Setting, standing: Standing, why: str) -> tuple[Standing, str]:
+    """What is left of that where arms are tested more than once."""
+    if setting.spending is None or standing == "simulation":
+        return standing, why
+    if rule.deadline:
+        return "simulation", _LOOKS_EXPIRE
+    if not spending.find(setting.spending).joint:  # each look is one more test, with its own share
+        return standing, why
+    if rule.entry.proved != "any" and setting.dependence != "independent":
+        return "simulation", _LOOKS_SHARE
+    if standing == "proved" and not setting.normal:
+        return "large-sample", f"{why}The looks' boundaries hold in large samples."
+    return standing, why

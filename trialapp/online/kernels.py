@@ -18,10 +18,12 @@ import numpy as np
 
 from trialapp.arrays import Flags, Floats, Ints
 
-CONSTANT, COUNTING, BATCHED, FALLBACK, WEALTH, SHARED_SUM, SPENDING = range(7)
+CONSTANT, COUNTING, BATCHED, FALLBACK, WEALTH, SHARED_SUM, SPENDING, WAITING = range(8)
 
 # 3/3 against 0/3 has p = 1/20 exactly, which floating point gives as 0.05000000000000001.
 SLACK = 1 + 1e-12
+# More discoveries than any stream has, and the need of a test that no number of them would lift.
+FAR, NEVER = 2**40, 2**42
 
 
 class Constants(NamedTuple):
@@ -50,6 +52,19 @@ def at_most(p: float, limit: float) -> bool:
 def rejects(p: float, level: float) -> bool:
     """The rule for every decision. A level of 0 rejects nothing. Also takes arrays."""
     return (level > 0) & at_most(p, level)
+
+
+def step_up(needs: Ints, found: int) -> int:
+    """The batch rule: the largest k such that at least k of the tests need at most ``found`` + k
+    discoveries, their own included."""
+    k = len(needs)
+    while True:  # fewer pass as k falls, so no k between the count and the k tried can hold
+        passed = 0
+        for need in needs:
+            passed += int(need <= found + k)
+        if passed >= k:
+            return k
+        k = passed
 
 
 def constant(p: Floats, c: Constants, levels: Floats, rejected: Flags) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,9 +28,28 @@ class OnlineResult:
     levels: Floats
     rejected: Flags
     next_level: float | None
+    ended_by: Ints | None = field(default=None, repr=False)  # if not each test's own number
+    waits: bool = field(default=False, repr=False)
+
+    @property
+    def rejected_at(self) -> list[int | None]:
+        """For each test, how many had ended when it was rejected; None if it was not.
+
+        Examples
+        --------
+        Under online BH the third test's discovery lifts the first one's level to 0.02.
+
+        >>> import trialapp
+        >>> trialapp.online_test([0.015, 0.3, 0.004], "online-bh", alpha=0.1, bound=10).rejected_at
+        [3, None, 3]
+        """
+        ended = range(1, len(self.levels) + 1) if self.ended_by is None else self.ended_by.tolist()
+        return [at if hit else None for at, hit in zip(ended, self.rejected.tolist(), strict=True)]
 
     def to_frame(self) -> "pd.DataFrame":
         """A DataFrame with a row for each test: order, p_value, level and rejected.
+
+        Under online BH it also has `rejected_at`.
 
         Examples
         --------
@@ -43,7 +62,10 @@ class OnlineResult:
         import pandas as pd
 
         columns = {"p_value": self.p_values, "level": self.levels, "rejected": self.rejected}
-        return pd.DataFrame({"order": np.arange(1, len(self.levels) + 1), **columns})
+        frame = pd.DataFrame({"order": np.arange(1, len(self.levels) + 1), **columns})
+        if self.waits:
+            frame["rejected_at"] = pd.Series(self.rejected_at, dtype=object)
+        return frame
 
 
 def online_test(
@@ -60,6 +82,7 @@ def online_test(
     tau: float | None = None,
     batches: ArrayLike | None = None,
     lags: ArrayLike | None = None,
+    deadline: int | None = None,
 ) -> OnlineResult:
     """Test p-values in the order given, each at a level set by the earlier decisions alone.
 
@@ -86,16 +109,21 @@ def online_test(
     w0, b0, lam, tau
         The procedure's parameters. One that it does not use draws a warning.
     batches
-        For "lond": a label for each test. Neighbours with one label are tested together.
+        For "lond" and "online-bh": a label for each test. Neighbours with one label are tested
+        together.
     lags
         For "addis-spending": how many of the tests just before it each test depends on.
         ``next_level`` is for a test that depends on none.
+    deadline
+        For "online-bh": a test that missed takes part until this many more have ended; by default
+        for good. Its ``levels`` and ``rejected`` are as things stand after the last test, and
+        ``next_level`` is the least that the next can face: waiting tests may lift it.
 
     Returns
     -------
     OnlineResult
-        With the arrays ``levels`` and ``rejected``, `to_frame`, and ``next_level``, which is None
-        once the bound is used up.
+        With the arrays ``levels`` and ``rejected``, ``rejected_at``, `to_frame`, and
+        ``next_level``, which is None once the bound is used up.
 
     Raises
     ------
@@ -119,7 +147,7 @@ def online_test(
     if isinstance(procedure, str) and (name := procedure.strip().lower()) in HINDSIGHT:
         _checked_overlap(name, len(p), batches, lags)
         return in_hindsight(name, p, make_rule(alpha=alpha).alpha)
-    given = {"w0": w0, "b0": b0, "lam": lam, "tau": tau}
+    given = {"w0": w0, "b0": b0, "lam": lam, "tau": tau, "deadline": deadline}
     rule = make_rule(
         procedure, alpha=alpha, bound=bound, sequence=sequence, amendments=amendments, **given
     )
@@ -131,21 +159,27 @@ def online_test(
 def apply_rule(rule: Rule, p: Floats, overlap: Overlap = engine.ONE_BY_ONE) -> OnlineResult:
     """Run a rule on p-values that are already checked."""
     bound, (batches, lags) = rule.current_bound, overlap
-    if bound is not None and len(p) >= bound:
-        return OnlineResult(p, *engine.run(rule, p, overlap), None)
+    used_up = bound is not None and len(p) >= bound
+    if rule.entry.waits:
+        levels, when = engine.run_waiting(rule, p, overlap)
+        following = rule.alpha * rule.terms(len(p) + 1)[-1] * (np.count_nonzero(when) + 1)
+        return OnlineResult(p, levels, when > 0, None if used_up else float(following), when, True)
+    ended = engine.batch_ends(batches, len(p)) if rule.entry.takes_batches else None
+    if used_up:
+        return OnlineResult(p, *engine.run(rule, p, overlap), None, ended)
     # A level does not depend on its own p-value, so a stand-in test reveals the next one.
     overlap = Overlap(
         None if batches is None else np.append(batches, -1),
         None if lags is None else np.append(lags, 0),
     )
     levels, rejected = engine.run(rule, np.append(p, 1.0), overlap)
-    return OnlineResult(p, levels[:-1], rejected[:-1], float(levels[-1]))
+    return OnlineResult(p, levels[:-1], rejected[:-1], float(levels[-1]), ended)
 
 
 def in_hindsight(procedure: str, p: Floats, alpha: float) -> OnlineResult:
     """Run an offline procedure on p-values that are already checked."""
     level, rejected = hindsight.step_up(procedure, p, alpha)
-    return OnlineResult(p, np.full(len(p), level), rejected, None)
+    return OnlineResult(p, np.full(len(p), level), rejected, None, np.full(len(p), len(p)))
 
 
 def check_settled(test: str, p: float, level: float, rejected: bool) -> None:
@@ -174,8 +208,8 @@ def _checked_overlap(procedure: str, tests: int, batches: Any, lags: Any) -> Ove
     for label, given in (("batches", batches), ("lags", lags)):
         takers = [name for name, entry in PROCEDURES.items() if getattr(entry, f"takes_{label}")]
         if given is not None and procedure not in takers:
-            only = " and ".join(takers)
-            raise TrialError(f"{title(procedure)} does not use {label}; only {only} does.")
+            only = " and ".join(takers) + (" do" if len(takers) > 1 else " does")
+            raise TrialError(f"{title(procedure)} does not use {label}; only {only}.")
     if batches is None and lags is None:
         return Overlap()
     label = "lags" if batches is None else "batches"

@@ -34,6 +34,7 @@ class Rule:
     b0: float | None = None
     lam: float | None = None
     tau: float | None = None
+    deadline: int | None = None
     amendments: tuple[Amendment, ...] = ()
 
     @property
@@ -124,6 +125,7 @@ def make_rule(
     b0: object = None,
     lam: object = None,
     tau: object = None,
+    deadline: object = None,
     amendments: Iterable[Any] | None = None,
 ) -> Rule:
     """Check the settings of an online procedure. None means the default."""
@@ -137,7 +139,7 @@ def make_rule(
     entry = PROCEDURES[checks.choice("procedure", name, PROCEDURES)]
     level = checks.number("alpha", DEFAULT_ALPHA if alpha is None else alpha, above=0, below=1)
     limit, terms = _bound_and_sequence(entry, bound, sequence)
-    used = _parameters(entry, level, w0, b0, lam, tau)
+    used = _parameters(entry, level, w0, b0, lam, tau, deadline)
     rule = Rule(procedure=entry.name, alpha=level, bound=limit, sequence=terms, **used)
     if rule.shape is None:
         rule.terms(0)  # checks the budget
@@ -174,7 +176,13 @@ def _bound_and_sequence(
 
 
 def _parameters(
-    entry: Procedure, alpha: float, w0: object, b0: object, lam: object, tau: object
+    entry: Procedure,
+    alpha: float,
+    w0: object,
+    b0: object,
+    lam: object,
+    tau: object,
+    deadline: object,
 ) -> dict[str, Any]:
     used = entry.parameters
     start = checks.number("w0", alpha / 2 if w0 is None else w0, least=0, most=alpha)
@@ -188,5 +196,6 @@ def _parameters(
     high = checks.number("tau", _DEFAULT_TAU if tau is None else tau, above=0, most=1)
     if "tau" in used and low >= high:
         raise checks.refusal("lam", low, f"below tau = {high:.12g}")
-    values = {"w0": start, "b0": reward, "lam": low, "tau": high}
+    wait = None if deadline is None else checks.whole("deadline", deadline)
+    values = {"w0": start, "b0": reward, "lam": low, "tau": high, "deadline": wait}
     return {name: values[name] for name in used}

@@ -23,7 +23,7 @@ class Survival(RowEndpoint):
     scale = ratio = HAZARD_RATIO
     directions: ClassVar = {"longer": -1, "shorter": 1}
     quantity, example = "time to the event", "death from any cause"
-    simulated = Times
+    simulated, counts_events = Times, True
 
     def scale_of(self, kind: str) -> Scale:
         return self.ratio if kind == "ratio" else DIFFERENCE

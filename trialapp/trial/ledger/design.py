@@ -1,13 +1,14 @@
 """A trial's design: how arms are compared, and which procedure sets their levels."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from trialapp import checks, endpoints
 from trialapp.endpoints import Method
 from trialapp.errors import TrialError
-from trialapp.online import Rule, make_rule
+from trialapp.online import PARAMETER_HELP, Rule, make_rule
+from trialapp.online.looks import Looks, check_takes_looks, make_looks
 from trialapp.online.rule import unused_settings
 
 DEFAULT_CONTROL = "Control"
@@ -22,7 +23,10 @@ _METHOD_SETTINGS = (
     "covariates",
     "categories",
 )
-_RULE_SETTINGS = ("procedure", "alpha", "bound", "sequence", "w0", "b0", "lam", "tau")
+_RULE_SETTINGS = ("procedure", "alpha", "bound", "sequence", *PARAMETER_HELP)
+# Marks a field that is stored only where it is used.
+IF_USED = Field(exclude_if=lambda value: not value, repr=False)
+IF_SET = Field(exclude_if=lambda value: value is None, repr=False)
 
 
 class Stored(BaseModel):
@@ -35,8 +39,9 @@ class Design(Stored):
     """Every setting with its default filled in, so that a later default cannot change a trial.
 
     ``chosen`` names the settings that the user gave. ``outcome`` names what is measured, and
-    ``arm_size`` and ``control_size`` are the largest sizes planned. ``separate_controls`` states
-    that no patient is in two arms' own comparators. Made by `make_design`.
+    ``arm_size`` and ``control_size`` are the largest sizes planned, as ``target_events`` is where
+    events count. ``separate_controls`` states that no patient is in two arms' own comparators. Made
+    by `make_design`.
     """
 
     endpoint: str
@@ -59,10 +64,15 @@ class Design(Stored):
     b0: float | None
     lam: float | None
     tau: float | None
+    deadline: Annotated[int | None, IF_SET] = None
+    looks: Annotated[tuple[float, ...], IF_USED] = ()
+    spending: Annotated[str | None, IF_SET] = None
+    futility: Annotated[tuple[float, ...], IF_USED] = ()
     outcome: str | None
     description: str | None
     arm_size: int | None
     control_size: int | None
+    target_events: Annotated[int | None, IF_SET] = None
     chosen: tuple[str, ...]
 
     @property
@@ -73,6 +83,11 @@ class Design(Stored):
     def rule(self) -> Rule:
         """The procedure as first set; a trial's state has it with the amendments."""
         return Rule(**self._values(_RULE_SETTINGS))
+
+    @property
+    def interims(self) -> Looks | None:
+        """The looks that are planned, if there is more than the final analysis."""
+        return Looks(self.looks, self.spending, self.futility) if self.spending else None
 
     @property
     def has_outcomes(self) -> bool:
@@ -104,15 +119,25 @@ def make_design(**settings: Any) -> Design:
         **{name: get(name) for name in _METHOD_SETTINGS}
     )
     rule = make_rule(**{name: get(name) for name in _RULE_SETTINGS})
-    arm_size, control_size = (
+    looks = make_looks(get("looks"), get("spending"), get("futility"))
+    if looks:
+        check_takes_looks(rule)
+    arm_size, control_size, target_events = (
         None if get(name) is None else checks.whole(name, get(name), least=1)
-        for name in ("arm_size", "control_size")
+        for name in ("arm_size", "control_size", "target_events")
     )
+    if target_events:
+        method.endpoint.check_takes_events()
+    planned: dict[str, Any] = {"looks": (), "spending": None, "futility": ()}
+    if looks:
+        planned = {"looks": looks.fractions, "spending": looks.spending, "futility": looks.futility}
+    unused = {name for name, value in (method.settings | planned).items() if value == ()}
     method.test.check_size(arm_size or 1, control_size or 1)
     control, controls = get("control"), get("controls")
     return Design(
         **method.settings,
         **{name: getattr(rule, name) for name in _RULE_SETTINGS},
+        **planned,
         control=DEFAULT_CONTROL if control is None else checks.name("The control's name", control),
         controls=checks.choice(
             "controls", CONTROL_POLICIES[0] if controls is None else controls, CONTROL_POLICIES
@@ -122,5 +147,6 @@ def make_design(**settings: Any) -> Design:
         description=checks.optional_text("description", get("description")),
         arm_size=arm_size,
         control_size=control_size,
-        chosen=tuple(n for n in SETTINGS if get(n) is not None and method.settings.get(n) != ()),
+        target_events=target_events,
+        chosen=tuple(name for name in SETTINGS if get(name) is not None and name not in unused),
     )
