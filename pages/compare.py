@@ -5,7 +5,7 @@ import streamlit as st
 from trialapp import figures
 from trialapp.charts import model, screen
 from trialapp.online.advice import storey_share
-from trialapp.trial import alternatives, corrections, levels
+from trialapp.trial import alternatives, corrections, replay
 from trialapp.web import context, menu
 from trialapp.web.widgets import plots, text
 from trialapp.web.widgets.advice import advice_panel
@@ -89,7 +89,7 @@ with st.expander("Each guarantee in full"):
 
 with st.expander("Which procedure would suit a trial like this?"):
     assumed = advice_panel(f"compare:{trial.name}", bound)
-    if (share := storey_share(levels.p_values(state))) is not None:
+    if (share := storey_share(replay.p_values(state))) is not None:
         text.paragraph(
             f"You assume {assumed}%. Storey's estimate from this trial's p-values is {share:.0%}, "
             f"and it rests on only {figures.count(done, 'test')}. It never switches anything."

@@ -23,17 +23,22 @@ LOOKS = {
     "significant": Look(PURPLE, "◆", "diamond", "D"),
     "stop for futility": Look(GREY, "●", "circle", "o"),
     "stopped": Look(INK, "◄", "triangle-left", "<"),
+    "not shown yet": Look(BLUE, "◐", "hourglass", "h"),
+    "continue": Look(SKY, "▶", "triangle-right", ">"),
+    "may stop for futility": Look(ORANGE, "▽", "triangle-down-open", "1"),
     "running": Look(SKY, "▶", "triangle-right", ">"),
     "withdrawn": Look(PURPLE, "○", "pentagon", "p"),
     "control": Look(INK, "■", "square", "s"),
 }
 # The marks of `results.status`. An overturned graduate must not look like a graduate.
+_MISSED = ("stop for futility", "stopped", "not shown yet")
 LOOKS |= {
-    f"harm signal ({name})": LOOKS["stop for harm"] for name in ("stop for futility", "stopped")
+    f"harm signal ({name})": LOOKS["stop for harm"]
+    for name in (*_MISSED, "continue", "may stop for futility")
 }
 LOOKS |= {
     f"{name} (overturned)": Look(ORANGE, "✖", "x", "X")
-    for name in ("graduate", "stop for harm", "significant", "stop for futility")
+    for name in ("graduate", "stop for harm", "significant", *_MISSED)
 }
 
 

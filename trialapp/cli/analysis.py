@@ -22,7 +22,7 @@ from trialapp.readers.roles import P_VALUES
 from trialapp.readers.suspicion import refuse
 from trialapp.trial import Design, Draft, EndedArm, State, decision_rows, guarantees, levels
 from trialapp.trial.analysing import Result, check_direction, recommend
-from trialapp.trial.ledger.events import Direction
+from trialapp.trial.ledger.analyses import Direction
 from trialapp.wording import results, sentences, verdicts
 
 

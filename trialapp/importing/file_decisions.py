@@ -46,7 +46,7 @@ def due(state: State, arms: Sequence[ArmData], today: date) -> tuple[list[ArmDat
     queue = [arm for arm in state.queue if arm.name in names]
     for at, first in enumerate(queue):
         stale = f"The p-value of {first.name!r} was supplied before its outcomes last changed."
-        why = not_yet_due(first, gather(state, first), today)
+        why = not_yet_due(state, first, gather(state, first), today)
         if early := stale if first.outdated else why and f"{first.name!r} {why}.":
             waiting = {arm.name for arm in queue[at:]}
             batches = {arm.batch for arm in arms if state.spelling(arm.name) in waiting} - {None}

@@ -16,8 +16,8 @@ overload(kernels.pay_out, _INLINED, strict=False)(lambda *_: kernels.pay_out_loo
 for _, _function in getmembers(kernels, isfunction):
     if _function.__module__ == kernels.__name__ and _function is not kernels.pay_out:
         register_jitable(**_INLINED)(_function)
-for _function in (waiting.put, waiting.reach, waiting.outermost):
-    register_jitable(**_INLINED)(_function)
+for _step in (waiting.put, waiting.reach, waiting.outermost):
+    register_jitable(**_INLINED)(_step)
 
 waiting_rows = njit(cache=True, nogil=True, **_OPTIONS)(waiting.run_rows)
 run_rows = njit(cache=True, nogil=True, **_OPTIONS)(kernels.run_rows)

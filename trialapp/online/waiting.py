@@ -1,6 +1,6 @@
 """Online BH on whole streams, in time n log n. It gives what `meetings.Board` gives test by test.
 
-The tests that may be discoveries are the leaves of a tree, in the order of their needs. A node holds
+The tests that may be discoveries are the leaves of a tree, sorted by their needs. A node holds
 how many of its leaves are in play, and the most by which their count so far exceeds a leaf's need.
 So the step-up rule is one walk down. The functions are in the Python that Numba compiles.
 """

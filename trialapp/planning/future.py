@@ -17,7 +17,7 @@ from trialapp.endpoints.power import Assumptions
 from trialapp.online import Rule, engine
 from trialapp.planning.power import Size, power, size_needed
 from trialapp.planning.what_if import Assumed
-from trialapp.trial import State, levels
+from trialapp.trial import State, levels, replay
 
 FUTURES = 40_000  # so that a chance's standard error is at most a quarter of a percentage point
 _SEED = 1
@@ -115,7 +115,7 @@ def _levels_if(state: State, rule: Rule, arms: Sequence[Coming], other: float) -
 
 def _run(state: State, rule: Rule, arms: Sequence[Coming], p: Floats) -> tuple[Floats, Flags]:
     """The arms' levels and decisions in each future, a row each."""
-    past, overlap = levels.p_values(state), _overlap(state, arms)
+    past, overlap = replay.p_values(state), _overlap(state, arms)
     met, rejected = np.empty(p.shape), np.empty(p.shape, dtype=np.bool_)
     step = max(1, _CELLS_AT_ONCE // (len(past) + len(arms)))
     for start in range(0, len(p), step):
@@ -132,4 +132,4 @@ def _overlap(state: State, arms: Sequence[Coming]) -> engine.Overlap:
     lags = [max(lag, i) for i, lag in enumerate(levels.lags_ahead(state, len(arms)))]
     batches = groupby(range(len(arms)), key=lambda i: arms[i].batch or i)
     numbers = [-1 - number for number, (_, members) in enumerate(batches) for _ in members]
-    return levels.overlap(state, numbers, lags)
+    return replay.overlap(state, numbers, lags)

@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from trialapp.errors import TrialError
 from trialapp.online import HINDSIGHT, PROCEDURES, Rule, make_rule
 from trialapp.online.catalogue import title
 from trialapp.online.guarantee import Guarantee
+from trialapp.online.meetings import Test, Verdict
 from trialapp.online.result import OnlineResult, apply_rule, in_hindsight
-from trialapp.trial import levels
+from trialapp.trial import levels, replay
 from trialapp.trial.guarantees import trial_guarantee
+from trialapp.trial.ledger.analyses import Decision
 from trialapp.trial.ledger.state import State
+from trialapp.trial.looking import sole_path
 
 _HINDSIGHT_NOTE = "Hindsight: it needs every p-value at once, so it cannot run a trial."
 
@@ -20,13 +25,19 @@ KEYS = {"own": "This trial"} | {
     if not (name == "uncorrected" and suffix)
 }
 KEYS |= {name: f"{title(name)} (hindsight)" for name in HINDSIGHT}
+WITH_LOOKS = (
+    "Only procedures that take interim looks are shown, each on the analyses that were really done "
+    "of the arms that have ended. Under another procedure an arm might have gone on for longer."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
     """One procedure's verdicts. ``guarantee`` is None for hindsight.
 
-    ``unsettled`` holds the arms whose p-value is known only as "<x" and whose level is below x.
+    ``unsettled`` holds the arms whose p-value is known only as "<x" and whose level is below x,
+    and ``unfinished`` those that ended at a look and would have gone on. ``orders`` are the slots
+    of `all_levels`.
     """
 
     procedure: str
@@ -37,6 +48,8 @@ class Alternative:
     result: OnlineResult
     discoveries: tuple[str, ...]
     unsettled: tuple[str, ...]
+    unfinished: tuple[str, ...]
+    orders: tuple[int, ...]
     guarantee: Guarantee | None
 
     @property
@@ -77,22 +90,30 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
 
     The others have the trial's alpha and their default settings. They are bounded at ``bound``
     from the start, or without one by the trial's own N with its amendments, if it has one.
+    A design with looks has only the procedures that take them.
     """
-    own, p = state.rule, levels.p_values(state)
-    if bound is not None and bound < len(p):
-        raise TrialError(f"N is {bound}; it must be at least {len(p)}, the arms already decided.")
+    own, p, taken = state.rule, replay.p_values(state), len(state.slots)
+    if bound is not None and bound < taken:
+        raise TrialError(f"N is {bound}; it must be at least {taken}, the arms already decided.")
     steps = [(step.after, step.bound) for step in own.amendments] if bound is None else []
     limit = own.bound if bound is None else bound
     rules = [own]
-    for name in PROCEDURES:
+    for name in (
+        n for n, entry in PROCEDURES.items() if entry.takes_looks or not state.design.looks
+    ):
         if limit is not None and name != "uncorrected":
             rules.append(make_rule(name, alpha=own.alpha, bound=limit, amendments=steps))
         rules.append(make_rule(name, alpha=own.alpha))
-    overlap, analyses = levels.overlap(state), [arm.analysis for arm in state.ended]
+    overlap, analyses = replay.overlap(state), [arm.analysis for arm in state.ended]
     inexact = [i for i, found in enumerate(analyses) if found.p_below]
 
     def alternative(name: str, rule: Rule | None) -> Alternative:
-        result = apply_rule(rule, p, overlap) if rule else in_hindsight(name, p, own.alpha)
+        if rule and (state.design.looks or (rule == own and state.overlapping)):
+            result = _replayed(state, rule)
+        else:
+            result = apply_rule(rule, p, overlap) if rule else in_hindsight(name, p, own.alpha)
+        missed = (analyses[i] for i in (~result.rejected).nonzero()[0])
+        following = [taken + 1] * (result.next_level is not None)
         if rule and rule.entry.takes_lags and result.next_level is not None:
             result = replace(result, next_level=levels.next_level(state, rule))
         return Alternative(
@@ -104,8 +125,25 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
             result=result,
             discoveries=tuple(analyses[i].arm for i in result.rejected.nonzero()[0]),
             unsettled=tuple(analyses[i].arm for i in inexact if not result.rejected[i]),
+            unfinished=tuple(found.arm for found in missed if found.is_interim),
+            orders=(*(found.order for found in analyses), *following),
             guarantee=trial_guarantee(state, rule) if rule else None,
         )
 
     online = [alternative(rule.procedure, rule) for rule in dict.fromkeys(rules)]
-    return online + [alternative(name, None) for name in HINDSIGHT]
+    return online + [alternative(name, None) for name in HINDSIGHT if not state.design.looks]
+
+
+def _replayed(state: State, rule: Rule) -> OnlineResult:
+    """The trial's own results are as things stand, which corrections may have moved."""
+    found: list[Decision] | list[Verdict] = [arm.analysis for arm in state.ended]
+    following = levels.next_level(state)
+    if rule != state.rule:
+        board, verdicts = replay.replay(state, rule)
+        found, slot = [verdicts[arm.slot.order] for arm in state.ended], len(state.slots) + 1
+        next_one = Test(slot, 1.0, sole_path(state.design))
+        used_up = rule.current_bound == len(state.slots)
+        following = None if used_up else board.verdict(next_one, board.found + 1).level
+    rejected = np.array([one.rejected for one in found], dtype=np.bool_)
+    reached = np.array([one.level for one in found], dtype=np.float64)
+    return OnlineResult(replay.p_values(state), reached, rejected, following)

@@ -7,7 +7,7 @@ from trialapp.endpoints import SUPPLIED, UNTESTED, Effect, Method, Null, Scale, 
 from trialapp.endpoints.method import quantile
 from trialapp.errors import TrialError
 from trialapp.trial.evidence import Evidence
-from trialapp.trial.ledger.events import Analysis, Direction, Recommendation
+from trialapp.trial.ledger.analyses import Analysis, Direction, Recommendation
 
 _SIGNS: dict[Direction, int] = {"better": 1, "worse": -1}
 

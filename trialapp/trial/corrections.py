@@ -6,13 +6,13 @@ from datetime import date
 
 from trialapp.endpoints import UNTESTED, Effect, Sample
 from trialapp.errors import TrialError
-from trialapp.online import engine
-from trialapp.trial import levels
-from trialapp.trial.analysing import Result, analyse, as_recorded, recommend, signals_harm
+from trialapp.trial import replay
+from trialapp.trial.analysing import Result, analyse, as_recorded, benefit, recommend, signals_harm
 from trialapp.trial.evidence import Evidence, gather, is_mixed, within
+from trialapp.trial.ledger.analyses import DISCOVERIES, GOES_ON, WAITING, Recommendation
 from trialapp.trial.ledger.arms import EndedArm
 from trialapp.trial.ledger.blinding import STILL_BLINDED
-from trialapp.trial.ledger.events import Recommendation, Withheld
+from trialapp.trial.ledger.events import Withheld
 from trialapp.trial.ledger.state import State, once_per_state
 
 MIXED = "A file without dates mixed them with new patients."
@@ -32,6 +32,7 @@ class Recheck:
     harm_signal: bool = False
     problem: str | None = None
     untestable: bool = False
+    benefit: float = 0.0  # its sign is the direction of the corrected data
 
 
 @dataclass(frozen=True)
@@ -113,13 +114,13 @@ def _from_record(state: State, arm: EndedArm) -> Recheck | None:
 
 
 def _outcome(state: State, arm: EndedArm, item: Evidence, result: Result) -> Recheck:
-    stream, at = levels.p_values(state), arm.slot.order - 1
-    stream[at] = result.p_value
-    found, rejected = engine.run(state.rule, stream, levels.overlap(state))
-    verdict = result, bool(rejected[at])
-    return Recheck(
-        item, result.p_value, float(found[at]), recommend(*verdict), signals_harm(*verdict)
-    )
+    level, rejected, waits = replay.outcomes(state, {arm.name: result.p_value})[arm.name]
+    advice = recommend(result, rejected)
+    if not rejected and arm.analysis.tested:
+        advice = GOES_ON if arm.analysis.is_interim else WAITING if waits else advice
+        advice = arm.ending.recommendation if arm.standing == "stopped" else advice
+    harm = signals_harm(result, rejected)
+    return Recheck(item, result.p_value, level, advice, harm, benefit=benefit(result))
 
 
 def _reaches_blinded_controls(state: State, arm: EndedArm, item: Evidence) -> bool:
@@ -137,17 +138,17 @@ def _reaches_blinded_controls(state: State, arm: EndedArm, item: Evidence) -> bo
 
 
 def _overturned(state: State, rechecks: dict[str, Recheck]) -> tuple[str, ...]:
-    p, alone = levels.p_values(state), set()
-    for arm in state.ended:
-        if check := rechecks.get(arm.name):
-            if check.untestable or check.p_value is not None:
-                p[arm.slot.order - 1] = 1.0 if check.p_value is None else check.p_value
-            if check.recommendation not in (None, arm.standing):
-                alone.add(arm.name)
-    _, rejected = engine.run(state.rule, p, levels.overlap(state))
+    p, alone = {}, set()
+    for name, check in rechecks.items():
+        if check.untestable or check.p_value is not None:
+            p[name] = 1.0 if check.p_value is None else check.p_value
+        results = {check.recommendation, state.arms[name].standing}
+        if check.recommendation and len(results) > 1 and not results.isdisjoint(DISCOVERIES):
+            alone.add(name)
+    found = replay.outcomes(state, p)
     return tuple(
         arm.name
         for arm in state.ended
         if not arm.stopped
-        if arm.name in alone or rejected[arm.slot.order - 1] != arm.analysis.rejected
+        if arm.name in alone or found[arm.name].rejected != arm.analysis.rejected
     )

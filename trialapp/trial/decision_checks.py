@@ -14,20 +14,22 @@ from trialapp.endpoints import SUPPLIED, UNTESTED, Notes, Sample, Test
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Standing
 from trialapp.online.result import counts_as_limit
-from trialapp.trial import analysing, corrections, evidence, rows, timing
+from trialapp.trial import analysing, corrections, evidence, looking, rows, timing
 from trialapp.trial.evidence import Evidence, patients
+from trialapp.trial.ledger.analyses import HARM_SIGNAL
 from trialapp.trial.ledger.arms import Arm
-from trialapp.trial.ledger.events import HARM_SIGNAL
 from trialapp.trial.ledger.state import State
 
 EARLY, EASED, UNANSWERED = "early", "N lowered", "unanswered suspicion"
+OFF_PLAN = "off plan"
 
 
 @dataclass(frozen=True)
 class Case:
-    """An arm that is ended on the day ``today`` by ``test``: the design's, or one in its place.
+    """An arm that is analysed on the day ``today`` by ``test``: the design's, or one in its place.
 
-    ``result`` and ``rejected`` come only once the decision is confirmed.
+    A design with looks gives it a ``stage``. ``result`` and ``rejected`` come only once the
+    decision is confirmed.
     """
 
     state: State
@@ -37,6 +39,7 @@ class Case:
     today: date
     result: analysing.Result | None = None
     rejected: bool = False
+    stage: looking.Stage | None = None
 
     @classmethod
     def of(cls, state: State, arm: Arm, today: date) -> "Case":
@@ -87,9 +90,16 @@ def so_far(state: State, arm: Arm) -> tuple[Evidence, tuple[Finding, ...]]:
     return case.item, run(case, (check for check in CHECKS.values() if check.name != EARLY))
 
 
-def not_yet_due(arm: Arm, item: Evidence, today: date) -> str | None:
-    """What shows that it is too early to test an arm: its planned size, or else its dates."""
-    plan = arm.schedule
+def not_yet_due(state: State, arm: Arm, item: Evidence, today: date) -> str | None:
+    """What shows that it is too early for an arm's only test: its planned events or its own size,
+    or else its dates."""
+    plan, endpoint = arm.schedule, state.endpoint
+    target = endpoint.counts_events and looking.planned(state, arm)
+    if target and item.group and item.control_group:
+        events = endpoint.progress(item.group, item.control_group)
+        return (
+            f"has {events:,} of its {target:,} planned events" if 10 * events < 9 * target else None
+        )
     if plan.size and item.group:
         short = 10 * item.group.n < 9 * plan.size
         return f"has {item.group.n:,} of its {plan.size:,} planned patients" if short else None
@@ -148,10 +158,20 @@ def _contradicted(case: Case) -> Iterable[str]:
 
 
 def _early(case: Case) -> Iterator[str]:
-    if case.test is not UNTESTED and (why := not_yet_due(case.arm, case.item, case.today)):
+    if case.test is UNTESTED or (case.stage and (case.stage.sized or case.stage.departure)):
+        return
+    if why := not_yet_due(case.state, case.arm, case.item, case.today):
         yield (
             f"Tested early: the arm {why}. A test whose time follows the results errs more often "
             "than its level says. To end an arm early, stop it."
+        )
+
+
+def _off_plan(case: Case) -> Iterator[str]:
+    if case.stage and case.stage.departure:
+        yield (
+            f"Off plan: {case.stage.departure}. An analysis whose time follows the results errs "
+            "more often than its level says."
         )
 
 
@@ -293,6 +313,7 @@ CHECKS = {
         ),
         Check("contradicted", _contradicted, "none", "The data of {} contradict the design."),
         Check(EARLY, _early, "none", "The test of {} came earlier than planned."),
+        Check(OFF_PLAN, _off_plan, "none", "An analysis of {} did not come when it was planned."),
         Check(
             EASED, _eased, "none", "N was lowered, or its sequence amended, once {} had outcomes."
         ),
@@ -319,3 +340,5 @@ CHECKS = {
         Check("limit", _limit),
     )
 }
+# Those that speak only of a discovery, and so run again when a waiting arm becomes one.
+ON_DISCOVERY = (CHECKS["within the margin"], CHECKS["crude direction"])

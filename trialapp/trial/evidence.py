@@ -8,8 +8,9 @@ from typing import NamedTuple
 from trialapp.endpoints import Cohort, Group, Sample
 from trialapp.endpoints.patients import joined
 from trialapp.trial import rows
+from trialapp.trial.ledger.analyses import Analysis, Window
 from trialapp.trial.ledger.arms import Arm, Entry, cohorts_of
-from trialapp.trial.ledger.events import Analysis, ControlChanged, PValueSupplied, Window
+from trialapp.trial.ledger.events import ControlChanged, PValueSupplied
 from trialapp.trial.ledger.state import State
 
 
@@ -182,7 +183,7 @@ def last_seen(state: State) -> Group | None:
 
     Until an arm has been compared with a graduate, they are those of the graduate's own test.
     """
-    for arm in reversed(state.ended):
+    for arm in reversed(state.in_time):
         if arm.name == state.control:
             return arm.analysis.group if arm.analysis.from_rows else gather(state, arm).group
         if arm.control == state.control and (recorded := arm.analysis.control_group):
@@ -199,6 +200,8 @@ def is_mixed(state: State, arm: Arm) -> bool:
 
 def lag(state: State, arm: Arm, evidence: Evidence) -> int:
     """As stated, or how many tests back the earliest lies that may share this arm's controls."""
+    if state.design.looks:  # no procedure takes both
+        return 0
     if arm.lag is not None:
         return min(arm.lag, len(state.slots))
     return overlap(state, [state.arms[slot.arm].analysis for slot in state.slots], evidence)

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from trialapp.trial import decision_checks
 from trialapp.trial.analysing import as_recorded
-from trialapp.trial.decision_checks import CHECKS, Case, Finding
+from trialapp.trial.decision_checks import CHECKS, OFF_PLAN, Case, Finding
+from trialapp.trial.ledger.analyses import HARM_SIGNAL
 from trialapp.trial.ledger.arms import Arm, EndedArm
-from trialapp.trial.ledger.events import HARM_SIGNAL
 from trialapp.trial.ledger.state import State, once_per_state
 
 _LATE = [
@@ -33,6 +33,16 @@ def harm_signal(state: State, arm: Arm) -> bool:
     return fired(state, arm, HARM_SIGNAL)
 
 
+def of_interims(arm: Arm) -> tuple[Finding, ...]:
+    """What lowered the standing at the looks after which it went on, as far as they are open."""
+    return tuple(
+        Finding(check, f"At look {made.look}: {text}")
+        for made in arm.analyses
+        for check, text in zip(made.checks or (), made.warnings, strict=False)
+        if not made.ends and check in CHECKS and CHECKS[check].leaves
+    )
+
+
 @once_per_state
 def _every(state: State) -> dict[str, tuple[Finding, ...]]:
     return {arm.name: _findings(state, arm) for arm in state.ended}
@@ -41,7 +51,10 @@ def _every(state: State) -> dict[str, tuple[Finding, ...]]:
 def _findings(state: State, arm: EndedArm) -> tuple[Finding, ...]:
     made = arm.analysis
     if made.checks is not None:
-        return tuple(map(Finding, made.checks, made.warnings))
+        own = map(Finding, made.checks, made.warnings)
+        earlier = (f for f in of_interims(arm) if f.check == OFF_PLAN or f.check not in made.checks)
+        # A harmful arm that waited can have become a discovery since.
+        return (*(f for f in own if f.check != HARM_SIGNAL or not made.rejected), *earlier)
     case = Case.of(state, arm, arm.ending.record.at.date())
     result = as_recorded(state.design.method, made, case.test)
     case = replace(case, result=result, rejected=made.rejected)

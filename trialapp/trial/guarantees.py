@@ -1,6 +1,7 @@
 """What a procedure guarantees in a trial, given its design and all that has happened in it.
 
-Nothing blinded goes into it, so every reader gets the same verdict.
+Nothing blinded goes into the open view's. It differs from the closed one only by what checks found
+at the looks of arms that are still running.
 """
 
 from collections import defaultdict
@@ -13,7 +14,8 @@ from trialapp.online.guarantee import Guarantee, Setting, Standing, guarantee
 from trialapp.trial import evidence, findings
 from trialapp.trial.decision_checks import CHECKS, EASED
 from trialapp.trial.evidence import Source
-from trialapp.trial.ledger.events import Analysis, DesignRevised
+from trialapp.trial.ledger.analyses import Analysis
+from trialapp.trial.ledger.events import DesignRevised
 from trialapp.trial.ledger.state import State, once_per_state
 
 _NAMED = 6
@@ -28,10 +30,11 @@ def trial_guarantee(state: State, rule: Rule | None = None) -> Guarantee:
 def setting(state: State) -> Setting:
     """What a proof may assume of this trial's tests."""
     design = state.design
-    test, tested = design.method.test, [arm for arm in state.ended if not arm.stopped]
+    test = design.method.test
+    tested = [made for arm in state.arms.values() for made in arm.analyses if made.tested]
     known = test.setting(design.sided)
-    supplied = not test.computed or any(arm.analysis.test == SUPPLIED.name for arm in tested)
-    sharing = any(evidence.uses_shared_controls(arm.analysis) for arm in tested)
+    supplied = not test.computed or any(made.test == SUPPLIED.name for made in tested)
+    sharing = any(map(evidence.uses_shared_controls, tested))
     if design.separate_controls and not sharing:
         known = replace(known, dependence="independent")
     elif supplied:
@@ -54,6 +57,8 @@ def setting(state: State) -> Setting:
             name in state.arms for name in (state.control, *(a.control for a in arms))
         ),
         stopped=any(arm.stopped and arm.has_data for arm in arms),
+        spending=design.spending,
+        normal=known.normal and not supplied,
         assumed=tuple(sentence for sentence, holds in assumed.items() if holds),
         doubts=tuple(causes["simulation"]),
         broken=tuple(causes["none"]),
@@ -68,9 +73,9 @@ def revised_with_outcomes(state: State) -> bool:
 def _causes(state: State) -> dict[Standing, list[str]]:
     """A sentence for each check that has lowered the standing, by the standing that it leaves."""
     arms: dict[str, dict[str, None]] = defaultdict(dict)
-    for ended in state.ended:
-        for finding in findings.of(state, ended):
-            arms[finding.check][ended.name] = None
+    for arm in (*state.ended, *state.queue):
+        for finding in findings.of(state, arm) or findings.of_interims(arm):
+            arms[finding.check][arm.name] = None
     # The level has risen already, so this one does not wait for the decision.
     arms[EASED] |= dict.fromkeys(arm.name for arm in state.queue if arm.eased_from)
     found = defaultdict(list)

@@ -5,28 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trialapp.arrays import Floats
 from trialapp.online import Rule, engine
-from trialapp.online.engine import Overlap
+from trialapp.online.meetings import Test
+from trialapp.trial import board
 from trialapp.trial.evidence import gather, lag
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.events import Schedule
 from trialapp.trial.ledger.state import State
+from trialapp.trial.looking import sole_path
+from trialapp.trial.replay import overlap, p_values
 
 _FEW_SLOTS = 3
-
-
-def p_values(state: State) -> Floats:
-    """The p-value of each slot taken."""
-    return np.array([state.arms[slot.arm].analysis.p_value for slot in state.slots], np.float64)
-
-
-def overlap(state: State, batches: Sequence[int] = (), lags: Sequence[int] = ()) -> Overlap:
-    """The batch numbers and the lags of the slots taken, followed by these."""
-    return Overlap(
-        np.array([*(slot.step for slot in state.slots), *batches], dtype=np.int64),
-        np.array([*(slot.lag for slot in state.slots), *lags], dtype=np.int64),
-    )
 
 
 def lags_ahead(state: State, count: int) -> list[int]:
@@ -34,7 +23,7 @@ def lags_ahead(state: State, count: int) -> list[int]:
 
     Where arms have a control in common, each is taken to share it with the coming tests before it.
     """
-    queue = state.queue[:count]
+    queue = state.unslotted[:count]
     unknown = Arm(name="", control=state.control, schedule=Schedule())
     now = [lag(state, arm, gather(state, arm)) for arm in (*queue, unknown)]
     sharing = state.design.has_outcomes and not state.design.separate_controls
@@ -49,8 +38,18 @@ def continued(
     together: bool = False,
     lags: Sequence[int] | None = None,
 ) -> tuple[list[float], list[bool]]:
-    """The levels and decisions of further tests with these p-values; ``together`` is a batch."""
+    """The levels and decisions of further tests with these p-values; ``together`` is a batch.
+
+    They take new slots. With looks, each is its arm's only analysis, so its level is the arm level.
+    """
     rule, done = rule or state.rule, len(state.slots)
+    if state.design.looks or (rule.entry.waits and state.overlapping):
+        engine.check_bound(rule, done + len(p))
+        now, path = board.of(state, rule), sole_path(state.design)
+        tests = [Test(done + i, x, path) for i, x in enumerate(p, 1)]
+        steps = [tests] if together else [[test] for test in tests]
+        met = [found[test.slot] for step in steps if (found := now.meet(step)) for test in step]
+        return [verdict.level for verdict in met], [verdict.rejected for verdict in met]
     if lags is None:
         lags = lags_ahead(state, len(p)) if rule.entry.takes_lags else ()
     ahead = overlap(state, [-1 if together else -1 - i for i in range(len(p))], lags)
@@ -105,16 +104,18 @@ def lag_warning(state: State, count: int = 1) -> str | None:
 
 def budget_warning(state: State) -> str | None:
     """A warning once the slots run low or out, or the running arms outnumber them."""
-    left, bound, running = state.slots_left, state.rule.current_bound, len(state.queue)
+    left, bound, running = state.slots_left, state.rule.current_bound, len(state.unslotted)
     if left is None or bound is None:
         return None
     if left == 0:
         stranded = f" {running:,} registered arm(s) cannot be decided." if running else ""
-        return f"All {bound:,} slots are used, so no further arm can be tested.{stranded}"
+        finish = " Arms that have had a look can finish." * (len(state.queue) > running)
+        return f"All {bound:,} slots are used, so no further arm can be tested.{finish}{stranded}"
     remedy = "If more arms may come, raise N before the last slot is used: afterwards is too late."
     slots = "1 slot is" if left == 1 else f"{left:,} slots are"
     if running > left:
-        return f"{running:,} arms are running, but only {slots} left. {remedy}"
+        arms = "arms have had no look yet" if state.design.looks else "arms are running"
+        return f"{running:,} {arms}, but only {slots} left. {remedy}"
     if state.slots and left <= max(_FEW_SLOTS, bound // 5):
         return f"Only {slots} left of N = {bound:,}. {remedy}"
     return None

@@ -12,8 +12,8 @@ from trialapp.endpoints import Method, Patients, Values
 from trialapp.endpoints.cohorts import by_day
 from trialapp.endpoints.patients import YES_OR_NO
 from trialapp.errors import TrialError
+from trialapp.trial.ledger.analyses import Window
 from trialapp.trial.ledger.arms import Entry
-from trialapp.trial.ledger.events import Window
 from trialapp.trial.ledger.state import State
 
 _EPOCH = date(1970, 1, 1).toordinal()

@@ -7,7 +7,9 @@ from functools import lru_cache
 
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import chain, kept_rows
-from trialapp.trial.ledger.events import ArmsDecided, Decision, PatientsRecorded, Record
+from trialapp.trial.ledger.analyses import Decision
+from trialapp.trial.ledger.design import Stored
+from trialapp.trial.ledger.events import ArmsDecided, PatientsRecorded, Record
 from trialapp.trial.ledger.state import State, fold
 from trialapp.trial.rules import deciding
 
@@ -25,6 +27,7 @@ class Verification:
     decisions: int
     fingerprint: str | None
     problems: tuple[str, ...]
+    looks: int = 0  # after which their arms went on
 
     @property
     def ok(self) -> bool:
@@ -64,7 +67,8 @@ def verify(
         return Verification(len(lines), 0, None, (str(error),))
     if wanted:
         problems += _match(records, *wanted)
-    return Verification(len(records), len(state.ended), state.fingerprint, tuple(problems))
+    looks = sum(arm.looks_taken for arm in state.arms.values())
+    return Verification(len(records), len(state.ended), state.fingerprint, tuple(problems), looks)
 
 
 def _parse(fingerprint: str) -> tuple[int, str]:
@@ -90,35 +94,50 @@ def _match(records: list[Record], count: int, digest: str) -> list[str]:
 
 def _recompute(state: State, position: int, event: ArmsDecided) -> list[str]:
     arms = [decision.arm for decision in event.decisions]
+    final = [decision.arm for decision in event.decisions if not decision.is_interim]
     try:
         if [decision.recommendation for decision in event.decisions] == ["stopped"]:
             again = deciding.stop(state, arms[0], event.reason)
         else:
-            again = deciding.decide(state, arms, batch=event.batch, reason=event.reason)
+            again = deciding.decide(
+                state, arms, final=final, batch=event.batch, reason=event.reason
+            )
     except TrialError as error:
         return [f"Event {position}: the decision cannot be recomputed. {error}"]
+    if not isinstance(again, ArmsDecided):
+        return [f"Event {position}: the decision cannot be recomputed. Its arm had ended."]
     tolerance = _FITTED if state.design.method.test.on_rows else _TOLERANCE
     # The values stay out of the message, which a blinded reader may see.
-    return [
+    found = [
         f"Event {position}: decision {recorded.order} ({recorded.arm}) does not follow from the "
         f"events before it; it differs in {', '.join(fields)}."
         for recorded, recomputed in zip(event.decisions, again.decisions, strict=True)
         if (fields := _differences(recorded, recomputed, tolerance))
     ]
+    if not _same("waits", event.waits, again.waits, tolerance):
+        found.append(f"Event {position}: what it brought the waiting arms does not follow.")
+    return found
 
 
 def _differences(recorded: Decision, recomputed: Decision, tolerance: float) -> list[str]:
-    def same(field: str, a: object, b: object) -> bool:
-        if isinstance(a, float) and isinstance(b, float):
-            # A difference or an interval's end can cancel to nearly 0; a p-value cannot.
-            floor = 0 if field in ("p_value", "level") else 1e-12
-            return math.isclose(a, b, rel_tol=tolerance, abs_tol=floor)
-        return a == b
-
     return [
         field
         for field, value in recorded
-        if field not in _WORDING and not (field in _SINCE_FORMAT_2 and recorded.checks is None)
+        if not (field in _SINCE_FORMAT_2 and recorded.checks is None)
         if not (field == "scale" and value is None)  # before format 4
-        if not same(field, value, getattr(recomputed, field))
+        if not _same(field, value, getattr(recomputed, field), tolerance)
     ]
+
+
+def _same(field: str, a: object, b: object, tolerance: float) -> bool:
+    if isinstance(a, float) and isinstance(b, float):
+        # A difference or an interval's end can cancel to nearly 0; a p-value cannot.
+        floor = 0 if field in ("p_value", "level") else 1e-12
+        return math.isclose(a, b, rel_tol=tolerance, abs_tol=floor)
+    if field in _WORDING or a == b:
+        return True
+    if isinstance(a, Stored) and type(a) is type(b):
+        return all(_same(name, value, getattr(b, name), tolerance) for name, value in a)
+    if isinstance(a, tuple) and isinstance(b, tuple) and len(a) == len(b):
+        return all(_same(field, *pair, tolerance) for pair in zip(a, b, strict=True))
+    return False

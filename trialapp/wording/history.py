@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from trialapp import figures
 from trialapp.endpoints import Endpoint
-from trialapp.trial import Design, Entry, State, findings
-from trialapp.trial.decision_checks import EARLY
+from trialapp.trial import Design, EndedArm, Entry, State, findings
+from trialapp.trial.decision_checks import EARLY, OFF_PLAN
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.analyses import WAITING, Decision, Wait
 from trialapp.trial.ledger.design import SETTINGS
-from trialapp.wording import results, sentences, verdicts
+from trialapp.wording import results, sentences, sequential, verdicts
 
 _WITHHELD = {
     "outcomes_recorded": "Entered outcomes for {}",
@@ -20,6 +21,7 @@ _WITHHELD = {
     "file_imported": "Imported a file",
     "scenario_saved": "Saved a closed what-if",
 }
+_HOPELESS = "No later analysis could now lift it."
 _ALWAYS_DEPARTS: dict[type, str] = {
     ev.DesignRevised: "Design revised",
     ev.ControlChanged: "Control changed",
@@ -40,7 +42,14 @@ class Happening(NamedTuple):
 
 
 def history(state: State) -> list[Happening]:
-    return [happening(state, record, departure(state, record)) for record in state.records]
+    """A line for each record, and after a meeting's one for each wait that it settled."""
+    found = []
+    for record in state.records:
+        found.append(happening(state, record, departure(state, record)))
+        if isinstance(record.event, ev.ArmsDecided):
+            settled = (wait for wait in record.event.waits if wait.recommendation != WAITING)
+            found += (Happening(record, _settled(state, record, w), None, None) for w in settled)
+    return found
 
 
 def happening(state: State, record: ev.Record, kind: str | None) -> Happening:
@@ -64,13 +73,16 @@ def departure(state: State, record: ev.Record) -> str | None:
                 " corrected" if event.reason else " supplied"
             )
         case ev.ArmsDecided():
-            arms = [state.arm(decision.arm) for decision in event.decisions]
+            arms = [state.arm(made.arm) for made in event.decisions if made.ends]
             kinds = {
                 "arm stopped": any(arm.stopped for arm in arms),
                 "out of order": event.passed_over,
                 "tested early": any(findings.fired(state, arm, EARLY) for arm in arms),
+                "off plan": any(OFF_PLAN in (made.checks or ()) for made in event.decisions),
             }
             return ", ".join(kind for kind in kinds if kinds[kind]).capitalize() or None
+        case ev.WaitsEnded(arm=str()):
+            return "Arm stopped"
     return _ALWAYS_DEPARTS.get(type(event))
 
 
@@ -128,6 +140,11 @@ def _describe(state: State, record: ev.Record) -> str:
             p, what = results.supplied(event), results.kind(event)
             again = " (replaces an earlier p-value)" if event.reason else ""
             named = f"an estimate, the {p}," if event.estimate else f"the {what} {p}"
+            named += (
+                f" at {sequential.share(event.fraction)} of the information"
+                if event.fraction
+                else ""
+            )
             return f"Supplied {named} for {event.arm}. Source: {event.source}{again}"
         case ev.PValueRetracted():
             return f"Retracted the p-value of {event.arm}."
@@ -139,8 +156,12 @@ def _describe(state: State, record: ev.Record) -> str:
         case ev.ArmsDecided():
             return _decided(state, event)
         case ev.BoundAmended():
-            after = figures.count(event.after, "decision")
+            after = figures.count(event.after, "slot" if state.design.looks else "decision")
             return f"Amended N from {event.previous:,} to {event.bound:,} after {after}."
+        case ev.WaitsEnded():
+            stopped = [f"Stopped {event.arm}, which waits no longer."] * bool(event.arm)
+            lapsed = (f"{arm}: stop for futility. {_HOPELESS}" for arm in event.lapsed)
+            return " ".join((*stopped, *lapsed))
         case ev.NoteAdded():
             return f"Noted on {event.arm or 'the trial'}: {event.text}"
         case ev.FileImported():
@@ -173,15 +194,42 @@ def _shows(state: State, record: ev.Record) -> bool:
 
 def _decided(state: State, event: ev.ArmsDecided) -> str:
     said = [f"Tested the batch {event.batch}."] if event.batch else []
-    for decision in event.decisions:
-        arm = state.arm(decision.arm)
-        harm, status = findings.harm_signal(state, arm), results.status(state, arm)
-        verdict = verdicts.verdict(state.design, decision, decision.recommendation, harm=harm)
-        said.append(f"Decision {decision.order}, {decision.arm}: {status}. {verdict}")
-        said += [text for check, text in findings.of(state, arm) if check == EARLY]
+    made = {decision.arm: decision for decision in event.decisions}
+    for name, _ in event.slots:
+        closed = f"Took an interim look at {name}, which goes on (details blinded)."
+        said += _analysed(state, made[name]) if name in made else [closed]
     if event.passed_over:
         said.append(f"{event.passed_over} was next in the planned order.")
     return " ".join(said)
+
+
+def _analysed(state: State, made: Decision) -> list[str]:
+    arm, harm, status = state.arm(made.arm), made.harm_signal, made.recommendation
+    found = own = list(zip(made.checks or (), made.warnings, strict=False))
+    if made.ends and arm.ending and not arm.ending.settled:  # with what has been found since
+        harm, found = findings.harm_signal(state, arm), list(findings.of(state, arm))
+        shown = results.status(state, arm)
+    else:
+        shown = f"harm signal ({status})" if harm else status
+    label = f"Decision {made.order}, {made.arm}"
+    if state.design.looks:
+        label = f"{made.arm} (slot {made.order}), {sequential.which(made)}"
+    told = [text for check, text in found if check == EARLY]
+    told += (text for check, text in own if check == OFF_PLAN)
+    return [f"{label}: {shown}. {verdicts.verdict(state.design, made, status, harm=harm)}", *told]
+
+
+def _settled(state: State, record: ev.Record, wait: Wait) -> str:
+    arm = state.arm(wait.arm)
+    assert isinstance(arm, EndedArm)
+    if not arm.analysis.rejected:
+        return f"{wait.arm}: stop for futility. It waited, and {sequential.why_over(state, arm)}."
+    late = "Late graduation" if arm.graduated else f"Late discovery ({arm.standing})"
+    p, level = results.p_and_level(wait.corrected or arm.analysis.p_value, wait.level)
+    return (
+        f"{late} of {wait.arm}, brought by {sequential.cause(state, record)}: its "
+        f"{'corrected ' * bool(wait.corrected)}p-value of {p} now meets its level of {level}."
+    )
 
 
 def _value(design: Design, name: str) -> str:
@@ -189,7 +237,7 @@ def _value(design: Design, name: str) -> str:
     if name == "sequence":
         return sentences.sequence_name(value)
     if isinstance(value, tuple):
-        return ", ".join(value) or "none"
+        return ", ".join(v if isinstance(v, str) else f"{v:.4g}" for v in value) or "none"
     return "none" if value is None else str(value)
 
 
@@ -207,5 +255,6 @@ def _changes(old: Design, new: Design) -> str:
 def _plan(schedule: ev.Schedule) -> str:
     dates = ", ".join(f"{name} {day}" for name, day in schedule.dates.items()) or "no dates"
     size = schedule.size and figures.count(schedule.size, "patient")
+    events = schedule.target_events and figures.count(schedule.target_events, "event")
     eligible = schedule.eligible and f"eligibility by {schedule.eligible}"
-    return ", ".join(part for part in (dates, size, eligible) if isinstance(part, str))
+    return ", ".join(part for part in (dates, size, events, eligible) if isinstance(part, str))

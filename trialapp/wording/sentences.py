@@ -11,6 +11,7 @@ from trialapp.online import PARAMETER_HELP
 from trialapp.trial import Analysis, Design, State, levels
 from trialapp.trial.evidence import Evidence
 from trialapp.trial.ledger.events import NoteAdded
+from trialapp.wording import sequential
 
 INTERVALS = "Intervals are 95%, and not adjusted for multiplicity."
 STRATIFY = (
@@ -27,7 +28,7 @@ _LEFT_OUT = {
 TERMS = {
     "level": "The threshold for one arm: its p-value must be at or below it. It is set by the "
     "earlier decisions alone.",
-    "slot": "Each decided arm uses one slot. The bound N is the number of slots.",
+    "slot": "An arm takes a slot at its first analysis. The bound N is the number of slots.",
     "discovery": "An arm whose p-value met its level.",
     "budget": "The share of the procedure's sequence that belongs to the slots left. Error that "
     "a procedure earns or saves comes on top, and shows in the next level.",
@@ -178,8 +179,10 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
         "bound": ("Bound N", ", amended to ".join(f"{n:,}" if n else "none" for n in bounds)),
         "sequence": ("Sequence", sequence_name(rule.sequence)),
         **{name: (name, _number(getattr(rule, name))) for name in PARAMETER_HELP},
+        **sequential.design_rows(design),
         "arm_size": ("Largest arm planned", _number(design.arm_size)),
         "control_size": ("Largest control planned", _number(design.control_size)),
+        "target_events": ("Events planned for an arm", _number(design.target_events)),
     }
     return [
         (label, value, "chosen" if name in design.chosen else "default")

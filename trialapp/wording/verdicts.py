@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from trialapp.trial import Analysis, Arm, Design, State, corrections, findings
+from trialapp.trial import Analysis, Arm, Design, EndedArm, State, corrections, findings
 from trialapp.trial.analysing import scale_of
-from trialapp.trial.ledger.events import HARM_SIGNAL
-from trialapp.wording import results
+from trialapp.trial.ledger.analyses import HARM_SIGNAL, MAY_STOP, WAITING
+from trialapp.wording import results, sequential
 from trialapp.wording.sentences import control_name, margin
 
 
@@ -31,11 +31,13 @@ def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool)
     if harm:
         lead = f"Worse than {control}{data}, with its whole 95% interval on the harmful side. "
         data = ""
-    if recommendation == "stopped":
+    if not found.tested:
         return f"{lead}Stopped without a test{data}, which counts as p = 1."
     if not found.rejected:
-        opening = "It missed its level" if harm else f"Not shown to be {claim}{data}"
-        return f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
+        yet = " yet" * (recommendation == WAITING or found.is_interim)
+        opening = "It missed its level" if harm else f"Not{yet} shown to be {claim}{data}"
+        said = f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
+        return said + " It is past the futility threshold." * (recommendation == MAY_STOP)
     finding = {
         "graduate": f"{graduated}{data}",
         "stop for harm": f"Worse than {control}{data}",
@@ -62,15 +64,19 @@ def _data(design: Design, found: Analysis) -> str:
 
 def why(state: State, arm: Arm) -> str:
     """The sentence for an arm's standing. A running arm's tells no outcome."""
-    if arm.ending:
+    if isinstance(arm, EndedArm):
         harm = findings.harm_signal(state, arm)
-        said = verdict(state.design, arm.analysis, arm.standing, harm=harm)
+        own = verdict(state.design, arm.analysis, arm.standing, harm=harm)
+        more = sequential.early_end(state.design, arm), sequential.wait(state, arm)
+        said = " ".join(filter(None, (own, *more)))
         if arm.name in corrections.review(state).overturned:
             return f"Corrected data would give another result. As recorded: {said}"
         return f"{said} Reason: {arm.ending.reason}" if arm.stopped else said
     if arm.withdrawn:
         return "Withdrawn before it had any outcome, so it used no slot."
     planned = arm.schedule.analysis and f" Its analysis is planned for {arm.schedule.analysis}."
+    if arm.looks_taken:
+        return sequential.going_on(state, arm) + (planned or "").replace("Its", "Its final")
     return f"Not yet tested against {arm.control}.{planned or ''}"
 
 

@@ -105,7 +105,7 @@ def test_a_batch_needs_a_name_room_and_lond(new_trial):
         batch_trial(new_trial).decide_batch(["A", "B"])
     with pytest.raises(TrialError, match="past the bound N = 2"):
         batch_trial(new_trial, bound=2).decide_batch(["A", "B", "C"], name="Spring")
-    with pytest.raises(TrialError, match="only LOND takes a batch"):
+    with pytest.raises(TrialError, match="only LOND and Online BH take a batch"):
         batch_trial(new_trial, procedure="saffron").decide_batch(["A", "B"], name="Spring")
 
 

@@ -40,7 +40,7 @@ def _running(state: State) -> Table:
 
 def _controls(state: State) -> Table:
     """A graduated arm that goes on enrolling is listed too, since it may become the control."""
-    last, pool = state.last_analysis, state.endpoint.pool
+    last, pool = state.last_ending, state.endpoint.pool
     graduated = (arm.name for arm in state.arms.values() if arm.graduated)
     rows, values = [], []
     for name in dict.fromkeys([*state.controls, *graduated]):

@@ -92,7 +92,7 @@ def _in_lines(figure: str) -> str:
 
 
 def _circumstances(state: State, arm: EndedArm) -> str:
-    schedule, found, (_, record, batch, reason) = arm.schedule, arm.analysis, arm.ending
+    schedule, found, (_, record, batch, reason) = arm.schedule, arm.analysis, arm.ending[:4]
     enrolment = figures.span(schedule.opened, schedule.closed)
     said = (
         enrolment and f"Enrolment {enrolment}.",

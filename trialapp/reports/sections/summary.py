@@ -7,7 +7,7 @@ from functools import partial
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
 from trialapp.trial import Arm, State, corrections
-from trialapp.trial.ledger.events import Recommendation
+from trialapp.trial.ledger.analyses import Recommendation
 from trialapp.wording import alerts, results, sentences, verdicts
 
 _LINES = 34  # of alerts and of the table of arms, that fit on the first page

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from trialapp.endpoints import Cohort, MissingOn, Patients
 from trialapp.online import Rule
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.analyses import WAITING, Decision, Recommendation, Window
 from trialapp.trial.ledger.kept_rows import Kept
 
 
@@ -29,7 +30,7 @@ class Entry:
     missing_on: MissingOn = ()
     mixed: bool = False
     rows: Kept | None = None
-    span: ev.Window = (None, None)
+    span: Window = (None, None)
     tested: bool = False
     until: int | None = None
     patients: Patients | None = field(default=None, compare=False, repr=False)
@@ -60,12 +61,19 @@ class Slot(NamedTuple):
 
 
 class Ending(NamedTuple):
-    """How an arm ended, in which event, and that event's batch and reason if it had them."""
+    """How an arm ended, in which event, and that event's batch and reason if it had them.
 
-    recommendation: ev.Recommendation
+    ``number`` arms had ended by then, its own batch's too. If it waited, the event that ``settled``
+    its recommendation came when ``settled_at`` had.
+    """
+
+    recommendation: Recommendation
     record: ev.Record
     batch: str | None
     reason: str | None
+    number: int
+    settled: ev.Record | None = None
+    settled_at: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +82,8 @@ class Arm:
 
     ``outdated`` says that outcomes which it had when its p-value was supplied have since changed.
     ``eased_from`` is the rule before a change of N that raised its level once it had data.
+    ``looks_taken`` counts the interims after which it went on, which is open; the open view has
+    its ``analyses`` only once it has ended. A look has ``spent`` the result that was supplied.
     """
 
     name: str
@@ -85,14 +95,16 @@ class Arm:
     outdated: bool = False
     eased_from: Rule | None = None
     withdrawn: bool = False
-    analyses: tuple[ev.Analysis, ...] = ()
+    analyses: tuple[Decision, ...] = ()
+    looks_taken: int = 0
+    spent: bool = False
     slot: Slot | None = None
     ending: Ending | None = None
     rechecked: ev.Rechecked | None = None
 
     @property
-    def analysis(self) -> ev.Analysis:
-        """The latest, of an arm that has a slot."""
+    def analysis(self) -> Decision:
+        """The latest. That of an arm that waited has its level and result as things stand."""
         return self.analyses[-1]
 
     @property
@@ -106,7 +118,12 @@ class Arm:
     @property
     def stopped(self) -> bool:
         """Whether it ended without a test."""
-        return self.standing == "stopped"
+        return self.ending is not None and not self.analysis.tested
+
+    @property
+    def waits(self) -> bool:
+        """Whether later discoveries can still lift it."""
+        return self.standing == WAITING
 
     @property
     def standing(self) -> str:
@@ -118,6 +135,11 @@ class Arm:
 class EndedArm(Arm):
     slot: Slot
     ending: Ending
+
+    @property
+    def rejected_at(self) -> int | None:
+        """How many arms had ended when it became a discovery."""
+        return (self.ending.settled_at or self.ending.number) if self.analysis.rejected else None
 
 
 def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from trialapp.endpoints import Cohort
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.arms import Entry
+from trialapp.trial.ledger.analyses import GOES_ON, Decision
+from trialapp.trial.ledger.arms import Arm, Entry
 from trialapp.trial.ledger.state import State, fold, once_per_state
 
 Entered = ev.OutcomesRecorded | ev.OutcomesCorrected
@@ -35,7 +36,8 @@ def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.
     if opening is None:  # even its kind or its arm might tell a result
         return replace(record, event=ev.Withheld())
     if part := opening(state, event, position):
-        return record if part is event else replace(record, event=part, partial=True)
+        partial = not isinstance(event, ev.ArmsDecided)
+        return record if part is event else replace(record, event=part, partial=partial)
     kind, root = event.kind, None
     if isinstance(event, ev.OutcomesCorrected):
         first = earlier[state.entries[position].root - 1]
@@ -68,7 +70,7 @@ def _open_outcomes(state: State, event: Entered, position: int) -> Entered | Non
     def brings_patients(old: Entry, new: Entry) -> bool:
         return new.n > old.n and (arm.name in state.controls or (arm.graduated and new.mixed))
 
-    is_open = arm.ending and _mends(state, entry, state.last_analysis, brings_patients)
+    is_open = arm.ending and _mends(state, entry, state.last_ending, brings_patients)
     return event if is_open else None
 
 
@@ -123,7 +125,7 @@ def _uses(state: State) -> _Uses:
 
 def _last_uses(state: State, control: str, days: list[date]) -> dict[date | None, int]:
     latest, last = 0, [0] * len(days)
-    for arm in state.ended:
+    for arm in state.in_time:
         whole = not (arm.analysis.own_comparator or arm.analysis.eligible)
         if arm.control == control and arm.analysis.control_n and whole:
             (start, end), latest = arm.analysis.window, arm.ending.record.position
@@ -161,6 +163,26 @@ def _open_recheck(state: State, event: ev.Rechecked, position: int) -> ev.Rechec
     return ev.Rechecked(arm=event.arm, changed=event.changed, problem=STILL_BLINDED)
 
 
+def _open_meeting(state: State, event: ev.ArmsDecided, position: int) -> ev.ArmsDecided:
+    """An arm's looks open when it ends. The reason may speak of any of the arms, so it waits for
+    them all."""
+    ended = [(made, arm) for made in event.decisions if (arm := state.arm(made.arm)).ending]
+    shown = tuple(_without_advice(made, arm) for made, arm in ended)
+    names = {made.arm for made in shown}
+    if closed := tuple(pair for pair in event.slots if pair[0] not in names):
+        kept = {name: getattr(event, name) for name in ("batch", "passed_over", "waits")}
+        return ev.ArmsDecidedInPart(decisions=shown, closed=closed, reason=None, **kept)
+    return event if shown == event.decisions else event.model_copy(update={"decisions": shown})
+
+
+def _without_advice(made: Decision, arm: Arm) -> Decision:
+    """Futility advice is open only where a stop followed it."""
+    if made.ends or made.sequential is None or (arm.stopped and made.look == arm.looks_taken):
+        return made
+    sequential = made.sequential.model_copy(update={"conditional_power": None})
+    return made.model_copy(update={"recommendation": GOES_ON, "sequential": sequential})
+
+
 # For each kind of event: the part of this one that the open view has, given the whole state and the
 # event's position. With none, the view has its kind and its arm. Of a kind not here it has nothing.
 OPEN: dict[type, Callable[[State, Any, int], Any]] = {
@@ -177,7 +199,9 @@ OPEN: dict[type, Callable[[State, Any, int], Any]] = {
     ev.PValueRetracted: _once_ended,
     ev.ControlChanged: _whole,
     ev.ArmWithdrawn: _whole,
-    ev.ArmsDecided: _whole,
+    ev.ArmsDecided: _open_meeting,
+    ev.ArmsDecidedInPart: _open_meeting,
+    ev.WaitsEnded: _whole,
     ev.BoundAmended: _whole,
     ev.NoteAdded: _whole,
     ev.FileImported: lambda *_: None,  # a small file can be guessed from its hash

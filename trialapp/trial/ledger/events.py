@@ -6,103 +6,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, JsonValue
 
-from trialapp.endpoints import Cohort, Curves, Estimate, Group, MissingOn
-from trialapp.trial.ledger.design import Design, Stored
+from trialapp.endpoints import Cohort, Estimate, Group, MissingOn
+from trialapp.trial.ledger.analyses import Decision, Direction, Wait, Window
+from trialapp.trial.ledger.design import IF_SET, IF_USED, Design, Stored
 from trialapp.trial.ledger.kept_rows import Kept
-
-Recommendation = Literal["graduate", "stop for harm", "significant", "stop for futility", "stopped"]
-Direction = Literal["better", "worse"]
-# A first and a last day, both included. In a window, None is no limit.
-Window = tuple[date | None, date | None]
-HARM_SIGNAL = "harm signal"
-
-# Marks a field that is stored only where it is used.
-IF_USED = Field(exclude_if=lambda value: not value, repr=False)
-# An endpoint's further figures: see `Group`.
-More = Annotated[dict[str, int | float] | None, IF_USED]
-
-
-class Analysis(Stored):
-    """One test of an arm, with all that it used. It is shown from this record ever after.
-
-    Format 1 lacks the fields from ``direction`` to ``checks``, and format 3 those from ``scale``.
-    """
-
-    arm: str
-    n: int | None
-    events: int | None
-    mean: float | None
-    sd: float | None
-    control_n: int | None
-    control_events: int | None
-    control_mean: float | None
-    control_sd: float | None
-    estimate: float | None
-    ci_low: float | None
-    ci_high: float | None
-    p_value: float
-    level: float
-    rejected: bool
-    test: str  # the test that was run, "supplied", or "none" for a stop
-    p_below: bool  # the p-value was supplied as "<p_value"
-    p_source: str | None
-    control: str
-    own_comparator: bool
-    window: Window  # the control's enrolment days that counted
-    control_left_out: int
-    control_undated: int
-    missing: int  # the arm's patients with no outcome
-    warnings: tuple[str, ...]
-    software: str
-    direction: Direction | None = None  # as supplied with the p-value
-    control_missing: int | None = None
-    control_enrolled: Window | None = None  # when the controls that were used really enrolled
-    checks: tuple[str, ...] | None = None  # for each warning, the check that gave it
-    more: More = None
-    control_more: More = None
-    scale: str | None = None  # the key of the estimate's
-    unadjusted: Annotated[bool, IF_USED] = False  # a stopped arm's, whose model was refused
-    supplied_estimate: Annotated[Estimate | None, IF_USED] = None
-    from_rows: Annotated[bool, IF_USED] = False
-    enrolled: Annotated[Window | None, IF_USED] = None  # the arm's days, where only its rows tell
-    periods: Annotated[tuple[date, ...], IF_USED] = ()  # the days on which a new stratum began
-    eligible: Annotated[str | None, IF_USED] = None  # the column that said who was
-    ineligible: Annotated[int, IF_USED] = 0
-    control_ineligible: Annotated[int, IF_USED] = 0
-    curves: Annotated[Curves | None, IF_USED] = None
-
-    @property
-    def crude(self) -> bool:
-        """Whether its estimate is not that of the analysis which was planned or supplied."""
-        return self.unadjusted or (self.p_source is not None and self.supplied_estimate is None)
-
-    @property
-    def group(self) -> Group | None:
-        """The arm's data."""
-        return Group(self.n, self.events, self.mean, self.sd, more=self.more) if self.n else None
-
-    @property
-    def control_group(self) -> Group | None:
-        common = self.control_events, self.control_mean, self.control_sd
-        return Group(self.control_n, *common, more=self.control_more) if self.control_n else None
-
-
-class Decision(Analysis):
-    """An analysis that took slot number ``order`` and ended its arm. `State` keeps those apart."""
-
-    order: int
-    lag: int
-    recommendation: Recommendation
-
-    @property
-    def harm_signal(self) -> bool:
-        """As recorded. For readers there is `findings.harm_signal`, which covers format 1 too."""
-        return HARM_SIGNAL in (self.checks or ())
-
-    @property
-    def overturned(self) -> bool:
-        """A record holds no later correction. `Trial.decisions` tells how things stand since."""
-        return False
 
 
 class TrialCreated(Stored):
@@ -120,13 +27,14 @@ class DesignRevised(Stored):
 
 class Schedule(Stored):
     """An arm's plan: the dates of its first and last enrolment and of its analysis, and its
-    number of patients with an outcome, and the column that says who is eligible for it."""
+    number of patients with an outcome or of events, and the column that says who is eligible."""
 
     opened: date | None = None
     closed: date | None = None
     analysis: date | None = None
     size: int | None = None
     eligible: Annotated[str | None, Field(exclude_if=lambda name: not name)] = None
+    target_events: Annotated[int | None, IF_SET] = None
 
     @property
     def dates(self) -> dict[str, date]:
@@ -224,7 +132,7 @@ class Rechecked(Stored):
 
 class PValueSupplied(Stored):
     """With a ``reason``, it takes the place of an earlier one. With an ``estimate``, it is that
-    one's p-value."""
+    one's p-value. ``fraction`` is how much of the planned information it rests on."""
 
     kind: Literal["p_value_supplied"] = "p_value_supplied"
     arm: str
@@ -234,6 +142,7 @@ class PValueSupplied(Stored):
     reason: str | None
     direction: Direction | None = None
     estimate: Annotated[Estimate | None, Field(exclude_if=lambda given: not given)] = None
+    fraction: Annotated[float | None, IF_SET] = None
 
 
 class PValueRetracted(Stored):
@@ -256,13 +165,43 @@ class ArmWithdrawn(Stored):
 
 
 class ArmsDecided(Stored):
-    """A decision, a batch's, or a stop. ``passed_over`` is another arm that was next in order."""
+    """A decision or a look, a batch's, or a stop, with what it brought the arms that ``waits`` has.
+
+    ``passed_over`` is another arm that was next in order.
+    """
 
     kind: Literal["arms_decided"] = "arms_decided"
     decisions: tuple[Decision, ...]
     batch: str | None
     passed_over: str | None
     reason: str | None
+    waits: Annotated[tuple[Wait, ...], IF_USED] = ()
+
+    @property
+    def slots(self) -> list[tuple[str, int]]:
+        """Each arm that was analysed, with its slot's number, in that order."""
+        return [(decision.arm, decision.order) for decision in self.decisions]
+
+
+class ArmsDecidedInPart(ArmsDecided):
+    """In the open view, where arms go on: of those it has only the ``closed`` name and slot. Never
+    stored."""
+
+    closed: tuple[tuple[str, int], ...]
+
+    @property
+    def slots(self) -> list[tuple[str, int]]:
+        return sorted([*super().slots, *self.closed], key=lambda pair: pair[1])
+
+
+class WaitsEnded(Stored):
+    """An ``arm`` was stopped while it waited, or N was lowered. Nothing can now lift the
+    ``lapsed``."""
+
+    kind: Literal["waits_ended"] = "waits_ended"
+    arm: str | None = None
+    lapsed: tuple[str, ...] = ()
+    reason: str | None = None
 
 
 class BoundAmended(Stored):
@@ -339,6 +278,7 @@ Event = Annotated[
     | ControlChanged
     | ArmWithdrawn
     | ArmsDecided
+    | WaitsEnded
     | BoundAmended
     | NoteAdded
     | FileImported

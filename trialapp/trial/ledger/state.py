@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import cached_property, wraps
 from itertools import takewhile
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from trialapp import checks, endpoints
@@ -15,7 +15,8 @@ from trialapp.errors import TrialError
 from trialapp.online import Rule
 from trialapp.online.sequences import Amendment
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.arms import Arm, EndedArm, Ending, Entry, Slot, cohorts_of
+from trialapp.trial.ledger import results
+from trialapp.trial.ledger.arms import Arm, EndedArm, Entry, Slot, cohorts_of
 from trialapp.trial.ledger.design import Design
 from trialapp.trial.ledger.kept_rows import RowSource, no_rows
 
@@ -41,7 +42,9 @@ class State:
         self.arms: dict[str, Arm] = {}  # in order of registration
         self.entries: dict[int, Entry] = {}  # by id, superseded ones too
         self.slots: list[Slot] = []  # those taken
-        self.last_analysis = 0  # the position of its event
+        self.endings = 0  # how many arms have ended
+        self.last_meeting = 0  # the position of the last event that analysed or stopped an arm
+        self.last_ending = 0  # likewise, that ended one
         self.last_correction = 0  # likewise, of outcomes or of a p-value
         self.has_data = False
         self.had_rows = False
@@ -96,6 +99,25 @@ class State:
         running = (arm for arm in self.arms.values() if arm.status == "running")
         return sorted(running, key=lambda arm: arm.schedule.analysis or date.max)
 
+    @property
+    def unslotted(self) -> list[Arm]:
+        """Those of the `queue` that have had no look. The planned order binds only them."""
+        return [arm for arm in self.queue if arm.slot is None]
+
+    @property
+    def waiting(self) -> list[EndedArm]:
+        return [arm for arm in self.ended if arm.waits]
+
+    @property
+    def overlapping(self) -> bool:
+        """Whether an arm's testing can outlast the next one's start: it has looks, or may wait."""
+        return bool(self.design.looks) or self.rule.entry.waits
+
+    @property
+    def in_time(self) -> list[EndedArm]:
+        """The `ended` in the order of their endings."""
+        return sorted(self.ended, key=lambda arm: arm.ending.record.position)
+
     @cached_property
     def ended(self) -> list[EndedArm]:
         """The arms that have a recommendation, in the order of their slots."""
@@ -103,8 +125,8 @@ class State:
 
     @property
     def latest(self) -> list[EndedArm]:
-        """The arm that the last analysis ended, or its batch."""
-        return [arm for arm in self.ended if arm.ending.record.position == self.last_analysis]
+        """The arm that ended last, or its batch."""
+        return [arm for arm in self.ended if arm.ending.record.position == self.last_ending]
 
     @property
     def listed(self) -> list[Arm]:
@@ -160,8 +182,9 @@ class State:
         return self.arms[found]
 
     def as_of(self, order: object) -> "State":
-        """The trial just after decision number ``order``, its batch and the notes made next."""
-        if not (ended := self.ended):
+        """The trial just after this many arms had ended, with the last one's batch and the notes
+        made next."""
+        if not (ended := self.in_time):
             raise TrialError(f"There is no decision {order}: none has been recorded.")
         number = checks.whole("The decision's number", order, least=1, most=len(ended))
         end = ended[number - 1].ending.record.position
@@ -196,11 +219,11 @@ class State:
                 self._update(event.arm, rechecked=event)
                 self.last_correction = record.position
             case ev.PValueSupplied():
-                self._update(event.arm, supplied=event, outdated=False)
+                self._update(event.arm, supplied=event, outdated=False, spent=False)
                 self._mark_data(event.arm)
                 self.last_correction = record.position if event.reason else self.last_correction
             case ev.PValueRetracted():
-                self._update(event.arm, supplied=None, outdated=False)
+                self._update(event.arm, supplied=None, outdated=False, spent=False)
             case ev.Withheld(arm=str(arm), root=root):
                 if not event.empty:
                     self._mark_data(arm)
@@ -214,22 +237,15 @@ class State:
             case ev.ArmWithdrawn():
                 self._update(event.arm, withdrawn=True)
             case ev.ArmsDecided():
-                self.last_analysis = record.position
-                for decision in event.decisions:
-                    ending = Ending(decision.recommendation, record, event.batch, event.reason)
-                    self._end(decision, ending)
+                results.meet(self, record, event)
+            case ev.WaitsEnded():
+                results.end_waits(self, record, event)
             case ev.BoundAmended():
                 step = Amendment(event.after, event.bound, event.tail)
                 self._set_rule(replace(self.rule, amendments=(*self.rule.amendments, step)))
 
     def _update(self, name: str, **changes: object) -> None:
         self.arms[name] = replace(self.arms[name], **changes)  # type: ignore[arg-type]
-
-    def _end(self, decision: ev.Decision, ending: Ending) -> None:
-        arm = self.arms[decision.arm]
-        self.slots.append(Slot(decision.order, arm.name, ending.record.position, decision.lag))
-        tested: Any = {"analyses": (*arm.analyses, decision), "slot": self.slots[-1]}
-        self.arms[arm.name] = EndedArm(**vars(arm) | tested | {"ending": ending})
 
     def _mark_data(self, name: str) -> None:
         self.has_data = True
@@ -245,7 +261,7 @@ class State:
 
     def _set_rule(self, rule: Rule) -> None:
         """An arm keeps the rule that it was eased from, so that putting N back mends a slip."""
-        for arm in self.queue:
+        for arm in self.unslotted:
             if arm.has_data:
                 before = arm.eased_from or self.rule
                 self._update(arm.name, eased_from=before if rule.eases(before) else None)

@@ -244,6 +244,7 @@ class DataSteps(ABC):
         *,
         source: str | None = None,
         direction: str | None = None,
+        fraction: float | None = None,
         reason: str | None = None,
     ) -> None:
         """Give an arm your own p-value, which takes the place of the design's test.
@@ -260,8 +261,11 @@ class DataSteps(ABC):
         direction
             "better" or "worse": how the arm did in that analysis. Without it the direction is
             taken from the crude totals, which can point the other way.
+        fraction
+            In a design with looks: how much of the planned information it rests on. A look needs
+            it, and for the final analysis it is 1 unless given.
         reason
-            Needed to replace an earlier p-value.
+            Needed to replace an earlier p-value that no look has used.
 
         Examples
         --------
@@ -273,9 +277,8 @@ class DataSteps(ABC):
         >>> trial.decide("A").p_value
         0.001
         """
-        self._run(
-            lambda state: entering.supply_p_value(state, arm, p_value, source, reason, direction)
-        )
+        given = p_value, source, reason, direction, fraction
+        self._run(lambda state: entering.supply_p_value(state, arm, *given))
 
     def supply_estimate(
         self,
@@ -286,6 +289,7 @@ class DataSteps(ABC):
         se: float | None = None,
         ci: tuple[float, float] | None = None,
         df: float | None = None,
+        fraction: float | None = None,
         source: str | None = None,
         reason: str | None = None,
     ) -> None:
@@ -307,6 +311,8 @@ class DataSteps(ABC):
             interval as (low, high).
         df
             Degrees of freedom, for a t-test in place of a z-test.
+        fraction
+            As in `supply_p_value`.
         source
             The model, and who ran it.
         reason
@@ -324,8 +330,8 @@ class DataSteps(ABC):
         >>> round(trial.decide("A").p_value, 4)
         0.0228
         """
-        given = make_estimate(estimate, scale, se, ci, df)
-        self._run(lambda state: entering.supply_estimate(state, arm, given, source, reason))
+        given = make_estimate(estimate, scale, se, ci, df), source, reason, fraction
+        self._run(lambda state: entering.supply_estimate(state, arm, *given))
 
     def retract_p_value(self, arm: str, *, reason: str | None = None) -> None:
         """Take back a supplied p-value before the decision, so that the design's test is run.

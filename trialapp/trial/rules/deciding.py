@@ -1,34 +1,26 @@
-"""Ending arms: the preview that hides the p-value, the decision, and the stop without a test."""
+"""Analysing arms: the preview that hides the p-value, the look or decision, and the stop."""
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
-from typing import Any
 
-from trialapp import checks
-from trialapp.endpoints import SUPPLIED, UNTESTED, Group
+from trialapp import checks, figures
+from trialapp.endpoints import UNTESTED
 from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES, engine
-from trialapp.online.result import check_settled
-from trialapp.trial import analysing, decision_checks, levels
+from trialapp.trial import analysing, board, decision_checks, looking
 from trialapp.trial.decision_checks import Case, Finding
-from trialapp.trial.evidence import Evidence, gather, lag, open_span
-from trialapp.trial.ledger.arms import Arm
+from trialapp.trial.evidence import Evidence, gather, lag
+from trialapp.trial.ledger.arms import Arm, EndedArm
 from trialapp.trial.ledger.design import Design
-from trialapp.trial.ledger.events import ArmsDecided, Decision
+from trialapp.trial.ledger.events import ArmsDecided, WaitsEnded
 from trialapp.trial.ledger.state import State
-from trialapp.version import __version__
+from trialapp.trial.rules import judging, waiting
 
 STALE = (
     "The trial has changed since this screen was drawn, so your decision was not recorded. Check "
     "what is shown now, and confirm again."
-)
-_AS_GATHERED = (
-    *("arm", "missing", "control", "own_comparator", "window", "control_enrolled"),
-    *("control_left_out", "control_undated", "control_missing"),
-    *("periods", "eligible", "ineligible", "control_ineligible"),
 )
 
 
@@ -41,6 +33,7 @@ class Preview:
     """
 
     evidence: tuple[Evidence, ...]
+    stages: tuple[looking.Stage | None, ...]
     levels: tuple[float, ...]
     best_levels: tuple[float, ...]
     findings: tuple[tuple[Finding, ...], ...]
@@ -49,21 +42,25 @@ class Preview:
     token: str
 
 
-def preview(state: State, names: Sequence[object]) -> Preview:
-    """Check that these arms can be decided now, as one step, and show on what."""
-    cases, lags, passed_over = _prepare(state, names)
-    evidence = tuple(case.item for case in cases)
+def preview(
+    state: State, names: Sequence[object], final: Sequence[object] | None = None
+) -> Preview:
+    """Check that these arms can be analysed now, as one step, and show on what."""
+    cases, lags, passed_over = _prepare(state, names, final)
+    evidence, stages = tuple(case.item for case in cases), tuple(case.stage for case in cases)
     findings = tuple(map(decision_checks.run, cases))
-    batch = partial(levels.continued, state, together=True, lags=lags)
-    lowest, highest = (batch([p] * len(cases))[0] for p in (1.0, 0.0))
-    basis = state.design, state.rule, len(state.slots), evidence, lags, passed_over, findings
+    lowest, highest = (judging.judge(state, cases, [p] * len(cases), lags) for p in (1.0, 0.0))
+    standing = len(state.slots), state.last_meeting, state.waiting and board.of(state)
+    basis = state.design, state.rule, standing, evidence, stages, lags, passed_over, findings
+    new = sum(case.arm.slot is None for case in cases)
     return Preview(
         evidence=evidence,
-        levels=tuple(lowest),
-        best_levels=tuple(highest),
+        stages=stages,
+        levels=tuple(verdict.level for verdict in lowest.verdicts),
+        best_levels=tuple(verdict.level for verdict in highest.verdicts),
         findings=findings,
         passed_over=passed_over,
-        uses_last_slot=state.slots_left == len(cases),
+        uses_last_slot=new > 0 and state.slots_left == new,
         token=hashlib.sha256(repr(basis).encode()).hexdigest(),
     )
 
@@ -72,33 +69,47 @@ def decide(
     state: State,
     names: Sequence[object],
     *,
+    final: Sequence[object] | None = None,
     batch: object = None,
     reason: object = None,
     seen: str | None = None,
 ) -> ArmsDecided:
-    """Test these arms as one step. ``seen`` is the token of the preview that was confirmed."""
-    cases, lags, passed_over = _prepare(state, names)
-    if seen is not None and seen != preview(state, names).token:
+    """Test these arms as one step. It is an interim look at those not in ``final``, if that is
+    given. ``seen`` is the token of the preview that was confirmed."""
+    cases, lags, passed_over = _prepare(state, names, final)
+    if seen is not None and seen != preview(state, names, final).token:
         raise TrialError(STALE)
     why = checks.optional_text("The reason", reason)
     if passed_over and not why:
+        doing = "Another arm's first look" if state.design.looks else "Deciding another arm first"
         raise TrialError(
-            f"{passed_over!r} is next in the planned order. Deciding another arm first "
+            f"{passed_over!r} is next in the planned order. {doing} "
             "needs a reason, since the order must not depend on the results."
         )
-    label = None if batch is None and len(names) == 1 else checks.name("The batch's name", batch)
-    decisions = _end(state, cases, lags)
-    return ArmsDecided(decisions=decisions, batch=label, passed_over=passed_over, reason=why)
+    for case in cases:
+        if case.stage and case.stage.departure and not why:
+            raise TrialError(
+                f"The analysis of {case.arm.name!r} is off plan: {case.stage.departure}. It needs "
+                "a reason, and takes away the trial's guaranteed error rate."
+            )
+    unnamed = batch is None and (len(names) == 1 or state.design.looks)
+    label = None if unnamed else checks.name("The batch's name", batch)
+    decisions, waits = judging.conclude(state, cases, lags)
+    return ArmsDecided(
+        decisions=decisions, batch=label, passed_over=passed_over, reason=why, waits=waits
+    )
 
 
-def stop(state: State, name: object, reason: object) -> ArmsDecided:
-    """End an arm without a test, whatever its data and its place in the order."""
+def stop(state: State, name: object, reason: object) -> ArmsDecided | WaitsEnded:
+    """End an arm without a test, whatever its data and its place in the order; or end its wait."""
+    if isinstance(arm := state.arm(name), EndedArm) and arm.waits:
+        return waiting.stop(state, arm, reason)
     (arm,), _ = _in_planned_order(state, [name])
-    engine.check_bound(state.rule, len(state.slots) + 1)
+    engine.check_bound(state.rule, len(state.slots) + (arm.slot is None))
     why = checks.reason(reason, "Stopping an arm")
     case = Case(state, arm, gather(state, arm, stop=True), UNTESTED, date.today())
-    decisions = _end(state, [case], [lag(state, arm, case.item)])
-    return ArmsDecided(decisions=decisions, batch=None, passed_over=None, reason=why)
+    decisions, waits = judging.conclude(state, [case], [lag(state, arm, case.item)])
+    return ArmsDecided(decisions=decisions, batch=None, passed_over=None, reason=why, waits=waits)
 
 
 def check_sizes(state: State, design: Design) -> None:
@@ -109,19 +120,28 @@ def check_sizes(state: State, design: Design) -> None:
             test.check_size(item.group.n, item.control_group.n)
 
 
-def _prepare(state: State, names: Sequence[object]) -> tuple[list[Case], list[int], str | None]:
+def _prepare(
+    state: State, names: Sequence[object], final: Sequence[object] | None
+) -> tuple[list[Case], list[int], str | None]:
     """Each arm's case and lag, and the first arm that they pass over."""
     arms, passed_over = _in_planned_order(state, names)
-    if len(arms) > 1 and not (entry := state.rule.entry).takes_batches:
-        takers = " and ".join(p.title for p in PROCEDURES.values() if p.takes_batches)
-        raise TrialError(f"{entry.title} tests one arm at a time; only {takers} takes a batch.")
-    engine.check_bound(state.rule, len(state.slots) + len(arms))
+    last = {state.arm(name).name for name in (names if final is None else final)}
+    if strays := sorted(last - {arm.name for arm in arms}):
+        raise TrialError(f"final names {strays[0]!r}, which is not among the arms of the batch.")
+    if len(arms) > 1 and not ((entry := state.rule.entry).takes_batches or state.design.looks):
+        takers = figures.series([p.title for p in PROCEDURES.values() if p.takes_batches])
+        raise TrialError(f"{entry.title} tests one arm at a time; only {takers} take a batch.")
+    engine.check_bound(state.rule, len(state.slots) + sum(arm.slot is None for arm in arms))
     cases = [Case.of(state, arm, date.today()) for arm in arms]
     for case in cases:
         try:
             analysing.check_testable(state.design.method, case.item)
         except TrialError as error:
             raise TrialError(f"{error} To end it without a test, stop it.") from None
+    cases = [
+        replace(case, stage=looking.stage(state, case.arm, case.item, final=case.arm.name in last))
+        for case in cases
+    ]
     if not state.slots:
         check_sizes(state, state.design)
     # Within a batch, each arm is taken to share controls with the members before it.
@@ -129,7 +149,7 @@ def _prepare(state: State, names: Sequence[object]) -> tuple[list[Case], list[in
 
 
 def _in_planned_order(state: State, names: Sequence[object]) -> tuple[list[Arm], str | None]:
-    """The arms, whatever order they were named in, and the first arm that they pass over."""
+    """The arms in the order of their slots, and the first arm that they pass over."""
     named = [state.arm(name) for name in names]
     wanted = {arm.name for arm in named}
     if not named or len(wanted) < len(named):
@@ -137,63 +157,7 @@ def _in_planned_order(state: State, names: Sequence[object]) -> tuple[list[Arm],
     for arm in named:
         if arm.status != "running":
             raise TrialError(f"{arm.name!r} is already {arm.status}; it cannot be ended again.")
-    queue = state.queue
-    skipped = (arm.name for arm in queue[: len(named)] if arm.name not in wanted)
-    return [arm for arm in queue if arm.name in wanted], next(skipped, None)
-
-
-def _end(state: State, cases: Sequence[Case], lags: Sequence[int]) -> tuple[Decision, ...]:
-    method = state.design.method
-    results = [analysing.analyse(method, case.item, stop=case.test is UNTESTED) for case in cases]
-    p_values = [result.p_value for result in results]
-    found, met = levels.continued(state, p_values, together=True, lags=lags)
-    decisions = []
-    for i, (case, result) in enumerate(zip(cases, results, strict=True)):
-        item, rejected = case.item, met[i] and case.test is not UNTESTED
-        supplied = item.supplied if case.test is SUPPLIED else None
-        if supplied and rejected:
-            analysing.check_direction(method, result, item.arm)
-        if supplied and supplied.below:
-            check_settled(repr(item.arm), result.p_value, found[i], rejected)
-        findings = decision_checks.run(replace(case, result=result, rejected=rejected))
-        data: dict[str, Any] = {
-            prefix + field.name: getattr(group, field.name, None)
-            for prefix, group in (("", item.group), ("control_", item.control_group))
-            for field in fields(Group)
-        }
-        decisions.append(
-            Decision(
-                order=len(state.slots) + i + 1,
-                **{name: getattr(item, name) for name in _AS_GATHERED},
-                **data | result.effect._asdict(),
-                p_value=result.p_value,
-                level=found[i],
-                rejected=rejected,
-                recommendation=analysing.recommend(result, rejected),
-                test=result.test.name,
-                p_below=bool(supplied and supplied.below),
-                p_source=supplied.source if supplied else None,
-                direction=result.direction,
-                **_of_the_effect(state, case, result),
-                lag=lags[i],
-                warnings=tuple(finding.text for finding in findings),
-                checks=tuple(finding.check for finding in findings),
-                software=__version__,
-            )
-        )
-    return tuple(decisions)
-
-
-def _of_the_effect(state: State, case: Case, result: analysing.Result) -> dict[str, Any]:
-    """What readers need of it, since they never have the patients' rows."""
-    item, estimate = case.item, case.item.supplied and case.item.supplied.estimate
-    arm, control = item.sample, item.control_sample
-    shown = estimate or state.design.has_outcomes
-    return {
-        "scale": result.scale.key if shown else None,
-        "unadjusted": result.crude and case.test is UNTESTED and not item.supplied,
-        "supplied_estimate": estimate,
-        "from_rows": bool(item.kept),
-        "enrolled": open_span(state, case.arm) if item.kept else None,
-        "curves": state.endpoint.curves(arm, control) if arm and control else None,
-    }
+    queue, held = state.unslotted, sorted((arm.slot.order, arm.name) for arm in named if arm.slot)
+    skipped = (arm.name for arm in queue[: len(named) - len(held)] if arm.name not in wanted)
+    new = (arm for arm in queue if arm.name in wanted)
+    return [*(state.arms[name] for _, name in held), *new], next(skipped, None)

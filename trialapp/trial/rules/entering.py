@@ -9,6 +9,7 @@ from trialapp import checks
 from trialapp.endpoints import Cohort, Estimate, MissingOn
 from trialapp.errors import TrialError
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.analyses import Direction
 from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.state import State
 
@@ -122,7 +123,12 @@ def strike(state: State, entry: Entry, reason: object) -> ev.Event:
 
 
 def supply_estimate(
-    state: State, name: object, estimate: Estimate, source: object, reason: object
+    state: State,
+    name: object,
+    estimate: Estimate,
+    source: object,
+    reason: object,
+    fraction: object = None,
 ) -> ev.PValueSupplied:
     method = state.design.method
     if method.better is None:
@@ -137,27 +143,39 @@ def supply_estimate(
             f"The design's margin has been taken as a {kinds.pop()}, so this estimate must be one."
         )
     p = estimate.p_value(method.null_on(state.endpoint.scale_of(estimate.kind)))
-    given = supply_p_value(state, name, p, source or "source not stated", reason, None)
+    given = supply_p_value(state, name, p, source or "source not stated", reason, None, fraction)
     return given.model_copy(update={"estimate": estimate})
 
 
 def supply_p_value(
-    state: State, name: object, p_value: object, source: object, reason: object, direction: object
+    state: State,
+    name: object,
+    p_value: object,
+    source: object,
+    reason: object,
+    direction: object,
+    fraction: object = None,
 ) -> ev.PValueSupplied:
     arm = state.arm(name)
     if arm.withdrawn or (arm.ending and arm.analysis.p_source is None):
         raise TrialError(f"{arm.name!r} is {arm.status}, so it takes no p-value.")
     p, below = checks.p_value("The p-value", p_value)
-    way = (
-        None if direction is None else checks.choice("direction", direction, get_args(ev.Direction))
-    )
+    way = None if direction is None else checks.choice("direction", direction, get_args(Direction))
+    share = None if fraction is None else checks.number("The fraction", fraction, above=0, most=2)
+    if share not in (None, 1) and not state.design.looks:
+        raise TrialError(
+            f"The fraction is {share:g}, but this trial's design has no interim looks: each arm is "
+            "analysed once, on all its data."
+        )
+    replaces = arm.supplied and (arm.ending or not arm.spent)  # each look takes a new result
     return ev.PValueSupplied(
         arm=arm.name,
         p_value=p,
         below=below,
         source=checks.text("The p-value's source", source),
-        reason=checks.reason(reason, "Replacing a p-value") if arm.supplied else None,
+        reason=checks.reason(reason, "Replacing a p-value") if replaces else None,
         direction=way,
+        fraction=share,
     )
 
 

@@ -12,8 +12,9 @@ from trialapp.errors import TrialError
 from trialapp.trial import evidence, rows
 from trialapp.trial.analysing import analyse
 from trialapp.trial.corrections import MIXED
+from trialapp.trial.ledger.analyses import Window
 from trialapp.trial.ledger.arms import EndedArm, Entry, cohorts_of
-from trialapp.trial.ledger.events import Event, Rechecked, Window
+from trialapp.trial.ledger.events import Event, Rechecked
 from trialapp.trial.ledger.state import State
 from trialapp.trial.matching import Match, match
 

@@ -70,7 +70,7 @@ def replace(
     grew = sum(c.n for c in cohorts) + missing > sum(e.n + e.missing for e in entries)
     shares = _by_day(entries, cohorts, missing_on)
     # The position of the last decision that may have used these patients.
-    last_use = state.last_analysis if found in state.controls or state.arms[found].ending else 0
+    last_use = state.last_ending if found in state.controls or state.arms[found].ending else 0
     if undated := [cohort for cohort in cohorts if not cohort.enrolled]:
         for at, part in _without_dates(state.endpoint, entries, undated, last_use).items():
             shares[at].cohorts += part

@@ -1,14 +1,17 @@
 """The ledger's rules for the design and the arms. Each checks a step and returns its event."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from trialapp import checks
 from trialapp.checks import MAX_ARMS
 from trialapp.errors import TrialError
+from trialapp.online.looks import make_looks
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.design import Design, make_design
 from trialapp.trial.ledger.state import State
+from trialapp.trial.looking import planned
 from trialapp.trial.rules.deciding import check_sizes
 
 
@@ -20,8 +23,12 @@ def create(name: object, settings: Mapping[str, Any]) -> ev.TrialCreated:
 
 def revise_design(state: State, changes: Mapping[str, Any], reason: object) -> ev.DesignRevised:
     if state.slots:
-        raise TrialError("The design is fixed once an arm is decided. Only N can be amended.")
-    old, design = state.design, make_design(**{**state.design.settings, **changes})
+        since = "has had a look or is decided" if state.design.looks else "is decided"
+        raise TrialError(f"The design is fixed once an arm {since}. Only N can be amended.")
+    old, kept = state.design, state.design.settings
+    if "looks" in changes and not make_looks(changes["looks"], None, None):
+        kept |= {"spending": None, "futility": None}
+    design = make_design(**{**kept, **changes})
     if design == old:
         raise TrialError("That is the design already; nothing was changed.")
     if design.endpoint != old.endpoint and state.entries:
@@ -81,14 +88,23 @@ def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended
 
 
 def make_schedule(
-    opened: object, closed: object, analysis: object, size: object, eligible: object = None
+    opened: object,
+    closed: object,
+    analysis: object,
+    size: object,
+    eligible: object = None,
+    target_events: object = None,
 ) -> ev.Schedule:
+    events = (
+        None if target_events is None else checks.whole("target_events", target_events, least=1)
+    )
     schedule = ev.Schedule(
         opened=checks.optional_date("The opening date", opened),
         closed=checks.optional_date("The closing date", closed),
         analysis=checks.optional_date("The analysis date", analysis),
         size=None if size is None else checks.whole("The planned size", size, least=1),
         eligible=None if eligible is None else checks.name("The column of eligibility", eligible),
+        target_events=events,
     )
     if schedule.opened:
         for label, day in (("closing", schedule.closed), ("analysis", schedule.analysis)):
@@ -108,7 +124,7 @@ def register_arm(
             f"A stored trial holds at most {MAX_ARMS:,} arms. For a longer stream of p-values use "
             "the Stream screen or trialapp analyse."
         )
-    _check_eligible(state, schedule)
+    _check_plan(state, schedule)
     stated = None if lag is None else checks.whole("lag", lag)
     return ev.ArmRegistered(arm=arm, schedule=schedule, lag=stated)
 
@@ -121,7 +137,13 @@ def reschedule_arm(
         raise TrialError(f"{arm.name!r} is {arm.status}, so its dates are fixed.")
     if schedule == arm.schedule:
         raise TrialError(f"That is the plan of {arm.name!r} already; nothing was changed.")
-    _check_eligible(state, schedule)
+    _check_plan(state, schedule)
+    size, new_size = (planned(state, replace(arm, schedule=s)) for s in (arm.schedule, schedule))
+    if arm.slot and (size not in (None, new_size) or schedule.eligible != arm.schedule.eligible):
+        raise TrialError(
+            f"{arm.name!r} has had a look, so its size and who is eligible for it are fixed. A "
+            "change that followed the results would raise its error rate."
+        )
     why = checks.optional_text("The reason", reason)
     if state.has_data:  # dates choose the controls and the order of testing
         why = checks.reason(reason, "Changing an arm's plan once outcomes are entered")
@@ -173,7 +195,9 @@ def add_note(state: State, text: object, arm: object) -> ev.NoteAdded:
     return ev.NoteAdded(arm=about, text=checks.text("The note", text))
 
 
-def _check_eligible(state: State, schedule: ev.Schedule) -> None:
+def _check_plan(state: State, schedule: ev.Schedule) -> None:
+    if schedule.target_events:
+        state.endpoint.check_takes_events()
     if schedule.eligible and not state.design.has_outcomes:
         raise TrialError("This trial holds no patients, so no column can say who was eligible.")
 

@@ -2,21 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from trialapp import checks
 from trialapp.online.guarantee import Guarantee
-from trialapp.trial import decision_rows, guarantees, levels
-from trialapp.trial.ledger.events import ArmsDecided, Decision, Event
+from trialapp.trial import guarantees, levels
+from trialapp.trial.ledger.events import Event
 from trialapp.trial.ledger.state import State
-from trialapp.trial.rules import deciding, setup
-from trialapp.trial.rules.data_steps import DataSteps
-
-if TYPE_CHECKING:
-    import pandas as pd
+from trialapp.trial.rules import setup, waiting
+from trialapp.trial.rules.decision_steps import DecisionSteps
 
 
-class Steps(DataSteps):
+class Steps(DecisionSteps):
     """A step that is refused raises `TrialError` and changes nothing."""
 
     @property
@@ -28,7 +25,8 @@ class Steps(DataSteps):
         """The level that the next arm will face, or None once the bound is used up.
 
         It is set by the earlier decisions alone. Under ADDIS-spending it is the lowest that the arm
-        can face, until the arm's dates are registered.
+        can face, until the arm's dates are registered; and under online BH, where waiting arms can
+        lift it. With looks it is the arm level, which the arm's looks share.
 
         Examples
         --------
@@ -69,40 +67,8 @@ class Steps(DataSteps):
         """
         return guarantees.trial_guarantee(self.state)
 
-    def decisions(self) -> "pd.DataFrame":
-        """The recorded decisions, in the order of testing.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each decided arm: ``order``, ``arm``, ``p_value``, ``level``, ``rejected``,
-            ``recommendation``, ``harm_signal`` and ``overturned``. A trial with outcomes also has
-            ``missing``, and ``n`` with ``events`` or with ``mean`` and ``sd``; the same with
-            ``control_`` before them; and ``estimate``, ``ci_low`` and ``ci_high`` with their
-            ``scale``. So has any other trial those four, once an estimate is supplied. A later
-            correction changes only ``overturned``, which says that it would give another result.
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
-        >>> trial.register_arm("A")
-        >>> trial.supply_p_value("A", 0.004, source="Cox model")
-        >>> decision = trial.decide("A")
-        >>> trial.decisions()[["arm", "p_value", "level", "recommendation", "overturned"]]
-          arm  p_value  level recommendation  overturned
-        0   A    0.004   0.01       graduate       False
-        """
-        import pandas as pd
-
-        state = self.state
-        return pd.DataFrame(
-            decision_rows.rows(state, state.ended), columns=decision_rows.columns(state)
-        )
-
     def revise_design(self, *, reason: str | None = None, **settings: Any) -> None:
-        """Change the design. After the first decision only N can change, by `amend_bound`.
+        """Change the design. After the first decision or look only N can change: `amend_bound`.
 
         Parameters
         ----------
@@ -152,7 +118,7 @@ class Steps(DataSteps):
         >>> round(trial.next_level, 6)
         0.005
         """
-        self._run(lambda state: setup.amend_bound(state, bound, reason))
+        self._run(lambda now: waiting.after_amendment(now, setup.amend_bound(now, bound, reason)))
 
     def register_arm(
         self,
@@ -164,6 +130,7 @@ class Steps(DataSteps):
         lag: int | None = None,
         size: int | None = None,
         eligible: str | None = None,
+        target_events: int | None = None,
     ) -> None:
         """Add an arm, to be compared with the present control. That needs no registering.
 
@@ -185,6 +152,9 @@ class Steps(DataSteps):
         eligible
             A yes/no column of the patients' rows. Only those with a yes count, in the arm and in
             its control.
+        target_events
+            For survival: the events planned in the arm and its controls together. Looks go by
+            this, as for other endpoints by ``size``. The design's value stands in for either.
 
         Examples
         --------
@@ -201,7 +171,7 @@ class Steps(DataSteps):
         >>> trial.decide("A").control_n
         62
         """
-        schedule = setup.make_schedule(opened, closed, analysis, size, eligible)
+        schedule = setup.make_schedule(opened, closed, analysis, size, eligible, target_events)
         self._run(lambda state: setup.register_arm(state, name, schedule, lag))
 
     def reschedule_arm(
@@ -216,8 +186,9 @@ class Steps(DataSteps):
         reason
             Needed once any outcome is entered, since dates choose the controls and the order.
         **plan
-            ``opened``, ``closed``, ``analysis``, ``size`` or ``eligible``, as in `register_arm`.
-            None removes one, and those not given stay.
+            ``opened``, ``closed``, ``analysis``, ``size``, ``eligible`` or ``target_events``, as in
+            `register_arm`. None removes one, and those not given stay. The arm's first look fixes
+            all but the dates.
 
         Examples
         --------
@@ -322,109 +293,6 @@ class Steps(DataSteps):
         """
         self._run(lambda state: setup.change_control(state, control, since, reason))
 
-    def decide(self, arm: str, *, reason: str | None = None) -> Decision:
-        """Test an arm at the next level, and record the result for good. It uses a slot.
-
-        Parameters
-        ----------
-        arm
-            A running arm that has outcomes and controls, or a supplied p-value.
-        reason
-            Needed if another arm is next in the planned order, which must not follow the results.
-
-        Returns
-        -------
-        Decision
-            With the columns of `decisions` as attributes, and the ``warnings`` of its checks.
-
-        Examples
-        --------
-        Fisher's test of 3/3 against 0/3 gives 1/20, and the first level is 0.05 / 10.
-
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="higher", bound=10)
-        >>> trial.register_arm("A")
-        >>> entry = trial.record_outcomes("Control", n=3, events=0)
-        >>> entry = trial.record_outcomes("A", n=3, events=3)
-        >>> decision = trial.decide("A")
-        >>> round(decision.p_value, 6), round(decision.level, 6), decision.recommendation
-        (0.05, 0.005, 'stop for futility')
-        """
-        return self.decide_batch([arm], reason=reason)[0]
-
-    def decide_batch(
-        self, arms: Sequence[str], *, name: str | None = None, reason: str | None = None
-    ) -> list[Decision]:
-        """Test arms together under LOND, so that each can gain from the others' discoveries.
-
-        After D discoveries, k is the largest number such that at least k of the arms have
-        p <= alpha g (D + k), and those are the discoveries (Fisher, arXiv:2110.01583).
-
-        Parameters
-        ----------
-        arms
-            Their names, in any order. They take their slots in the planned one.
-        name
-            The batch's name, needed for more than one arm.
-        reason
-            Needed if they pass over an arm that is earlier in the planned order.
-
-        Returns
-        -------
-        list of Decision
-            In the order of their slots.
-
-        Examples
-        --------
-        Alone, A would miss its level of 0.01. Together both face 0.02.
-
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="supplied", alpha=0.1, bound=10)
-        >>> for arm, p in (("A", 0.015), ("B", 0.002)):
-        ...     trial.register_arm(arm)
-        ...     trial.supply_p_value(arm, p, source="Cox model")
-        >>> [decision.rejected for decision in trial.decide_batch(["A", "B"], name="Spring")]
-        [True, True]
-        """
-        if isinstance(arms, str) or not isinstance(arms, Sequence):
-            raise checks.refusal("arms", arms, "a list of arms' names")
-        state = self._run(lambda state: deciding.decide(state, arms, batch=name, reason=reason))
-        return _last_decisions(state)
-
-    def stop_arm(self, arm: str, *, reason: str | None = None) -> Decision:
-        """End an arm without a test, as for safety. It uses a slot, and counts as p = 1.
-
-        Its data, if it has any, are shown with their interval. One that never had any can be
-        withdrawn instead, at no cost.
-
-        Parameters
-        ----------
-        arm
-            Any running arm, whatever its place in the planned order.
-        reason
-            Needed. Every reader sees it.
-
-        Returns
-        -------
-        Decision
-            As from `decide`, with the recommendation "stopped".
-
-        Examples
-        --------
-        >>> import trialapp
-        >>> store = trialapp.open_store(":memory:")
-        >>> trial = store.create("Example", endpoint="binomial", better="lower", bound=10)
-        >>> trial.register_arm("A")
-        >>> entry = trial.record_outcomes("Control", n=30, events=3)
-        >>> entry = trial.record_outcomes("A", n=30, events=18)
-        >>> decision = trial.stop_arm("A", reason="Liver injury")
-        >>> decision.p_value, decision.recommendation, decision.harm_signal
-        (1.0, 'stopped', True)
-        """
-        return _last_decisions(self._run(lambda state: deciding.stop(state, arm, reason)))[0]
-
     def add_note(self, text: str, *, arm: str | None = None) -> None:
         """Note what the committee resolved. Every reader sees it, so leave out blinded outcomes.
 
@@ -446,9 +314,3 @@ class Steps(DataSteps):
         '3'
         """
         self._run(lambda state: setup.add_note(state, text, arm))
-
-
-def _last_decisions(state: State) -> list[Decision]:
-    event = state.records[-1].event
-    assert isinstance(event, ArmsDecided)
-    return list(event.decisions)

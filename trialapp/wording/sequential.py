@@ -1,0 +1,146 @@
+"""Interim looks and waiting arms in plain sentences. All of it may be shown to whoever has the
+state that it was made from."""
+
+from trialapp import figures
+from trialapp.online import spending
+from trialapp.trial import Arm, Design, EndedArm, State, board
+from trialapp.trial.analysing import scale_of
+from trialapp.trial.ledger.analyses import Analysis
+from trialapp.trial.ledger.events import ArmsDecided, NoteAdded, Record
+
+TERMS = {
+    "look": "An interim analysis of a running arm. Each look may use a part of the arm's level.",
+    "conditional power": "The chance that the arm meets its level at the final analysis.",
+}
+
+
+def share(fraction: float) -> str:
+    return f"{fraction:.0%}" if 0.01 <= fraction <= 0.99 else f"{100 * fraction:.3g}%"
+
+
+def design_rows(design: Design) -> dict[str, tuple[str, str]]:
+    """By setting, its label and its value."""
+    rows = {}
+    if design.rule.entry.waits:
+        until = "for good" if design.deadline is None else _more_arms(design.deadline)
+        rows["deadline"] = "A near miss waits", until
+    if looks := design.interims:
+        thresholds = [f"{p:g}" if p < 1 else "none" for p in looks.futility] or ["none"]
+        rows["looks"] = "Analyses planned at", ", ".join(map(share, looks.fractions))
+        rows["spending"] = "Spending function", spending.find(looks.spending).title
+        rows["futility"] = "Futility advised above p", ", ".join(thresholds)
+    return rows
+
+
+def which(found: Analysis) -> str:
+    """As "look 2, at 67%"."""
+    if found.is_interim:
+        return f"look {found.look}, at {share(found.fraction or 0)}"
+    return "final analysis" if found.tested else "stop"
+
+
+def going_on(state: State, arm: Arm) -> str:
+    """All that is open of a running arm's looks."""
+    last = next(r for r in reversed(state.records) if _analysed(state, r, arm))
+    looks = figures.count(arm.looks_taken, "interim look")
+    return (
+        f"It has had {looks}, {'the last ' * (arm.looks_taken > 1)}on {last.at:%Y-%m-%d}, and goes "
+        f"on against {arm.control}."
+    )
+
+
+def early_end(design: Design, arm: Arm) -> str:
+    """For an arm that ended at or after an interim; empty for any other."""
+    found = next((made for made in reversed(arm.analyses) if made.tested), None)
+    if found is None or found.sequential is None or not found.is_interim:
+        return ""
+    said = (
+        f"It ended {'after' if arm.stopped else 'early, at'} look {found.look} "
+        f"({share(found.sequential.fraction)} of its plan)."
+    )
+    if found.estimate is None:
+        return said
+    said += f" An estimate at an early stop tends to overstate the {_what(arm)}"
+    if found.sequential.repeated is None:
+        return f"{said}."
+    scale = scale_of(design.method, found)
+    low, high = (scale.written(scale.factor * end) for end in found.sequential.repeated)
+    ends = scale.amount.format(f"{low} to {high}")
+    return f"{said}; that look's repeated 95% interval, which allows for the looks, is {ends}."
+
+
+def wait(state: State, arm: EndedArm) -> str:
+    """What a waiting arm waits for, or how its wait ended; empty if it never waited."""
+    settled = arm.ending.settled
+    if arm.waits:
+        return _waiting(state, arm)
+    if settled is None:
+        return ""
+    if arm.analysis.rejected:
+        return f"It had missed its level, and was lifted by {cause(state, settled)}."
+    if arm.standing == "stopped":
+        return f"It was stopped while it waited. Reason: {getattr(settled.event, 'reason', '')}"
+    return f"It waited for later discoveries, and {why_over(state, arm)}."
+
+
+def why_over(state: State, arm: EndedArm) -> str:
+    deadline, passed = state.rule.deadline, (arm.ending.settled_at or 0) - arm.ending.number
+    if deadline is not None and passed >= deadline:
+        return "its deadline has passed"
+    return "no later analysis could lift it"
+
+
+def cause(state: State, record: Record) -> str:
+    """The analysis in this record, by the discoveries that it made."""
+    event = record.event
+    assert isinstance(event, ArmsDecided)
+    found = [made.arm for made in event.decisions if made.rejected]
+    arms = figures.names([state.find(name) for name in found or dict(event.slots)], 6)
+    meeting = f" ({event.batch})" if event.batch else ""
+    return f"the analysis of {arms}{meeting} on {record.at:%Y-%m-%d}"
+
+
+def news(state: State) -> list[str]:
+    """Each late discovery, until both a later meeting and a note on its arm have followed it."""
+    said = []
+    for arm in state.ended:
+        if (settled := arm.ending.settled) and arm.analysis.rejected:
+            since = (record.event for record in state.records[settled.position :])
+            notes = (event.arm for event in since if isinstance(event, NoteAdded) and event.arm)
+            if settled.position == state.last_meeting or arm.name not in map(state.find, notes):
+                now = "now graduates" if arm.graduated else f"is now a discovery ({arm.standing})"
+                said.append(
+                    f"{arm.name} {now}. It had just missed its level, which rose with "
+                    f"{cause(state, settled)}."
+                )
+    return said
+
+
+def _waiting(state: State, arm: EndedArm) -> str:
+    short, deadline = board.of(state).shortfall(arm.slot.order), state.rule.deadline
+    if short is None:
+        return "On its corrected data no later discovery can lift it."
+    said = f"{figures.count(short, 'more discovery', 'more discoveries')} would "
+    z = arm.analysis.sequential and arm.analysis.sequential.z
+    said += "graduate it" if state.design.sided == 1 or (z or 0) > 0 else "make it a discovery"
+    if deadline is None:
+        return f"Its recruitment has ended, but it waits: {said}."
+    left = _more_arms(deadline - (state.endings - arm.ending.number))
+    return f"Its recruitment has ended, but it waits {left}: {said}."
+
+
+def _more_arms(number: int) -> str:
+    return (
+        f"until {figures.count(number, 'more arm has', 'more arms have')} ended"
+        if number
+        else "not at all"
+    )
+
+
+def _what(arm: Arm) -> str:
+    return "effect" if arm.analysis.rejected else "lack of effect"
+
+
+def _analysed(state: State, record: Record, arm: Arm) -> bool:
+    event = record.event
+    return isinstance(event, ArmsDecided) and arm.name in (state.find(n) for n, _ in event.slots)
