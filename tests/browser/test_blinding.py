@@ -79,7 +79,8 @@ def test_the_member_and_the_stranger_receive_nothing_blinded(
                 person.settle()
             expect(main(stranger.page).get_by_role("heading")).to_have_text("Sign in")
             refused = main(member.page).get_by_text("This screen is for the trial's statisticians")
-            expect(refused).to_have_count(int(SCREENS[screen].for_statisticians))
+            kept_out = SCREENS[screen].for_statisticians or SCREENS[screen].closed
+            expect(refused).to_have_count(int(kept_out))
         assert not any(b"Quokka (" in data for data in stranger.received)
 
         go(member.page, "Reports")

@@ -196,7 +196,7 @@ def test_the_installed_wheel_has_its_screens_theme_and_examples(page, wheel_pyth
         page.get_by_role("button", name="RECOVERY").click()
         expect(page.get_by_role("row", name="Tocilizumab")).to_contain_text("Graduate")
         for name, screen in SCREENS.items():
-            if name != "people":
+            if name != "people" and not screen.closed:
                 go(page, screen.title)
                 expect(page.get_by_role("heading", level=1)).to_be_visible()
     assert "Traceback" not in server.log.read_text()

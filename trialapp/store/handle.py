@@ -19,12 +19,14 @@ from trialapp.trial.verify import Verification, verify
 T = TypeVar("T")
 
 _STATISTICIANS_ONLY = "Only the trial's statisticians can do that."
+_MONITORS_ONLY_READ = "A monitor sees blinded results, and so can change nothing in the trial."
 
 
 class Trial(Steps):
     """A stored trial. It holds no data itself, so it always shows what other writers have added.
 
-    It holds no role either: each use looks the person's up, and a committee member is blinded.
+    It holds no role either: each use looks the person's up. A committee member is blinded, and a
+    monitor only reads.
     The members that docs/python.md lists are public; the others serve the app.
     """
 
@@ -52,7 +54,7 @@ class Trial(Steps):
 
     @property
     def state(self) -> State:
-        return self._state(blinded=not self.can_edit)
+        return self._state(blinded=not self.unblinded)
 
     @property
     def open_state(self) -> State:
@@ -61,8 +63,23 @@ class Trial(Steps):
         return self._state(blinded=True)
 
     @property
+    def role(self) -> people.Role:
+        """Whoever opened the database itself is a statistician."""
+        return self._role()
+
+    @property
+    def unblinded(self) -> bool:
+        """Whether `state` is the closed one."""
+        return self._role() in ("statistician", "monitor")
+
+    @property
     def can_edit(self) -> bool:
         return self._role() == "statistician"
+
+    @property
+    def can_save_what_ifs(self) -> bool:
+        """A monitor's could tell the committee what they have seen."""
+        return self._role() in ("statistician", "member")
 
     def verify(self, fingerprint: str | None = None) -> Verification:
         """Check the ledger's hash chain, and recompute every decision from the events before it.
@@ -90,7 +107,7 @@ class Trial(Steps):
         >>> result.ok, result.problems
         (True, ())
         """
-        unblinded = self.can_edit
+        unblinded = self.unblinded
         lines = self._ledgers.lines(self._key)  # first, so that no line's rows are yet to come
         result = verify(lines, fingerprint, self._ledgers.packed(self._key))
         if unblinded:
@@ -121,14 +138,15 @@ class Trial(Steps):
     def atomically(self, steps: Callable[[Draft], T]) -> T:
         """Store all the steps taken on the draft, or none. They may be run more than once.
 
-        A committee member's draft is blinded, and may only save an open what-if.
+        A committee member's draft is blinded, and may only save an open what-if. A monitor gets
+        no draft.
         """
 
         def attempt(state: State) -> tuple[Draft, T]:
-            unblinded = self.can_edit
-            draft = Draft(state if unblinded else self._ledgers.blinded(state))
+            edits = self._writer_edits()
+            draft = Draft(state if edits else self._ledgers.blinded(state))
             result = steps(draft)
-            if not (unblinded and self.can_edit):  # the role may have ended while they ran
+            if not (self._writer_edits() and edits):  # the role may have ended while they ran
                 for event in draft.events:
                     _check_open_to_members(state, event)
             return draft, result
@@ -151,6 +169,12 @@ class Trial(Steps):
         if role is None:
             raise TrialError(f"You no longer have a role in {self.name!r}.")
         return role
+
+    def _writer_edits(self) -> bool:
+        """`can_edit`, for someone who is about to write."""
+        if (role := self._role()) == "monitor":
+            raise TrialError(_MONITORS_ONLY_READ)
+        return role == "statistician"
 
     def _require_statistician(self) -> None:
         if not self.can_edit:

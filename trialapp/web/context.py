@@ -66,10 +66,22 @@ def editable_trial() -> Trial:
     """As `trial`, for a screen that only its statisticians use."""
     found = trial()
     if not found.can_edit:
-        text.info("This screen is for the trial's statisticians.")
-        menu.link("overview", "Go to the Overview")
-        st.stop()
+        _turn_away("statisticians")
     return found
+
+
+def unblinded_trial() -> Trial:
+    """As `trial`, for a screen that only its statisticians and monitors read."""
+    found = trial()
+    if not found.unblinded:
+        _turn_away("statisticians and monitors")
+    return found
+
+
+def _turn_away(readers: str) -> None:
+    text.info(f"This screen is for the trial's {readers}.")
+    menu.link("overview", "Go to the Overview")
+    st.stop()
 
 
 def open_trial(name: str, screen: str = "overview") -> None:

@@ -13,11 +13,13 @@ class Screen(NamedTuple):
     title: str
     icon: str
     for_statisticians: bool = False
+    closed: bool = False  # for unblinded readers: statisticians and monitors
 
 
 SCREENS = {
     "trials": Screen("", "Trials", "folder_open"),
     "overview": Screen("This trial", "Overview", "dashboard"),
+    "closed": Screen("This trial", "Closed overview", "lock", closed=True),
     "arms": Screen("This trial", "Arms and outcomes", "edit_note", for_statisticians=True),
     "decide": Screen("This trial", "Decide", "gavel", for_statisticians=True),
     "reports": Screen("This trial", "Reports", "description"),

@@ -79,11 +79,25 @@ def _forget_if_changed(store: Store, roles: dict[int | None, Role]) -> None:
 
 def _screens_for(store: Store, trial: Trial | None, roles: dict[int | None, Role]) -> set[str]:
     """The screens in the menu. The store, and not the menu, keeps people out of the others."""
+    edits = store.person.owner or (trial.can_edit if trial else "statistician" in roles.values())
+    monitors = trial is not None and _is_monitored(trial)
+    shown = {
+        name
+        for name, one in menu.SCREENS.items()
+        if (edits or not one.for_statisticians) and (monitors or not one.closed)
+    }
     if store.person.owner:
-        return set(menu.SCREENS) - {"people"}
-    edits = trial.can_edit if trial else "statistician" in roles.values()
-    shown = {name for name, one in menu.SCREENS.items() if edits or not one.for_statisticians}
+        return shown - {"people"}
     return shown | {"people"} if None in roles else shown
+
+
+def _is_monitored(trial: Trial) -> bool:
+    """Whether the closed screens are of use to this reader. Without looks, a statistician has all
+    that they show on the screens for entering and deciding."""
+    try:
+        return trial.role == "monitor" or (trial.can_edit and bool(trial.state.design.interims))
+    except TrialError:  # a screen that needs the ledger reports this itself
+        return False
 
 
 def _menu(shown: Collection[str]) -> st.Page:
@@ -105,8 +119,7 @@ def _sidebar(store: Store, trial: Trial | None) -> None:
     shared = not store.person.owner
     with st.sidebar:
         if trial:
-            role = TITLES["statistician" if trial.can_edit else "member"]
-            st.caption(f"Open trial, as {role}" if shared else "Open trial")
+            st.caption(f"Open trial, as {TITLES[trial.role]}" if shared else "Open trial")
             st.markdown(f"**{text.md(trial.name)}**")
         if shared:
             visitor.badge(store.person)

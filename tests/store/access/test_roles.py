@@ -185,7 +185,7 @@ def test_only_statisticians_manage_a_trials_people_and_only_administrators_the_s
         refusal(statistician.team(None).invite, "Friend", "administrator"),
     ):
         assert "administrators manage" in message
-    assert "one of member, statistician" in refusal(
+    assert "one of member, monitor, statistician" in refusal(
         statistician.team(TRIAL).invite, "Friend", "administrator"
     )
 

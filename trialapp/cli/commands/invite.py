@@ -14,8 +14,11 @@ def command(
     name: Annotated[str, typer.Argument(help="The person, as the audit trail will name them.")],
     trial: Annotated[str | None, option("The trial. An administrator has none.")] = None,
     role: Annotated[
-        Literal["member", "statistician", "administrator"],
-        option("A committee member is blinded to running arms."),
+        Literal["member", "monitor", "statistician", "administrator"],
+        option(
+            "A committee member is blinded to running arms. A monitor, of the data monitoring "
+            "committee, reads their results and changes nothing."
+        ),
     ] = "member",
     days: Annotated[int | None, option("How long the link lasts. Default: 7.")] = None,
     url: Annotated[

@@ -9,10 +9,11 @@ from sqlalchemy import Connection, and_, bindparam, or_, select
 from trialapp.store.database import Database
 from trialapp.store.schema import access_log, add_row, grants, links, moment
 
-Role = Literal["statistician", "member", "administrator"]
+Role = Literal["statistician", "monitor", "member", "administrator"]
 
 TITLES: dict[Role, str] = {
     "statistician": "a statistician",
+    "monitor": "a monitor",
     "member": "a committee member",
     "administrator": "an administrator",
 }

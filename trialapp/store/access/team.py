@@ -17,6 +17,8 @@ from trialapp.store.schema import grants, moment
 
 MAX_LINK_DAYS = 90
 
+_IN_A_TRIAL: tuple[Role, ...] = ("member", "monitor", "statistician")
+
 
 class Teammate(NamedTuple):
     """Someone with a role, and in words each way that they have of signing in."""
@@ -33,7 +35,7 @@ class Team:
         self._database, self._person = database, person
         self._id = key.id if key else None
         self.trial = key.name if key else None
-        self.roles: tuple[Role, ...] = ("member", "statistician") if key else ("administrator",)
+        self.roles: tuple[Role, ...] = _IN_A_TRIAL if key else ("administrator",)
 
     def people(self) -> list[Teammate]:
         with self._as_manager("read") as connection:

@@ -20,6 +20,10 @@ _ROLES: dict[Role, tuple[str, str]] = {
         "Committee member",
         "Reads decisions, plans and simulates. Never sees outcomes of running arms.",
     ),
+    "monitor": (
+        "Monitor",
+        "Of the data monitoring committee. Reads the results of running arms, and changes nothing.",
+    ),
     "statistician": ("Statistician", "Sees all outcomes, records decisions and manages people."),
     "administrator": ("Administrator", "Creates trials and manages everyone's roles."),
 }
