@@ -65,3 +65,50 @@ def wordy():
     for _ in range(50):
         trial.add_note("a\n" * 5000)
     return trial
+
+
+THIRDS = {"looks": [1 / 3, 2 / 3, 1], "futility": [0.5, 0.3]}
+# Patterns for what is blinded in `monitored`: the counts and fractions of Weak, Harmful and their
+# newest controls, and the reason for Weak's look.
+MONITORED_BLINDED = (
+    r"\b(4,?391|1,?277|3,?079|409|6,?007|1,?811)\b",
+    r"0\.48788|0\.34211",
+    "Quokka",
+)
+
+
+def monitored(**design):
+    """Two meetings. Slots 1 and 4 are held by arms that run, with gaps among the ended.
+
+    Early graduates at its first look. Ignored has futility advice at its first, goes on, and has
+    its final analysis. Dropped has such advice, and is stopped. Weak has it at a look off plan,
+    and Harmful a harm signal; both go on. Fresh has had no look.
+    """
+    settings = {"endpoint": "binomial", "better": "higher", "test": "z", "arm_size": 300} | THIRDS
+    trial = Draft.create("Monitored (simulated)", **settings | {"bound": 10} | design)
+    for arm in ("Weak", "Early", "Ignored", "Harmful", "Dropped", "Fresh"):
+        trial.register_arm(arm, size=9000 if arm in ("Weak", "Harmful") else None)
+    trial.record_outcomes("Control", n=100, events=30)
+    for arm, n, events in (("Weak", 3000, 1010), ("Early", 100, 75), ("Ignored", 100, 28)):
+        trial.record_outcomes(arm, n=n, events=events)
+    trial.look_batch(["Weak", "Early", "Ignored"], name="Spring")
+    trial.record_outcomes("Control", n=200, events=60)
+    for arm, n, events in (("Ignored", 200, 82), ("Harmful", 3079, 409), ("Dropped", 100, 27)):
+        trial.record_outcomes(arm, n=n, events=events)
+    trial.look_batch(["Ignored", "Harmful", "Dropped"], final=["Ignored"], name="Autumn")
+    trial.stop_arm("Dropped", reason="The monitors advised it")
+    trial.record_outcomes("Control", n=5707, events=1721)
+    trial.record_outcomes("Weak", n=1391, events=267)
+    trial.look("Weak", reason="Quokka asked for it")
+    return trial
+
+
+def second_chance(p_values=(0.015, 0.035, 0.5, 0.001), **design):
+    """Online BH with a first level of 0.01. A and B wait, and D's discovery lifts A."""
+    settings = {"endpoint": "supplied", "procedure": "online-bh", "alpha": 0.1, "bound": 10}
+    trial = Draft.create("Second chance (simulated)", **settings | design)
+    for arm, p in zip("ABCDEFGHIJ", p_values, strict=False):
+        trial.register_arm(arm)
+        trial.supply_p_value(arm, p, source="Simulated")
+        trial.decide(arm)
+    return trial

@@ -33,7 +33,8 @@ _RATIO_STEPS = (
 
 @dataclass(frozen=True)
 class Point:
-    """A decided arm. ``shown`` is its p-value, or the axis's floor if that is higher."""
+    """A decided arm. ``shown`` is its p-value, or the axis's floor if that is higher. ``level`` is
+    what that had to meet: with looks, a part of the ``arm_level``."""
 
     order: int
     arm: str
@@ -42,29 +43,75 @@ class Point:
     level: float
     status: str
     detail: str
+    arm_level: float
 
 
 @dataclass(frozen=True)
 class Trajectory:
     """Levels and p-values against the order of testing, for a log axis from ``floor`` to 1.
 
-    Each amendment is the number of tests before it, with its label.
+    Each amendment is the number of tests before it, with its label. ``held`` names the running arms
+    by their slots.
     """
 
     points: list[Point]
     outlook: levels.Outlook
     amendments: list[tuple[int, str]]
     floor: float
+    held: dict[int, str]
+    has_looks: bool
+
+    @property
+    def last(self) -> int:
+        return len(self.points) + len(self.held) + len(self.outlook.orders)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the arm in each slot that is taken."""
+        known = {point.order: point.arm for point in self.points}
+        known |= {order: f"{arm} (running)" for order, arm in self.held.items()}
+        return [known[order] for order in sorted(known)]
+
+    @property
+    def solid(self) -> tuple[str, list[int], list[float]]:
+        """The line of the arms' levels: its name, orders and levels."""
+        levels = broken({point.order: point.arm_level for point in self.points})
+        return "Arm's level" if self.has_looks else "Level", *levels
+
+    @property
+    def caption(self) -> str:
+        bar = "its short bar, the part of the arm's level that its last analysis could use"
+        said = (
+            self.points
+            and "An arm is a discovery when its marker is on or below "
+            f"{bar if self.has_looks else 'the solid line'}.",
+            self.held and "A running arm holds its slot, and is drawn once it ends.",
+            self.outlook.orders and "Broken lines are the levels to come.",
+            self.amendments and "An upright line marks an amendment of N.",
+            any(point.off_scale for point in self.points)
+            and "An arrow marks a p-value below the foot of the axis.",
+        )
+        return " ".join(sentence for sentence in said if sentence)
 
     @property
     def coming(self) -> list[tuple[str, list[int], list[float]]]:
         """The broken lines, from the last point on: each one's name, orders and levels."""
-        ahead, last = self.outlook, self.points[-1:]
+        ahead = self.outlook
+        last = [point for point in self.points[-1:] if point.order + 1 in ahead.orders[:1]]
         lines = {"If no more discoveries": ahead.if_none, "If all are discoveries": ahead.if_all}
         if ahead.if_all == ahead.if_none:
             lines = {"Coming levels": ahead.if_none}
-        orders, start = [p.order for p in last] + ahead.orders, [p.level for p in last]
+        orders, start = [p.order for p in last] + ahead.orders, [p.arm_level for p in last]
         return [(name, orders, start + found) for name, found in lines.items() if found]
+
+
+LOOK_LEVEL = "Level of its last analysis"
+
+
+def broken(levels: dict[int, float]) -> tuple[list[int], list[float]]:
+    """A line's orders and levels, with a gap at each slot that has none."""
+    orders = list(range(min(levels, default=1), max(levels, default=0) + 1))
+    return orders, [levels.get(order, math.nan) for order in orders]
 
 
 def axis_floor(all_levels: Iterable[float], p_values: Iterable[float] = ()) -> float:
@@ -84,14 +131,15 @@ def trajectory(state: State) -> Trajectory:
     for arm, found in zip(state.ended, analyses, strict=True):
         detail = "p-value {}, level {}".format(*results.figures_of(found))
         height = max(found.p_value, floor), found.p_value < floor
-        status = results.status(state, arm)
-        points.append(Point(arm.slot.order, arm.name, *height, found.level, status, detail))
+        result = found.level, results.status(state, arm), detail, found.arm_level
+        points.append(Point(arm.slot.order, arm.name, *height, *result))
     marks: dict[int, str] = {}
     bound = state.rule.bound
     for step in state.rule.amendments:
         marks[step.after] = f"{marks.get(step.after, f'N {bound:,}')} → {step.bound:,}"
         bound = step.bound
-    return Trajectory(points, ahead, list(marks.items()), floor)
+    held = {arm.slot.order: arm.name for arm in state.queue if arm.slot}
+    return Trajectory(points, ahead, list(marks.items()), floor, held, bool(state.design.looks))
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from trialapp.charts import groups, groups_paper, model
+from trialapp.charts import groups, groups_paper, model, path, path_paper
 from trialapp.charts.palette import BLUE, GREY, GRID, INK, LOOKS, ORANGE
 from trialapp.charts.paper_text import SIZE, WIDTH, fitted, legend_columns, widest
 from trialapp.charts.plotly_base import Spec, log_axis
@@ -45,7 +45,9 @@ _STYLE: dict[Any, object] = {
 # Matplotlib's settings and fonts belong to the process, and the server draws in many threads.
 _LOCK = threading.Lock()
 
-Chart = model.Trajectory | model.Timeline | model.Forest | groups.Survival | groups.Bars
+Chart = (
+    model.Trajectory | model.Timeline | model.Forest | groups.Survival | groups.Bars | path.Course
+)
 Item = TypeVar("Item", model.Bar, model.ForestRow)
 
 
@@ -74,19 +76,23 @@ def figures(chart: Chart) -> Iterator[Figure]:
         return iter([_trajectory(chart)])
     if isinstance(chart, groups.Survival | groups.Bars):
         return iter([groups_paper.draw(chart)])
+    if isinstance(chart, path.Course):
+        return iter([path_paper.draw(chart)])
     return _timeline(chart) if isinstance(chart, model.Timeline) else _forest(chart)
 
 
 def _trajectory(chart: model.Trajectory) -> Figure:
-    points, ahead = chart.points, chart.outlook
-    orders, levels = [point.order for point in points], [point.level for point in points]
-    last = (orders + ahead.orders)[-1]
+    points, ahead, last = chart.points, chart.outlook, chart.last
     figure = Figure((WIDTH, 3.5), layout="constrained")
     axes = figure.add_subplot(xlim=(0.5, last + 0.5), xlabel="Order of testing")
     _probability_axis(axes, chart.floor)
     dots: Spec = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
     if points:
-        axes.plot(orders, levels, color=BLUE, label="Level", **dots)
+        axes.plot(*chart.solid[1:], color=BLUE, label=chart.solid[0], **dots)
+    if points and chart.has_looks:
+        bars = [point.order for point in points], [point.level for point in points]
+        size = 14 if last <= 30 else 5
+        axes.plot(*bars, "_", color=INK, markersize=size, label=model.LOOK_LEVEL)
     for (label, x, y), colour, dash in zip(chart.coming, (BLUE, ORANGE), ("--", ":"), strict=False):
         axes.plot(x, y, color=colour, linestyle=dash, label=label, **dots)
     _markers(axes, [(p.status, p.order, p.shown) for p in points], 6 if last <= 60 else 3.5)
@@ -102,10 +108,10 @@ def _trajectory(chart: model.Trajectory) -> Figure:
     axes.xaxis.set_major_locator(
         ticker.MaxNLocator(15, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
     )
-    if 0 < len(points) <= _NAMED_POINTS and last <= 30:
-        names, font = fitted([point.arm for point in points], 1.4)
-        names = [f"{order}  {name}" for order, name in zip(orders, names, strict=True)]
-        axes.set_xticks(orders + ahead.orders, names + list(map(str, ahead.orders)))
+    if 0 < len(chart.names) <= _NAMED_POINTS and last <= 30:
+        names, font = fitted(chart.names, 1.4)
+        names = [f"{order}  {name}" for order, name in enumerate(names, 1)]
+        axes.set_xticks(range(1, last + 1), names + list(map(str, ahead.orders)))
         slanted = {"rotation": 35 if last <= 20 else 55, "ha": "right", "rotation_mode": "anchor"}
         crowded = widest(names, font) > 0.75 * WIDTH / last
         for tick in axes.get_xticklabels()[: len(names)]:

@@ -21,16 +21,18 @@ Item = TypeVar("Item", model.Point, model.Bar, model.ForestRow)
 
 def trajectory(chart: model.Trajectory) -> go.Figure:
     points, ahead = chart.points, chart.outlook
-    orders, levels = [point.order for point in points], [point.level for point in points]
-    traces = [line("Level", orders, levels, BLUE)] if points else []
+    traces = [line(*chart.solid, BLUE)] if points else []
+    if points and chart.has_looks:
+        bar = {"symbol": "line-ew", "size": 22, "line": {"color": INK, "width": 2}}
+        at = [point.order for point in points], [point.level for point in points]
+        traces.append(scatter("markers", *at, name=model.LOOK_LEVEL, marker=bar, hoverinfo="y"))
     for coming, look in zip(chart.coming, ((BLUE, "dash"), (ORANGE, "dot")), strict=False):
         traces.append(line(*coming, *look, 4))
-    last = (orders + ahead.orders)[-1]
-    x_axis = order_axis(last)
-    if 0 < len(points) <= _NAMED_POINTS and last <= 30:
-        names = [f"{point.order} {plain(model.shortened(point.arm, 22))}" for point in points]
+    x_axis = order_axis(chart.last)
+    if 0 < len(chart.names) <= _NAMED_POINTS and chart.last <= 30:
+        names = [f"{i} {plain(model.shortened(arm, 22))}" for i, arm in enumerate(chart.names, 1)]
         ticks = names + [str(order) for order in ahead.orders]
-        x_axis |= {"tickvals": orders + ahead.orders, "ticktext": ticks}
+        x_axis |= {"tickvals": list(range(1, chart.last + 1)), "ticktext": ticks}
     return figure(
         traces + _p_values(points),
         x=x_axis,
@@ -45,11 +47,17 @@ def trajectory(chart: model.Trajectory) -> go.Figure:
     )
 
 
-def procedures(points: Sequence[model.Point], series: dict[str, list[float]]) -> go.Figure:
-    """Several procedures' levels, by name, against the same p-values."""
+def procedures(
+    points: Sequence[model.Point], series: dict[str, list[float]], orders: Sequence[int] = ()
+) -> go.Figure:
+    """Several procedures' levels, by name, against the same p-values.
+
+    ``orders`` are the slots of the longest series, by default those from 1.
+    """
+    orders = orders or range(1, max(map(len, series.values()), default=0) + 1)
     styles = zip(cycle(SERIES), cycle(("solid", "dash", "dot", "dashdot")), strict=False)
     traces = [
-        line(name, range(1, len(levels) + 1), levels, *style)
+        line(name, *model.broken(dict(zip(orders, levels, strict=False))), *style)
         for (name, levels), style in zip(series.items(), styles, strict=False)
     ]
     floor = model.axis_floor(
@@ -57,7 +65,7 @@ def procedures(points: Sequence[model.Point], series: dict[str, list[float]]) ->
     )
     return figure(
         traces + _p_values(points, floor),
-        x=order_axis(max([len(points), *(len(levels) for levels in series.values())])),
+        x=order_axis(max([1, *orders, *(point.order for point in points)])),
         y=log_axis("P-value and level (log scale)", floor),
         height=480,
     )
