@@ -23,10 +23,12 @@ with verdict, st.spinner("Checking the ledger"), text.refusals():
     for problem in result.problems:
         text.error(problem)
     if result.ok:
+        redone = figures.count(result.decisions, "decision")
+        redone += f" and {figures.count(result.looks, 'interim look')}" * bool(result.looks)
         text.success(
             f"Verified: the chain of {figures.count(result.events, 'event')} is whole, and "
-            f"recomputing the {figures.count(result.decisions, 'decision')} gives what was "
-            "recorded." + (" The report's fingerprint matches." if filed else "")
+            f"recomputing the {redone} gives what was recorded."
+            + (" The report's fingerprint matches." if filed else "")
         )
         text.caption(f"Fingerprint: {result.fingerprint}")
 
@@ -49,8 +51,9 @@ if happenings:
     text.table(("", "When", "Who", "What", "Why"), rows)
 else:
     text.paragraph("Nothing has departed from the plan.")
-if trial.can_edit:
-    text.caption("Statisticians see every outcome here. Committee members see no blinded ones.")
+if trial.unblinded:
+    readers = "Statisticians" if trial.can_edit else "Monitors"
+    text.caption(f"{readers} see every outcome here. Committee members see no blinded ones.")
 
 if changes := trial.access_history():
     text.heading("Access")

@@ -1,7 +1,41 @@
-"""What the monitors read: the results of running arms."""
+"""The monitors' page: each running arm's looks, boundaries and advice."""
 
-from trialapp.web import context
+from trialapp.trial import guarantees, monitoring
+from trialapp.web import context, menu
+from trialapp.web.screens import closed
+from trialapp.web.screens.overview import follow
 from trialapp.web.widgets import text
+from trialapp.wording import monitoring as words
+from trialapp.wording import sentences
 
 trial = context.unblinded_trial()
+state = trial.state
+looked = monitoring.monitored(state)
+
 text.title("Closed overview", trial.name)
+text.caption(
+    "For the data monitoring committee and the trial's statisticians. It shows running arms' "
+    f"results, so do not show it to the steering committee. {sentences.hypothesis(state.design)}"
+)
+for alert in words.alerts(state):
+    text.warning(alert)
+
+if looked:
+    text.heading("Running arms at their last look")
+    closed.looks_table(state, [arm.analysis for arm in looked])
+    text.caption(words.NOTE)
+for arm in looked:
+    closed.arm_in_full(state, arm)
+
+if others := state.unslotted:
+    text.heading("Running arms that have had no look" if state.design.looks else "Running arms")
+    closed.so_far(state, others)
+elif not looked:
+    text.info("No arm is running.")
+
+text.heading("How sure are we?")
+found = guarantees.trial_guarantee(state)
+text.paragraph(f"{found.label}. {found.text}")
+menu.link("overview", "The arms that have ended are on the Overview")
+
+follow(trial, state)

@@ -19,7 +19,9 @@ text.info(
     "A what-if, not the trial's analysis. Choosing a procedure after seeing the results would "
     "void its guarantee, so nothing here changes a decision."
 )
-if not done:
+if state.design.looks:
+    text.paragraph(alternatives.WITH_LOOKS)
+if not state.ended:
     text.paragraph("No arm is decided yet, so only the first levels can be compared.")
     if trial.can_edit:
         menu.link("decide", "Go to Decide")
@@ -46,19 +48,21 @@ found = {
 
 # The choice is kept by procedure and boundedness, so that it survives a move of the slider.
 choices = {option.key: option for option in found.values()}
-usual = ("own", "bonferroni:bounded", "lord++:bounded", "saffron:bounded")
+keys = alternatives.keys(state)
+usual = [key for key in ("own", "bonferroni", "lord++", "saffron") if key in keys]
 drawn = st.multiselect(
     "Procedures to draw",
-    alternatives.KEYS,
-    usual,
-    format_func=alternatives.KEYS.__getitem__,
+    keys,
+    [key if key == "own" else f"{key}:bounded" for key in usual],
+    format_func=keys.__getitem__,
     key=f"compare:drawn:{trial.name}",
 )
 # A choice that is missing is the trial's own analysis under another name.
 options = [choices.get(key, choices["own"]) for key in drawn]
 series = {option.label: option.all_levels for option in options}
 if any(series.values()):
-    figure = screen.procedures(model.trajectory(state).points, series)
+    slots = max((option.orders for option in options), key=len)
+    figure = screen.procedures(model.trajectory(state).points, series, orders=slots)
     plots.show(figure, "procedures", "The chosen procedures' levels against the same p-values")
     text.caption("Markers are the p-values, shaped by the trial's own decisions.")
 
@@ -71,7 +75,8 @@ text.table(
             len(option.discoveries),
             text.with_asides(
                 figures.names(option.discoveries),
-                [f"unsettled without its exact p-value: {arm}" for arm in option.unsettled],
+                [f"unsettled without its exact p-value: {arm}" for arm in option.unsettled]
+                + [f"would have gone on past its last look: {arm}" for arm in option.unfinished],
             ),
             "" if (level := option.result.next_level) is None else figures.probability(level),
             option.guarantee_label,
@@ -89,8 +94,10 @@ with st.expander("Each guarantee in full"):
 
 with st.expander("Which procedure would suit a trial like this?"):
     assumed = advice_panel(f"compare:{trial.name}", bound)
-    if (share := storey_share(replay.p_values(state))) is not None:
+    # An arm that ends early has no p-value that is uniform under the null.
+    if not state.design.looks and (share := storey_share(replay.p_values(state))) is not None:
+        tests = figures.count(len(state.ended), "test")
         text.paragraph(
             f"You assume {assumed}%. Storey's estimate from this trial's p-values is {share:.0%}, "
-            f"and it rests on only {figures.count(done, 'test')}. It never switches anything."
+            f"and it rests on only {tests}. It never switches anything."
         )

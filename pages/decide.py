@@ -17,7 +17,7 @@ with st.container():
         text.warning(warning)
 
 panels = {
-    "Next decision": decisions.next_step,
+    "Next meeting" if state.design.looks else "Next decision": decisions.next_step,
     "Stop an arm": stopping.stop,
     "Amend N": amending.amend,
     "Committee's note": decisions.note,

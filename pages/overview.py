@@ -3,7 +3,7 @@
 import streamlit as st
 
 from trialapp.web import context, menu
-from trialapp.web.screens.overview import beside_control, follow, overview
+from trialapp.web.screens.overview import beside_control, between_boundaries, follow, overview
 from trialapp.web.widgets import plots, text
 
 trial = context.trial()
@@ -14,6 +14,10 @@ text.caption(f"{view.question} Levels are set by {state.rule.entry.title}.")
 with st.container(horizontal=True):
     for label, value, explanation in view.metrics:
         st.metric(label, value, help=explanation, border=True)
+if trial.role == "monitor":
+    menu.link("closed", "This is the open view. Running arms' results are on the Closed overview")
+for news in view.news:
+    text.success(news)
 for warning in view.warnings:
     text.warning(warning)
 
@@ -46,6 +50,9 @@ for number, (figure, caption) in enumerate(view.forests):
 
 if view.charted:
     beside_control(state, view.charted)
+
+if view.looked:
+    between_boundaries(state, view.looked)
 
 if view.timeline:
     text.heading("Timeline")

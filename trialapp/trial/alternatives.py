@@ -85,6 +85,13 @@ class Alternative:
         return self.guarantee.text if self.guarantee else _HINDSIGHT_NOTE
 
 
+def keys(state: State) -> dict[str, str]:
+    """Those of `KEYS` that this trial's design allows."""
+    takers = ["own", *(name for name, entry in PROCEDURES.items() if entry.takes_looks)]
+    allowed = (key for key in KEYS if key.partition(":")[0] in takers or not state.design.looks)
+    return {key: KEYS[key] for key in allowed}
+
+
 def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
     """The trial's own analysis, then every procedure bounded and not, then BH and BY.
 
@@ -98,9 +105,8 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
     steps = [(step.after, step.bound) for step in own.amendments] if bound is None else []
     limit = own.bound if bound is None else bound
     rules = [own]
-    for name in (
-        n for n, entry in PROCEDURES.items() if entry.takes_looks or not state.design.looks
-    ):
+    offered = keys(state)
+    for name in filter(offered.__contains__, PROCEDURES):
         if limit is not None and name != "uncorrected":
             rules.append(make_rule(name, alpha=own.alpha, bound=limit, amendments=steps))
         rules.append(make_rule(name, alpha=own.alpha))
@@ -131,7 +137,7 @@ def alternatives(state: State, bound: int | None = None) -> list[Alternative]:
         )
 
     online = [alternative(rule.procedure, rule) for rule in dict.fromkeys(rules)]
-    return online + [alternative(name, None) for name in HINDSIGHT if not state.design.looks]
+    return online + [alternative(name, None) for name in HINDSIGHT if name in offered]
 
 
 def _replayed(state: State, rule: Rule) -> OnlineResult:

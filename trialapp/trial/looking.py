@@ -76,10 +76,15 @@ def sole_path(design: Design) -> Path | None:
     return design.interims.path([1.0]) if design.interims else None
 
 
+def next_planned(state: State, arm: Arm) -> float:
+    """The fraction of a running arm's next analysis. It is closed, since its last look's is."""
+    looks = state.design.interims
+    return looks.after(_last_fraction(arm)) if looks else 1.0
+
+
 def due(state: State, arm: Arm, item: Evidence) -> Due:
     """For a running arm in a design with looks. A step is due once it is no longer too early."""
-    looks, share = state.design.interims, fraction(state, arm, item)
-    assert looks
+    share = fraction(state, arm, item)
     if arm.spent:
         return Due(None, "has no new result since its last look")
     if share is None:
@@ -91,7 +96,7 @@ def due(state: State, arm: Arm, item: Evidence) -> Due:
             return Due(None, "has no outcomes to compare yet")
         return Due(None, f"has no {_size_name(state)}")
     last, said = _last_fraction(arm), progress(state, arm, item)
-    coming = looks.after(last)
+    coming = next_planned(state, arm)
     interim = coming < 1 and share < 1 and len(arm.analyses) < MAX_INTERIMS
     if share <= (last or 0):
         return Due(None, said)
@@ -210,13 +215,15 @@ def _information(state: State, arm: Arm, item: Evidence, share: float | None) ->
 def _departure(
     state: State, arm: Arm, item: Evidence, share: float | None, final: bool
 ) -> str | None:
-    looks, last = state.design.interims, _last_fraction(arm)
-    assert looks
+    last = _last_fraction(arm)
     if final and (arm.spent or (last and share is not None and share <= last)):
         return "the final analysis has no new data since the last look"
     if share is None:
         return None
-    said, coming = f"the arm {progress(state, arm, item)}", 1.0 if final else looks.after(last)
+    said, coming = (
+        f"the arm {progress(state, arm, item)}",
+        1.0 if final else next_planned(state, arm),
+    )
     if not final and coming == 1:
         return f"this is an extra look, when {said}"
     if is_near(share, coming):

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from trialapp import checks
+from trialapp.endpoints import Scale
 from trialapp.online.looks import Path
 from trialapp.online.meetings import Test
 from trialapp.trial import analysing, board, looking
@@ -62,9 +64,27 @@ def conditional_power(state: State, arm: Arm, effect: float | None = None) -> fl
         return None
     drift = None
     if effect is not None:
-        result = analysing.as_recorded(state.design.method, made, state.design.method.test)
-        if not (error := looking.standard_error(result, made.supplied_estimate)):
+        result, error = _estimated(state, arm)
+        if not error:
             return None
         gain = result.scale.linear(effect) - result.scale.linear(result.null.value)
         drift = result.null.sign * gain / (error * math.sqrt(made.sequential.fraction))
     return ahead.path.conditional_power(ahead.arm_level, made.sequential.z, drift)
+
+
+def takes_effect(state: State, arm: Arm) -> bool:
+    """Whether it has a conditional power under a stated effect."""
+    return bool(_estimated(state, arm)[1])
+
+
+def stated(scale: Scale, typed: object) -> float:
+    """An effect as readers write it, on the scale itself."""
+    reach = None if math.isinf(scale.reach) else scale.reach * scale.factor
+    least = 0 if scale.is_ratio else reach and -reach
+    return checks.number("The effect", typed, above=least, below=reach) / scale.factor
+
+
+def _estimated(state: State, arm: Arm) -> tuple[analysing.Result, float | None]:
+    made, method = arm.analysis, state.design.method
+    result = analysing.as_recorded(method, made, method.test)
+    return result, looking.standard_error(result, made.supplied_estimate)

@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.endpoints.choosing import default_test
 from trialapp.trial import State, corrections, evidence, findings, guarantees, levels
-from trialapp.trial.ledger.events import OutcomesRecorded, Rechecked
+from trialapp.trial.ledger.events import OutcomesRecorded, Rechecked, WaitsEnded
 from trialapp.wording import history, sentences, verdicts
 
 _NAMED = 6
@@ -35,6 +35,11 @@ def of_step(before: State, after: State) -> list[str]:
     for event in (record.event for record in after.records[len(before.records) :]):
         if isinstance(event, Rechecked) and event.problem and not event.untestable:
             said.append(f"This changes rows that the decision on {event.arm} used. {event.problem}")
+        if isinstance(event, WaitsEnded) and event.lapsed:
+            said.append(
+                f"No later analysis could then lift {figures.names(event.lapsed, _NAMED)}. That "
+                "ends the wait for good, even if N rises again."
+            )
     if not _overturned_control(before) or after.control != before.control:
         said += filter(None, [_overturned_control(after)])
     old, new = (guarantees.trial_guarantee(state) for state in (before, after))

@@ -1,5 +1,6 @@
 """The monitors' table, the same on the closed screen and in a closed report."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from trialapp import figures
@@ -44,6 +45,11 @@ def line(state: State, made: Decision) -> Line:
     advice = f"harm signal ({made.recommendation})" if harm else made.recommendation
     figured = (results.effect(scale, made), *results.figures_of(made), chance(power))
     return Line(state.find(made.arm), look, own, control, *figured, advice)
+
+
+def effect_heading(state: State, looks: Sequence[Decision]) -> str:
+    scales = {scale_of(state.design.method, made) for made in looks}
+    return f"{scales.pop().name if len(scales) == 1 else 'Effect'} (95% interval)"
 
 
 def chance(power: float | None) -> str:

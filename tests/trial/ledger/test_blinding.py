@@ -165,4 +165,5 @@ def test_a_stored_unknown_event_reaches_no_member_and_no_open_report(
 
 
 def test_every_kind_of_event_declares_when_it_is_open():
-    assert set(OPEN) == {*get_args(get_args(events.Event)[0]), events.Withheld}
+    never_stored = events.Withheld, events.ArmsDecidedInPart
+    assert set(OPEN) == {*get_args(get_args(events.Event)[0]), *never_stored}

@@ -130,7 +130,7 @@ def test_the_normal_example_is_under_way_with_a_new_control_and_an_amendment():
 def test_compare_runs_every_procedure_on_the_trials_p_values():
     state = examples()["recovery"].draft().state
     found = {option.label: option for option in alternatives.alternatives(state)}
-    assert len(found) == 1 + 2 * 13 + 2
+    assert len(found) == 1 + 2 * 14 + 2
     # Bonferroni's level is 0.05 / 20; tocilizumab's 0.0028 misses it.
     assert found["Bonferroni, N = 20"].discoveries == ("Dexamethasone", "Casirivimab-imdevimab")
     assert len(found["Uncorrected"].discoveries) == 4

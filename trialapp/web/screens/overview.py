@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 import streamlit as st
 
-from trialapp.charts import groups, groups_screen, model, screen
+from trialapp.charts import groups, groups_screen, model, path, path_screen, screen
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import Arm, EndedArm, State, corrections, guarantees
 from trialapp.web import context
 from trialapp.web.widgets import forms, plots, text
-from trialapp.wording import alerts, results, sentences, verdicts
+from trialapp.wording import alerts, results, sentences, sequential, verdicts
 
 _POLL_SECONDS = 2
 _IN_A_ROW = 10
@@ -21,10 +21,12 @@ _IN_A_ROW = 10
 class Overview:
     """Plain text, but for the two tables, which are HTML. A chart with nothing to show is None.
 
-    Each forest plot has its caption. The ``charted`` arms can be drawn beside their controls.
+    Each forest plot has its caption. The ``charted`` arms can be drawn beside their controls,
+    and the ``looked`` between their boundaries.
     """
 
     metrics: list[tuple[str, str, str]]
+    news: list[str]
     warnings: list[str]
     question: str
     arms: str
@@ -35,6 +37,7 @@ class Overview:
     undated: int
     forests: list[tuple[go.Figure, str]]
     charted: list[str]
+    looked: list[str]
     guarantee: str
     design: str
     description: str | None
@@ -71,6 +74,7 @@ def _build(fingerprint: str, _state: State) -> Overview:
     arms, notes = state.listed, sentences.notes_by_arm(state)
     return Overview(
         metrics=_metrics(state),
+        news=sequential.news(state),
         warnings=alerts.of_trial(state),
         question=sentences.hypothesis(state.design),
         arms=text.table_html(
@@ -82,23 +86,35 @@ def _build(fingerprint: str, _state: State) -> Overview:
         timeline=screen.timeline(timeline) if timeline.bars else None,
         undated=len(timeline.undated),
         forests=[(screen.forest(chart), chart.caption) for chart in model.forests(state)],
-        charted=[arm.name for arm in state.ended if groups.has_chart(state, arm)],
+        charted=[arm.name for arm in state.in_time if groups.has_chart(state, arm)],
+        looked=[arm.name for arm in state.in_time if path.has_chart(state, arm)],
         guarantee=f"{guarantee.label}. {guarantee.text}",
         design=text.table_html(("Setting", "Value", ""), sentences.design_rows(state)),
         description=state.design.description,
     )
 
 
-def beside_control(state: State, names: list[str]) -> None:
+def between_boundaries(state: State, names: list[str]) -> None:
+    text.heading("Interim looks of the arms that have ended")
+    chart = path.chart(state, _one_of(state, names, "looked"))
+    plots.show(path_screen.draw(chart), "path", chart.title)
+    text.caption(chart.caption)
+
+
+def _one_of(state: State, names: list[str], chart: str) -> EndedArm:
     """One arm at a time, the latest first, so that the page does not grow with the trial."""
-    heading, name = st.container(), names[-1]
+    name = names[-1]
     if len(names) > 1:
-        key = f"charted:{state.name}:{len(names)}"
+        key = f"{chart}:{state.name}:{len(names)}"
         few = len(names) <= _IN_A_ROW
         titles = {name: text.md(name) if few else name for name in names}
         name = (forms.radio if few else forms.select)("Arm", key, titles, name)
-    arm = next(arm for arm in state.ended if arm.name == name)
-    title, figure, caption = _groups((arm.ending.record.hash, name, arm.control), state, arm)
+    return next(arm for arm in state.ended if arm.name == name)
+
+
+def beside_control(state: State, names: list[str]) -> None:
+    heading, arm = st.container(), _one_of(state, names, "charted")
+    title, figure, caption = _groups((arm.ending.record.hash, arm.name, arm.control), state, arm)
     with heading:
         text.heading(title)
     plots.show(figure, "groups", f"{title} of the chosen arm and its control")

@@ -9,46 +9,67 @@ from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
 from trialapp.trial import EndedArm, State
 from trialapp.trial.decision_checks import CHECKS, UNANSWERED, Finding
+from trialapp.trial.ledger.events import ArmsDecided
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
+from trialapp.web.screens.decide import meeting
 from trialapp.web.widgets import forms, text
-from trialapp.wording import results, sentences, verdicts
+from trialapp.wording import monitoring, results, sentences, sequential, verdicts
 
-LAST_SLOT = (
-    "This uses the last slot. After it no arm can be tested and N cannot be raised. If more arms "
-    "may come, amend N first."
-)
 _DESPITE = "I have looked into what was suspected of the imported file, and decide all the same"
-_DONE = "Recorded the decision."
+
+
+def last_slot(state: State) -> str:
+    tested = "only arms that have had a look can be tested," if state.design.looks else ""
+    return (
+        f"This uses the last slot. After it {tested or 'no arm can be tested'} and N cannot be "
+        "raised. If more arms may come, amend N first."
+    )
 
 
 def last_step(state: State) -> None:
-    """The newest decision, or the newest batch's."""
-    with st.container(border=bool(state.ended)):
-        for arm in state.latest:
-            headline = f"Decision {arm.slot.order}, {arm.name}: {results.status(state, arm)}"
+    """The newest analysis, or the newest batch's, and what it brought the arms that waited."""
+    event = state.records[state.last_meeting - 1].event
+    with st.container(border=bool(state.slots)):
+        for made in event.decisions if isinstance(event, ArmsDecided) else ():
+            arm = state.arm(made.arm)
+            if made.ends:
+                label = "" if state.design.looks else f"Decision {made.order}, "
+                headline, said = f"{label}{arm.name}: {results.status(state, arm)}", verdicts.why
+                warnings = [verdicts.corrected(state, arm), *verdicts.warnings(state, arm)]
+            else:
+                advice = monitoring.line(state, made).advice
+                headline, said = (
+                    f"{arm.name}, {sequential.which(made)}: {advice}",
+                    monitoring.advice,
+                )
+                warnings = monitoring.warnings(arm)
             st.subheader(text.md(headline), anchor=False)
-            text.paragraph(verdicts.why(state, arm))
-            for warning in filter(
-                None, (verdicts.corrected(state, arm), *verdicts.warnings(state, arm))
-            ):
+            text.paragraph(said(state, arm))
+            for warning in filter(None, warnings):
                 text.warning(warning)
-            if not arm.stopped:
+            if not made.ends:
+                text.caption("Closed: the steering committee learns only that the arm goes on.")
+            elif not arm.stopped:
                 question = sentences.arm_hypothesis(state.design, arm.analysis)
                 text.caption(f"{question} {verdicts.futility(state, [arm])}")
+        for news in sequential.news(state):
+            text.success(news)
 
 
 def next_step(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "decide")
-    seen_key = form.key("seen")
+    seen_key, looks = form.key("seen"), bool(state.design.looks)
+    noun, what = ("an analysis", "meeting") if looks else ("a decision", "decision")
+    done = f"Recorded the {what}."
     seen = st.session_state.get(seen_key)
     # A click whose button is gone, because someone else took the step, must not pass in silence.
     clicked = st.session_state.get(form.key("record"))
     if clicked and form.was_recorded:
-        form.finish(_DONE)
+        form.finish(done)
     try:
-        names = _choose(state, form)
-        shown = deciding.preview(state, names) if names else None
+        names, final = _choose(state, form)
+        shown = deciding.preview(state, names, final) if names else None
     except TrialError as error:
         text.warning(str(error))
         menu.link("arms", "Go to Arms and outcomes")
@@ -60,30 +81,51 @@ def next_step(trial: Trial) -> None:
 
     _show(state, shown)
     with st.form(form.key(), border=False):
-        batch = st.text_input("Batch's name", key=form.key("batch")) if len(names) > 1 else None
-        reason = None
-        if shown.passed_over:
-            label = f"Reason for not deciding {shown.passed_over} first"
-            reason = st.text_input(text.md(label), key=form.key("reason"), help="Reports print it.")
-        promise = "The data are complete, and I know that a decision cannot be undone"
+        batch = reason = None
+        if len(names) > 1 and looks:
+            label, seen_by = "Meeting's name (optional)", "Every reader sees it."
+            batch = st.text_input(label, key=form.key("batch"), help=seen_by).strip() or None
+        elif len(names) > 1:
+            batch = st.text_input("Batch's name", key=form.key("batch"))
+        if label := _reason_for(shown, looks):
+            printed = "Reports print it" + (
+                ", open ones once its arms have ended." if looks else "."
+            )
+            reason = st.text_input(text.md(label), key=form.key("reason"), help=printed)
+        promise = f"The data are complete, and I know that {noun} cannot be undone"
         sure = st.checkbox(promise, key=form.key(shown.token))
         if any(found.check == UNANSWERED for own in shown.findings for found in own):
             sure &= st.checkbox(_DESPITE, key=form.key(f"{shown.token}:suspicion"))
-        st.form_submit_button("Record the decision", type="primary", key=form.key("record"))
+        st.form_submit_button(f"Record the {what}", type="primary", key=form.key("record"))
         if clicked and shown.token == seen and not sure:
             text.error("Tick the box to confirm. Nothing was recorded.")
         elif clicked and shown.token == seen:
-            step = partial(deciding.decide, names=names, batch=batch, reason=reason, seen=seen)
-            form.submit(
-                lambda t: t.atomically(lambda draft: draft.append(step(draft.state))), _DONE
+            step = partial(
+                deciding.decide, names=names, final=final, batch=batch, reason=reason, seen=seen
             )
+            form.submit(lambda t: t.atomically(lambda draft: draft.append(step(draft.state))), done)
     st.session_state[seen_key] = shown.token
 
 
-def _choose(state: State, form: forms.Form) -> list[str]:
+def _reason_for(shown: deciding.Preview, looks: bool) -> str:
+    """The label of the field for a reason, if the step needs one."""
+    stages = zip(shown.evidence, shown.stages, strict=True)
+    off_plan = [item.arm for item, stage in stages if stage and stage.departure]
+    needs = (
+        shown.passed_over
+        and f"not {'analysing' if looks else 'deciding'} {shown.passed_over} first",
+        off_plan and f"analysing {figures.names(off_plan)} off plan",
+    )
+    return f"Reason for {' and '.join(n for n in needs if n)}" if any(needs) else ""
+
+
+def _choose(state: State, form: forms.Form) -> tuple[list[str], list[str] | None]:
+    """The arms, and in a design with looks those whose analysis is the last."""
     queue = [arm.name for arm in state.queue]
     if not queue:
         raise TrialError("No arm is waiting for a decision. Register one and enter its outcomes.")
+    if state.design.looks:
+        return meeting.choose(state, form)
     batches = state.rule.entry.takes_batches and len(queue) > 1
     if batches and st.toggle(
         "Several arms read out together",
@@ -91,9 +133,9 @@ def _choose(state: State, form: forms.Form) -> list[str]:
         help="They are tested as one batch, so that their order does not matter and each can gain "
         "from the others' discoveries.",
     ):
-        return st.multiselect("Arms in the batch", queue, queue[:2], key=form.key("arms"))
+        return st.multiselect("Arms in the batch", queue, queue[:2], key=form.key("arms")), None
     help_text = "Arms are offered by planned analysis date, then as registered."
-    return [st.selectbox("Arm", queue, key=form.key("arm"), help=help_text)]
+    return [st.selectbox("Arm", queue, key=form.key("arm"), help=help_text)], None
 
 
 def _show(state: State, shown: deciding.Preview) -> None:
@@ -110,7 +152,12 @@ def _show(state: State, shown: deciding.Preview) -> None:
             text.with_asides(control, [sentences.controls_used(item)]),
         )
         span = level if level == best else f"{level}, or up to {best}"
-        rows.append((text.strong(item.arm), *data, text.strong(span)))
+        name = text.strong(item.arm)
+        if stage := shown.stages[i]:
+            number, at = len(stage.path.fractions), sequential.share(stage.path.fractions[-1])
+            step = "Final analysis" if stage.final else f"Look {number}, at {at}"
+            name = text.Html(name + text.with_asides("", [step]))
+        rows.append((name, *data, text.strong(span)))
         notes += [f"{item.arm}: {finding.text}{_cost(finding)}" for finding in shown.findings[i]]
     first = shown.evidence[0]
     names = (first.arm, sentences.control_name(first)) if len(rows) == 1 else ("each arm",)
@@ -118,6 +165,9 @@ def _show(state: State, shown: deciding.Preview) -> None:
     text.paragraph(sentences.hypothesis(state.design, *names) + test)
     text.table(("Arm", "Its data", "Its control's data", "Level"), rows)
     rise = " In a batch it rises with each further discovery." if len(rows) > 1 else ""
+    if state.waiting:
+        rise = " It rises with each further discovery, a waiting arm's too."
+    rise *= shown.levels != shown.best_levels
     text.caption(
         f"The p-value must be at or below the level.{rise} It appears once the decision is "
         "recorded, so that it cannot sway the order of testing."
@@ -126,7 +176,7 @@ def _show(state: State, shown: deciding.Preview) -> None:
         for note in notes:
             text.warning(note)
         if shown.uses_last_slot:
-            text.warning(LAST_SLOT)
+            text.warning(last_slot(state))
 
 
 def _cost(finding: Finding) -> str:
@@ -157,7 +207,9 @@ def decisions_table(state: State) -> None:
         return line._replace(
             arm=text.strong(line.arm),
             control_data=text.with_asides(line.control_data, [used]),
-            p_value=text.unbroken(line.p_value),
+            p_value=text.with_asides(line.p_value, [sequential.which(arm.analysis)])
+            if arm.analysis.is_interim
+            else text.unbroken(line.p_value),
             level=text.unbroken(line.level),
             recommendation=text.status(line.recommendation),
         ).cells(state)

@@ -5,33 +5,37 @@ from typing import Any
 import streamlit as st
 
 from trialapp.store.handle import Trial
-from trialapp.web.screens.decide.decisions import LAST_SLOT
+from trialapp.web.screens.decide.decisions import last_slot
 from trialapp.web.widgets import forms, text
 
 
 def stop(trial: Trial) -> None:
     state, form = trial.state, forms.Form(trial, "stop")
-    if not state.queue or state.slots_left == 0:
+    running = [arm for arm in state.queue if arm.slot or state.slots_left != 0]
+    if not (names := [arm.name for arm in (*running, *state.waiting)]):
         text.info("No slot is left for a stop." if state.queue else "No arm is running.")
         return
+    slot = "a slot, its own if it has had a look," if state.design.looks else "a slot"
     text.paragraph(
         "Stop an arm for safety or any other reason, whatever its data. It is not tested: it uses "
-        "a slot and counts as p = 1. Its outcomes are then open to every reader."
+        f"{slot} and counts as p = 1. Its outcomes are then open to every reader."
     )
-    names = [arm.name for arm in state.queue]
     name: Any = st.selectbox("Arm to stop", names, index=None, key=form.key("arm"))
     if name is None:
         return
     with st.container():
         if not state.arms[name].has_data:
             text.info(f"{name} has no outcomes, so Arms and outcomes can withdraw it at no cost.")
-        if state.slots_left == 1:
-            text.warning(LAST_SLOT)
+        if state.arms[name].waits:
+            text.info(f"{name} keeps its test, and waits no longer: nothing can then graduate it.")
+        if state.slots_left == 1 and state.arms[name].slot is None:
+            text.warning(last_slot(state))
     with st.form(form.key(), border=False):
         reason = st.text_input("Reason", key=form.key("reason"), help="Every reader sees it.")
         sure = st.checkbox("I know that a stop cannot be undone", key=form.key(f"sure:{name}"))
         if st.form_submit_button("Stop the arm", type="primary"):
             if sure:
-                form.submit(lambda t: t.stop_arm(name, reason=reason), f"Stopped {name}.")
+                submit = form.submit_with_care if state.arms[name].waits else form.submit
+                submit(lambda t: t.stop_arm(name, reason=reason), f"Stopped {name}.")
             else:
                 text.error("Tick the box to confirm. Nothing was recorded.")

@@ -1,0 +1,42 @@
+"""Which arms a meeting analyses, in a design with interim looks."""
+
+import streamlit as st
+
+from trialapp.trial import State, looking
+from trialapp.trial.evidence import gather
+from trialapp.web.widgets import forms, text
+from trialapp.wording import sequential
+
+_DUE = {"look": "Interim look", "final": "Final analysis", None: "Not yet"}
+
+
+def choose(state: State, form: forms.Form) -> tuple[list[str], list[str]]:
+    """The meeting's arms, and those of them whose analysis is the last. The due ones to begin."""
+    due = {arm.name: looking.due(state, arm, gather(state, arm)) for arm in state.queue}
+
+    def row(name: str) -> tuple[str, ...]:
+        step, progress = due[name]
+        coming = looking.next_planned(state, arm := state.arms[name])
+        planned = f"Look {arm.looks_taken + 1}, at {sequential.share(coming)}"
+        return (
+            text.strong(name),
+            f"It {progress}.",
+            planned if coming < 1 else "Final analysis",
+            text.strong(_DUE[step]) if step else _DUE[step],
+        )
+
+    text.table(("Arm", "How far it has come", "Planned next", "Due"), map(row, due))
+    chosen = {}
+    for column, step in zip(st.columns(2), ("look", "final"), strict=True):
+        ready = [name for name in due if due[name].step == step]
+        chosen[step] = column.multiselect(
+            f"{_DUE[step]} {'at' if step == 'look' else 'of'}",
+            list(due),
+            ready,
+            key=form.key(f"{step}:{list(due)}:{ready}"),
+            placeholder="No arm",
+        )
+    if both := [name for name in chosen["look"] if name in chosen["final"]]:
+        text.warning(f"{both[0]} is chosen for both an interim look and its final analysis.")
+        return [], []
+    return [*chosen["look"], *chosen["final"]], chosen["final"]
