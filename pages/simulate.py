@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from trialapp.simulation import choose, runner
+from trialapp.simulation import choose, rest_of_trial, runner
 from trialapp.simulation.scenario import Scenario, parse
 from trialapp.web import context
-from trialapp.web.screens.simulate import form, jobs, results
+from trialapp.web.screens.simulate import form, jobs, ranking, results
 from trialapp.web.screens.simulate.words import DESIGNS, FILE, TRIAL
 from trialapp.web.widgets import forms, text
 
@@ -19,12 +19,12 @@ text.info(
     "effective arms each procedure finds and how often it errs. It changes no trial's decisions."
 )
 
-going_on = state and state.slots_left != 0
+going_on = state and rest_of_trial.arms_left(state) != 0
 titles = {name: words[0] for name, words in DESIGNS.items() if name != TRIAL or going_on}
 key, first = f"simulate:design:{state.name if state else ''}", next(iter(titles))
 design = forms.radio("What to simulate", key, titles, first, persist_state="session")
 text.caption(DESIGNS[design][1])
-if state and state.slots_left == 0:
+if state and not going_on:
     text.caption("The open trial has used all its slots, so there is no more of it to simulate.")
 
 scenario: Scenario | None = None
@@ -41,7 +41,7 @@ for warning in scenario.warnings if scenario else ():
 if scenario and scenario.model.notes:
     text.caption(" ".join(scenario.model.notes))
 
-decided = bool(scenario and scenario.model.recorded)
+decided = bool(scenario and scenario.model.under_way)
 with st.container(horizontal=True, vertical_alignment="center"):
     simulating = st.button("Run simulation", type="primary", disabled=scenario is None)
     choosing = st.button(
@@ -49,7 +49,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         disabled=scenario is None or decided,
         help="A trial cannot change its procedure after its first decision."
         if decided
-        else "Ranks every test, procedure and sequence by its power under these assumptions.",
+        else "Ranks every test, procedure and sequence by its power under these assumptions, "
+        "with interim looks and without.",
     )
     familywise = st.checkbox(
         "Confirmatory trial",
@@ -57,7 +58,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         help="Choose only among the procedures that limit the chance of even one false discovery.",
     )
     if scenario:
-        results.scenario_download("Download the scenario", scenario)
+        ranking.scenario_download("Download the scenario", scenario)
 
 slot = f"simulate:job:{state.name if state else ''}"
 if scenario and (simulating or choosing):

@@ -143,11 +143,11 @@ def test_choosing_ranks_by_power_and_drops_what_breaks_its_error_rate_with_no_ef
     powers = [choice.power.value for choice in ranking.choices]
     assert powers == sorted(powers, reverse=True)
     assert {c.contender.approach.test for c in ranking.choices} == {"fisher", "boschloo", "z"}
-    kept = {choice.contender.label for choice in ranking.choices}
+    kept = {choice.contender.label for choice in ranking.choices if choice.analyses == 1}
     assert "lond (uniform sequence, z)" not in kept
     assert "lond (uniform sequence, fisher)" in kept
     best = ranking.choices[0]
-    trial = Draft.create("T", better="higher", **choose.trial_settings(ranking, best))
+    trial = Draft.create("T", better="higher", **choose.trial_settings(best))
     assert (trial.state.rule, trial.state.design.test) == (
         best.contender.rule,
         best.contender.approach.test,

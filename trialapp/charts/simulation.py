@@ -6,7 +6,7 @@ from trialapp.charts import plotly_base as base
 from trialapp.charts.palette import BLUE, INK, SERIES
 from trialapp.charts.plotly_base import Spec, plain
 from trialapp.figures import percent
-from trialapp.simulation.results import MEASURES, Results, Row
+from trialapp.simulation.results import DIGITS, MEASURES, Results, Row
 
 BARS = 2  # standard errors either side
 
@@ -18,7 +18,7 @@ def measure_chart(results: Results, measure: str) -> go.Figure:
     """Lines against the share of effective arms, or with one share a point for each procedure."""
     scenario = results.scenario
     axis = base.title(MEASURES[measure].title) | {"rangemode": "tozero"}
-    axis["tickformat"] = ".3~g" if measure == "discoveries" else ".3~p"
+    axis["tickformat"] = ".3~g" if measure in DIGITS else ".3~p"
     series = [
         [row for row in results.of(each.label) if measure in row.estimates]
         for each in scenario.contenders
@@ -67,13 +67,15 @@ def _points(rows: list[Row], measure: str, axis: Spec, level: list[float] | None
 
 
 def _values(rows: list[Row], measure: str) -> tuple[list[float], Spec]:
-    estimates = [row.estimates[measure] for row in rows]
+    estimates = [row.claimed[measure] for row in rows]
     bars = {"array": [BARS * each.se for each in estimates], "thickness": 1, "width": 3}
     return [each.value for each in estimates], bars
 
 
 def _hover(rows: list[Row], measure: str) -> Spec:
-    labels = [plain(f"{row.contender.title}: {row.shown(measure)}") for row in rows]
+    labels = [
+        plain(f"{row.contender.title}: {row.claimed[measure].shown(measure)}") for row in rows
+    ]
     return {"hovertext": labels, "hovertemplate": "%{hovertext}<extra></extra>"}
 
 

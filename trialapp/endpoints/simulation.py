@@ -28,7 +28,8 @@ class Approach(NamedTuple):
 
 # For each approach, its p-values (a trial a row) if no arm were effective and if every arm were.
 # Each share of effective arms picks from the two, so one draw serves them all. Where each arm has
-# a fixed effect there is only one array.
+# a fixed effect there is only one array. A column is an analysis: every arm's first, then every
+# arm's second. With interim looks, a two-sided p-value is negative where it points to harm.
 PValues = dict[Approach, list[Floats]]
 
 
@@ -37,11 +38,13 @@ class Enrolment:
     """Who is enrolled when. The control comes in periods, cut wherever an arm opens or closes.
 
     ``edges`` counts the control patients at each cut, from 0, in one row or in a row a trial.
-    ``windows`` says, for each policy on controls, at which edges each arm's controls start and end.
-    ``effects`` has an item for each array of `PValues`.
+    ``windows`` says, for each policy on controls, at which edges each analysis's controls start and
+    end. ``effects`` has an item for each array of `PValues`. ``arm_size`` counts an arm's patients
+    by each analysis, and ``arm_drift`` is that of those who are new in it.
     """
 
     arms: int
+    looks: int = 1
     effects: list[Floats | float]
     edges: Floats
     windows: dict[str, tuple[Edges, Edges]]
@@ -50,9 +53,30 @@ class Enrolment:
     arm_drift: Floats | float = 0.0
 
     def within(self, running: Floats, controls: str) -> Floats:
-        """From a running total at each edge, the total over each arm's controls."""
+        """From a running total at each edge, the total over each analysis's controls."""
         start, end = self.windows[controls]
         return running[:, end] - running[:, start]
+
+    @property
+    def analyses(self) -> int:
+        return self.arms * self.looks
+
+    @property
+    def added(self) -> Floats:
+        """The arm's patients who are new in each analysis."""
+        if self.looks == 1:
+            return self.arm_size
+        return self.arm_size - np.append(np.zeros(self.arms), self.arm_size[: -self.arms])
+
+    def so_far(self, new: Any) -> Any:
+        """Turns a total over each analysis's new patients into that over all of the arm's."""
+        for start in range(self.arms, self.analyses, self.arms):
+            new[..., start : start + self.arms] += new[..., start - self.arms : start]
+        return new
+
+    def mean_so_far(self, new: Any) -> Any:
+        """Likewise for a mean, in a new array."""
+        return new if self.looks == 1 else self.so_far(new * self.added) / self.arm_size
 
 
 def running_total(by_period: Floats) -> Floats:
@@ -91,13 +115,25 @@ class Outcomes(ABC):
         """Refuse an effect or a drift that cannot be."""
 
     @abstractmethod
-    def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None: ...
+    def check_sizes(self, test: str, sizes: Sequence[tuple[int, int]]) -> None:
+        """Refuse a test for arms and controls of these sizes."""
 
     @abstractmethod
     def draw(
         self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
     ) -> PValues:
         """Simulate ``rows`` trials. The data must not depend on the approaches."""
+
+    def planned(self, effect: float, n: int, m: int) -> dict[str, int]:
+        """What a trial with looks must be told of its size, beside the numbers of patients."""
+        return {}
+
+    def directed(self, plan: Enrolment, p: Floats, gain: Any) -> Floats:
+        """Advice on futility needs the side, which a two-sided p-value does not tell."""
+        return np.where(gain < 0, -p, p) if plan.looks > 1 and self.side == "two-sided" else p
+
+    def tail(self, plan: Enrolment, statistic: Floats, df: Floats | None = None) -> Floats:
+        return self.directed(plan, tail_area(statistic, self.side, df), statistic)
 
 
 class LogRatios(Outcomes):
@@ -125,7 +161,7 @@ class LogRatios(Outcomes):
         low, high = (-1, 1000) if self.higher else (-1000, 1)
         checks.number(label, change, above=low, below=high)
 
-    def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None:
+    def check_sizes(self, test: str, sizes: Sequence[tuple[int, int]]) -> None:
         """Any size has a limit."""
 
     def draw(
@@ -133,7 +169,8 @@ class LogRatios(Outcomes):
     ) -> PValues:
         counts, n = np.diff(plan.edges), plan.arm_size
         noise = running_total(np.sqrt(counts) * rng.standard_normal((rows, counts.shape[1])))
-        own = rng.standard_normal((rows, plan.arms)) / np.sqrt(n)
+        own = plan.mean_so_far(rng.standard_normal((rows, plan.analyses)) / np.sqrt(plan.added))
+        own_drift = plan.mean_so_far(self._gain(plan.arm_drift))
         drift = running_total(counts * self._gain(plan.period_drift))
         found: PValues = {}
         for approach in approaches:
@@ -141,12 +178,12 @@ class LogRatios(Outcomes):
                 plan.within(x, approach.controls) for x in (plan.edges, noise, drift)
             )
             z = (own - chance / m) / np.sqrt(1 / n + 1 / m)
-            bias = self._gain(plan.arm_drift) - drifted / m - self._gain(self.at_null)
+            bias = own_drift - drifted / m - self._gain(self.at_null)
             found[approach] = []
             for effect in plan.effects:
                 information = self.information(self.baseline, 1 + self._sign * effect, n, m)
                 shift = (self._gain(effect) + bias) * np.sqrt(information)
-                found[approach].append(tail_area(z + shift, self.side))
+                found[approach].append(self.tail(plan, z + shift))
         return found
 
     def _gain(self, improvement: Floats | float) -> Any:

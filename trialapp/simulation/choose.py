@@ -1,18 +1,20 @@
-"""Ranks every combination of test, procedure and sequence for one design."""
+"""Ranks every combination of test, procedure and sequence for one design, with looks and without."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from trialapp import endpoints
 from trialapp.endpoints import NO_OUTCOMES
 from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
+from trialapp.simulation import sizing
 from trialapp.simulation.contenders import Contender
 from trialapp.simulation.correlated import Correlated
-from trialapp.simulation.model import Model
-from trialapp.simulation.platforms import Platform
+from trialapp.simulation.platforms import LOOKS, Platform
 from trialapp.simulation.results import Estimate
 from trialapp.simulation.runner import Progress, Workers, run
 from trialapp.simulation.scenario import Scenario, make_scenario
@@ -23,27 +25,49 @@ _SEQUENCES = ("uniform", "log", "power:1.6", "power:2")
 
 @dataclass(frozen=True)
 class Choice:
-    """A combination that kept its ``error`` rate, at its highest, and its ``null_error`` rate."""
+    """A combination that kept its ``error`` rate, at its highest, and its ``null_error`` rate.
 
+    It is one of the contenders of ``scenario``, which has its sizes and its looks.
+    """
+
+    scenario: Scenario
     contender: Contender
-    test_title: str
     power: Estimate
+    patients: Estimate | None
     error: Estimate
     null_error: Estimate
 
     @property
+    def test_title(self) -> str:
+        model, approach = self.scenario.model, self.contender.approach
+        return model.test(approach).label if isinstance(model, Platform) else "supplied p-values"
+
+    @property
+    def analyses(self) -> int:
+        """The most that an arm has."""
+        return self.scenario.model.analyses // self.scenario.model.tests
+
+    @property
     def title(self) -> str:
-        rule = self.contender.rule
+        rule, model = self.contender.rule, self.scenario.model
         assert rule is not None
-        return f"{rule.entry.title} ({self.test_title}, {rule.sequence} sequence)"
+        looks = (
+            f", {self.analyses} looks at up to {model.arm_size:,} patients" if model.looks else ""
+        )
+        return f"{rule.entry.title} ({self.test_title}, {rule.sequence} sequence{looks})"
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """``choices`` by falling power, out of all the combinations in ``scenario``."""
+    """``choices`` by falling power, out of all the combinations in ``scenarios``.
 
-    scenario: Scenario
+    The first is the design as given. The others have looks if it has none, and the reverse, or
+    else ``unmatched`` says why there are none.
+    """
+
+    scenarios: list[Scenario]
     choices: list[Choice]
+    unmatched: str | None = None
 
 
 def candidates(design: Scenario, *, familywise: bool) -> Scenario:
@@ -52,8 +76,8 @@ def candidates(design: Scenario, *, familywise: bool) -> Scenario:
     ``familywise`` keeps to the procedures that control the FWER.
     """
     model = design.model
-    if model.recorded:
-        raise TrialError("A trial's procedure cannot be changed after its first decision.")
+    if model.under_way:
+        raise TrialError("A trial's procedure cannot be changed after its first analysis.")
     if not any(model.fixed.any() if share is None else share for share in model.shares):
         raise TrialError("The ranking is by power, so assume at least one effective arm.")
     rates = ("FWER",) if familywise else ("FDR", "FWER")
@@ -61,7 +85,7 @@ def candidates(design: Scenario, *, familywise: bool) -> Scenario:
     procedures = [
         {"procedure": name, "sequence": sequence, **test}
         for test, (name, entry) in product(_tests(design), PROCEDURES.items())
-        if entry.error_rate in rates
+        if entry.error_rate in rates and (entry.takes_looks or not model.looks)
         for sequence in dict.fromkeys((entry.sequences[not bounded], *_SEQUENCES))
         if bounded or sequence != "uniform"
     ]
@@ -95,27 +119,55 @@ def without_effects(scenario: Scenario) -> Scenario:
 
 
 def rank(scenario: Scenario, on: Workers, progress: Progress = float) -> Ranking:
-    """Keeps the combinations whose error rate holds as assumed, and with no effective arm."""
-    part = len(scenario.model.shares) / (len(scenario.model.shares) + 1)
-    assumed = run(scenario, on, lambda done: progress(part * done))
-    null = run(without_effects(scenario), on, lambda done: progress(part + (1 - part) * done))
+    """Of these `candidates` and their counterparts, keeps those whose error rate holds as assumed,
+    and with no effective arm."""
+    scenarios, unmatched = [scenario], None
+    if LOOKS[0] in scenario.model.KEYS:
+        try:
+            scenarios += _counterparts(scenario, on)
+        except TrialError as error:
+            unmatched = str(error)
+    pairs = [(each, without_effects(each)) for each in scenarios]
+    total, done = sum(each.decisions for pair in pairs for each in pair), 0
+
+    def tried(each: Scenario) -> list[Performance]:
+        nonlocal done
+        results = run(each, on, lambda share: progress((done + share * each.decisions) / total))
+        done += each.decisions
+        return performances(results)
+
     choices = [
-        _choice(scenario.model, performance, power, empty)
-        for performance, empty in zip(performances(assumed), performances(null), strict=True)
-        if performance.standing == empty.standing == "keeps" and (power := performance.power)
+        Choice(each, one.contender, one.power, one.patients, one.worst.error, empty.worst.error)
+        for each, null in pairs
+        for one, empty in zip(tried(each), tried(null), strict=True)
+        if one.standing == empty.standing == "keeps" and one.power
     ]
-    return Ranking(scenario, sorted(choices, key=lambda choice: -choice.power.value))
+    return Ranking(scenarios, sorted(choices, key=lambda choice: -choice.power.value), unmatched)
 
 
-def _choice(model: Model, performance: Performance, power: Estimate, empty: Performance) -> Choice:
-    approach = performance.contender.approach
-    title = model.test(approach).label if isinstance(model, Platform) else "supplied p-values"
-    return Choice(performance.contender, title, power, performance.worst.error, empty.worst.error)
+def _counterparts(scenario: Scenario, on: Workers) -> list[Scenario]:
+    """For each test, the design with looks or without them, at the same mean patients in an arm.
+
+    A test that cannot be simulated at that size is left out.
+    """
+    familywise = all(each.error_rate == "FWER" for each in scenario.contenders)
+    found, refusals = [], []
+    for test in _tests(scenario):
+        try:
+            other = sizing.counterpart({**scenario.keys, **test}, on, familywise=familywise)
+            every = candidates(other, familywise=familywise).keys
+            own = [item for item in every["procedures"] if test.items() <= item.items()]
+            found.append(make_scenario({**every, "procedures": own}))
+        except TrialError as error:
+            refusals.append(error)
+    if refusals and not found:
+        raise refusals[0]
+    return found
 
 
-def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
+def trial_settings(choice: Choice) -> dict[str, Any]:
     """The keywords that create a trial run as simulated, but for ``better``, which is asked."""
-    scenario, rule = ranking.scenario, choice.contender.rule
+    scenario, rule = choice.scenario, choice.contender.rule
     assert rule is not None
     model, approach = scenario.model, choice.contender.approach
     names = ("procedure", "alpha", "bound", "sequence")
@@ -124,6 +176,10 @@ def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
     if isinstance(model, Correlated):
         return settings | {"endpoint": NO_OUTCOMES.name, "sided": model.sided}
     assert isinstance(model, Platform)
+    if model.looks:
+        effect = float(np.max(model.effects[-1]))
+        settings |= {name: scenario.keys.get(name) for name in LOOKS}
+        settings |= model.outcome.planned(effect, *model.sizes(approach.controls)[-model.tests])
     return settings | {
         "endpoint": model.outcome.ENDPOINT,
         "test": model.test(approach).name,
@@ -136,9 +192,9 @@ def trial_settings(ranking: Ranking, choice: Choice) -> dict[str, Any]:
     }
 
 
-def check_direction(ranking: Ranking, better: str | None) -> None:
+def check_direction(choice: Choice, better: str | None) -> None:
     """Power for a rise in a rate is not that for a fall, so the ranking holds one way only."""
-    model = ranking.scenario.model
+    model = choice.scenario.model
     if (
         isinstance(model, Platform)
         and not model.outcome.SYMMETRIC

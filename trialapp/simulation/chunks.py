@@ -21,7 +21,7 @@ class Cancelled(Exception):
 
 
 def _rows(scenario: Scenario) -> int:
-    return max(1, _CELLS // (len(scenario.model.recorded) + scenario.model.tests))
+    return max(1, _CELLS // (len(scenario.model.recorded) + scenario.model.analyses))
 
 
 def count(scenario: Scenario) -> int:
@@ -30,7 +30,7 @@ def count(scenario: Scenario) -> int:
 
 def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = bool) -> Floats:
     """The sums that `Results.from_sums` takes, for one chunk."""
-    from trialapp.simulation.tally import tally
+    from trialapp.simulation.tally import mixed, tally
 
     model, contenders = scenario.model, scenario.contenders
     rows = min(_rows(scenario), scenario.replicates - number * _rows(scenario))
@@ -40,17 +40,27 @@ def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = boo
     drawn = model.draw(rng, rows, list(dict.fromkeys(each.approach for each in contenders)))
     recorded = np.tile([past.p_value for past in model.recorded], (rows, 1))
     fixed = {i: past.rejected for i, past in enumerate(model.recorded) if past.rejected is not None}
-    sums = np.empty((len(model.shares), len(contenders), len(MEASURES), 3))
+    sums = np.zeros((len(model.shares), len(contenders), 1 + model.advises, len(MEASURES), 3))
+    if size := model.arm_size:
+        sums[..., -1, :] = rows, rows * size, rows * size**2
+
+    def go_on() -> None:
+        if stopped():
+            raise Cancelled
+
     for i, share in enumerate(model.shares):
         effective = np.tile(model.fixed, (rows, 1)) if share is None else lots < share
-        p = {approach: np.where(effective, both[-1], both[0]) for approach, both in drawn.items()}
-        if model.recorded:
-            p = {approach: np.hstack([recorded, coming]) for approach, coming in p.items()}
+        p = {approach: mixed(both[0], both[-1], effective) for approach, both in drawn.items()}
+        whole = {a: np.hstack([recorded, p[a]]) for a in p} if model.recorded else p
         for j, contender in enumerate(contenders):
-            if stopped():
-                raise Cancelled
-            rejected = contender.decide(p[contender.approach])
-            if fixed:
-                rejected[:, list(fixed)] = list(fixed.values())
-            tally(rejected, effective, scenario.fdx_threshold, sums[i, j])
+            go_on()
+            for ignoring, out in enumerate(sums[i, j]):
+                if timetable := contender.timetable:
+                    rejected, patients = timetable.run(p[contender.approach], not ignoring, go_on)
+                    out[-1, 1:] = patients.sum(), np.square(patients).sum()
+                else:
+                    rejected = contender.decide(whole[contender.approach])
+                    if fixed:
+                        rejected[:, list(fixed)] = list(fixed.values())
+                tally(rejected, effective, scenario.fdx_threshold, out[:-1])
     return sums

@@ -20,8 +20,10 @@ from trialapp.online import (
 from trialapp.online.catalogue import title
 from trialapp.online.engine import Overlap
 from trialapp.online.guarantee import Guarantee, guarantee
+from trialapp.online.looks import check_takes_looks
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, refuse_unknown
 from trialapp.simulation.model import Model
+from trialapp.simulation.timetable import Timetable
 
 MAX_BOUND = 1_000_000
 MAX_PROCEDURES = 300
@@ -31,7 +33,10 @@ SETTINGS = ("bound", "amendments", "sequence", *PARAMETER_HELP, "batch_size", "l
 
 @dataclass(frozen=True, kw_only=True)
 class Contender:
-    """``label`` names it in results and ``title`` to a reader. ``rule`` is None for hindsight."""
+    """``label`` names it in results and ``title`` to a reader. ``rule`` is None for hindsight.
+
+    It has a ``timetable`` where arms have looks, or wait beside recorded ones.
+    """
 
     procedure: str
     label: str
@@ -41,6 +46,7 @@ class Contender:
     rule: Rule | None
     guarantee: Guarantee | None
     overlap: Overlap = field(compare=False)
+    timetable: Timetable | None = field(compare=False)
 
     @property
     def error_rate(self) -> str:
@@ -94,10 +100,14 @@ def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -
     if "bound" in own and "amendments" not in own:
         keys.pop("amendments", None)
     approach, rule, overlap, promise = model.approach(keys), None, Overlap(), None
+    timetable = None
+    if name in HINDSIGHT and model.looks:
+        raise TrialError(f"{title(name)} takes no interim looks: it needs every p-value at once.")
     if name not in HINDSIGHT:
         rule = _rule(name, keys, alpha, len(model.recorded) + model.tests)
         overlap = _overlap(rule, keys, model, approach)
         promise = _guarantee(rule, model, approach, stated_lag="lag" in keys)
+        timetable = _timetable(rule, keys, model, approach)
     details = ", ".join(_detail(key, own[key]) for key in own if key in takes)
     suffix = f" ({details})" if details else ""
     label = checks.name("label", own["label"]) if "label" in own else None
@@ -110,6 +120,7 @@ def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -
         rule=rule,
         guarantee=promise,
         overlap=overlap,
+        timetable=timetable,
     )
 
 
@@ -128,6 +139,21 @@ def _rule(name: str, keys: Keys, alpha: float, tests: int) -> Rule:
                 f"bound is {last:,}{amended}; it must be at least {tests:,}, the number of tests."
             )
     return rule
+
+
+def _timetable(rule: Rule, keys: Keys, model: Model, approach: Approach) -> Timetable | None:
+    stated = all(past.rejected is not None for past in model.recorded)
+    if model.looks:
+        check_takes_looks(rule)
+        if not stated:
+            raise TrialError("With looks, each recorded decision must say whether it rejected.")
+    elif not (rule.entry.waits and model.recorded and stated):
+        return None
+    if keys.get("batch_size", 1) != 1:
+        where = "with looks" if model.looks else "beside recorded arms that may wait"
+        allowed = f"1: {where}, analyses are simulated one at a time"
+        raise checks.refusal("batch_size", keys["batch_size"], allowed)
+    return Timetable(rule, model, approach)
 
 
 def _overlap(rule: Rule, keys: Keys, model: Model, approach: Approach) -> Overlap:

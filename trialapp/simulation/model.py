@@ -10,18 +10,20 @@ from trialapp import checks
 from trialapp.arrays import Flags, Ints
 from trialapp.endpoints.simulation import Approach, PValues
 from trialapp.online.guarantee import Setting
+from trialapp.online.looks import Looks, Path
 from trialapp.simulation.keys import Keys, listed
+from trialapp.simulation.past import Recorded, Running
 
 MAX_SHARES = 100
 
 
-class Recorded(NamedTuple):
-    """A decision taken before the simulated ones. Without ``rejected``, each procedure takes it."""
+class Course(NamedTuple):
+    """The analyses that are planned: their ``order`` in time, as columns of `PValues`, an arm's
+    ``patients`` at each look, and each arm's whole path if it has looks."""
 
-    p_value: float
-    batch: int
-    lag: int
-    rejected: bool | None
+    order: Ints
+    patients: Ints
+    paths: Sequence[Path | None]
 
 
 class Model(ABC):
@@ -33,6 +35,9 @@ class Model(ABC):
     shares: tuple[float | None, ...]
     fixed: Flags
     recorded: tuple[Recorded, ...] = ()
+    running: tuple[Running, ...] = ()
+    looks: Looks | None = None
+    arm_size: int | None = None
 
     @abstractmethod
     def __init__(self, keys: Keys) -> None: ...
@@ -52,6 +57,25 @@ class Model(ABC):
     @abstractmethod
     def setting(self, approach: Approach) -> Setting:
         """What a proof may assume of the tests."""
+
+    def course(self, approach: Approach) -> Course:
+        """Asked only where arms have looks, or may wait beside recorded ones."""
+        raise NotImplementedError
+
+    @property
+    def analyses(self) -> int:
+        """The most that a simulated trial can have."""
+        return self.tests * (len(self.looks.fractions) if self.looks else 1)
+
+    @property
+    def advises(self) -> bool:
+        """Whether an arm can be advised to stop for futility."""
+        return self.looks is not None and min(self.looks.futility, default=1) < 1
+
+    @property
+    def under_way(self) -> bool:
+        """Whether it is the rest of a trial that has used some of its slots."""
+        return bool(self.recorded or self.running)
 
     @property
     def notes(self) -> list[str]:

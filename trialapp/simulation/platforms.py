@@ -11,20 +11,24 @@ from scipy.special import bdtr
 
 from trialapp import checks, endpoints
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints import Test
+from trialapp.endpoints import Group, Test
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
 from trialapp.errors import TrialError
 from trialapp.online.guarantee import Setting
-from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, patients, refuse_unknown
-from trialapp.simulation.model import Model, Recorded, read_shares
+from trialapp.online.looks import Path, make_looks
+from trialapp.simulation.keys import Keys, listed, patients
+from trialapp.simulation.model import Course, Model, read_shares
+from trialapp.simulation.past import read_recorded, read_running
 from trialapp.trial import CONTROL_POLICIES
 
 _RANDOM_EFFECTS = ("arms", "effective_share", "effect")
 _SHARED = (*_RANDOM_EFFECTS, "effects", "arm_size", "control_size", "better", "sided", "test")
 _BASELINES = ("control_rate", "sigma", "control_shares")
 _TIMING = ("stagger", "earlier_controls", "drift", "controls")
-_PAST = ("recorded", "next_lag", "selected_control")
+_PAST = ("recorded", "running", "next_lag", "selected_control")
+LOOKS = ("looks", "spending", "futility")
 MAX_ARMS = 1_000
+MAX_ARMS_WITH_LOOKS = 300  # each may need boundaries for every count of discoveries
 _FIRST_ANALYSIS = 0.2
 _GUIDE = 4096
 _DRIFT = "Outcomes drift, so controls enrolled before an arm opened bias its p-value."
@@ -37,6 +41,8 @@ def simulated() -> dict[str, type[Outcomes]]:
 
 class Platform(Model):
     """What the platforms share. An effect is an improvement, whichever direction is better."""
+
+    arm_size: int
 
     def __init__(self, keys: Keys, endpoint: str, *, controls: str = "all") -> None:
         signs, outcomes = endpoints.find(endpoint).directions, simulated()[endpoint]
@@ -76,7 +82,7 @@ class Platform(Model):
         tests = {n: t for n, t in self.outcome.TESTS.items() if t.takes_margin or not self.margin}
         test = checks.choice("test", keys.get("test", next(iter(tests))), tests)
         controls = checks.choice("controls", keys.get("controls", self.controls), CONTROL_POLICIES)
-        self.outcome.check_sizes(test, self.arm_size, self.control_sizes(controls))
+        self.outcome.check_sizes(test, self.sizes(controls))
         return Approach(test, controls)
 
     def draw(self, rng: np.random.Generator, rows: int, approaches: Sequence[Approach]) -> PValues:
@@ -89,7 +95,13 @@ class Platform(Model):
             f"improvement of 0.25 is a ratio of {1.25 if self.outcome.higher else 0.75}."
         )
         margin = "An arm that is not effective is worse than its control by just the margin."
-        return [limit] * (not self.outcome.EXACT) + [margin] * bool(self.margin)
+        notes = [limit] * (not self.outcome.EXACT) + [margin] * bool(self.margin)
+        if self.looks and endpoints.find(self.outcome.ENDPOINT).counts_events:
+            notes.append(
+                "A look has its patients' events in full. A real arm has enrolled more by the time "
+                "that those events come, so it saves fewer patients."
+            )
+        return notes
 
     def test(self, approach: Approach) -> Test:
         return self.outcome.TESTS[approach.test]
@@ -98,11 +110,12 @@ class Platform(Model):
         return np.arange(self.tests) + len(self.recorded)
 
     def setting(self, approach: Approach) -> Setting:
-        return replace(self.test(approach).setting(self.sided), lags_cover=True)
+        spending = self.looks.spending if self.looks else None
+        return replace(self.test(approach).setting(self.sided), lags_cover=True, spending=spending)
 
     @abstractmethod
-    def control_sizes(self, controls: str) -> list[int]:
-        """The sizes that an arm's control can have, or at any rate the extremes."""
+    def sizes(self, controls: str) -> list[tuple[int, int]]:
+        """Those of the arm and its control in each analysis, or at any rate the extremes."""
 
     @abstractmethod
     def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment: ...
@@ -120,8 +133,8 @@ class NormalPlatform(Platform):
         self._at_most = bdtr(np.arange(self.arm_size + 1), self.arm_size, retention)
         self._guide = np.searchsorted(self._at_most, np.arange(_GUIDE) / _GUIDE, side="right")
 
-    def control_sizes(self, controls: str) -> list[int]:
-        return [math.floor(_FIRST_ANALYSIS * self.control_size), self.control_size]
+    def sizes(self, controls: str) -> list[tuple[int, int]]:
+        return [(self.arm_size, math.floor(t * self.control_size)) for t in (_FIRST_ANALYSIS, 1)]
 
     def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment:
         times = rng.uniform(_FIRST_ANALYSIS, 1, (rows, self.tests))
@@ -153,6 +166,7 @@ class StaggeredPlatform(Platform):
 
     Time is counted in control patients. ``earlier_controls`` came before the first arm, the next
     opens ``stagger`` later, and ``drift`` improves everyone's outcome evenly from start to end.
+    A look takes the first of the arm's patients and of its controls, by its fraction of each.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = (
@@ -161,6 +175,7 @@ class StaggeredPlatform(Platform):
         "margin",
         *_BASELINES,
         *_TIMING,
+        *LOOKS,
         *_PAST,
     )
 
@@ -176,29 +191,69 @@ class StaggeredPlatform(Platform):
         self.outcome.check_change("drift", self.drift)
         for effect in (np.min(self.effects[0]), np.min(self.effects[-1]), np.max(self.effects[-1])):
             self.outcome.check_change("The effect plus the drift", effect + self.drift)
-        self.recorded = _read_recorded(keys.get("recorded", []))
+        self.recorded = read_recorded(keys)
+        self.running = read_running(keys, len(self.recorded), self.tests)
         self.next_lag = checks.whole("next_lag", keys.get("next_lag", 0), most=len(self.recorded))
         self.selected_control = keys.get("selected_control", False)
         if not isinstance(self.selected_control, bool):
             raise checks.refusal("selected_control", self.selected_control, "true or false")
+        self.looks = make_looks(*map(keys.get, LOOKS))
+        self._patients, controls = self._cut()
+        self._plan = self._enrolment(earlier + self.stagger * np.arange(self.tests), controls)
 
-        opens = earlier + self.stagger * np.arange(self.tests)
-        closes = opens + self.control_size
+    def _cut(self) -> tuple[Ints, Ints]:
+        """An arm's patients and its concurrent controls at each look."""
+        if self.running and not self.looks:
+            raise TrialError("running is for arms that have had a look. Give looks too.")
+        if self.looks and self.tests > MAX_ARMS_WITH_LOOKS:
+            raise checks.refusal("arms", self.tests, f"at most {MAX_ARMS_WITH_LOOKS} with looks")
+        fractions = self.looks.fractions if self.looks else (1.0,)
+        n, m = np.round(np.outer([self.arm_size, self.control_size], fractions)).astype(np.int64)
+        if np.diff(n, prepend=0).min() < 1 or m[0] < 1:
+            raise TrialError(
+                f"looks would come at {', '.join(map(str, n))} of an arm's patients and "
+                f"{', '.join(map(str, m))} controls. Each needs new patients in the arm, and a "
+                "control. Plan fewer looks, or larger groups."
+            )
+        return n, m
+
+    def _enrolment(self, opens: Ints, controls: Ints) -> Enrolment:
+        looks, n = len(controls), np.repeat(self._patients, self.tests)
+        opens = np.tile(opens, looks)
+        closes = opens + np.repeat(controls, self.tests)
         edges = np.unique([0, *opens, *closes])
         start, end = np.searchsorted(edges, opens), np.searchsorted(edges, closes)
-        slope = self.drift / closes[-1]
-        self._plan = Enrolment(
+        slope, before = self.drift / closes[-1], np.append([0] * self.tests, n[: -self.tests])
+        return Enrolment(
             arms=self.tests,
-            effects=self.effects,
+            looks=looks,
+            effects=[np.tile(each, looks) if np.ndim(each) else each for each in self.effects],
             edges=edges[np.newaxis].astype(np.float64),
             windows={"concurrent": (start, end), "all": (slice(0, 1), end)},
-            arm_size=np.array(self.arm_size, dtype=np.float64),
+            arm_size=n.astype(np.float64),
             period_drift=slope * (edges[:-1] + edges[1:]) / 2,
-            arm_drift=slope * (opens + closes) / 2,
+            arm_drift=slope * (2 * opens + self.control_size * (before + n) / self.arm_size) / 2,
         )
 
-    def control_sizes(self, controls: str) -> list[int]:
-        return [int(size) for size in self._plan.within(self._plan.edges, controls)[0]]
+    def sizes(self, controls: str) -> list[tuple[int, int]]:
+        m = self._plan.within(self._plan.edges, controls)[0]
+        return [(int(a), int(b)) for a, b in zip(self._plan.arm_size, m, strict=True)]
+
+    def course(self, approach: Approach) -> Course:
+        last_control = self._plan.within(self._plan.edges, "all")[0]
+        order = np.lexsort((np.arange(self.analyses) % self.tests, last_control))
+        sizes = self.sizes(approach.controls)
+        paths = [self._path(sizes[arm :: self.tests]) for arm in range(self.tests)]
+        return Course(order, self._patients, paths)
+
+    def _path(self, sizes: list[tuple[int, int]]) -> Path | None:
+        """As a live trial measures it. Where events count, they go with the patients."""
+        if self.looks is None:
+            return None
+        endpoint = endpoints.find(self.outcome.ENDPOINT)
+        groups = [(Group(n, n), Group(m, m)) for n, m in sizes]
+        done = [endpoint.progress(*both) / endpoint.progress(*groups[-1]) for both in groups]
+        return self.looks.path(done, [endpoint.information(*both) for both in groups], self.sided)
 
     def enrol(self, rng: np.random.Generator, rows: int) -> Enrolment:
         return self._plan
@@ -227,30 +282,13 @@ class StaggeredPlatform(Platform):
         )
 
     def _uses_earlier(self, approach: Approach) -> bool:
-        return max(self.control_sizes(approach.controls)) > self.control_size
+        return max(m for _, m in self.sizes(approach.controls)) > self.control_size
 
 
 class BinomialPlatform(StaggeredPlatform):
     """Section 6.2 of Robertson and Wason (2018): one control group for all the arms."""
 
-    KEYS = (*_SHARED, "control_rate")
+    KEYS = (*_SHARED, "control_rate", *LOOKS)
 
     def __init__(self, keys: Keys) -> None:
         super().__init__({**keys, "endpoint": "binomial"})
-
-
-def _read_recorded(given: object) -> tuple[Recorded, ...]:
-    if given == []:
-        return ()
-    found = []
-    for order, item in enumerate(listed("recorded", given, most=MAX_HYPOTHESES, of="tables"), 1):
-        label = f"of recorded decision {order}"
-        if not isinstance(item, dict):
-            raise checks.refusal(f"Recorded decision {order}", item, "a table: { p_value = 0.2 }")
-        refuse_unknown(item, Recorded._fields, "a recorded decision")
-        if not isinstance(rejected := item.get("rejected"), bool | None):
-            raise checks.refusal(f"rejected {label}", rejected, "true or false")
-        p = checks.number(f"p_value {label}", item.get("p_value"), least=0, most=1)
-        batch = checks.whole(f"batch {label}", item["batch"]) if "batch" in item else -order
-        found.append(Recorded(p, batch, checks.whole(f"lag {label}", item.get("lag", 0)), rejected))
-    return tuple(found)

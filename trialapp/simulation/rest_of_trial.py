@@ -9,9 +9,11 @@ from trialapp.endpoints import Method
 from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
 from trialapp.online import PARAMETER_HELP
+from trialapp.online.meetings import Waiting
 from trialapp.simulation.keys import MAX_PATIENTS
+from trialapp.simulation.past import Running
 from trialapp.simulation.platforms import StaggeredPlatform
-from trialapp.trial import State, cohorts_of, evidence, guarantees, levels
+from trialapp.trial import State, board, cohorts_of, evidence, guarantees, levels
 
 _USUAL_SIZE = 50
 _USUAL_ARMS = 10
@@ -34,14 +36,36 @@ def facts(state: State) -> dict[str, Any]:
         keys["amendments"] = [[step.after, step.bound] for step in rule.amendments]
     if guarantees.setting(state).selected_control:
         keys["selected_control"] = True
-    if state.slots:
-        keys["next_lag"] = levels.lags_ahead(state, 1)[0]
+    if looks := design.interims:
+        keys |= {"looks": list(looks.fractions), "spending": looks.spending}
+        keys |= {"futility": list(looks.futility)} if looks.futility else {}
+    if state.ended:
+        waiting = board.of(state).waiting if state.waiting else {}
+        keys["next_lag"] = min(levels.lags_ahead(state, 1)[0], len(state.ended))
         keys["recorded"] = [
             {"p_value": arm.analysis.p_value, "rejected": arm.analysis.rejected}
             | {"batch": arm.slot.step, "lag": arm.slot.lag}
+            | _wait(waiting.get(arm.slot.order))
             for arm in state.ended
         ]
+    if held := sorted((arm.slot.order, arm.looks_taken) for arm in state.queue if arm.slot):
+        keys["running"] = [Running(*arm)._asdict() for arm in held]
     return keys
+
+
+def _wait(waiting: Waiting | None) -> dict[str, Any]:
+    if waiting is None:
+        return {}
+    found = {"p_value": min(waiting.test.p, 1.0), "waiting_since": waiting.since}
+    if path := waiting.test.path:
+        return found | {"fractions": list(path.fractions), "information": list(path.information)}
+    return found
+
+
+def arms_left(state: State) -> int | None:
+    """The running arms that hold a slot, and one for each free slot. None without a bound."""
+    left = state.slots_left
+    return None if left is None else left + len(state.slots) - len(state.ended)
 
 
 def own_procedure(state: State) -> dict[str, Any]:
@@ -58,16 +82,17 @@ def own_procedure(state: State) -> dict[str, Any]:
 def assumptions(state: State) -> dict[str, Any]:
     """A first guess at the other keys, from the design and the arms decided so far."""
     design, outcomes = state.design, _outcomes(state)
-    decided = [arm.analysis for arm in state.ended if not arm.stopped]
+    decided = [arm.analysis for arm in state.ended if arm.analysis.fraction == 1]
     n = _size(design.arm_size, [found.n for found in decided])
     m = _size(design.control_size, [found.control_n for found in decided])
     enrolled = state.endpoint.pool(cohorts_of(evidence.control_entries(state, state.control)))
     control = enrolled or evidence.last_seen(state)
     baseline, sd, room = outcomes.guess(control, design.sigma, design.method.null.sign > 0)
-    left, margin = state.slots_left, _margin(design.method, baseline)
+    left, margin = arms_left(state), _margin(design.method, baseline)
+    most = max(_MOST_ARMS, len(state.slots) - len(state.ended))
     keys = {
         outcomes.KEY: baseline,
-        "arms": max(len(state.queue), _USUAL_ARMS) if left is None else min(left, _MOST_ARMS),
+        "arms": max(len(state.queue), _USUAL_ARMS) if left is None else min(left, most),
         "effective_share": [0, 0.1, 0.3, 0.5],
         # Three standard errors: an effect that arms of this size have a fair chance to find.
         "effect": float(f"{min(3 * sd * math.sqrt(1 / n + 1 / m), room):.2g}"),

@@ -26,7 +26,10 @@ MEASURES = {
         "FDX", "False discovery exceedance: the chance that the false share reaches a threshold."
     ),
     "discoveries": Measure("Discoveries", "The average number, true and false together."),
+    "patients": Measure("Patients", "The average number in an arm, by the time that it ends."),
 }
+ERROR_RATES = ("fdr", "fwer", "fdx")
+DIGITS = {"discoveries": 2, "patients": 1}  # of the measures that are counts
 COLUMNS = (
     "effective_share",
     "procedure",
@@ -45,19 +48,28 @@ class Estimate(NamedTuple):
         """As "50.62% ± 0.03"."""
         return f"{self.value:.2%} ± {100 * self.se:.2f}"
 
+    def shown(self, measure: str) -> str:
+        digits = DIGITS.get(measure)
+        return f"{self.value:.{digits}f} ± {self.se:.{digits}f}" if digits else self.percent
+
 
 @dataclass(frozen=True)
 class Row:
-    """One share and procedure. Power has no estimate where no trial had an effective arm."""
+    """One share and procedure. Power has no estimate where no trial had an effective arm.
+
+    ``estimates`` follow the advice on futility. That never binds, so ``claimed`` has the error
+    rates of the same trials with the advice ignored.
+    """
 
     share: float | None
     contender: Contender
     estimates: dict[str, Estimate]
+    claimed: dict[str, Estimate]
 
     @property
     def error(self) -> Estimate:
         """The error rate that the procedure is judged by."""
-        return self.estimates[self.contender.error_rate.lower()]
+        return self.claimed[self.contender.error_rate.lower()]
 
     def cells(self) -> list[str | float | None]:
         """In the order of `COLUMNS`."""
@@ -68,8 +80,7 @@ class Row:
         """One measure, for reading."""
         if name not in self.estimates:
             return "-"
-        found = self.estimates[name]
-        return f"{found.value:.2f} ± {found.se:.2f}" if name == "discoveries" else found.percent
+        return self.estimates[name].shown(name)
 
 
 @dataclass(frozen=True)
@@ -79,13 +90,19 @@ class Results:
 
     @classmethod
     def from_sums(cls, scenario: Scenario, sums: Floats) -> "Results":
-        """``sums`` is by share, procedure and measure: the trials, their sum and their squares."""
+        """``sums`` is by share, procedure, run and measure: the trials, their sum and their
+        squares. With advice on futility, a second run ignores it."""
         rows = (
-            Row(share, contender, _estimates(sums[i, j]))
+            _row(share, contender, *map(_estimates, sums[i, j, [0, -1]]))
             for i, share in enumerate(scenario.model.shares)
             for j, contender in enumerate(scenario.contenders)
         )
         return cls(scenario, tuple(rows))
+
+    @property
+    def measures(self) -> list[str]:
+        """Those worth showing. Without looks every arm has all its patients."""
+        return [name for name in MEASURES if name != "patients" or self.scenario.model.looks]
 
     def of(self, label: str) -> list[Row]:
         """A procedure's rows, by rising share."""
@@ -100,6 +117,12 @@ class Results:
 
         frame = pd.DataFrame([row.cells() for row in self.rows], columns=list(COLUMNS))
         return frame.astype({name: float for name in COLUMNS if name != "procedure"})
+
+
+def _row(
+    share: float | None, who: Contender, followed: dict[str, Estimate], ignored: dict[str, Estimate]
+) -> Row:
+    return Row(share, who, followed, followed | {name: ignored[name] for name in ERROR_RATES})
 
 
 def _estimates(sums: Floats) -> dict[str, Estimate]:

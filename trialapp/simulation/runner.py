@@ -110,8 +110,9 @@ def simulate(
     Returns
     -------
     pandas.DataFrame
-        A row for each ``effective_share`` and ``procedure``: ``fdr``, ``fwer``, ``power``, ``fdx``
-        and ``discoveries``, each with its Monte Carlo standard error in ``*_se``.
+        A row for each ``effective_share`` and ``procedure``: ``fdr``, ``fwer``, ``power``, ``fdx``,
+        ``discoveries`` and an arm's mean ``patients``, each with its Monte Carlo standard error in
+        ``*_se``. They follow any advice on ``futility``; leave that out to claim an error rate.
 
     Raises
     ------

@@ -29,6 +29,7 @@ DEFAULTS = {"alpha": DEFAULT_ALPHA, "fdx_threshold": 0.2, "replicates": 10_000, 
 MAX_FILE_BYTES = 1_000_000
 MAX_REPLICATES = 100_000_000
 MAX_DECISIONS = 10**13  # replicates times tests times shares times procedures
+MAX_LEVELS = 25_000_000  # in the procedures' timetables together
 _DEEPEST = 6
 
 
@@ -48,7 +49,7 @@ class Scenario:
     def decisions(self) -> int:
         """How many decisions it simulates: the measure of its size."""
         model = self.model
-        tests = len(model.recorded) + model.tests
+        tests = len(model.recorded) + model.analyses
         return self.replicates * tests * len(model.shares) * len(self.contenders)
 
     @property
@@ -103,6 +104,11 @@ def make_scenario(given: Mapping[str, Any]) -> Scenario:
         contenders=read_contenders(keys, model, alpha),
     )
     scenario.check_size(MAX_DECISIONS)
+    if (levels := sum(c.timetable.size for c in scenario.contenders if c.timetable)) > MAX_LEVELS:
+        raise TrialError(
+            f"These procedures need {levels:,} levels, one for each arm, look and count of "
+            f"discoveries; they may have at most {MAX_LEVELS:,}. Use fewer procedures or arms."
+        )
     return scenario
 
 

@@ -1,8 +1,22 @@
 """Sums up simulated trials, compiled. Sums are all that is kept of them."""
 
+import numpy as np
 from numba import njit
 
 from trialapp.arrays import Flags, Floats
+
+
+@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def mixed(null: Floats, other: Floats, effective: Flags) -> Floats:
+    """The p-values of each arm's analyses: the ``other`` ones where it is effective."""
+    (rows, arms), p = effective.shape, np.empty(null.shape)
+    for row in range(rows):
+        for look in range(null.shape[1] // arms):
+            for arm in range(arms):
+                i = np.uintp(look * arms + arm)
+                no, yes = null[row, i], other[row, i]
+                p[row, i] = yes if effective[row, arm] else no
+    return p
 
 
 @njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]

@@ -6,10 +6,15 @@ from typing import Literal
 
 from trialapp.figures import percent
 from trialapp.simulation.contenders import Contender
+from trialapp.simulation.model import Model
 from trialapp.simulation.results import Estimate, Results, Row
 
 # An estimate this many standard errors above alpha is no accident, even among hundreds of them.
 _CHANCE = 3
+ADVICE = (
+    "Power and patients are with every arm stopped that is advised to stop for futility. That "
+    "advice never binds, so error rates are judged on the same trials with it ignored."
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,17 @@ class Performance:
     @property
     def power(self) -> Estimate | None:
         """The mean over the shares. Its standard error is an upper limit, as they share data."""
-        found = [row.estimates["power"] for row in self.rows if "power" in row.estimates]
+        return self._mean("power")
+
+    @property
+    def patients(self) -> Estimate | None:
+        """An arm's, likewise."""
+        return self._mean("patients")
+
+    def _mean(self, measure: str) -> Estimate | None:
+        """Over the shares that have effective arms, or failing those over the others."""
+        rows = [row for row in self.rows if "power" in row.estimates] or self.rows
+        found = [row.estimates[measure] for row in rows if measure in row.estimates]
         return Estimate(*map(fmean, zip(*found, strict=True))) if found else None
 
     @property
@@ -64,10 +79,10 @@ def verdict(results: Results) -> Verdict:
             )
         elif caution := results.scenario.model.caution(each.contender.approach):
             flags.append(caution)
-    return Verdict(_winner(every), list(dict.fromkeys(flags)))
+    return Verdict(_winner(every, results.scenario.model), list(dict.fromkeys(flags)))
 
 
-def _winner(every: list[Performance]) -> str:
+def _winner(every: list[Performance], model: Model) -> str:
     online = [one for one in every if one.contender.controls_errors and one.standing == "keeps"]
     if not any(each.contender.rule for each in every):
         return "These procedures need every p-value at once, so none of them can run a trial."
@@ -85,11 +100,15 @@ def _winner(every: list[Performance]) -> str:
     finds = f"{power:.1%} of the effective arms"
     if shares > 1:
         finds += f" on average over the {shares} shares"
+    allowed = f"{percent(best.contender.alpha)} allowed"
+    if model.looks and best.patients:
+        finds += f" from a mean of {best.patients.value:,.0f} patients an arm"
+    if model.advises:
+        allowed += " if no arm is stopped for futility"
     return (
         f"{best.contender.title} has the most power of the procedures that can run a trial and "
         f"keep their error rate here: it finds {finds}, with an {best.contender.error_rate} of "
-        f"{'at most ' * (len(best.rows) > 1)}{best.worst.error.value:.1%} against the "
-        f"{percent(best.contender.alpha)} allowed."
+        f"{'at most ' * (len(best.rows) > 1)}{best.worst.error.value:.1%} against the {allowed}."
     )
 
 

@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Simulate a design's error rates and power under each of several procedures."""
     from trialapp.simulation import runner
-    from trialapp.simulation.results import COLUMNS, MEASURES
+    from trialapp.simulation.results import COLUMNS
     from trialapp.simulation.scenario import load
     from trialapp.simulation.verdict import verdict
 
@@ -32,6 +32,11 @@ def command(
     ):
         results = runner.run(checked, on, progress)
     found = verdict(results)
+    if checked.model.advises:
+        output.tell(
+            "Note: The columns follow the advice on futility. It never binds, so each error rate "
+            "is judged on the same trials with the advice ignored."
+        )
     if format == "csv":
         output.csv(results.to_csv())
     elif format == "json":
@@ -42,11 +47,11 @@ def command(
             [
                 "-" if row.share is None else f"{row.share:g}",
                 row.contender.label,
-                *(row.shown(name).replace("±", "+-") for name in MEASURES),
+                *(row.shown(name).replace("±", "+-") for name in results.measures),
             ]
             for row in results.rows
         )
-        output.table([*COLUMNS[:2], *MEASURES], lines)
+        output.table([*COLUMNS[:2], *results.measures], lines)
         print(f"\nSimulated {checked.replicates:,} times; +- is the Monte Carlo standard error.")
         print(found.sentence)
     output.warn(found.flags)

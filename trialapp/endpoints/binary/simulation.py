@@ -16,7 +16,7 @@ from trialapp.endpoints.method import Null
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues, running_total
 from trialapp.errors import TrialError
 
-# An exact test is looked up in a table with a cell for each result, one table a size of control.
+# An exact test is looked up in a table with a cell for each result, one for each pair of sizes.
 _MAX_PATIENTS = 4_000
 _MAX_CELLS = {FISHER: 20_000_000, BOSCHLOO: 500_000}
 
@@ -31,7 +31,7 @@ class Events(Outcomes):
         super().__init__(baseline, null)
         given = checks.number("control_rate", baseline, least=0, most=1)
         self.rate = given if self.higher else 1 - given
-        self._tables: dict[tuple[RateTest, int], Floats] = {}
+        self._tables: dict[tuple[RateTest, int, int], Floats] = {}
         self._lock = Lock()
 
     @staticmethod
@@ -48,54 +48,62 @@ class Events(Outcomes):
                 f"{rate if self.higher else 1 - rate:g}; a rate must stay from 0 to 1."
             )
 
-    def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None:
+    def check_sizes(self, test: str, sizes: Sequence[tuple[int, int]]) -> None:
         chosen = self.TESTS[test]
         if chosen.validity != "exact":
             return
-        chosen.check_size(arm_size, min(control_sizes))
+        chosen.check_size(*max(sizes, key=lambda pair: (pair[0], -pair[1])))
         remedy = 'Use test = "z", which at this size gives nearly the same results.'
-        if (largest := arm_size + max(control_sizes)) > _MAX_PATIENTS:
+        if (largest := max(map(sum, sizes))) > _MAX_PATIENTS:
             raise TrialError(
                 f"test is {test!r}, which is simulated for at most {_MAX_PATIENTS:,} "
                 f"patients in an arm and its control together; here they are {largest:,}. {remedy}"
             )
         for kind, most in _MAX_CELLS.items():
-            sizes = {m for m in control_sizes if chosen.at_size(arm_size, m) is kind}
-            if (cells := sum((arm_size + 1) * (m + 1) for m in sizes)) > most:
+            tables = {pair for pair in sizes if chosen.at_size(*pair) is kind}
+            if (cells := sum((n + 1) * (m + 1) for n, m in tables)) > most:
                 raise TrialError(
-                    f"test is {test!r}, whose tables for these {len(sizes):,} sizes of control "
+                    f"test is {test!r}, whose tables for these {len(tables):,} sizes of control "
                     f"have {cells:,} cells; they may have at most {most:,}. {remedy}"
                 )
 
     def draw(
         self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
     ) -> PValues:
-        counts, n = np.diff(plan.edges).astype(np.int64), int(plan.arm_size)
+        counts, n, added = (
+            sizes.astype(np.int64) for sizes in (np.diff(plan.edges), plan.arm_size, plan.added)
+        )
 
-        def events(size: Ints | int, change: Floats | float, columns: int) -> Ints:
+        def events(size: Ints, change: Floats | float, columns: int) -> Ints:
             rate = np.clip(self.rate + change, 0, 1)  # it can be out by rounding alone
             return rng.binomial(size, rate, (rows, columns))
 
         running = running_total(
             events(counts, plan.period_drift, counts.shape[1]).astype(np.float64)
         )
-        arms = [events(n, plan.arm_drift + effect, plan.arms) for effect in plan.effects]
+        arms = [
+            plan.so_far(events(added, plan.arm_drift + effect, plan.analyses))
+            for effect in plan.effects
+        ]
         found = {}
         for approach in approaches:
             m, y = (
                 plan.within(totals, approach.controls).astype(np.int64)
                 for totals in (plan.edges, running)
             )
-            found[approach] = [self._test(self.TESTS[approach.test], n, x, m[0], y) for x in arms]
+            test = self.TESTS[approach.test]
+            found[approach] = [
+                self.directed(plan, self._test(test, n, x, m[0], y), x * m - y * n) for x in arms
+            ]
         return found
 
-    def _test(self, test: RateTest, n: int, x: Ints, sizes: Ints, y: Ints) -> Floats:
+    def _test(self, test: RateTest, n: Ints, x: Ints, m: Ints, y: Ints) -> Floats:
         if test is SCORE:
-            return SCORE.p_values(n, x, sizes, y, self.side, self.at_null)
+            return SCORE.p_values(n, x, m, y, self.side, self.at_null)
         p = np.empty(x.shape)
-        for arm, m in enumerate(sizes.tolist()):
+        for i, sizes in enumerate(zip(n.tolist(), m.tolist(), strict=True)):
             with self._lock:
-                if (test, m) not in self._tables:
-                    self._tables[test, m] = test.at_size(n, m).table(n, m, self.side)
-            p[:, arm] = self._tables[test, m][x[:, arm], y[:, arm]]
+                if (key := (test, *sizes)) not in self._tables:
+                    self._tables[key] = test.at_size(*sizes).table(*sizes, self.side)
+            p[:, i] = self._tables[key][x[:, i], y[:, i]]
         return p

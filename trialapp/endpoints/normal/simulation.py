@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from trialapp import checks
 from trialapp.endpoints.groups import Group
-from trialapp.endpoints.method import Null, tail_area
+from trialapp.endpoints.method import Null
 from trialapp.endpoints.normal.mean_tests import WELCH, Z_ON_KNOWN_SD, Z_ON_SAMPLE_SDS
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues, running_total
 from trialapp.errors import TrialError
@@ -33,21 +33,24 @@ class Measurements(Outcomes):
     def check_change(self, label: str, change: float) -> None:
         checks.number(label, change, least=-1e6 * self.sigma, most=1e6 * self.sigma)
 
-    def check_sizes(self, test: str, arm_size: int, control_sizes: Sequence[int]) -> None:
-        if min(arm_size, *control_sizes) < self.TESTS[test].fewest:
+    def check_sizes(self, test: str, sizes: Sequence[tuple[int, int]]) -> None:
+        if min(map(min, sizes)) < self.TESTS[test].fewest:
             raise TrialError(f"test is {test!r}, which needs at least 2 patients in each group.")
 
     def draw(
         self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
     ) -> PValues:
-        counts, n, shape = np.diff(plan.edges), np.maximum(plan.arm_size, 1), (rows, plan.arms)
+        counts, shape = np.diff(plan.edges), (rows, plan.analyses)
+        n, added = np.maximum(plan.arm_size, 1), np.maximum(plan.added, 1)
         sums = np.sqrt(counts) * rng.standard_normal((rows, counts.shape[1]))
         sums += counts * (plan.period_drift / self.sigma)
-        means = rng.standard_normal(shape) / np.sqrt(n) + plan.arm_drift / self.sigma
-        running = running_total(sums)
+        new = rng.standard_normal(shape) / np.sqrt(added) + plan.arm_drift / self.sigma
+        means, running = plan.mean_so_far(new), running_total(sums)
         if not all(self.TESTS[test].takes_sigma for test, _ in approaches):
             # Drawn last, so as to move no other number.
-            variance = 2 * rng.standard_gamma((n - 1) / 2, shape) / np.maximum(n - 1, 1)
+            own = plan.so_far(2 * rng.standard_gamma((added - 1) / 2, shape))
+            between = n * np.maximum(plan.mean_so_far(new**2) - means**2, 0)
+            variance = (own + between) / np.maximum(n - 1, 1)
             inside = 2 * rng.standard_gamma(np.maximum(counts - 1, 0) / 2, sums.shape)
             squares = running_total(inside + sums**2 / np.maximum(counts, 1))
         found = {}
@@ -64,7 +67,7 @@ class Measurements(Outcomes):
                 df = test.df(np.maximum(n, 2), np.sqrt(variance), m, np.sqrt(control_variance))
             gap = means - control_mean
             found[approach] = [
-                tail_area((gap + (effect - self.at_null) / self.sigma) / error, self.side, df)
+                self.tail(plan, (gap + (effect - self.at_null) / self.sigma) / error, df)
                 for effect in plan.effects
             ]
             for p in found[approach]:  # an arm that lost too many patients cannot be tested

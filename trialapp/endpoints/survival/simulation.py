@@ -30,6 +30,10 @@ class Times(LogRatios):
         """Those expected in both groups, under proportional hazards."""
         return m * rate + n * (1 - (1 - rate) ** ratio)
 
+    def planned(self, effect: float, n: int, m: int) -> dict[str, int]:
+        events = self.events(self.baseline, 1 + self._sign * effect, n, m)
+        return {"target_events": max(1, round(events))}
+
     @staticmethod
     def information(baseline: float, ratio: Any, n: Any, m: Any) -> Any:
         return Times.events(baseline, ratio, n, m) * an_events_information(m / n)

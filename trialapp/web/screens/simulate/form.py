@@ -12,6 +12,7 @@ from trialapp import endpoints
 from trialapp.errors import TrialError
 from trialapp.online import HINDSIGHT, PROCEDURES
 from trialapp.online.catalogue import title
+from trialapp.online.spending import SPENDING
 from trialapp.resources import DATA
 from trialapp.simulation import rest_of_trial
 from trialapp.simulation.contenders import settings_of
@@ -28,8 +29,9 @@ Keys = dict[str, Any]
 
 _COLUMNS = 4
 _TITLES = {name: title(name) for name in (*PROCEDURES, *HINDSIGHT)}
-_LISTS = ("effective_share", "effects", "control_shares")
-_TUNING = ("w0", "b0", "lam", "tau", "batch_size")
+_TAKE_LOOKS = [name for name, entry in PROCEDURES.items() if entry.takes_looks]
+_LISTS = ("effective_share", "effects", "control_shares", "looks", "futility")
+_TUNING = ("w0", "b0", "lam", "tau", "deadline", "batch_size")
 # What the examples lack, for when the other way to give the effects is chosen.
 _BY_SHARE = {"arms": 10, "effective_share": [0.1, 0.3, 0.5], "effect": 0.35}
 
@@ -96,9 +98,11 @@ def blank_design(example: str) -> Keys:
             fields.keys["endpoint"] = endpoint
         fields = ScenarioFields(f"{example}:{endpoint}", _BY_SHARE | defaults, fields.keys)
         _platform(fields, endpoint, directions=True)
+        if "looks" in model.KEYS:
+            _looks(fields)
     text.heading("Procedures")
     usual = [name for name in defaults["procedures"] if isinstance(name, str)] or ["lond"]
-    names = fields.several("procedures", _TITLES, usual)
+    names = _runnable(fields, fields.several("procedures", _TITLES, usual))
     fields.numbers("alpha", "bound", "replicates")
     items: list[Keys] = [{"procedure": name} for name in names]
     if (
@@ -132,8 +136,14 @@ def this_trial(state: State) -> Keys:
     name = f"trial:{state.name}:{facts['endpoint']}:{state.control}"
     fields = ScenarioFields(name, defaults, facts)
     _platform(fields, facts["endpoint"], directions=False)
+    if looks := state.design.interims:
+        text.caption(
+            f"Arms have the trial's {len(looks.fractions)} looks, at their planned fractions. One "
+            "that has had a look keeps its slot, and goes on from its next look."
+        )
     text.heading("Procedures")
-    others = {name: title for name, title in _TITLES.items() if name != own["procedure"]}
+    offered = _TAKE_LOOKS if looks else _TITLES
+    others = {name: _TITLES[name] for name in offered if name != own["procedure"]}
     items = [own, *({"procedure": name} for name in fields.several("others", others, []))]
     amendable = state.rule.bound is not None and state.rule.shape is not None
     fields.numbers(*["amend_to"] * amendable, "replicates", "fdx_threshold", "seed")
@@ -168,6 +178,29 @@ def _platform(fields: ScenarioFields, endpoint: str, *, directions: bool) -> Non
     fields.numbers(*effects, *margin, outcome.KEY, "arm_size", "control_size", *timing)
 
 
+def _looks(fields: ScenarioFields) -> None:
+    with st.expander("Interim looks"):
+        left, middle, right = st.columns(3)
+        with left:
+            fields.number("looks")
+        with middle:
+            spending = fields.pick("spending", {n: s.title for n, s in SPENDING.items()})
+        with right:
+            fields.number("futility")
+    if "looks" in fields.keys:
+        fields.keys["spending"] = spending
+
+
+def _runnable(fields: ScenarioFields, names: list[str]) -> list[str]:
+    """With looks, those that take them. If none does, the scenario refuses the first by name."""
+    kept = [name for name in names if name in _TAKE_LOOKS]
+    if len(fields.keys.get("looks", ())) < 2 or kept in ([], names):
+        return names
+    dropped = ", ".join(_TITLES[name] for name in names if name not in kept)
+    text.caption(f"These take no interim looks, and are left out: {dropped}.")
+    return kept
+
+
 def _with_controls(fields: ScenarioFields, items: list[Keys]) -> list[Keys]:
     """Each procedure under each policy on controls that is asked for, where there is a choice."""
     if fields.keys["model"] != "staggered-platform":
@@ -194,8 +227,10 @@ def checked(keys: Keys) -> Scenario:
     try:
         return make_scenario(keys)
     except TrialError as error:
-        message = re.sub(r"^Procedure \d+ \(\S+\): (?=(test|controls|bound) is)", "", str(error))
+        message = re.sub(
+            r"^Procedure \d+ \(\S+\): (?=(test|controls|bound|batch_size) is)", "", str(error)
+        )
         key, _, rest = message.partition(" ")
-        if key == "bound" and "recorded" in keys:
+        if key == "bound" and ("recorded" in keys or "running" in keys):
             raise TrialError(f"N {rest} Lower the number of arms, or amend N.") from None
         raise TrialError(f"{FIELDS[key][0]} {rest}" if key in FIELDS else message) from None

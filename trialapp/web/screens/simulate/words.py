@@ -1,6 +1,7 @@
 """What the Simulate screen calls each design and field, and how it explains them."""
 
 from trialapp.online import PARAMETER_HELP
+from trialapp.online.spending import SPENDING
 
 TRIAL, FILE = "trial", "file"
 
@@ -98,6 +99,17 @@ FIELDS: dict[str, tuple[str, str | None]] = {
         "Concurrent controls enrolled while the arm was open. Earlier ones add power, but bias the "
         "comparison if outcomes drift.",
     ),
+    "looks": (
+        "Looks at these fractions",
+        "How much of an arm's patients each analysis has, ending in 1: such as 0.33, 0.67, 1. "
+        "Blank is one analysis.",
+    ),
+    "spending": ("Spending", " ".join(f"{s.title}: {s.summary}" for s in SPENDING.values())),
+    "futility": (
+        "Futility thresholds",
+        "One for each interim, such as 0.5, 0.25: an arm whose one-sided p-value is above it is "
+        "stopped. Blank is none.",
+    ),
     "hypotheses": ("Tests", None),
     "rho": ("Correlation", "Between any two tests, with a random sign."),
     "alternative": ("Size of true effects", "Gaussian is tested two-sided; the others one-sided."),
@@ -113,6 +125,7 @@ FIELDS: dict[str, tuple[str, str | None]] = {
     "replicates": ("Simulated trials", "Four times as many halve the standard errors."),
     "sequence": ("Sequence", f"uniform, log, log-cubed, or such as power:1.6. {_DEFAULT}"),
     **{name: (name, f"{meaning} {_DEFAULT}") for name, meaning in PARAMETER_HELP.items()},
+    "deadline": ("Deadline of online BH", PARAMETER_HELP["deadline"]),
     "batch_size": ("Arms in a batch", "LOND tests this many arms together. Blank is one by one."),
     "amend_after": ("Amend N after test", "The number of tests done when N is changed."),
     "amend_to": ("Amend N to", "A new bound, to make room for more arms. Blank is no change."),
