@@ -22,7 +22,9 @@ KEYWORDS = {"covariate": "covariates", "category": "categories"}
 class DesignFlags:
     procedure: Annotated[
         str | None,
-        flag("NAME", "lond (the default), lord++, saffron, addis, bonferroni and others."),
+        flag(
+            "NAME", "lond (the default), online-bh, lord++, saffron, addis, bonferroni and others."
+        ),
     ] = None
     alpha: Annotated[float | None, flag("A", "The error rate to keep. Default: 0.05.")] = None
     bound: Annotated[int | None, flag("N", "The most tests there will be. Default: unbounded.")] = (
@@ -39,6 +41,10 @@ class DesignFlags:
     b0: Annotated[float | None, flag("X", "The reward for a discovery.")] = None
     lam: Annotated[float | None, flag("X", "The threshold lambda of SAFFRON and ADDIS.")] = None
     tau: Annotated[float | None, flag("X", "The threshold tau of ADDIS.")] = None
+    deadline: Annotated[
+        int | None,
+        flag("K", "For online-bh: a near miss waits until K more arms end. Default: for good."),
+    ] = None
     test: Annotated[
         str | None,
         flag(
