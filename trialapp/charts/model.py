@@ -12,7 +12,7 @@ from datetime import date
 from trialapp import figures
 from trialapp.endpoints import Scale
 from trialapp.errors import TrialError
-from trialapp.trial import State, cohorts_of, levels
+from trialapp.trial import Arm, State, cohorts_of, levels
 from trialapp.trial.analysing import scale_of
 from trialapp.trial.evidence import control_entries, enrolment_span, open_span
 from trialapp.wording import results, sentences
@@ -130,9 +130,9 @@ def trajectory(state: State) -> Trajectory:
     points = []
     for arm, found in zip(state.ended, analyses, strict=True):
         detail = "p-value {}, level {}".format(*results.figures_of(found))
-        height = max(found.p_value, floor), found.p_value < floor
+        shown, off_scale = max(found.p_value, floor), found.p_value < floor
         result = found.level, results.status(state, arm), detail, found.arm_level
-        points.append(Point(arm.slot.order, arm.name, *height, *result))
+        points.append(Point(arm.slot.order, arm.name, shown, off_scale, *result))
     marks: dict[int, str] = {}
     bound = state.rule.bound
     for step in state.rule.amendments:
@@ -206,6 +206,7 @@ class Forest:
     log: bool = False
     margin: float | None = None
     undrawn: tuple[str, ...] = ()  # tested, but with no finite estimate
+    early: tuple[str, ...] = ()  # ended at or after an interim look
 
     @property
     def span(self) -> tuple[float, float]:
@@ -234,7 +235,11 @@ class Forest:
     def caption(self) -> str:
         margin = self.margin is not None and f"The broken line at {self.margin:.3g} is the margin."
         undrawn = self.undrawn and f"Not drawn, having no estimate: {figures.names(self.undrawn)}."
-        return " ".join(said for said in (sentences.INTERVALS, margin, undrawn) if said)
+        early = self.early and (
+            f"{figures.names(self.early)} ended early, and an estimate at an early stop tends to "
+            "overstate the effect or the lack of one."
+        )
+        return " ".join(said for said in (sentences.INTERVALS, margin, undrawn, early) if said)
 
 
 def forests(state: State) -> list[Forest]:
@@ -260,7 +265,13 @@ def _forest(state: State, scale: Scale) -> Forest:
     axis = sentences.effect_title(state.design, scale)
     tested = (arm for arm in state.ended if not arm.stopped)
     undrawn = tuple(arm.name for arm in tested if arm.analysis.estimate is None)
-    return Forest(effects, axis, direction, scale.factor * scale.neutral, log, margin, undrawn)
+    early = tuple(row.arm for row in effects if _ended_early(state.arms[row.arm]))
+    neutral = scale.factor * scale.neutral
+    return Forest(effects, axis, direction, neutral, log, margin, undrawn, early)
+
+
+def _ended_early(arm: Arm) -> bool:
+    return arm.analysis.is_interim or (arm.stopped and arm.looks_taken > 0)
 
 
 def shortened(label: str, longest: int = 28) -> str:
