@@ -36,11 +36,9 @@ if view.description:
         text.paragraph(view.description)
 
 text.heading("Levels and p-values")
-plots.show(view.trajectory, "trajectory", "Each arm's p-value and level, in the order of testing")
-text.caption(
-    "An arm is a discovery when its marker is on or below the solid line. Broken lines are the "
-    "levels to come. An arrow marks a p-value below the foot of the axis."
-)
+figure, caption = view.trajectory
+plots.show(figure, "trajectory", "Each arm's p-value and level, in the order of testing")
+text.caption(caption)
 
 if view.forests:
     text.heading("Effects")

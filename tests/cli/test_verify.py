@@ -9,7 +9,7 @@ def test_verify_passes_every_example(store, cli):
     for example in examples().values():
         store.add(example.draft())
     run = cli("verify")
-    assert (run.status, run.out.count(": OK (")) == (0, 4)
+    assert (run.status, run.out.count(": OK (")) == (0, 5)
 
 
 def test_verify_exits_with_1_and_names_the_altered_event(store, db, cli):

@@ -38,7 +38,7 @@ def settings_for(tests):
     return st.one_of(st.just({}), bounds(tests))
 
 
-@pytest.mark.parametrize("procedure", PROCEDURES)
+@pytest.mark.parametrize("procedure", [name for name in PROCEDURES if not PROCEDURES[name].waits])
 @given(p=streams, alpha=alphas, data=st.data())
 def test_a_later_p_value_never_changes_an_earlier_level(procedure, p, alpha, data):
     settings = data.draw(settings_for(len(p)))

@@ -13,6 +13,7 @@ arms = st.sampled_from("ABCDE")
 groups = st.sampled_from([*"ABCDE", "Control", "Control", "Control"])
 days = st.none() | st.integers(0, 5).map(lambda i: date(2025, 1, 1) + timedelta(70 * i))
 why, entries = st.just("Because"), st.integers(2, 25)
+PLAIN = [name for name, entry in PROCEDURES.items() if not entry.waits]
 DESIGNS = [
     {"endpoint": "binomial"},
     {"endpoint": "binomial", "sided": 2, "controls": "all"},
@@ -54,9 +55,31 @@ any_step = st.one_of(
     step("rename_arm", groups, st.sampled_from("ABXYZ"), reason=why),
     step("withdraw_arm", arms, reason=why),
     step("change_control", arms, reason=why),
-    step("revise_design", procedure=st.sampled_from(list(PROCEDURES)), reason=why),
+    step("revise_design", procedure=st.sampled_from(PLAIN), reason=why),
     step("add_note", st.text(max_size=5), arm=st.none() | arms),
 )
+fractions = st.sampled_from([None, 0.3, 0.5, 0.8, 1])
+any_meeting_step = st.one_of(
+    step("look", arms, reason=why),
+    step("look_batch", st.sampled_from([["A", "B"], ["B", "C"], ["A", "B", "C"]]), reason=why),
+    step("look_batch", st.just(["A", "B"]), final=st.just(["A"]), reason=why),
+    step("record_outcomes", st.sampled_from("ABC"), enrolled=days, **data),
+    step(
+        "supply_p_value",
+        arms,
+        st.floats(0, 0.05) | st.floats(0, 1),
+        source=why,
+        direction=directions,
+        fraction=fractions,
+        reason=why,
+    ),
+)
+LOOKS = {"looks": [0.3, 0.6, 1], "futility": [0.5, 0.2], "arm_size": 70, "alpha": 0.1}
+OVERLAPPING = [
+    *(LOOKS | {"procedure": name} for name, entry in PROCEDURES.items() if entry.takes_looks),
+    LOOKS | {"procedure": "online-bh", "deadline": 1, "spending": "pocock"},
+    {"procedure": "online-bh"},
+]
 
 
 def take(trial, name, arguments, keywords):
@@ -71,13 +94,18 @@ def take(trial, name, arguments, keywords):
 
 
 @st.composite
-def any_trial(draw):
-    design, procedure = draw(st.sampled_from(DESIGNS)), draw(st.sampled_from(list(PROCEDURES)))
-    trial = Draft.create("T", **design, better="higher", procedure=procedure, bound=5)
+def any_trial(draw, *, overlapping=False):
+    """With ``overlapping``, its arms have looks or may wait."""
+    plain = [{"procedure": name} for name in PLAIN]
+    design = draw(st.sampled_from(DESIGNS))
+    design = design | draw(st.sampled_from(OVERLAPPING if overlapping else plain))
+    trial = Draft.create("T", **design, better="higher", bound=5)
     take(trial, "record_outcomes", ["Control"], {"n": 30, "score": 3, "enrolled": draw(days)})
     for arm in "ABC":
         trial.register_arm(arm)
         take(trial, "record_outcomes", [arm], {"n": 20, "score": 14, "enrolled": draw(days)})
     for one in draw(st.lists(any_step, min_size=20, max_size=50)):
+        if overlapping:
+            take(trial, *draw(any_meeting_step))
         take(trial, *one)
     return trial

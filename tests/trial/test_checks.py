@@ -329,7 +329,12 @@ def test_a_decision_of_format_1_keeps_its_record_but_not_a_guarantee_that_it_nev
 
 @pytest.mark.parametrize(
     ("name", "standing"),
-    [("kidney", "large-sample"), ("recovery", "simulation"), ("walking", "simulation")],
+    [
+        ("kidney", "large-sample"),
+        ("recovery", "simulation"),
+        ("walking", "simulation"),
+        ("sepsis", "simulation"),
+    ],
 )
 def test_the_examples_raise_no_false_alarm(name, standing):
     trial = examples()[name].draft()

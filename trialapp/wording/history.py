@@ -193,7 +193,8 @@ def _shows(state: State, record: ev.Record) -> bool:
 
 
 def _decided(state: State, event: ev.ArmsDecided) -> str:
-    said = [f"Tested the batch {event.batch}."] if event.batch else []
+    step = "Meeting:" if state.design.looks else "Tested the batch"
+    said = [f"{step} {event.batch}."] if event.batch else []
     made = {decision.arm: decision for decision in event.decisions}
     for name, _ in event.slots:
         closed = f"Took an interim look at {name}, which goes on (details blinded)."
@@ -213,7 +214,7 @@ def _analysed(state: State, made: Decision) -> list[str]:
         shown = f"harm signal ({status})" if harm else status
     label = f"Decision {made.order}, {made.arm}"
     if state.design.looks:
-        label = f"{made.arm} (slot {made.order}), {sequential.which(made)}"
+        label = f"{made.arm} (slot {made.order})" + f", {sequential.which(made)}" * made.tested
     told = [text for check, text in found if check == EARLY]
     told += (text for check, text in own if check == OFF_PLAN)
     return [f"{label}: {shown}. {verdicts.verdict(state.design, made, status, harm=harm)}", *told]

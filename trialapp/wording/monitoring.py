@@ -37,8 +37,11 @@ HEADER = Line(
 
 
 def line(state: State, made: Decision) -> Line:
-    """As it was recorded. ``advice`` is a key of the palette."""
+    """As it was recorded, but a running arm's last has the conditional power at the arm's present
+    level. ``advice`` is a key of the palette."""
     scale, power = scale_of(state.design.method, made), made.conditional_power
+    if not (arm := state.arm(made.arm)).ending and made.look == arm.analysis.look:
+        power = monitoring.conditional_power(state, arm)
     own, control = (results.group(state.endpoint, g) for g in (made.group, made.control_group))
     look = f"{made.look} ({sequential.share(made.fraction or 0)})" if made.is_interim else "final"
     harm = made.harm_signal and not made.rejected
@@ -65,7 +68,7 @@ def advice(state: State, arm: Arm) -> str:
     if (power := monitoring.conditional_power(state, arm)) is None:
         said.append("Without its direction there is no conditional power and no futility advice.")
     else:
-        rose = ", at its level as since raised," * (ahead.arm_level > made.arm_level)
+        rose = ", with the discoveries made so far," * (ahead.arm_level > made.arm_level)
         said.append(f"If the trend goes on, its conditional power{rose} is {chance(power)}.")
     final = ahead.next_fraction == 1
     step = "final analysis" if final else f"next look, at {sequential.share(ahead.next_fraction)},"

@@ -180,7 +180,10 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
         "sequence": ("Sequence", sequence_name(rule.sequence)),
         **{name: (name, _number(getattr(rule, name))) for name in PARAMETER_HELP},
         **sequential.design_rows(design),
-        "arm_size": ("Largest arm planned", _number(design.arm_size)),
+        "arm_size": (
+            "Patients planned for an arm" if design.looks else "Largest arm planned",
+            _number(design.arm_size),
+        ),
         "control_size": ("Largest control planned", _number(design.control_size)),
         "target_events": ("Events planned for an arm", _number(design.target_events)),
     }

@@ -123,3 +123,30 @@ def test_the_open_view_has_the_controls_of_ended_arms_and_no_others(trial):
         assert (shown, reviews[1].overturned) == (whole, reviews[0].overturned)
     assert trial_guarantee(view) == trial.guarantee
     assert [len(build.build(one).sections) for one in (state, view)] == [8, 8]
+
+
+@settings(max_examples=100)
+@given(any_trial(overlapping=True))
+def test_any_series_of_commands_with_looks_or_waits_verifies_stays_closed_and_can_end(trial):
+    lines = sealed(trial.events)
+    state = fold(chain.unseal(lines))
+    assert (summary(state), verify(lines).problems) == (summary(trial.state), ())
+
+    view = blind(state)
+    assert {view.find(made.arm) for made in recorded(view)} == {arm.name for arm in state.ended}
+    assert (
+        Draft(view)
+        .decisions()
+        .drop(columns="overturned")
+        .equals(trial.decisions().drop(columns="overturned"))
+    )
+    assert (view.slots, Draft(view).next_level) == (state.slots, trial.next_level)
+    for arm in view.queue:
+        assert (arm.analyses, arm.supplied, view.current_entries(arm.name)) == ((), None, [])
+    assert [len(build.build(one).sections) >= 8 for one in (state, view)] == [True, True]
+
+    for arm in trial.state.queue:
+        if arm.slot or trial.state.slots_left:
+            trial.stop_arm(arm.name, reason="The end")
+    assert len(trial.state.ended) == len(trial.state.slots)
+    assert verify(sealed(trial.events)).problems == ()

@@ -21,8 +21,8 @@ _IN_A_ROW = 10
 class Overview:
     """Plain text, but for the two tables, which are HTML. A chart with nothing to show is None.
 
-    Each forest plot has its caption. The ``charted`` arms can be drawn beside their controls,
-    and the ``looked`` between their boundaries.
+    The trajectory and each forest plot have their captions. The ``charted`` arms can be drawn
+    beside their controls, and the ``looked`` between their boundaries.
     """
 
     metrics: list[tuple[str, str, str]]
@@ -32,7 +32,7 @@ class Overview:
     arms: str
     futility: str
     notes: list[str]
-    trajectory: go.Figure
+    trajectory: tuple[go.Figure, str]
     timeline: go.Figure | None
     undated: int
     forests: list[tuple[go.Figure, str]]
@@ -69,7 +69,7 @@ def follow(trial: Trial, state: State) -> None:
 @st.cache_resource(max_entries=32, show_spinner=False)
 def _build(fingerprint: str, _state: State) -> Overview:
     state = _state
-    timeline = model.timeline(state)
+    timeline, trajectory = model.timeline(state), model.trajectory(state)
     guarantee = guarantees.trial_guarantee(state)
     arms, notes = state.listed, sentences.notes_by_arm(state)
     return Overview(
@@ -82,7 +82,7 @@ def _build(fingerprint: str, _state: State) -> Overview:
         ),
         futility=verdicts.futility(state, state.ended),
         notes=notes[None],
-        trajectory=screen.trajectory(model.trajectory(state)),
+        trajectory=(screen.trajectory(trajectory), trajectory.caption),
         timeline=screen.timeline(timeline) if timeline.bars else None,
         undated=len(timeline.undated),
         forests=[(screen.forest(chart), chart.caption) for chart in model.forests(state)],
