@@ -46,10 +46,14 @@ def history(state: State) -> list[Happening]:
     found = []
     for record in state.records:
         found.append(happening(state, record, departure(state, record)))
-        if isinstance(record.event, ev.ArmsDecided):
-            settled = (wait for wait in record.event.waits if wait.recommendation != WAITING)
-            found += (Happening(record, _settled(state, record, w), None, None) for w in settled)
+        found += (Happening(record, what, None, None) for what in settlements(state, record))
     return found
+
+
+def settlements(state: State, record: ev.Record) -> list[str]:
+    """A line for each wait that a meeting settled."""
+    waits = record.event.waits if isinstance(record.event, ev.ArmsDecided) else ()
+    return [_settled(state, record, wait) for wait in waits if wait.recommendation != WAITING]
 
 
 def happening(state: State, record: ev.Record, kind: str | None) -> Happening:

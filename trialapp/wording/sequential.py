@@ -61,12 +61,16 @@ def early_end(design: Design, arm: Arm) -> str:
     if found.estimate is None:
         return said
     said += f" An estimate at an early stop tends to overstate the {_what(arm)}"
-    if found.sequential.repeated is None:
+    if not (ends := repeated(design, found)):
         return f"{said}."
-    scale = scale_of(design.method, found)
-    low, high = (scale.written(scale.factor * end) for end in found.sequential.repeated)
-    ends = scale.amount.format(f"{low} to {high}")
+    ends = scale_of(design.method, found).amount.format(ends)
     return f"{said}; that look's repeated 95% interval, which allows for the looks, is {ends}."
+
+
+def repeated(design: Design, found: Analysis) -> str:
+    """A look's repeated 95% interval, as "1.2 to 3.4"; empty for none."""
+    scale, ends = scale_of(design.method, found), found.sequential and found.sequential.repeated
+    return " to ".join(scale.written(scale.factor * end) for end in ends or ())
 
 
 def wait(state: State, arm: EndedArm) -> str:
