@@ -64,7 +64,7 @@ def run_many(
 
 def run_waiting(rule: Rule, p: Floats, overlap: Overlap = ONE_BY_ONE) -> tuple[Floats, Ints]:
     """Online BH: the level that each test last faced, and how many tests had ended when it was
-    rejected, or 0."""
+    rejected: 0 for never, and -1 if it still waits."""
     kernel, levels = waiting.run_rows, np.empty((1, len(p)))
     if len(p) > SHORT:
         from trialapp.online import compiled

@@ -162,7 +162,7 @@ def apply_rule(rule: Rule, p: Floats, overlap: Overlap = engine.ONE_BY_ONE) -> O
     used_up = bound is not None and len(p) >= bound
     if rule.entry.waits:
         levels, when = engine.run_waiting(rule, p, overlap)
-        following = rule.alpha * rule.terms(len(p) + 1)[-1] * (np.count_nonzero(when) + 1)
+        following = rule.alpha * rule.terms(len(p) + 1)[-1] * (np.count_nonzero(when > 0) + 1)
         return OnlineResult(p, levels, when > 0, None if used_up else float(following), when, True)
     ended = engine.batch_ends(batches, len(p)) if rule.entry.takes_batches else None
     if used_up:
@@ -174,6 +174,11 @@ def apply_rule(rule: Rule, p: Floats, overlap: Overlap = engine.ONE_BY_ONE) -> O
     )
     levels, rejected = engine.run(rule, np.append(p, 1.0), overlap)
     return OnlineResult(p, levels[:-1], rejected[:-1], float(levels[-1]), ended)
+
+
+def still_waiting(result: OnlineResult) -> Flags:
+    """Which of its tests a later one could still lift."""
+    return np.zeros_like(result.rejected) if result.ended_by is None else result.ended_by < 0
 
 
 def in_hindsight(procedure: str, p: Floats, alpha: float) -> OnlineResult:

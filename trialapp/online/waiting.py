@@ -48,7 +48,8 @@ def run_rows(
     needs: Ints, may_wait: Flags, ends: Ints, left: Ints, deadline: int, faced: Ints, when: Ints
 ) -> None:
     """For each row's tests, fill the count of discoveries that each last ``faced``, negative if it
-    was waiting by then, and how many tests had ended ``when`` it was rejected, or 0.
+    was waiting by then, and how many tests had ended ``when`` it was rejected: 0 for
+    never, and -1 if it still waits.
 
     ``ends`` is that number at the end of each test's batch, and ``left`` the slots left then.
     """
@@ -102,3 +103,5 @@ def run_rows(
             start = end
         for i in range(n):
             faced[row, i] = counts[last[i]] if last[i] < ends[i] else -counts[last[i]]
+            if leaves[i] and count[leaves[i]]:
+                when[row, i] = -1
