@@ -141,6 +141,10 @@ class Endpoint(ABC):
         except TrialError:
             return None
 
+    def later_cohort(self, whole: Sequence[Cohort], part: Sequence[Cohort], rest: Group) -> Cohort:
+        """Their `remainder`, with whatever else the checks read of a cohort."""
+        return Cohort(**vars(rest))
+
     def same(self, one: Group, other: Group) -> bool:
         """Whether two groups are equal but for the rounding of `combine` and `remainder`."""
         return one == other

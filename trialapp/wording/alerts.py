@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.endpoints.choosing import default_test
 from trialapp.trial import State, corrections, evidence, findings, guarantees, levels
-from trialapp.trial.ledger.events import OutcomesRecorded, Rechecked, WaitsEnded
+from trialapp.trial.ledger.events import OutcomesCorrected, OutcomesRecorded, Rechecked, WaitsEnded
 from trialapp.wording import history, sentences, verdicts
 
 _NAMED = 6
@@ -97,7 +97,9 @@ def no_guarantee(state: State) -> str | None:
 def _repeats(before: State, after: State) -> list[str]:
     said = []
     for record in after.records[len(before.records) :]:
-        if isinstance(record.event, OutcomesRecorded):
+        last = after.records[record.position - 2]  # a cumulative file restates the entries first
+        restated = isinstance(last.event, OutcomesCorrected) and last.position > len(before.records)
+        if isinstance(record.event, OutcomesRecorded) and not restated:
             new = after.entries[record.position]
             for old in before.current_entries(new.arm, comparator=new.comparator)[-1:]:
                 if (old.cohorts, old.missing) == (new.cohorts, new.missing):

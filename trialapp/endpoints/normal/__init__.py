@@ -9,7 +9,7 @@ from trialapp.endpoints.base import MEASUREMENTS, Endpoint, Field
 from trialapp.endpoints.cohorts import weighted_rows
 from trialapp.endpoints.groups import Cohort, Group
 from trialapp.endpoints.method import Effect, Method
-from trialapp.endpoints.normal import mean_tests
+from trialapp.endpoints.normal import fit, mean_tests
 from trialapp.endpoints.normal.ancova import ANCOVA
 from trialapp.endpoints.normal.simulation import Measurements
 from trialapp.endpoints.patients import Patients
@@ -65,6 +65,9 @@ class Normal(Endpoint):
         sd = math.sqrt(max(squares, 0) / (n - 1)) if n > 1 else None
         rest = Group(n, mean=part["mean"] + shift * whole.n / n, sd=sd)
         return rest if self.same(whole, self.combine([part, rest])) else None
+
+    def later_cohort(self, whole: Sequence[Cohort], part: Sequence[Cohort], rest: Group) -> Cohort:
+        return fit.with_skewness(Cohort(**vars(rest)), whole, part)
 
     def same(self, one: Group, other: Group) -> bool:
         gaps = (one["mean"] - other["mean"], (one.sd or 0) - (other.sd or 0))

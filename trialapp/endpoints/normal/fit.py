@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from trialapp import figures
 from trialapp.endpoints.groups import FEW_PATIENTS, Cohort, Group, Sample
@@ -33,6 +34,16 @@ def sd_above(sigma: float, arm: Group, control: Group) -> Iterator[str]:
                 f"{figures.measure(sd)}, so the p-value is too small. Welch's t-test uses their "
                 "own SD."
             )
+
+
+def with_skewness(rest: Cohort, whole: Sequence[Cohort], part: Sequence[Cohort]) -> Cohort:
+    """With the skewness that makes it and ``part`` as skewed as ``whole``, if theirs are known."""
+    if rest.n <= 2 or any(c.n > 2 and c.skewness is None for c in (*whole, *part)):
+        return rest
+    level, unit = (_skewness([*part, replace(rest, skewness=g)]) for g in (0.0, 1.0))
+    if unit - level < 1e-9:  # its values are all but equal
+        return replace(rest, skewness=0.0)
+    return replace(rest, skewness=(_skewness(whole) - level) / (unit - level))
 
 
 def _skewness(cohorts: Sequence[Cohort]) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from trialapp.endpoints import Cohort, Endpoint, MissingOn
+from trialapp.endpoints import Cohort, MissingOn
 from trialapp.trial.ledger.arms import Entry
 from trialapp.trial.ledger.events import Event
 from trialapp.trial.ledger.state import State
@@ -71,8 +71,10 @@ def replace(
     shares = _by_day(entries, cohorts, missing_on)
     # The position of the last decision that may have used these patients.
     last_use = state.last_ending if found in state.controls or state.arms[found].ending else 0
+    looked = found in state.controls or (state.arms[found].slot and not last_use)
     if undated := [cohort for cohort in cohorts if not cohort.enrolled]:
-        for at, part in _without_dates(state.endpoint, entries, undated, last_use).items():
+        used = state.last_meeting if looked else last_use  # by a decision or by a look
+        for at, part in _without_dates(state, entries, undated, used).items():
             shares[at].cohorts += part
     *earlier, later = shares
     # Earlier entries keep their undated counts of missing outcomes, as far as the total allows.
@@ -128,7 +130,7 @@ def _by_day(entries: list[Entry], cohorts: Sequence[Cohort], missing_on: Missing
 
 
 def _without_dates(
-    endpoint: Endpoint, entries: list[Entry], cohorts: list[Cohort], last_use: int
+    state: State, entries: list[Entry], cohorts: list[Cohort], last_use: int
 ) -> dict[int, list[Cohort]]:
     """Undated patients by their entry's place, or -1 for the new entry.
 
@@ -137,14 +139,16 @@ def _without_dates(
     """
     undated = ([c for c in entry.cohorts if not c.enrolled] for entry in entries)
     held = {at: part for at, part in enumerate(undated) if part}
-    places = [*held, -1]
+    places, endpoint = [*held, -1], state.endpoint
     whole = endpoint.combine(cohorts)
     for count in range(sum(entries[at].root < last_use for at in held), 0, -1):
         kept = {at: held[at] for at in places[:count]}
-        part = endpoint.combine([cohort for own in kept.values() for cohort in own])
+        part = endpoint.combine(parts := [cohort for own in kept.values() for cohort in own])
         if endpoint.same(whole, part):
             return kept
         if rest := endpoint.remainder(whole, part):
+            if state.design.looks:  # the same arm is checked again, on all its patients
+                return kept | {places[count]: [endpoint.later_cohort(cohorts, parts, rest)]}
             return kept | {places[count]: [Cohort(**vars(rest))]}
     first = next(iter(held), next((at for at, entry in enumerate(entries) if entry.n), -1))
     return {first: cohorts}
