@@ -6,13 +6,14 @@ from dataclasses import replace
 from trialapp import figures
 from trialapp.endpoints import TIMES, Endpoint
 from trialapp.errors import TrialError
+from trialapp.importing import mismatches, supplied
 from trialapp.importing.contents import Contents
 from trialapp.readers import ArmData, given_p, quoted
 from trialapp.trial import State, cohorts_of
 from trialapp.trial.analysing import check_testable
 from trialapp.trial.evidence import enrolment_span, gather
 from trialapp.trial.ledger.events import PatientsRecorded
-from trialapp.wording import results
+from trialapp.wording import results, sequential
 
 HEADER = ("Arm", "Before", "After", "Change")
 
@@ -31,6 +32,8 @@ def totals(endpoint: Endpoint, group: ArmData) -> str:
             f"p {group.p_value}" if isinstance(group.p_value, str) else f"p = {group.p_value}"
         )
         parts.append(group.direction or "")
+    if group.supplied and group.fraction:
+        parts.append(f"at {sequential.share(group.fraction)} of its information")
     return "; ".join(filter(None, parts))
 
 
@@ -54,6 +57,7 @@ def rows(
         for entry in after.entries.values()
         if entry.id not in before.entries and (last := latest.get(entry.root))
         if replace(last, id=entry.id) != entry
+        if not (_goes_on(before, entry.arm) and mismatches.only_adds(after.endpoint, last, entry))
     }
     found = []
     for name in (after.find(group.name) for group in (*controls, *arms)):
@@ -62,12 +66,16 @@ def rows(
         if before.spelling(name) is None:
             steps = ["new arm"]
         else:
-            replaced = name in corrected or old.p_value not in (None, new.p_value)
+            follows = name in before.arms and supplied.follows_a_look(
+                before.arms[name], new.fraction
+            )
+            other = (old.p_value, old.fraction) != (new.p_value, new.fraction)
+            replaced = name in corrected or (old.supplied and other and not follows)
             steps = ["replaced, as a correction"] if replaced else []
             if _rows(before, name) != _rows(after, name) and before.current_entries(name):
                 steps.append(_new_rows(before, after, name))
             elif not replaced and was != now:
-                steps.append("added")
+                steps.append("a new result" if follows and other else "added")
             if old.dates != new.dates:
                 steps.append(f"new dates: {dates(ArmData(name=name, dates=new.dates))}")
             if replaced and name in before.arms and before.arms[name].ending:
@@ -118,6 +126,12 @@ def _untestable(state: State, names: Sequence[str]) -> Iterator[str]:
             yield f"As the data stand, {error}"
 
 
+def _goes_on(state: State, name: str) -> bool:
+    """Whether its late outcomes are simply the next look's, since no decision has used it."""
+    users = (arm for arm in state.ended if name in (arm.name, arm.control))
+    return bool(state.design.looks) and not any(users)
+
+
 def _new_rows(before: State, after: State, name: str) -> str:
     events = (record.event for record in after.records[len(before.records) :])
     changed = sum(e.changed for e in events if isinstance(e, PatientsRecorded) and e.arm == name)
@@ -142,7 +156,7 @@ def _held(state: State, name: str) -> ArmData:
         p = given_p(arm.supplied.p_value, arm.supplied.below) if arm.supplied else None
         direction = arm.supplied.direction if arm.supplied else None
         estimate = arm.supplied.estimate if arm.supplied else None
-        return replace(
-            held, dates=arm.schedule.dates, p_value=p, direction=direction, estimate=estimate
-        )
+        held = replace(held, p_value=p, direction=direction, estimate=estimate)
+        fraction = arm.supplied.fraction if arm.supplied else None
+        return replace(held, dates=arm.schedule.dates, fraction=fraction)
     return held

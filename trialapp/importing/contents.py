@@ -58,6 +58,7 @@ def read_contents(table: Table, reading: Reading, state: State | None = None) ->
 
 def for_trial(state: State, reading: Reading) -> Reading:
     """With what the trial's design wants of a file."""
+    reading = replace(reading, looks=bool(state.design.looks))
     if not state.design.has_outcomes:
         return reading
     method, eligible = state.design.method, tuple(reading.eligible.values())
@@ -75,7 +76,9 @@ def contents_of(fields: Fields, state: State | None = None) -> Contents:
     if fields.layout.shape == PATIENTS:
         endpoint, groups = patients.read(fields)
         controls, tested = set_controls_apart(fields, groups, state)
-        return _contents(fields, endpoint, controls, patients.in_order(fields, groups, tested))
+        new = [a for a in tested if not (state and state.design.looks and state.spelling(a.name))]
+        ordered = patients.in_order(fields, groups, tested, new)
+        return _contents(fields, endpoint, controls, ordered)
     if fields.layout.shape == ESTIMATES:
         return _of_estimates(fields, state)
     if fields.layout.shape != ARMS:
@@ -135,6 +138,7 @@ def _of_p_values(fields: Fields) -> Contents:
             dates={"analysis": day} if (day := as_date(int(stream.days[at]))) else {},
             p_value=given_p(float(stream.p_values[at]), bool(stream.below[at])),
             direction=stream.directions[at] if stream.directions else None,
+            fraction=stream.fractions[at] if stream.fractions else None,
             batch=stream.batches[at] if stream.batches else None,
             lag=None if stream.lags is None else int(stream.lags[at]),
         )
@@ -152,11 +156,13 @@ def _contents(
     tested = _with_eligibility(fields, tested) if fields.reading.eligible else tested
     days = [arm.dates.get("analysis") for arm in tested]
     dated = [day for day in days if day]
-    if days[: len(dated)] != sorted(dated):  # a trial offers its arms by their dates
+    overridden = days[: len(dated)] != sorted(dated)  # a trial offers its arms by their dates
+    if overridden or (fields.reading.looks and "fraction" in fields):  # a look's date is no plan
         tested = [
             replace(arm, dates={key: day for key, day in arm.dates.items() if key != "analysis"})
             for arm in tested
         ]
+    if overridden:
         fields.warnings.append("The order given overrides the dates of analysis, which are unused.")
     return Contents(
         name=fields.table.name,

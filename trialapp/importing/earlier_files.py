@@ -23,6 +23,7 @@ def to_store(fields: Fields) -> Stored:
     stored: dict[str, Any] = {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in vars(fields.reading).items()
+        if name != "looks"  # the design has it
     }
     stored["where"] = [
         [name, None if _identifies(fields, name) else value] for name, value in fields.reading.where
@@ -83,8 +84,9 @@ def last_import(state: State, sha256: str, reading: Reading) -> Record | None:
 
 def answered_otherwise(file: FileImported, now: Reading) -> bool:
     """Whether answers to suspicions, or a design's further columns, make other data of the rows."""
+    roles = ("count", "fraction", *SE_ROLES)
     one, other = (
-        (set(r.missing), set(r.exclude), [r.columns.get(n) or "" for n in ("count", *SE_ROLES)])
+        (set(r.missing), set(r.exclude), [r.columns.get(role) or "" for role in roles])
         for r in (_recalled(file), now)
     )
     return one != other or _recalled(file).keep != now.keep

@@ -1,6 +1,6 @@
 """Deciding a file's arms one after another, with amendments of N between them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import groupby
 
@@ -66,27 +66,13 @@ def decide_all(
 ) -> None:
     """Decide those of the arms that are running: in the trial's order unless ``keep_order``."""
     state = draft.state
-    start = len(state.slots)
     planned = {arm.name: place for place, arm in enumerate(state.queue)}
     running = [arm for arm in arms if state.find(arm.name) in planned]
     if not keep_order:
         running.sort(key=lambda arm: planned[state.find(arm.name)])
     batched = state.rule.entry.takes_batches
     steps = _batch_numbers([arm.batch for arm in running]) if batched else np.arange(len(running))
-    recorded = [(step.after, step.tail or step.bound) for step in state.rule.amendments]
-    coming = [amendment for amendment in amendments if amendment not in recorded]
-    if coming and coming[0][0] < start:
-        raise TrialError(
-            f"N cannot be amended after test {coming[0][0]:,}: the trial has {start:,} decisions, "
-            "and no past level may move."
-        )
-    amended(state.rule, coming, start + len(running), steps)
-
-    def amend() -> None:
-        while coming and coming[0][0] == len(draft.state.slots):
-            draft.amend_bound(coming.pop(0)[1], reason=reason)
-
-    amend()
+    amend = amending(draft, amendments, steps, reason)
     for _, step in groupby(zip(steps, running, strict=True), key=lambda pair: pair[0]):
         members = [arm for _, arm in step]
         names = [arm.name for arm in members]
@@ -97,6 +83,32 @@ def decide_all(
             reason=reason if passes_over else None,
         )
         amend()
+
+
+def amending(
+    draft: Draft, amendments: Amendments, steps: Ints, reason: str | None
+) -> Callable[[], None]:
+    """Make the amendments that are due, and return what does so again after each step.
+
+    ``steps`` numbers the slots that are about to be taken by their batches.
+    """
+    state, start = draft.state, len(draft.state.slots)
+    recorded = [(step.after, step.tail or step.bound) for step in state.rule.amendments]
+    coming = [amendment for amendment in amendments if amendment not in recorded]
+    if coming and coming[0][0] < start:
+        taken = "slots taken" if state.design.looks else "decisions"
+        raise TrialError(
+            f"N cannot be amended after test {coming[0][0]:,}: the trial has {start:,} {taken}, "
+            "and no past level may move."
+        )
+    amended(state.rule, coming, start + len(steps), steps)
+
+    def amend() -> None:
+        while coming and coming[0][0] == len(draft.state.slots):
+            draft.amend_bound(coming.pop(0)[1], reason=reason)
+
+    amend()
+    return amend
 
 
 def decision_warnings(ended: Sequence[Arm], told: Sequence[Suspicion] = ()) -> list[str]:

@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from trialapp.endpoints import Endpoint
 from trialapp.importing.contents import Contents
 from trialapp.importing.earlier_files import readings
 from trialapp.online import Rule
 from trialapp.readers import ArmData, Reading, listed, quoted
 from trialapp.readers.stacks import ALL
-from trialapp.trial import Design, State
+from trialapp.trial import Design, Entry, State
 from trialapp.trial.evidence import enrolment_span
+from trialapp.trial.ledger.events import OutcomesCorrected, PatientsRecorded, PValueSupplied
 
 
 def held(state: State, name: str, comparator: bool = False) -> int:
@@ -94,7 +96,7 @@ def of_replacing(before: State, after: State, contents: Contents) -> Iterator[st
     if unused := [
         entry.arm
         for entry in after.entries.values()
-        if entry.root not in before.entries and entry.n and before.slots and not entry.rows
+        if entry.root not in before.entries and entry.n and before.endings and not entry.rows
         if entry.arm in known and held(before, entry.arm)
         if (entry.arm in before.controls and not all(c.enrolled for c in entry.cohorts))
         or (entry.arm not in before.controls and before.arms[entry.arm].ending)
@@ -104,6 +106,40 @@ def of_replacing(before: State, after: State, contents: Contents) -> Iterator[st
             "decision is rechecked on them. If one should have used them, strike out the new entry "
             "and correct the old one."
         )
+
+
+def of_looks(before: State, after: State) -> Iterator[str]:
+    looked = [arm for arm in before.queue if arm.slot]
+    used = {name for arm in looked for name in (arm.name, arm.control)}
+    changed = []
+    for record in after.records[len(before.records) :]:
+        match event := record.event:
+            case OutcomesCorrected(arm=name) if name in used:
+                old, new = after.entries[event.supersedes], after.entries[record.position]
+                if old.root < before.last_meeting and not only_adds(after.endpoint, old, new):
+                    changed.append(name)
+            case PatientsRecorded(arm=name) if name in used and event.changed:
+                changed.append(name)
+            case PValueSupplied(arm=name, fraction=float(at)) if name in used:
+                arm = before.arms[name]
+                if not arm.ending and at <= (arm.analysis.fraction or 0):
+                    changed.append(name)
+    if changed:
+        yield (
+            f"The file changes earlier data of {listed(dict.fromkeys(changed))}. The looks taken "
+            "so far stand as they were recorded, and later analyses use the data as corrected."
+        )
+
+
+def only_adds(endpoint: Endpoint, old: Entry, new: Entry) -> bool:
+    """Whether each day's new totals can hold the old ones, as when outcomes come in late."""
+    for day in {cohort.enrolled for cohort in old.cohorts}:
+        part, whole = (
+            endpoint.pool([c for c in e.cohorts if c.enrolled == day]) for e in (old, new)
+        )
+        if not (whole and part and (endpoint.same(whole, part) or endpoint.remainder(whole, part))):
+            return False
+    return True
 
 
 def _known(state: State, contents: Contents) -> dict[str, ArmData]:

@@ -7,12 +7,13 @@ from typing import Any
 from trialapp import checks
 from trialapp.endpoints import SUPPLIED, Cohort
 from trialapp.errors import TrialError
-from trialapp.importing import earlier_files, mismatches, unanswered
+from trialapp.importing import earlier_files, mismatches, supplied, unanswered
 from trialapp.importing.contents import Contents
 from trialapp.readers import ArmData, Question, listed, quoted
 from trialapp.trial import DEFAULT_CONTROL, Draft, Record, State, cohorts_of
 from trialapp.trial.evidence import patients
 from trialapp.trial.ledger.events import FileImported, RowCount
+from trialapp.trial.looking import planned
 from trialapp.trial.rules import entering, keeping, rechecking, replacing
 
 MODES = {
@@ -48,7 +49,7 @@ def overlapping(state: State, contents: Contents) -> list[str]:
         name = state.spelling(group.name)
         if name and (
             any(mismatches.held(state, name, own["comparator"]) for _, own in _outcomes(group))
-            or _other_p_value(state, name, group)
+            or supplied.replaces(state, name, group)
         ):
             found.append(name)
     return found
@@ -61,6 +62,34 @@ def enter(
 
     ``mode``, one of `MODES`, says what becomes of outcomes that its arms have. It is never assumed.
     """
+    arms, unused = supplied.without_overruns(draft.state, contents.arms)
+    entered = _enter(draft, replace(contents, arms=arms), mode, reason)
+    return replace(entered, warnings=[*entered.warnings, *unused])
+
+
+def plan_sizes(
+    draft: Draft, contents: Contents, plans: dict[str, dict[str, int]], reason: str | None
+) -> Contents:
+    """Give the trial's arms these sizes. The file's new arms take theirs when they are entered."""
+    arms = {checks.name_key(arm.name): arm for arm in contents.arms}
+    for name, plan in plans.items():
+        if draft.state.spelling(name):
+            known = draft.state.arm(name)
+            if any(getattr(known.schedule, key) != size for key, size in plan.items()):
+                if draft.state.has_data and not (known.slot and planned(draft.state, known)):
+                    checks.reason(reason, f"Changing the size of {quoted(known.name)} (--reason)")
+                draft.reschedule_arm(known.name, reason=reason, **plan)
+        elif (key := checks.name_key(name)) in arms:
+            arms[key] = replace(arms[key], plan={**arms[key].plan, **plan})
+        else:
+            raise TrialError(
+                f"A size is given for {quoted(name)}, which is no arm under test. The file's arms "
+                f"are {listed(arm.name for arm in contents.arms)}."
+            )
+    return replace(contents, arms=list(arms.values())) if plans else contents
+
+
+def _enter(draft: Draft, contents: Contents, mode: str | None, reason: str | None) -> Entered:
     state = draft.state
     _check_kind(state, contents)
     before = earlier_files.last_import(state, contents.sha256, contents.reading)
@@ -109,7 +138,7 @@ def enter(
             _enter_outcomes(trial, group, mode == "add", why)
     trial.append(*rechecking.after(trial.state, [], why))
     for arm in contents.arms:
-        _supply(trial, arm, f"The file {name}", None if mode == "add" else why)
+        supplied.supply(trial, arm, f"The file {name}", None if mode == "add" else why)
     if len(trial.events) == 1:
         held = f"The trial holds all that is in {contents.name} already."
         return _answers_alone(draft, contents, held)
@@ -119,6 +148,7 @@ def enter(
     warnings += mismatches.of_controls(state, contents)
     warnings += mismatches.of_table(state, contents)
     warnings += mismatches.of_excluded(state, contents.reading)
+    warnings += mismatches.of_looks(state, draft.state)
     if mode == "add":
         warnings += mismatches.of_adding(state, contents)
     if mode == "replace":
@@ -189,21 +219,11 @@ def _outcomes(group: ArmData) -> Iterator[tuple[Sequence[Cohort], dict[str, Any]
         yield group.comparator, {"missing": 0, "comparator": True}
 
 
-def _other_p_value(state: State, name: str, group: ArmData) -> bool:
-    old = state.arms[name].supplied if name in state.arms else None
-    if old is None or not group.supplied:
-        return False
-    if group.estimate or old.estimate:
-        return group.estimate != old.estimate
-    new = *checks.p_value("The p-value", group.p_value), group.direction or old.direction
-    return (old.p_value, old.below, old.direction) != new
-
-
 def _is_held(state: State, contents: Contents) -> bool:
     """Whether the file's outcomes are the very ones in the trial, as when it is saved anew."""
     for group in (*contents.controls, *contents.arms):
         name = state.spelling(group.name)
-        if name is None or _other_p_value(state, name, group):
+        if name is None or supplied.differs(state, name, group):
             return False
         if group.eligible and group.eligible != state.arm(name).schedule.eligible:
             return False
@@ -221,6 +241,7 @@ def _register(draft: Draft, arm: ArmData, reason: str | None) -> None:
     dates: dict[str, Any] = dict(arm.dates) | ({"eligible": arm.eligible} if arm.eligible else {})
     name = draft.state.spelling(arm.name)
     if name is None:
+        dates |= arm.plan
         draft.register_arm(arm.name, lag=arm.lag, **dates)
         return
     known = draft.state.arm(name)
@@ -250,24 +271,3 @@ def _enter_outcomes(draft: Draft, group: ArmData, add: bool, reason: str) -> Non
             draft.append(
                 *replacing.replace(draft.state, group.name, cohorts, **values, reason=reason)
             )
-
-
-def _supply(draft: Draft, arm: ArmData, source: str, reason: str | None) -> None:
-    if not arm.supplied:
-        return
-    known = draft.state.arm(arm.name)
-    if known.stopped:
-        return  # an export may still list a p-value for it, which no test will use
-    confirms = known.outdated and known.status == "running" and reason is not None
-    if known.supplied and not confirms and not _other_p_value(draft.state, known.name, arm):
-        return
-    if known.supplied and reason is None:
-        raise TrialError(
-            f"{quoted(known.name)} has another p-value already, which can be replaced but not "
-            "added to."
-        )
-    if arm.estimate:
-        draft.append(entering.supply_estimate(draft.state, arm.name, arm.estimate, source, reason))
-    else:
-        given = arm.p_value, source, reason, arm.direction
-        draft.append(entering.supply_p_value(draft.state, arm.name, *given))

@@ -7,7 +7,7 @@ from trialapp.errors import TrialError
 from trialapp.importing.contents import Contents
 from trialapp.readers import ArmData
 from trialapp.readers.suspicion import Gravity, is_accepted
-from trialapp.trial import EndedArm, State
+from trialapp.trial import Arm, State
 from trialapp.trial.ledger.events import Unanswered
 
 
@@ -36,9 +36,9 @@ def after(state: State, contents: Contents, *, replacing: bool) -> tuple[Unanswe
     )
 
 
-def refuse_grave(state: State, ended: Sequence[EndedArm]) -> None:
+def refuse_grave(state: State, analysed: Sequence[Arm]) -> None:
     """A command may not decide on data that an earlier file left all but surely wrong."""
-    warned = {text for arm in ended for text in arm.analysis.warnings}
+    warned = {text for arm in analysed for text in arm.analysis.warnings}
     for found in state.unanswered:
         if found.grave and found.text in warned:
             raise TrialError(

@@ -61,6 +61,7 @@ def suggest(table: Table, reading: Reading) -> Layout:
     fits = {role: ranks[min(ranks)] for role, ranks in ranked.items() if role not in chosen}
     own = {role: table.match(role) for role in roles.own_roles(reading.asked)}
     fits |= {role: [name] for role, name in (own | chosen).items() if name}
+    fits |= model_roles.staged(free, reading)
     with_means = fits | {"mean": both} if (both := list(filter(states_se, free))) else fits
     if estimates := model_roles.estimated(free, with_means, reading):
         return _layout(ESTIMATES, estimates)
@@ -84,6 +85,8 @@ def suggest(table: Table, reading: Reading) -> Layout:
             dropped = {*needed, *(f"control_{role}" for role in needed)} - set(chosen)
             fits = {role: names for role, names in fits.items() if role not in dropped}
     fits = {role: fits[role] for role in roles.roles_of(shape, reading.asked) if role in fits}
+    if "p_value" not in fits and "fraction" not in chosen:  # outcomes tell their own
+        fits.pop("fraction", None)
     if shape == ARMS and "se" in roles.roles_of(shape, reading.asked):
         fits = _with_standard_errors(table, fits, set(chosen))
     return _layout(shape, fits | _other_summaries(table, fits, set(chosen)))
@@ -125,6 +128,11 @@ def choose(table: Table, reading: Reading) -> Layout:
     if {"se", "ci_low"} <= columns.keys() or {"se", "ci_high"} <= columns.keys():
         raise TrialError(
             "An estimate takes its standard error or its interval. Choose one of them."
+        )
+    if "fraction" in columns and layout.shape == ARMS and "p_value" not in columns:
+        raise TrialError(
+            f"The role fraction is for supplied results, and {table.name} has none. Outcomes get "
+            "theirs from the planned size."
         )
     for role in roles.SE_ROLES:
         if role in columns and (rival := role.replace("se", "sd")) in columns:

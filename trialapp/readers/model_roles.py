@@ -1,4 +1,4 @@
-"""The columns of a time to an event, and of supplied estimates.
+"""The columns of a time to an event, of supplied estimates, and of a look's fraction.
 
 Their headings count only where those are asked for, or where the table could not be read otherwise,
 so that no file changes its meaning.
@@ -30,6 +30,16 @@ _ESTIMATED = {
     "ci_high": (f"{_ENDS.format('high')} {_ENDS.format('upper')} ucl",),
     "df": ("df dof degreesoffreedom",),
 }
+_FRACTIONS = (
+    "fraction informationfraction infofraction infofrac informationrate informationrates "
+    "informationtime"
+)
+
+
+def staged(free: Collection[str], reading: Reading) -> Fits:
+    """The column of each result's fraction, for a design with looks."""
+    keys = " ".join(f"{key} {key}%" for key in _FRACTIONS.split())
+    return _by_heading(free, {"fraction": (keys,)}, reading.columns) if reading.looks else {}
 
 
 def timed(free: Collection[str], fits: Fits, chosen: Collection[str]) -> Fits:

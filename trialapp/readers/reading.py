@@ -22,7 +22,7 @@ class Reading:
     one of several, or "all". ``accept`` has the keys of the suspicions that are unfounded.
 
     A design may ``keep`` further columns of patients, of which it has ``need`` of some, and want
-    them ``as_rows`` even without any.
+    them ``as_rows`` even without any. One with ``looks`` wants each supplied result's fraction.
     """
 
     sheet: str | None = None
@@ -47,6 +47,7 @@ class Reading:
     keep: tuple[str, ...] = ()
     need: tuple[str, ...] = ()
     as_rows: bool = False
+    looks: bool = False
 
     def answered(self, choice: str, value: Any) -> "Reading":
         """With this value set for a choice, or added to one that takes several."""

@@ -13,7 +13,7 @@ OUTCOME_ROLES = ("n", "events", "mean", "sd")
 COMPARATOR_ROLES = tuple(f"control_{role}" for role in OUTCOME_ROLES)
 DATE_ROLES = ("enrolled", "opened", "closed", "date")
 SE_ROLES = ("se", "control_se")
-SUPPLIED_ROLES = ("p_value", "direction")
+SUPPLIED_ROLES = ("p_value", "direction", "fraction")
 # Files with such a column were read without it, and must keep their meaning.
 # Their headings count only where the rest of the table calls for them.
 OPTIONAL = ("direction", "count", *SE_ROLES)
@@ -23,8 +23,8 @@ SHAPES = {
         *(*SUPPLIED_ROLES, *COMPARATOR_ROLES, *SE_ROLES),
     ),
     PATIENTS: ("arm", "outcome", "time", "id", "enrolled", "count"),
-    P_VALUES: ("p_value", "arm", "id", "date", "batch", "lags", "direction"),
-    ESTIMATES: ("arm", "estimate", "se", "ci_low", "ci_high", "df", "date", "batch"),
+    P_VALUES: ("p_value", "arm", "id", "date", "batch", "lags", "direction", "fraction"),
+    ESTIMATES: ("arm", "estimate", "se", "ci_low", "ci_high", "df", "date", "batch", "fraction"),
 }
 
 
@@ -106,6 +106,7 @@ MODEL_ROLES = {
     "ci_low": Role("Low end of the 95% interval", ()),
     "ci_high": Role("High end of the 95% interval", ()),
     "df": Role("Degrees of freedom", ()),
+    "fraction": Role("Fraction of the planned information", ()),
 }
 
 

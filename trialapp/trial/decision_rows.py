@@ -6,7 +6,7 @@ from typing import Any
 from trialapp.endpoints import Effect, Endpoint
 from trialapp.trial import corrections, findings
 from trialapp.trial.ledger.analyses import Decision
-from trialapp.trial.ledger.arms import EndedArm
+from trialapp.trial.ledger.arms import Arm, EndedArm
 from trialapp.trial.ledger.events import ArmsDecided
 from trialapp.trial.ledger.state import State, once_per_state
 
@@ -94,7 +94,7 @@ def marks(state: State, arm: EndedArm) -> tuple[bool, bool]:
     return findings.harm_signal(state, arm), arm.name in corrections.review(state).overturned
 
 
-def result_row(endpoint: Endpoint, arm: EndedArm) -> list[Any]:
+def result_row(endpoint: Endpoint, arm: Arm) -> list[Any]:
     return _row(endpoint, arm.name, arm.analysis)
 
 

@@ -16,7 +16,7 @@ def command(
     ] = None,
     db: Db = None,
 ) -> None:
-    """Check the hash chain and recompute every decision. Exits with 1 on a mismatch."""
+    """Check the hash chain and recompute every decision and look. Exits with 1 on a mismatch."""
     from trialapp.figures import count
     from trialapp.store.store import open_store
 
@@ -31,6 +31,7 @@ def command(
         result = trial.verify(fingerprint)
         if result.ok:
             checked = f"{count(result.events, 'event')}, {count(result.decisions, 'decision')}"
+            checked += f", {count(result.looks, 'interim look')}" * bool(result.looks)
             print(f"{trial.name}: OK ({checked}). Fingerprint {result.fingerprint}")
         for problem in result.problems:
             failed = True

@@ -12,7 +12,8 @@ class ArmData:
     """One arm's or control's part of a file, which begins at the position ``row``.
 
     ``dates`` has those of opened, closed and analysis that are given. ``p_value`` is text for one
-    given as "<p". It has its ``patients`` only where a design wants them as rows.
+    given as "<p". It has its ``patients`` only where a design wants them as rows. ``fraction`` is
+    that of its supplied result, and ``plan`` has the size that the user gives a new arm.
     """
 
     name: str
@@ -29,6 +30,8 @@ class ArmData:
     estimate: Estimate | None = None
     patients: Patients | None = None
     eligible: str | None = None
+    fraction: float | None = None
+    plan: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def supplied(self) -> bool:

@@ -23,6 +23,7 @@ from trialapp.readers.shapes.summaries import read_cohorts, without_patients
 from trialapp.readers.shapes.totals import totals
 from trialapp.readers.values import dates, numbers
 from trialapp.readers.values.directions import directions
+from trialapp.readers.values.fractions import fractions
 
 T = TypeVar("T")
 
@@ -59,7 +60,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
             role: list(map(as_date, dates.days(fields, role).tolist()))
             for role in _SCHEDULE.values()
         }
-        batches, ways = fields.batches(), directions(fields)
+        batches, ways, shares = fields.batches(), directions(fields), fractions(fields)
         rows: dict[int, list[int]] = {}
         for at, code in enumerate(codes.tolist()):
             rows.setdefault(code, []).append(at)
@@ -76,6 +77,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
                     dates=_checked(fields, own[0], {k: day for k, day in schedule.items() if day}),
                     p_value=_one(fields, "p_value", own, supplied),
                     direction=_one(fields, "direction", own, ways),
+                    fraction=_one(fields, "fraction", own, shares),
                     batch=_one(fields, "batch", own, batches),
                     row=own[0],
                 )

@@ -15,6 +15,7 @@ from trialapp.readers.plausibility import whole_file
 from trialapp.readers.reading import Question, quoted
 from trialapp.readers.shapes.arm_data import ArmData
 from trialapp.readers.values import dates, numbers
+from trialapp.readers.values.fractions import fractions, twice
 
 _FIGURES = ("estimate", "se", "ci_low", "ci_high", "df")
 
@@ -34,16 +35,13 @@ def read(fields: Fields) -> list[ArmData]:
         read = {
             role: numbers.measurements(fields, fields[role]) for role in _FIGURES if role in fields
         }
-        days, batches, refused = (
-            dates.days(fields, "date"),
-            fields.batches(),
-            set(fields.problems.rows),
-        )
+        days, batches, shares = dates.days(fields, "date"), fields.batches(), fractions(fields)
+        refused = set(fields.problems.rows)
         for at, row in enumerate(fields["arm"].rows.tolist()):
             if row in refused:
                 continue
             if codes[at] in seen:
-                fields.problems.add(fields["arm"], [at], "is a duplicate: an arm is tested once")
+                fields.problems.add(fields["arm"], [at], twice(fields))
             seen.add(codes[at])
             given = {role: x[at].item() for role, x in read.items() if not np.isnan(x[at])}
             day, estimate = as_date(int(days[at])), None
@@ -58,9 +56,8 @@ def read(fields: Fields) -> list[ArmData]:
             except TrialError as error:
                 fields.problems.add_rows(np.array([row]), f"is refused: {error}".rstrip("."))
             plan = {"analysis": day} if day else {}
-            groups.append(
-                ArmData(names[codes[at]], dates=plan, estimate=estimate, batch=batches[at], row=at)
-            )
+            arm = ArmData(names[codes[at]], dates=plan, batch=batches[at], row=at)
+            groups.append(replace(arm, estimate=estimate, fraction=shares[at]))
     _warn(fields)
     return groups
 

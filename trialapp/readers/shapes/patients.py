@@ -27,7 +27,10 @@ _REPEATS_NAMED = 10
 
 
 def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
-    """The endpoint, and each arm or control in order of last enrolment, then of name."""
+    """The endpoint, and each arm or control in order of last enrolment, then of name.
+
+    With looks the arms are still enrolling, so they go by their first enrolment.
+    """
     with fields.checking(), ThreadPoolExecutor(1) as aside:
         fields.refuse_total()
         _skip_empty_counts(fields)
@@ -68,6 +71,7 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     np.maximum.at(last, arms, days)
     if len(names) * (int(last.max() - days.min()) + 1) > limits.MAX_COHORTS < len(days):
         limits.check_cohorts(fields.table.name, len(np.unique(days * len(names) + arms)))
+    turn = _first_days(arms, days, len(names)) if fields.reading.looks else last
     missing = np.bincount(arms[unknown], minlength=len(names)).tolist()
     missing_on: list[list[tuple[date, int]]] = [[] for _ in names]
     if any(missing):
@@ -79,24 +83,37 @@ def read(fields: Fields) -> tuple[Endpoint, list[ArmData]]:
     cohorts: list[list[Cohort]] = [[] for _ in names]
     for arm, cohort in cohorts_by_arm_and_day(endpoint.holds, arms, days, values, every.categories):
         cohorts[arm].append(cohort)
-    ranks = [(last[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
+    ranks = [(turn[i] or math.inf, checks.name_key(name)) for i, name in enumerate(names)]
     order = sorted(range(len(names)), key=ranks.__getitem__)
     parts = zip(names, map(tuple, cohorts), missing, map(tuple, missing_on), strict=True)
     groups = [ArmData(*part, patients=own) for part, own in zip(parts, rows, strict=True)]
     return endpoint, [groups[i] for i in order]
 
 
-def in_order(fields: Fields, groups: list[ArmData], tested: list[ArmData]) -> list[ArmData]:
-    """Those of the ``groups`` that are ``tested``, as the user asks, with the file's warnings."""
+def in_order(
+    fields: Fields, groups: list[ArmData], tested: list[ArmData], unplaced: list[ArmData]
+) -> list[ArmData]:
+    """Those of the ``groups`` that are ``tested``, as the user asks, with the file's warnings.
+
+    The order bears on those that are ``unplaced``.
+    """
     asked = ordering.as_asked(fields, [arm.name for arm in tested], np.arange(len(tested)))
     _warn(fields, groups)
-    if len(tested) > 1 and not fields.reading.order:
+    if len(unplaced) > 1 and not fields.reading.order:
         fields.warnings.append(
-            "The order of patients' rows means nothing, so the arms go in order of last "
-            f"enrolment, then of name: {listed(arm.name for arm in tested)}. If the planned order "
-            "is another, give it (--order)."
+            "The order of patients' rows means nothing, so the arms go in order of "
+            f"{'first' if fields.reading.looks else 'last'} enrolment, then of name: "
+            f"{listed(arm.name for arm in unplaced)}. If the planned order is another, give it "
+            "(--order)."
         )
     return [tested[place] for place in asked]
+
+
+def _first_days(arms: Ints, days: Ints, count: int) -> Ints:
+    """An arm without dates comes last."""
+    first = np.full(count, date.max.toordinal())
+    np.minimum.at(first, arms[days > 0], days[days > 0])
+    return first
 
 
 def _skip_empty_counts(fields: Fields) -> None:

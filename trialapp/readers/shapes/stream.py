@@ -14,6 +14,7 @@ from trialapp.readers.shapes import ordering
 from trialapp.readers.suspicion import Suspicion
 from trialapp.readers.values import dates, numbers
 from trialapp.readers.values.directions import directions
+from trialapp.readers.values.fractions import fractions, twice
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,6 +33,7 @@ class Stream:
     days: Ints
     batches: list[str | None] | None
     directions: list[str | None] | None
+    fractions: list[float | None] | None
     lags: Ints | None
     lag_problem: str | None
     reading: Reading
@@ -57,6 +59,7 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         labels = _labels(fields, distinct)
         batches = fields.batches() if "batch" in fields else None
         days, ways = dates.days(fields, "date"), directions(fields)
+        shares = fractions(fields)
     lags, lag_problem = _lags(fields)
     whole_file.examine(fields)
     places = ordering.by_date(fields, labels, days, np.arange(len(p)))
@@ -70,6 +73,7 @@ def stream_of(fields: Fields, *, distinct: bool = False) -> Stream:
         days=days[places],
         batches=batches and [batches[at] for at in places],
         directions=[ways[at] for at in places] if "direction" in fields else None,
+        fractions=[shares[at] for at in places] if "fraction" in fields else None,
         lags=None if lags is None else lags[places],
         lag_problem=lag_problem,
         reading=fields.reading,
@@ -88,7 +92,7 @@ def _labels(fields: Fields, distinct: bool) -> list[str]:
     repeats = codes >= 0
     repeats[np.unique(codes, return_index=True)[1]] = False
     if role == "arm" or distinct:
-        fields.problems.add(fields[role], repeats, "is a duplicate: an arm is tested once")
+        fields.problems.add(fields[role], repeats, twice(fields))
     elif repeats.any():
         fields.warnings.append(
             f"{repeats.sum():,} rows repeat an earlier {quoted(fields[role].name)}, first row "

@@ -97,6 +97,11 @@ def p_values(fields: Fields, *, required: bool) -> tuple[Floats, Flags]:
     return values + 0.0, below
 
 
+def plain(texts: list[str]) -> Floats:
+    """NaN for what is no number. Either mark is a decimal mark."""
+    return _parse(strings(texts))[0]
+
+
 def are_numbers(texts: list[str]) -> bool:
     """Whether each is a number or is missing."""
     return not _parse(strings(texts))[1].any()

@@ -100,7 +100,7 @@ def columns(
     """A field for each role of the shape but the ``unused``, with a sample of the column chosen."""
     layout = suggest(table, base)
     known, own = roles_of(layout.shape, base.asked), base.asked.columns if base.asked else ()
-    hidden = set(OUTCOME_ROLES).difference(own).union(unused)
+    hidden = set(OUTCOME_ROLES).difference(own).union(unused, ["fraction"] * (not base.looks))
     roles = [role for role in known if role.removeprefix("control_") not in hidden]
     found = {*layout.columns, *layout.rivals, *base.columns}
     usual = {"arm", *own} if layout.shape == ARMS else set(roles) - set(OPTIONAL)
