@@ -1,4 +1,4 @@
-"""The examples in the public docstrings and in docs/python.md.
+"""The examples in the public docstrings and in docs/python.md and looks.md.
 
 Their levels are LOND's by hand, and their p-values Fisher's by hand or from R.
 """
@@ -16,12 +16,13 @@ from trialapp.store.store import Store
 
 PAGE = (ROOT / "docs" / "python.md").read_text("utf-8")
 FOR_THE_APP = {"state", "open_state", "can_edit", "lines", "access_history", "once", "atomically"}
-FOR_THE_APP |= {"packed_rows"}
+FOR_THE_APP |= {"packed_rows", "role", "unblinded", "can_save_what_ifs"}
 PUBLIC = {
     **{name: getattr(trialapp, name) for name in trialapp.__all__ if name != "__version__"},
     **{name: getattr(Store, name) for name in ("create", "get", "names", "close")},
     **{n: getattr(Trial, n) for n in dir(Trial) if not n.startswith("_") and n not in FOR_THE_APP},
     "to_frame": OnlineResult.to_frame,
+    "rejected_at": OnlineResult.rejected_at,
 }
 
 
@@ -51,3 +52,8 @@ def test_the_page_names_the_whole_surface_and_its_examples_hold():
     assert "```python" not in PAGE  # only pycon blocks are run
     failed, attempted = run(PAGE, "python.md")
     assert (failed, attempted > 10) == (0, True)
+
+
+def test_the_example_of_a_meeting_holds():
+    failed, attempted = run((ROOT / "docs" / "looks.md").read_text("utf-8"), "looks.md")
+    assert (failed, attempted > 5) == (0, True)

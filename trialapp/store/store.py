@@ -51,7 +51,7 @@ class Store:
         return [key.name for key in self._ledgers.every() if self.person.owner or key.id in roles]
 
     def create(self, name: str, **design: Any) -> Trial:
-        """Start a trial. Its design can be revised until the first decision.
+        """Start a trial. Its design can be revised until the first decision or look.
 
         Parameters
         ----------
@@ -85,12 +85,21 @@ class Store:
             "concurrent" (the default), or "all" to use earlier control patients too.
         separate_controls
             True states that each arm has its own comparator, and that no patient is in two of them.
-        procedure, alpha, bound, sequence, w0, b0, lam, tau
+        procedure, alpha, bound, sequence, w0, b0, lam, tau, deadline
             As in `online_test`, but for the offline procedures. By default unbounded LOND at 0.05.
         outcome, description
             Words for screens and reports.
         arm_size, control_size
-            The largest sizes planned, which are checked against the test's limit.
+            The largest sizes planned, which are checked against the test's limit. With looks,
+            ``arm_size`` is the size of each arm that has none of its own.
+        looks
+            The planned fractions of an arm's analyses, ending in 1, as [1/3, 2/3, 1].
+        spending
+            "obrien-fleming" (the default), "pocock", "power:R" or "split".
+        futility
+            For each interim, the one-sided p-value above which a stop is advised; 1 for none.
+        target_events
+            For survival, what takes the place of ``arm_size``: the events of one comparison.
 
         Returns
         -------
