@@ -25,7 +25,7 @@ def levels(runs: Sequence[Run]) -> go.Figure:
 
 def discoveries(runs: Sequence[Run]) -> go.Figure:
     axis = base.title("Discoveries so far") | {"rangemode": "tozero", "tickformat": ",~f"}
-    lines = [_line(look, run, *run.discoveries_so_far(), ",") for look, run in enumerate(runs)]
+    lines = [_line(look, run, *run.so_far, ",") for look, run in enumerate(runs)]
     return _figure(runs, lines, axis)
 
 

@@ -1,16 +1,20 @@
 """What ``trialapp plan`` works out and prints."""
 
 import json
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from trialapp import checks
 from trialapp.cli import output
 from trialapp.endpoints import Method
-from trialapp.endpoints.power import assume
+from trialapp.endpoints.power import Assumptions, Power, assume
 from trialapp.endpoints.survival.power import events_needed, power_of_events
 from trialapp.errors import TrialError
-from trialapp.planning import explanations
-from trialapp.planning.power import allocated, arm_needed, size_needed
+from trialapp.online.looks import Looks
+from trialapp.planning import boundaries, explanations, tables
+from trialapp.planning.power import allocated, arm_needed, size_needed, sizes_of, stops_of
+from trialapp.planning.stopping import Stops, stops
 from trialapp.spreadsheet import csv_text
 
 
@@ -24,6 +28,7 @@ class Question:
     events: int | None
     power: float | None
     style: str
+    looks: Looks | None
 
     def of_patients(self, effect: float, baseline: float | None) -> None:
         method, level, n = self.method, self.level, self.n
@@ -38,6 +43,7 @@ class Question:
             )
         method.test.check_size(1, m)
         given = assume(method, control_n=m, effect=effect, baseline=baseline)
+        given = replace(given, looks=self.looks)
         if n is None and self.allocation is None:
             needed = size_needed(given, level, self._target)
             if (n := needed.smallest) is None:
@@ -52,11 +58,16 @@ class Question:
             given.checked_size("The control's size", given.control_n)
         method.test.check_size(size, given.control_n)
         output.warn(given.cautions(size))
-        answer["power"] = given.power(size, level).total
+        found = stops_of(given, size, level) if self.looks else None
+        answer["power"] = (found.power if found else given.power(size, level)).total
         if self.allocation is not None:
             answer["control_n"] = given.control_n
-        accuracy = "" if given.EXACT else f" Power is {explanations.accuracy(given)}."
-        self._show(answer, f"{accuracy}\n{explanations.needs(given, size, level)}")
+        accuracy = explanations.accuracy(given)
+        said = f" Power is {accuracy}." * (accuracy != "exact")
+        if found:
+            self._show_looks(answer, said, given, size, found, sizes_of(given, size))
+        else:
+            self._show(answer, f"{said}\n{explanations.needs(given, size, level)}")
 
     def of_events(self, ratio: float) -> None:
         null = self.method.null
@@ -74,10 +85,31 @@ class Question:
             )
         given = null, ratio, self.level, self._controls
         events = events_needed(*given, self._target) if self.events is None else self.events
+        if self.looks and self.events is None and events <= checks.MAX_COUNT:
+            counts = range(1, checks.MAX_COUNT + 1)
+            events = 1 + bisect_left(
+                counts, self._target, key=lambda count: self._stops(ratio, count).power.total
+            )
         label = "The number of events needed" if self.events is None else "--events"
         answer = {"events": checks.whole(label, events, least=1)}
         said = "\nPower is from the normal limit. The events are those of the arm and its control."
-        self._show({**answer, "power": power_of_events(*given, events)}, said)
+        if not self.looks:
+            self._show({**answer, "power": power_of_events(*given, events).total}, said)
+            return
+        found, sizes = self._stops(ratio, events), [t * events for t in self.looks.fractions]
+        truth = replace(
+            assume(self.method, control_n=2, effect=ratio, baseline=1), looks=self.looks
+        )
+        sized = truth.sized(events, self._controls)
+        self._show_looks({**answer, "power": found.power.total}, said, *sized, found, sizes)
+
+    def _stops(self, ratio: float, events: int) -> Stops:
+        def alone(fraction: float, level: float) -> Power:
+            return power_of_events(null, ratio, level, self._controls, fraction * events)
+
+        assert self.looks
+        null = self.method.null
+        return stops(self.looks, null.sided, self.level, alone)
 
     @property
     def _target(self) -> float:
@@ -97,3 +129,36 @@ class Question:
             cells = [f"{x:.4f}" if name == "power" else str(x) for name, x in answer.items()]
             output.table(tuple(answer), [cells])
             print(f"\n{explanations.test(self.method)}, at a level of {self.level:g}.{said}")
+
+    def _show_looks(
+        self,
+        answer: dict[str, float],
+        said: str,
+        given: Assumptions,
+        n: int,
+        found: Stops,
+        sizes: Sequence[float],
+    ) -> None:
+        """The answer, with the expected size and a row for each analysis."""
+        assert self.looks
+        unit = next(iter(answer))
+        expected = found.expected(sizes)
+        answer[f"expected_{unit}"] = round(expected, 1) if self.style == "table" else expected
+        planned = boundaries.planned(self.looks, self.method.null.sided, self.level)
+        rows = [
+            {"look": one.number, "fraction": one.fraction, f"look_{unit}": sizes[i]}
+            | {"level": one.level, "efficacy": found.efficacy[i], "harm": found.harm[i]}
+            | {"futility": found.futility[i]}
+            for i, one in enumerate(planned)
+        ]
+        if self.style == "json":
+            print(json.dumps({**answer, "looks": rows}))
+        elif self.style == "csv":
+            lines = [(*answer.values(), *row.values()) for row in rows]
+            output.csv(csv_text((*answer, *rows[0]), lines))
+        else:
+            followed = " Futility advice is taken to be followed." * bool(self.looks.futility)
+            self._show(answer, f"{said}\nIt has {explanations.looks_of(self.looks)}.{followed}\n")
+            table = tables.stopping(given, n, self.level, found, sizes)
+            columns = zip(table.header, *table.rows, strict=True)  # turned, to fit a terminal
+            output.table(next(columns), list(columns))

@@ -42,12 +42,15 @@ class InTheLimit(Assumptions):
         return Power(better, worse if self.null.sided == 2 else 0.0)
 
     def needs(self, n: int, level: float) -> str:
-        scale, null = self.method.scale, self.null
-        edge = scale.natural(scale.linear(null.value) + null.sign * self._reach(n, level))
         return (
             f"To graduate, an arm of {n:,} against a control of {self.control_n:,} needs about "
-            f"{self._amount(edge)} or {'more' if null.sign > 0 else 'less'}."
+            f"{InTheLimit.edge(self, n, level)}."
         )
+
+    def edge(self, n: int, level: float) -> str:
+        scale, null = self.method.scale, self.null
+        edge = scale.natural(scale.linear(null.value) + null.sign * self._reach(n, level))
+        return f"{self._amount(edge)} or {'more' if null.sign > 0 else 'less'}"
 
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         share = self.control_n / (n + self.control_n)  # the arm's, of the variance

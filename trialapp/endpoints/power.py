@@ -1,8 +1,8 @@
 """What an endpoint's power calculation takes and gives."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Self
 
 from numpy.random import Generator
 
@@ -12,6 +12,7 @@ from trialapp.endpoints.base import Endpoint
 from trialapp.endpoints.groups import Cohort, Group, Sample
 from trialapp.endpoints.method import SUPPLIED, Method, Null, Test
 from trialapp.errors import TrialError
+from trialapp.online.looks import Looks
 
 MAX_PATIENTS = 1_000_000
 
@@ -50,7 +51,8 @@ class Quantity(NamedTuple):
 class Assumptions(ABC):
     """A test, and the truth that it meets: an ``effect``, and a ``baseline`` such as an SD.
 
-    `assume` makes one, for the ``TESTS`` whose power it can work out and no other.
+    `assume` makes one, for the ``TESTS`` whose power it can work out and no other. Its methods
+    speak of one analysis; planning joins those of an arm with ``looks``, of which some may be past.
     """
 
     TITLE: ClassVar[str]
@@ -64,6 +66,8 @@ class Assumptions(ABC):
     control_n: int
     effect: float
     baseline: Any
+    looks: Looks | None = None
+    looks_taken: int = 0
 
     @classmethod
     def for_method(cls, method: Method) -> "type[Assumptions] | None":
@@ -104,6 +108,24 @@ class Assumptions(ABC):
     def needs(self, n: int, level: float) -> str:
         """A sentence on the result that an arm must show to graduate."""
 
+    def edge(self, n: int, level: float) -> str:
+        """That result in a few words, for a table."""
+        return self.needs(n, level)
+
+    def progress(self, n: int) -> float:
+        """What `Endpoint.progress` is expected to be with an arm of ``n``."""
+        return n
+
+    def sized(self, progress: int, controls: float) -> tuple[Self, int]:
+        """An arm that comes this far, with this many controls for each patient; and its patients.
+        For `edge`, which does not depend on the true effect."""
+        return replace(self, control_n=max(1, round(progress * controls))), progress
+
+    def at(self, n: int, fraction: float) -> tuple[Self, int]:
+        """One analysis at this fraction of both groups, and the arm's patients in it."""
+        arm, m = (max(self.method.test.fewest, round(fraction * x)) for x in (n, self.control_n))
+        return replace(self, control_n=m, looks=None, looks_taken=0), arm
+
     @abstractmethod
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         """Simulated p-values, and whether the arm did better than the control."""
@@ -116,6 +138,11 @@ class Assumptions(ABC):
     def benefit(self) -> float:
         """Positive where the arm is truly better."""
         return self.null.benefit(self.effect)
+
+    @property
+    def no_effect(self) -> float:
+        """The ``effect`` of an arm that is just like its control."""
+        return self.method.scale.neutral
 
     @property
     def saw_toothed(self) -> bool:

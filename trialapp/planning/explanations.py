@@ -1,13 +1,19 @@
 """A plan in plain sentences, the same on screen, on paper and from the command. All plain text."""
 
+from dataclasses import replace
+
 from trialapp import figures
 from trialapp.endpoints import Method
 from trialapp.endpoints.power import Assumptions, Power
-from trialapp.online import Rule
-from trialapp.planning.future import FUTURES, Projection
-from trialapp.planning.plan import Plan
-from trialapp.planning.power import Size, arm_needed, power
+from trialapp.online import Rule, spending
+from trialapp.online.looks import Looks
+from trialapp.planning import boundaries
+from trialapp.planning.coming import FUTURES
+from trialapp.planning.future import Projection
+from trialapp.planning.plan import Plan, holding
+from trialapp.planning.power import Size, arm_needed, power, sizes_of, stops_of
 from trialapp.trial import levels
+from trialapp.wording.sequential import share
 
 WHAT_IF = "A what-if, not the trial's analysis. It rests on assumptions, and changes no decision."
 _CHANCES = (
@@ -16,13 +22,22 @@ _CHANCES = (
     f"Unless the level is certain it comes from {FUTURES:,} simulated futures, each with one "
     "control group for all these arms, and is good to about half a percentage point."
 )
+_SECOND_CHANCE = "This power leaves out the second chance: later arms may still lift a near miss."
 
 
 def chances(given: Assumptions) -> str:
-    return _CHANCES.format(accuracy(given))
+    said = _CHANCES.format(accuracy(given))
+    if given.looks:
+        said += (
+            " Each arm has its looks as planned, after the arms above it have ended. An assumed "
+            "result is that of the final analysis."
+        )
+    return said
 
 
 def accuracy(given: Assumptions) -> str:
+    if given.EXACT and given.looks and given.method.sigma is None:
+        return "a close approximation"
     return "exact" if given.EXACT else "from the normal limit"
 
 
@@ -46,9 +61,20 @@ def basis(plan: Plan) -> str:
     """What the plan starts from."""
     state, rule = plan.state, plan.state.rule
     procedure = f"{rule.entry.title}, alpha {rule.alpha:g}, {bound(rule)}"
+    if looks := state.design.interims:
+        procedure += f"; {looks_of(looks)}"
     if plan.what_if.blank is not None:
         return f"A blank design: {procedure}."
-    return f"The trial after {figures.count(len(state.slots), 'decision')}: {procedure}."
+    stands = figures.count(len(state.ended), "decision")
+    if held := len(holding(state)):
+        stands += f", with {figures.count(held, 'more slot')} held by running arms"
+    return f"The trial after {stands}: {procedure}."
+
+
+def looks_of(looks: Looks) -> str:
+    interims = figures.series([share(fraction) for fraction in looks.fractions[:-1]])
+    noun = "looks" if len(looks.fractions) > 2 else "a look"
+    return f"{noun} at {interims} with {spending.find(looks.spending).title} spending"
 
 
 def test(method: Method) -> str:
@@ -57,18 +83,43 @@ def test(method: Method) -> str:
 
 
 def needs(given: Assumptions, n: int, level: float) -> str:
-    """The result that an arm must show to graduate."""
+    """The result that an arm must show to graduate; with looks, at its final analysis."""
+    if given.looks:
+        final = boundaries.planned(given.looks, given.null.sided, level)[-1].level
+        said = needs(given.at(n, 1)[0], n, final)
+        return f"At the final analysis its level is {figures.probability(final)}. {said}"
     return given.needs(n, level) if level > 0 else "At a level of 0, no result graduates."
 
 
 def power_of(given: Assumptions, n: int, found: Power, target: float = 0.0) -> str:
     sentence = (
-        f"With {given.truth}, an arm of {n:,} against a control of {given.control_n:,} has "
-        f"{percent(found.total, target=target)} power."
+        f"With {given.truth}, an arm of {'at most ' * bool(given.looks)}{n:,} against a control of "
+        f"{given.control_n:,} has {percent(found.total, target=target)} power"
     )
+    advised = given.looks and any(threshold < 1 for threshold in given.looks.futility)
+    sentence += ", if futility advice is followed." if advised else "."
     if found.worse >= 0.0005:
         sentence += f" That includes a {percent(found.worse)} chance of a stop for harm."
     return sentence
+
+
+def expected_size(given: Assumptions, n: int, level: float) -> float:
+    """With looks: patients of the arm, or events in both groups."""
+    return stops_of(given, n, level).expected(sizes_of(given, n))
+
+
+def sizes(given: Assumptions, n: int, level: float) -> str:
+    """The largest and the expected size of an arm with looks."""
+    who = "The arm and its control have" if given.method.endpoint.counts_events else "The arm has"
+    said = (
+        f"{who} at most {given.progress(n):,.0f} {boundaries.unit(given)}, and on average "
+        f"{expected_size(given, n, level):,.0f}"
+    )
+    if given.effect != given.no_effect:
+        # The planned sizes stay, though an arm without effect would take other times to reach them.
+        idle = stops_of(replace(given, effect=given.no_effect), n, level)
+        said += f"; or {idle.expected(sizes_of(given, n)):,.0f} if it is just like its control"
+    return f"{said}."
 
 
 def size_of(given: Assumptions, level: float, target: float, size: Size) -> str:
@@ -107,11 +158,25 @@ def dips(size: Size) -> str:
 
 
 def next_arm(plan: Plan) -> list[str]:
-    arm, given = plan.next_arm(), plan.given
+    arm, given, rule = plan.next_arm(), plan.given, plan.state.rule
     return [
+        *_whose_level(plan, arm.level),
         needs(given, plan.n, arm.level),
         power_of(given, plan.n, arm.power, plan.target),
+        *([sizes(given, plan.n, arm.level)] if given.looks else []),
         size_of(given, arm.level, plan.target, arm.size),
+        *([_SECOND_CHANCE] if rule.entry.waits and rule.deadline != 0 else []),
+    ]
+
+
+def _whose_level(plan: Plan, level: float) -> list[str]:
+    if arm := plan.last_hope:
+        return [f"Every slot is taken, so this is the level of {arm.name}, from its first look."]
+    if (alone := levels.next_level(plan.state) or 0) >= level or not plan.state.waiting:
+        return []
+    return [
+        f"By itself the arm's level would be {figures.probability(alone)}. It is higher because "
+        "the arm and a near miss that waits would be discoveries together."
     ]
 
 
@@ -133,24 +198,38 @@ def table_warnings(plan: Plan) -> list[str]:
     if plan.departed:
         found.append(f"Left out, being decided or withdrawn: {figures.names(plan.departed)}.")
     if plan.unlisted:
+        held = any(plan.state.arms[name].slot for name in plan.unlisted)
         found.append(
-            f"Running, but not in the table: {figures.names(plan.unlisted)}. Each will use a slot, "
-            "and may change these levels."
+            f"Running, but not in the table: {figures.names(plan.unlisted)}. Each "
+            f"{'has or ' * held}will use a slot, and may change these levels."
         )
-    if left is not None and len(plan.arms) > left:
+    if left is not None and (new := sum(not arm.holds for arm in plan.arms)) > left:
+        arms = figures.count(new, "arm") + " without a look yet" * (new < len(plan.arms))
         found.append(
-            f"The table has {len(plan.arms):,} arms, but only {figures.count(left, 'slot')} left. "
+            f"The table has {arms}, but only {figures.count(left, 'slot')} left. "
             "N must be raised before the last slot is used."
         )
     return found
 
 
+def blinded(plan: Plan) -> list[str]:
+    """What the chances of arms that have had a look leave out."""
+    names = [arm.name for arm in plan.arms if arm.holds and arm.p is None]
+    said = (
+        f"For {figures.names(names)}, the chances start from the next planned analysis. They know "
+        "nothing of the looks so far, not even that those did not graduate the arm, so they may be "
+        "too high."
+    )
+    return [said] if names else []
+
+
 def graduates(projection: Projection) -> str:
     arms = figures.count(len(projection.prospects), "arm")
+    besides = " That leaves out the arms that wait." * bool(projection.lifted)
     return (
         f"With {bound(projection.rule)}, {arms} can be tested, with {projection.expected:.1f} "
         f"expected to graduate. The chance that at least one does is "
-        f"{percent(projection.any_graduates, 0)}."
+        f"{percent(projection.any_graduates, 0)}.{besides}"
     )
 
 

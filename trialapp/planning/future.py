@@ -6,42 +6,26 @@ through the trial's own procedure after the recorded p-values.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import groupby
+from dataclasses import dataclass, field
+from itertools import count, islice
 
 import numpy as np
 
 from trialapp.arrays import Flags, Floats
-from trialapp.endpoints.power import Assumptions
 from trialapp.online import Rule, engine
+from trialapp.planning import coming, overlapping
+from trialapp.planning.coming import Coming, Futures
 from trialapp.planning.power import Size, power, size_needed
-from trialapp.planning.what_if import Assumed
-from trialapp.trial import State, levels, replay
+from trialapp.trial import EndedArm, State, levels, replay
 
-FUTURES = 40_000  # so that a chance's standard error is at most a quarter of a percentage point
-_SEED = 1
 _CELLS_AT_ONCE = 1_000_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Coming:
-    """A checked arm. With an assumed result it has a ``p`` and a direction; else ``p`` is None and
-    its result is drawn from ``given``."""
-
-    name: str
-    assume: Assumed
-    n: int
-    given: Assumptions
-    batch: str | None = None
-    p: float | None = None
-    better: bool = True
 
 
 @dataclass(frozen=True)
 class Prospect:
     """``level`` holds if none of the other uncertain arms is a discovery, and ``best_level`` if
-    all are. ``power`` and ``size`` are at ``level``, and None for an assumed result."""
+    all are. ``power`` and ``size`` are at ``level``, and None for an assumed result. An arm that
+    has had a look keeps its size, and so has no ``size`` either."""
 
     level: float
     best_level: float
@@ -53,11 +37,18 @@ class Prospect:
 
 @dataclass(frozen=True)
 class Projection:
-    """A prospect for each arm that has a slot, and the chance that any of them graduates."""
+    """For each arm a prospect, or None if it has no slot, and the chance that any of them
+    graduates. ``lifted`` has the chance that they make a discovery of each arm that waits now."""
 
     rule: Rule
-    prospects: list[Prospect]
+    by_arm: list[Prospect | None]
     any_graduates: float
+    lifted: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def prospects(self) -> list[Prospect]:
+        """Those of the arms that have a slot."""
+        return [prospect for prospect in self.by_arm if prospect]
 
     @property
     def expected(self) -> float:
@@ -65,43 +56,55 @@ class Projection:
         return sum(prospect.graduates for prospect in self.prospects)
 
 
-def project(state: State, rule: Rule, arms: Sequence[Coming], target: float) -> Projection:
+def project(state: State, rule: Rule, every: Sequence[Coming], target: float) -> Projection:
     """The arms after the trial's decisions, under its rule or an amendment of it."""
-    if rule.current_bound is not None:
-        arms = arms[: rule.current_bound - len(state.slots)]
+    slots = slots_for(state, rule, [arm.holds for arm in every])
+    arms = [arm for arm, slot in zip(every, slots, strict=True) if slot]
     if not arms:
-        return Projection(rule, [], 0.0)
-    results = [_results(arm, place) for place, arm in enumerate(arms)]
+        return Projection(rule, [None] * len(every), 0.0)
+    if state.overlapping:
+        found = overlapping.run(state, rule, arms, list(filter(None, slots)))
+    else:
+        found = _one_by_one(state, rule, arms)
+    rejected, two_sided = found.rejected, arms[0].given.null.sided == 2
+    graduated = rejected & found.better if two_sided else rejected
+    prospects = []
+    for i, (arm, level) in enumerate(zip(arms, found.lowest, strict=True)):
+        chances = float(graduated[:, i].mean()), float((rejected[:, i] & ~graduated[:, i]).mean())
+        exact = power(arm.given, arm.n, level) if arm.p is None else None
+        if exact and found.certain[i]:
+            chances = exact.better, exact.worse  # its level is certain, so nothing need be drawn
+        size = size_needed(arm.given, level, target) if exact and not arm.holds else None
+        prospects.append(Prospect(level, found.highest[i], *chances, exact and exact.total, size))
+    best_single, each = max(prospect.graduates for prospect in prospects), iter(prospects)
+    return Projection(
+        rule,
+        [next(each) if slot else None for slot in slots],
+        max(float(graduated.any(axis=1).mean()), best_single),
+        {arm.name: _lifted(found, arm) for arm in state.waiting},
+    )
+
+
+def slots_for(state: State, rule: Rule, held: Sequence[int | None]) -> list[int | None]:
+    """Arms that hold no slot take the free ones in turn, while there are any."""
+    taken, bound = len(state.slots), rule.current_bound
+    free = islice(count(taken + 1), None if bound is None else bound - taken)
+    return [slot or next(free, None) for slot in held]
+
+
+def _lifted(found: Futures, arm: EndedArm) -> float:
+    """A proposed N may have ended its wait."""
+    return float(np.mean(found.lifted.get(arm.slot.order, False)))
+
+
+def _one_by_one(state: State, rule: Rule, arms: Sequence[Coming]) -> Futures:
+    results = [coming.results(arm, place) for place, arm in enumerate(arms)]
     p, better = map(np.column_stack, zip(*results, strict=True))
     met, rejected = _run(state, rule, arms, p)
-    graduated = rejected & better if arms[0].given.null.sided == 2 else rejected
     # A p-value of tau is the worst there is: ADDIS would discard a larger one at no cost.
     lowest, highest = (_levels_if(state, rule, arms, other) for other in (rule.tau or 1.0, 0.0))
-    prospects = []
-    for i, arm in enumerate(arms):
-        chances = graduated[:, i].mean(), (rejected[:, i] & ~graduated[:, i]).mean()
-        exact = power(arm.given, arm.n, lowest[i]) if arm.p is None else None
-        if exact and lowest[i] == highest[i] and (met[:, i] == lowest[i]).all():
-            chances = exact.better, exact.worse  # its level is certain, so nothing need be drawn
-        reach = (exact.total, size_needed(arm.given, lowest[i], target)) if exact else (None, None)
-        prospects.append(
-            Prospect(lowest[i], highest[i], float(chances[0]), float(chances[1]), *reach)
-        )
-    best_single = max(prospect.graduates for prospect in prospects)
-    return Projection(rule, prospects, max(float(graduated.any(axis=1).mean()), best_single))
-
-
-def _results(arm: Coming, place: int) -> tuple[Floats, Flags]:
-    if arm.p is None:
-        return _drawn(arm.given, arm.n, place)
-    return np.full(FUTURES, arm.p), np.full(FUTURES, arm.better)
-
-
-@lru_cache(maxsize=64)
-def _drawn(given: Assumptions, n: int, place: int) -> tuple[Floats, Flags]:
-    """Every arm draws its control from the same seed, and so meets the same control patients."""
-    arm, control = (np.random.default_rng([_SEED, stream]) for stream in (place + 1, 0))
-    return given.draw(n, FUTURES, arm, control)
+    certain = (np.vstack([met, highest]) == lowest).all(axis=0).tolist()
+    return Futures(rejected, better, lowest, highest, certain, {})
 
 
 def _levels_if(state: State, rule: Rule, arms: Sequence[Coming], other: float) -> list[float]:
@@ -130,6 +133,5 @@ def _run(state: State, rule: Rule, arms: Sequence[Coming], p: Floats) -> tuple[F
 def _overlap(state: State, arms: Sequence[Coming]) -> engine.Overlap:
     """These arms share their control, and have batch numbers that no recorded batch has."""
     lags = [max(lag, i) for i, lag in enumerate(levels.lags_ahead(state, len(arms)))]
-    batches = groupby(range(len(arms)), key=lambda i: arms[i].batch or i)
-    numbers = [-1 - number for number, (_, members) in enumerate(batches) for _ in members]
+    numbers = [-1 - number for number, step in enumerate(coming.steps(arms)) for _ in step]
     return replay.overlap(state, numbers, lags)

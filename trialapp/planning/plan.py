@@ -12,11 +12,16 @@ from trialapp.endpoints import Method
 from trialapp.endpoints.power import Assumptions, Power, assume, assumptions_of, planning_method
 from trialapp.errors import TrialError
 from trialapp.online import Rule
+from trialapp.online.looks import Looks
+from trialapp.online.meetings import Test
 from trialapp.planning import future
-from trialapp.planning.future import Coming, Projection
+from trialapp.planning.coming import Coming
+from trialapp.planning.future import Projection
 from trialapp.planning.power import Size, power, size_needed
 from trialapp.planning.what_if import FutureArm, WhatIf
-from trialapp.trial import Design, Draft, State, levels, make_design
+from trialapp.trial import Arm, Design, Draft, State, board, levels, make_design
+from trialapp.trial.ledger.blinding import blind
+from trialapp.trial.looking import sole_path
 
 MAX_BOUND = 100_000
 
@@ -32,7 +37,7 @@ class NextArm:
 
 class Plan:
     """Making one checks the scenario's own arm; the table and the proposed N are checked when
-    first used. It only ever reads the trial."""
+    first used. It only ever reads the trial, and only its open view."""
 
     def __init__(self, state: State | None, what_if: WhatIf) -> None:
         if what_if.blank is not None:
@@ -40,21 +45,31 @@ class Plan:
             _check_bound(state.rule.bound)
         if state is None:
             raise TrialError("The scenario starts from a trial, and none is open.")
-        if state.slots_left == 0:
+        if not has_room(state):
             raise TrialError(
                 f"All {state.rule.current_bound:,} slots are used, so no further arm can be "
                 "tested, and it is too late to raise N."
             )
-        self.state, self.what_if = state, what_if
+        self.state, self.what_if = blind(state), what_if
         self.given = self._assume(what_if.effect)
         self.n = self.given.checked_size("The arm's size", what_if.n)
         self.target = checks.number("The target power", what_if.target, above=0, below=1)
 
     def next_arm(self, rule: Rule | None = None) -> NextArm:
         """Under the trial's rule, or a proposed one."""
-        level = levels.continued(self.state, [1.0], rule=rule)[0][0]
+        state, rule = self.state, rule or self.state.rule
+        if state.overlapping:
+            held = self.last_hope and self.last_hope.slot
+            level = level_of(state, rule, held.order if held else len(state.slots) + 1)
+        else:
+            level = levels.continued(state, [1.0], rule=rule)[0][0]
         found = power(self.given, self.n, level)
         return NextArm(level, found, size_needed(self.given, level, self.target))
+
+    @property
+    def last_hope(self) -> Arm | None:
+        """With no slot left, the running arm whose slot stands in for the next."""
+        return holding(self.state)[0] if self.state.slots_left == 0 else None
 
     @cached_property
     def departed(self) -> list[str]:
@@ -74,7 +89,12 @@ class Plan:
         """The table's arms; for an empty table, the scenario's own arm."""
         rows = [row for row in self.what_if.arms if row.name not in self.departed]
         _check_batches(self.state.rule, rows)
-        return [self._coming(row) for row in rows or [FutureArm(name="Next arm")]]
+        name = self.last_hope.name if self.last_hope else "Next arm"
+        arms = [self._coming(row) for row in rows or [FutureArm(name=name)]]
+        held = [arm.holds for arm in arms]
+        if twice := [arm.name for arm in arms if arm.holds and held.count(arm.holds) > 1]:
+            raise TrialError(f"{twice[-1]!r} has had a look, and is in the table more than once.")
+        return arms
 
     @cached_property
     def current(self) -> Projection:
@@ -95,16 +115,23 @@ class Plan:
         """Refuse a table or a proposed N that does not fit, without working anything out."""
         _ = self.arms, self.proposed_rule
 
-    def _assume(self, effect: float) -> Assumptions:
+    def _assume(self, effect: float, looks_taken: int = 0) -> Assumptions:
         what_if, method = self.what_if, _method(self.state.design, self.what_if)
         baseline = getattr(what_if, assumptions_of(method.endpoint).BASELINE.name)
-        return assume(method, control_n=what_if.control_n, effect=effect, baseline=baseline)
+        given = assume(method, control_n=what_if.control_n, effect=effect, baseline=baseline)
+        if looks := self.state.design.interims:
+            return replace(given, looks=looks, looks_taken=past_looks(looks, looks_taken))
+        return given
 
     def _coming(self, row: FutureArm) -> Coming:
         name = checks.name("A future arm's name", row.name)
+        known = self.state.arms.get(self.state.spelling(name) or "")
+        holds, taken = (known.slot.order, known.looks_taken) if known and known.slot else (None, 0)
         try:
             n = self.n if row.n is None else self.given.checked_size("Its size", row.n)
-            arm = Coming(name=name, assume=row.assume, n=n, given=self.given, batch=row.batch)
+            arm = Coming(
+                name=name, assume=row.assume, n=n, given=self.given, batch=row.batch, holds=holds
+            )
             match row.assume:
                 case "graduates":
                     return replace(arm, p=0.0)
@@ -112,13 +139,34 @@ class Plan:
                     return replace(arm, p=self.state.rule.tau or 1.0)
                 case "p-value":
                     return replace(arm, p=checks.number("Its p-value", row.value, least=0, most=1))
-            given = self.given if row.value is None else self._assume(row.value)
+            given = self._assume(self.what_if.effect if row.value is None else row.value, taken)
             if row.assume == "effect":
                 return replace(arm, given=given)
             p, better = given.observed(n)
             return replace(arm, given=given, p=p, better=better)
         except TrialError as error:
             raise TrialError(f"Future arm {name!r}: {error}") from None
+
+
+def holding(state: State) -> list[Arm]:
+    """The running arms that have had a look."""
+    return [arm for arm in state.queue if arm.slot]
+
+
+def has_room(state: State) -> bool:
+    """Whether any arm can still be tested."""
+    return state.slots_left != 0 or bool(holding(state))
+
+
+def level_of(state: State, rule: Rule, slot: int) -> float:
+    """The arm level that this slot would have to meet today. It counts the waiting arms that its
+    own discovery would lift."""
+    return board.of(state, rule).meet([Test(slot, 0.0, sole_path(state.design))])[slot].arm_level
+
+
+def past_looks(looks: Looks, taken: int) -> int:
+    """How many planned looks lie behind an arm. Only their number is open, not where they fell."""
+    return min(taken, len(looks.fractions) - 1)
 
 
 def _method(design: Design, what_if: WhatIf) -> Method:

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from trialapp.endpoints.power import MAX_PATIENTS, Assumptions, Power
+from trialapp.planning.stopping import Alone, Stops, stops
 
 _EVERY_SIZE_UP_TO = 240
 _CURVE_POINTS = 60
@@ -16,8 +17,26 @@ _CURVE_POINTS = 60
 # The caches here are keyed on everything that goes into a result, and hold no trial's data.
 @lru_cache(maxsize=50_000)
 def power(given: Assumptions, n: int, level: float) -> Power:
-    """The power of an arm of ``n`` patients at this level."""
-    return given.power(n, level)
+    """The power of an arm of ``n`` patients at this level, which its looks share out."""
+    return stops_of(given, n, level).power if given.looks else given.power(n, level)
+
+
+def stops_of(given: Assumptions, n: int, level: float) -> Stops:
+    """For an arm with looks, of at most ``n`` patients."""
+    assert given.looks
+    return stops(given.looks, given.null.sided, level, alone_of(given, n), given.looks_taken)
+
+
+def alone_of(given: Assumptions, n: int) -> Alone:
+    return lambda fraction, level: power(*given.at(n, fraction), level)
+
+
+def sizes_of(given: Assumptions, n: int) -> list[float]:
+    """At each planned analysis, the arm's patients, or the events that both groups can expect."""
+    assert given.looks
+    if given.method.endpoint.counts_events:
+        return [fraction * given.progress(n) for fraction in given.looks.fractions]
+    return [given.at(n, fraction)[1] for fraction in given.looks.fractions]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from trialapp.arrays import Flags, Floats, Ints
 from trialapp.errors import TrialError
 from trialapp.importing.file_decisions import decide_stream
 from trialapp.online import HINDSIGHT, PROCEDURES, Rule, hindsight, make_rule
-from trialapp.online.result import OnlineResult
+from trialapp.online.result import OnlineResult, still_waiting
 from trialapp.readers import Stream
 from trialapp.spreadsheet import csv_blocks, csv_file
 
@@ -28,21 +28,18 @@ class Thinned(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Run:
-    """One procedure's decisions, and enough of its levels to draw them."""
+    """One procedure's decisions, and enough of its levels to draw them. ``so_far`` has evenly
+    spaced tests, and the number of discoveries once each had been made."""
 
     rule: Rule
     label: str
     rejected: Flags
     levels: Thinned
+    so_far: tuple[Ints, Ints]
 
     @property
     def discoveries(self) -> int:
         return int(self.rejected.sum())
-
-    def discoveries_so_far(self) -> tuple[Ints, Ints]:
-        """Evenly spaced tests, and the number of discoveries up to each."""
-        orders = np.unique(np.linspace(1, len(self.rejected), STRETCHES).round().astype(np.int64))
-        return orders, np.cumsum(self.rejected, dtype=np.int64)[orders - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +55,13 @@ class SideBySide:
     hindsight: dict[str, int]
 
     def decisions_csv(self) -> bytes:
-        """The chosen procedure's level and decision for each test."""
+        """The chosen procedure's level and decision for each test, as things stand."""
         result = self.result
-        return self._csv({"level": result.levels, "rejected": result.rejected})
+        columns = {"level": result.levels, "rejected": result.rejected}
+        if result.waits:
+            when = np.array(result.rejected_at, dtype=object)
+            columns |= {"rejected_at": when, "waits": still_waiting(result)}
+        return self._csv(columns)
 
     def every_decision_csv(self) -> bytes:
         """A column of decisions for each online procedure; 1 is a discovery."""
@@ -117,4 +118,14 @@ def _run(rule: Rule, result: OnlineResult, *, own_settings: bool = False) -> Run
         label=rule.entry.title + (f" ({', '.join(details)})" if details else ""),
         rejected=result.rejected,
         levels=thinned(result.levels),
+        so_far=_so_far(result),
     )
+
+
+def _so_far(result: OnlineResult) -> tuple[Ints, Ints]:
+    """A test that waited counts from the test that lifted it."""
+    orders = np.unique(np.linspace(1, len(result.rejected), STRETCHES).round().astype(np.int64))
+    when = np.flatnonzero(result.rejected) + 1
+    if result.waits and result.ended_by is not None:
+        when = np.sort(result.ended_by[result.rejected])
+    return orders, np.searchsorted(when, orders, side="right")

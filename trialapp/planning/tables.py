@@ -1,15 +1,18 @@
 """A plan's tables, the same on screen and on paper. Every cell is plain text."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 
 from trialapp import figures
-from trialapp.planning import explanations
+from trialapp.endpoints.power import MAX_PATIENTS, Assumptions
+from trialapp.planning import boundaries, explanations, future
+from trialapp.planning.coming import Coming
 from trialapp.planning.explanations import percent
-from trialapp.planning.future import Coming, Projection, Prospect
-from trialapp.planning.plan import Plan
-from trialapp.planning.power import Size
+from trialapp.planning.future import Projection, Prospect
+from trialapp.planning.plan import Plan, level_of, past_looks
+from trialapp.planning.power import Size, sizes_of, stops_of
+from trialapp.planning.stopping import Stops
+from trialapp.trial import looking
 
 _NO_SLOT = "No slot"
 
@@ -20,11 +23,91 @@ class PlanTable:
     header: list[str]
     rows: list[list[str]]
 
+    @classmethod
+    def of(cls, title: str, rows: Sequence[Mapping[str, str]]) -> "PlanTable":
+        """From rows that have the same columns."""
+        return cls(title, list(rows[0]), [list(row.values()) for row in rows])
+
+
+def looks(plan: Plan) -> PlanTable | None:
+    """Where the scenario's own arm stops, in a design with looks."""
+    given, n, level = plan.given, plan.n, plan.next_arm().level
+    if given.looks is None:
+        return None
+    return stopping(given, n, level, stops_of(given, n, level), sizes_of(given, n))
+
+
+def stopping(
+    given: Assumptions, n: int, level: float, stops: Stops, sizes: Sequence[float]
+) -> PlanTable:
+    """A row for each analysis. To stop for futility at the last is to miss its level."""
+    assert given.looks
+    chances = {"Chance of graduating": stops.efficacy}
+    if given.null.sided == 2:
+        chances["Chance of a stop for harm"] = stops.harm
+    chances["Chance of a stop for futility"] = stops.futility
+    rows = [
+        {"Analysis": one.name, boundaries.unit(given).capitalize(): f"{sizes[look]:,.0f}"}
+        | one.cells(given.looks)
+        | {"Effect needed": one.effect(given, n)}
+        | {name: percent(column[look]) for name, column in chances.items()}
+        for look, one in enumerate(boundaries.planned(given.looks, given.null.sided, level))
+    ]
+    return PlanTable.of("Where the next arm stops", rows)
+
+
+def running_arms(plan: Plan) -> PlanTable | None:
+    """Each one's next boundary as planned. Where its looks really fell is blinded."""
+    state, given = plan.state, plan.given
+    if given.looks is None or not state.queue:
+        return None
+    held = [arm.slot.order if arm.slot else None for arm in state.queue]
+    rows = []
+    for arm, slot in zip(state.queue, future.slots_for(state, state.rule, held), strict=True):
+        level = level_of(state, state.rule, slot) if slot else 0.0
+        planned = boundaries.planned(given.looks, given.null.sided, level)
+        one, size = planned[past_looks(given.looks, arm.looks_taken)], looking.planned(state, arm)
+        needs = {"Arm's level": figures.probability(level)} | one.cells(given.looks)
+        sized = given.sized(size, given.control_n / plan.n) if size else None
+        needs["Effect needed"] = one.effect(*sized) if sized and _fits(*sized) else ""
+        rows.append(
+            {
+                "Arm": arm.name,
+                "Looks so far": str(arm.looks_taken),
+                "Next planned": one.name if slot else _NO_SLOT,
+                boundaries.unit(given).capitalize(): (
+                    f"{round(one.fraction * size):,} of {size:,}" if size else "No size planned"
+                ),
+            }
+            | (needs if slot else dict.fromkeys(needs, ""))
+        )
+    return PlanTable.of("Running arms' next boundaries", rows)
+
+
+def _fits(given: Assumptions, n: int) -> bool:
+    return n + given.control_n <= (given.method.test.limit or 2 * MAX_PATIENTS)
+
+
+def waiting_arms(plan: Plan, *sides: Projection) -> PlanTable | None:
+    """The chance that the table's arms lift each near miss, under each of these N."""
+    rows = []
+    for arm in plan.state.waiting:
+        z = arm.analysis.sequential and arm.analysis.sequential.z
+        harmful = plan.given.null.sided == 2 and (z or 0) < 0
+        row = {"Waiting arm": arm.name, "p": figures.probability(arm.analysis.p_value)}
+        row["If lifted"] = "Stops for harm" if harmful else "Graduates"
+        for side in sides:
+            under = f", {explanations.bound(side.rule)}" * (len(sides) > 1)
+            row[f"Chance that these arms lift it{under}"] = percent(side.lifted.get(arm.name, 0), 0)
+        rows.append(row)
+    return PlanTable.of("Waiting arms", rows) if rows else None
+
 
 def future_arms(plan: Plan) -> PlanTable:
     prospects = plan.current.prospects
     columns: dict[str, Callable[[Prospect], str]] = {
         "Level": _level,
+        "At the final analysis": lambda p: _final(plan.given, p.level),
         "If the others are discoveries": lambda p: figures.probability(p.best_level),
         "Power": _power,
         "Chance of graduating": _chance,
@@ -33,11 +116,13 @@ def future_arms(plan: Plan) -> PlanTable:
     }
     if all(prospect.level == prospect.best_level for prospect in prospects):
         del columns["If the others are discoveries"]
+    if not plan.given.looks:
+        del columns["At the final analysis"]
     if plan.given.null.sided == 1:
         del columns["Chance of a stop for harm"]
     rows = [
         [_name(arm), _assumed(arm), *(_cell(show, prospect) for show in columns.values())]
-        for arm, prospect in zip_longest(plan.arms, prospects)
+        for arm, prospect in zip(plan.arms, plan.current.by_arm, strict=True)
     ]
     return PlanTable("Future arms", ["Arm", "Assumed", *columns], rows)
 
@@ -54,7 +139,7 @@ def price(plan: Plan, proposed: Projection) -> PlanTable:
     header = [f"{name}, {explanations.bound(side.rule)}" for name in columns for side in both]
     rows = [
         [_name(arm), *(_cell(show, side) for show in columns.values() for side in (now, then))]
-        for arm, now, then in zip_longest(plan.arms, plan.current.prospects, proposed.prospects)
+        for arm, now, then in zip(plan.arms, plan.current.by_arm, proposed.by_arm, strict=True)
     ]
     return PlanTable("The price of the proposed N", ["Arm", *header], rows)
 
@@ -62,7 +147,7 @@ def price(plan: Plan, proposed: Projection) -> PlanTable:
 def side_by_side(plans: Mapping[str, Plan]) -> PlanTable:
     """A column for each scenario, by name."""
     columns = [_summary(plan) for plan in plans.values()]
-    labels = max(columns, key=len)
+    labels = dict.fromkeys(label for column in sorted(columns, key=len)[::-1] for label in column)
     rows = [[label, *(column.get(label, "") for column in columns)] for label in labels]
     return PlanTable("Scenarios side by side", ["Scenario", *plans], rows)
 
@@ -88,6 +173,9 @@ def _summary(plan: Plan) -> dict[str, str]:
             "future arms with a slot": f"{len(projection.prospects):,} of {len(plan.arms):,}",
             "expected graduates": f"{projection.expected:.1f}",
         }
+        if plan.given.looks:
+            size = explanations.expected_size(plan.given, plan.n, arm.level)
+            results["expected size"] = f"{size:,.0f} {boundaries.unit(plan.given)}"
         summary |= {prefix + k if prefix else k.capitalize(): v for k, v in results.items()}
     return summary
 
@@ -116,6 +204,11 @@ def _assumed(arm: Coming) -> str:
 
 def _level(prospect: Prospect) -> str:
     return figures.probability(prospect.level)
+
+
+def _final(given: Assumptions, level: float) -> str:
+    assert given.looks
+    return figures.probability(boundaries.planned(given.looks, given.null.sided, level)[-1].level)
 
 
 def _power(prospect: Prospect) -> str:

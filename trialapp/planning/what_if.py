@@ -9,8 +9,9 @@ from trialapp import endpoints
 from trialapp.checks import MAX_NAME
 from trialapp.endpoints import Group
 from trialapp.endpoints.choosing import default_test
-from trialapp.endpoints.power import assumptions_of
-from trialapp.trial import Analysis, State, evidence
+from trialapp.endpoints.power import MAX_PATIENTS, assume, assumptions_of
+from trialapp.trial import Analysis, Arm, State, evidence
+from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.design import Stored
 
 VERSION = 1
@@ -76,25 +77,54 @@ def present_control(state: State | None, endpoint: str) -> Group | None:
 
 def starting_point(state: State | None, endpoint: str, better: str, *, blank: bool) -> WhatIf:
     """Values to begin from: the sizes last compared, the present control, an effect that they
-    could detect, and the running arms with a few new ones."""
-    last, design = last_comparison(state, endpoint), state.design if state else None
-    n = (last and last.n) or (design and design.arm_size) or 50
-    m = (last and last.control_n) or (design and design.control_size) or 100
-    found = endpoints.find(endpoint)
-    kind, step = assumptions_of(found), _DETECTABLE * math.sqrt(1 / n + 1 / m)
+    could detect, and the running arms with a few new ones. With looks the sizes are those planned.
+    """
+    state = state and blind(state)
+    design, found = state.design if state else None, endpoints.find(endpoint)
+    kind, (n, m) = assumptions_of(found), _sizes(state, endpoint)
     control, sigma = present_control(state, endpoint), design.sigma if design else None
-    if design and design.margin and not blank:
-        step = 0  # an arm that is as good as its control
-    effect, baseline = kind.example(control, sigma, step * found.directions[better])
+    # Under a margin, the arm is taken to be as good as its control.
+    errors = _DETECTABLE * found.directions[better] * (blank or not (design and design.margin))
+    effect, baseline = kind.example(control, sigma, errors * math.sqrt(1 / n + 1 / m))
+    if state and found.counts_events and (target := _target_events(state)):
+        everyone = target / baseline / (n + m)  # about how many times more patients that takes
+        effect = kind.example(control, sigma, errors * math.sqrt((1 / n + 1 / m) / everyone))[0]
+        given = assume(found.method(better=better), control_n=m, effect=effect, baseline=baseline)
+        n, m = [_times(size, target / given.progress(n)) for size in (n, m)]
     test = default_test(found, ["margin"] if design and design.margin else []) or found.test()
     named: dict[str, Any] = {"effect": effect, kind.BASELINE.name: baseline}
     named |= {"test": test.name, "arms": _coming_arms(None if blank else state)}
     return WhatIf(endpoint=endpoint, better=better, n=n, control_n=m, **named)
 
 
+def _sizes(state: State | None, endpoint: str) -> tuple[int, int]:
+    """An arm's and its control's. An arm that ended at a look had only a part of them."""
+    last, design = last_comparison(state, endpoint), state.design if state else None
+    n, m = (design.arm_size, design.control_size) if design else (None, None)
+    seen = [_times(x, 1 / (last.fraction or 1)) for x in (last.n, last.control_n)] if last else []
+    if not (state and design and design.looks):
+        return (seen[0], seen[1]) if seen else (n or 50, m or 100)
+    sizes = (arm.schedule.size for arm in state.queue)
+    n = n or next(filter(None, sizes), None) or (seen[0] if seen else 50)
+    return _times(n, 1), _times(m or n, seen[1] / seen[0] if seen and not m else 1)
+
+
+def _target_events(state: State) -> int | None:
+    targets = (state.design.target_events, *(arm.schedule.target_events for arm in state.queue))
+    return next(filter(None, targets), None) if state.design.looks else None
+
+
+def _times(size: int | None, factor: float) -> int:
+    return min(max(round((size or 0) * factor), 1), MAX_PATIENTS)
+
+
 def _coming_arms(state: State | None) -> tuple[FutureArm, ...]:
-    names = [arm.name for arm in state.queue] if state else []
+    def row(arm: Arm) -> FutureArm:
+        return FutureArm(name=arm.name, n=arm.schedule.size if sized else None)
+
+    sized = state and state.design.looks and not state.endpoint.counts_events
+    rows = list(map(row, state.queue)) if state else []
     slots = state.slots_left if state else None
-    new = _NEW_ARMS if slots is None else min(_NEW_ARMS, slots - len(names))
-    names += [f"New arm {i + 1}" for i in range(new)]
-    return tuple(FutureArm(name=name) for name in names[:MAX_FUTURE_ARMS])
+    new = min(_NEW_ARMS, slots - len(state.unslotted)) if state and slots is not None else _NEW_ARMS
+    rows += [FutureArm(name=f"New arm {i + 1}") for i in range(new)]
+    return tuple(rows[:MAX_FUTURE_ARMS])

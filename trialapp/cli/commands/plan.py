@@ -2,11 +2,15 @@
 
 from typing import Annotated, Literal
 
+from trialapp.cli.flag_groups import with_groups
+from trialapp.cli.look_flags import LookFlags
 from trialapp.cli.options import Format, option
 
 
+@with_groups
 def command(
-    level: Annotated[float, option("The level that the arm will face.")],
+    *,
+    level: Annotated[float, option("The level that the arm will face, over all its looks.")],
     control_n: Annotated[int | None, option("Patients in the control.")] = None,
     allocation: Annotated[
         float | None, option("Controls for each patient of the arm. For a hazard ratio, 1.")
@@ -30,6 +34,7 @@ def command(
         Literal["higher", "lower", "longer", "shorter"] | None,
         option("Which outcomes are good. Default: those of the assumed effect."),
     ] = None,
+    planned: LookFlags,
     style: Format = "table",
 ) -> None:
     """Power, or the fewest patients or events that reach a target. Stores nothing."""
@@ -37,8 +42,12 @@ def command(
     from trialapp.cli import planning
     from trialapp.endpoints.power import planning_method
     from trialapp.errors import TrialError
+    from trialapp.online.looks import MAX_ALPHA, make_looks
 
     checks.number("--level", level, above=0, below=1)
+    looks = make_looks(*map(planned.settings.get, ("looks", "spending", "futility")))
+    if looks and level > MAX_ALPHA:
+        raise checks.refusal("--level", level, f"at most {MAX_ALPHA} with --looks")
     numbers = rate, control_rate, effect, sigma, hazard_ratio
     match [number is not None for number in numbers]:
         case [True, True, False, False, False]:
@@ -75,7 +84,9 @@ def command(
     assumed = next(word for word in found.directions if found.directions[word] == sign)
     name = usual if test is None else test.strip().lower()
     method = planning_method(found, better or assumed, name, sided, sigma, margin)
-    question = planning.Question(method, level, control_n, allocation, n, events, power, style)
+    question = planning.Question(
+        method, level, control_n, allocation, n, events, power, style, looks
+    )
     if hazard_ratio is None:
         question.of_patients(truth, sigma or control_rate)
     else:

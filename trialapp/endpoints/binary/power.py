@@ -6,7 +6,9 @@ patient without the event.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -64,6 +66,10 @@ class TrueRates(OnTotals):
         return self.null.benefit(self.effect - self.baseline)
 
     @property
+    def no_effect(self) -> float:
+        return float(self.baseline)
+
+    @property
     def truth(self) -> str:
         rate, control = figures.percent(self.effect), figures.percent(self.baseline)
         return f"a true rate of {rate} against the control's {control}"
@@ -103,6 +109,13 @@ class TrueRates(OnTotals):
             sentence += f" Against {other:,} of {m:,}, {then}."
         return sentence
 
+    def edge(self, n: int, level: float) -> str:
+        m, seen = self.control_n, self.expected(n)[1]["events"]
+        needed = self._events_needed(n, level, seen)
+        limit = "least" if self.null.sign > 0 else "most"
+        result = "no result" if needed is None else f"at {limit} {needed:,} of {n:,}"
+        return f"{result}, against the control's {seen:,} of {m:,}"
+
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         m, test = self.control_n, self.method.test.at_size(n, self.control_n)
         x, y = arm.binomial(n, self.effect, size), control.binomial(m, self.baseline, size)
@@ -129,6 +142,7 @@ class _RatesInTheLimit(InTheLimit):
 
     EFFECT, BASELINE = TrueRates.EFFECT, TrueRates.BASELINE
     example, truth = staticmethod(TrueRates.example), TrueRates.truth
+    no_effect = TrueRates.no_effect
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
@@ -150,6 +164,22 @@ class _RatesInTheLimit(InTheLimit):
             return wald, wald
         null = null_variance(n, n * self.effect, m, m * self.baseline, self.null.value)
         return math.sqrt(null), math.sqrt(own / n + other / m)
+
+    def edge(self, n: int, level: float) -> str:
+        """The standard error moves with the rate that is seen, so rates are tried. Wald's p-value
+        rises again at the extreme, so the search starts from a coarse scan."""
+        rates = [i / 1000 for i in range(1, 1000)][:: self.null.sign]
+
+        def meets(rate: float) -> bool:
+            p, better = replace(self, effect=rate).observed(n)
+            return p <= level and (better or self.null.sided == 1)
+
+        scanned = (*range(0, len(rates), 20), len(rates) - 1)
+        result = "no result"
+        if (high := next((i for i in scanned if meets(rates[i])), None)) is not None:
+            rate = figures.percent(rates[bisect_left(rates, True, hi=high, key=meets)])
+            result = f"a rate of {rate} or {'more' if self.null.sign > 0 else 'less'}"
+        return f"{result}, against the control's {figures.percent(self.baseline)}"
 
 
 def edges(method: Method, n: int, m: int, level: float, first: int, last: int) -> tuple[Ints, Ints]:

@@ -78,7 +78,7 @@ class TrueMeans(OnTotals):
 
     def needs(self, n: int, level: float) -> str:
         m, sd, sides = self.control_n, self.baseline, ("above", "below")[:: self.null.sign]
-        gap = sd * self._critical(level, n, 1, 1) * _error(n, 1, m, 1) - abs(self.null.value)
+        gap = self._gap(n, level)
         place = (
             f"at {'most' if gap < 0 else 'least'} {figures.measure(abs(gap))} {sides[int(gap < 0)]}"
         )
@@ -86,6 +86,10 @@ class TrueMeans(OnTotals):
             f"To graduate, an arm of {n:,} needs a mean {place} that of a "
             f"control of {m:,}, if both show an SD of {sd:g}."
         )
+
+    def edge(self, n: int, level: float) -> str:
+        difference = figures.measure(self.null.sign * self._gap(n, level))
+        return f"a difference of {difference} or {'more' if self.null.sign > 0 else 'less'}"
 
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         def summary(rng: Generator, patients: int) -> tuple[Floats, Any]:
@@ -99,6 +103,11 @@ class TrueMeans(OnTotals):
         statistic = difference / _error(n, sd, self.control_n, control_sd)
         p = tail_area(statistic, self.null.alternative, self._df(n, sd, control_sd))
         return p, difference * self.null.sign > 0
+
+    def _gap(self, n: int, level: float) -> float:
+        """How far the arm's mean must lie on the better side of its control's."""
+        reach = self.baseline * self._critical(level, n, 1, 1) * _error(n, 1, self.control_n, 1)
+        return float(reach - abs(self.null.value))
 
     def _df(self, n: int, sd: Any, control_sd: Any) -> Any:
         assert isinstance(self.method.test, MeanTest)

@@ -1,6 +1,8 @@
 """Planning for a time to event, by Schoenfeld's (1981) formula: power follows the events."""
 
 import math
+from dataclasses import replace
+from typing import Self
 
 from scipy.special import ndtr, ndtri
 
@@ -8,7 +10,7 @@ from trialapp import checks, figures
 from trialapp.endpoints.groups import Group
 from trialapp.endpoints.limit import InTheLimit
 from trialapp.endpoints.method import Method, Null
-from trialapp.endpoints.power import Quantity
+from trialapp.endpoints.power import Power, Quantity
 from trialapp.endpoints.survival.hazard_tests import COX, LOG_RANK
 from trialapp.endpoints.survival.simulation import Times, an_events_information
 
@@ -45,12 +47,22 @@ class TrueHazards(InTheLimit):
         error = Times.information(self.baseline, self.effect, n, self.control_n) ** -0.5
         return error, error
 
+    def progress(self, n: int) -> float:
+        return float(Times.events(self.baseline, self.effect, n, self.control_n))
+
+    def sized(self, progress: int, controls: float) -> tuple[Self, int]:
+        """Only the events matter, so here every patient has one."""
+        n = max(1, round(progress / (1 + controls)))
+        return replace(self, control_n=max(1, progress - n), baseline=1.0), n
+
     def needs(self, n: int, level: float) -> str:
-        events = round(Times.events(self.baseline, self.effect, n, self.control_n))
+        events = round(self.progress(n))
         return f"{super().needs(n, level)} The two can expect {figures.count(events, 'event')}."
 
 
-def power_of_events(null: Null, ratio: float, level: float, controls: float, events: int) -> float:
+def power_of_events(
+    null: Null, ratio: float, level: float, controls: float, events: float
+) -> Power:
     """With this many ``controls`` for each patient of the arm."""
     shift = (
         math.log(ratio / null.value)
@@ -58,7 +70,7 @@ def power_of_events(null: Null, ratio: float, level: float, controls: float, eve
         * math.sqrt(events * an_events_information(controls))
     )
     critical = -ndtri(level / null.sided)
-    return float(ndtr(shift - critical) + (null.sided == 2) * ndtr(-shift - critical))
+    return Power(float(ndtr(shift - critical)), float(ndtr(-shift - critical)) * (null.sided == 2))
 
 
 def events_needed(null: Null, ratio: float, level: float, controls: float, power: float) -> int:
