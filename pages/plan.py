@@ -45,6 +45,7 @@ with next_place, text.refusals():
     else:
         first = Plan(state, fields.what_if())
         answers.next_arm(first)
+        answers.running_arms(first)
 if first:
     with future_place, text.refusals():
         plan = Plan(state, first.what_if.model_copy(update={"arms": fields.arms()}))

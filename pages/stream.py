@@ -6,15 +6,15 @@ from trialapp.errors import TrialError
 from trialapp.online import make_rule
 from trialapp.planning.streams import side_by_side
 from trialapp.web.screens import streams
-from trialapp.web.widgets import design_fields, file_source, text
+from trialapp.web.widgets import design_fields, file_source, look_fields, text
 
 text.title("Stream")
-text.paragraph(
-    "For a growing database of tests. Each p-value is tested in turn, at a level set by earlier "
-    "decisions alone, so rows added at the end never change a decision. Nothing is stored."
-)
+introduction = st.container()
 with st.container(border=True):
     settings = design_fields.rule_fields("stream", {"procedure": "lord++"}, unit="tests")
+with introduction:
+    promise = streams.promise(settings["procedure"])
+    text.paragraph(f"For a growing database of tests. {promise} Nothing is stored.")
 
 source = file_source.pick("A file with a row for each p-value", "stream:{}".format)
 if source is None:
@@ -23,6 +23,7 @@ if source is None:
     st.stop()
 
 try:
+    look_fields.check(settings)
     rule = make_rule(**settings)
     stream = streams.read(source)
     if stream is None:

@@ -30,16 +30,28 @@ def advise(
     confirmatory: bool = False,
     needs_proof: bool = False,
     shared_control: bool = True,
+    looks: bool = False,
+    later_is_of_use: bool = False,
 ) -> Advice:
-    """Suggest a procedure for at most ``arms`` arms; None means no bound."""
+    """Suggest a procedure for at most ``arms`` arms; None means no bound.
+
+    With ``looks`` it names only procedures that take them. ``later_is_of_use`` speaks of the
+    graduation of an arm that has already ended.
+    """
     few = arms is not None and arms < _FEW_ARMS
-    notes = []
+    suits_lond, notes = few and effective_share <= _LOW_SHARE, []
     if arms is None:
         notes.append(
             f"Set a bound N if you expect fewer than {_WORTH_A_BOUND:,} arms: the levels are much "
             "higher with one, and N can be raised later."
         )
-    if confirmatory:
+    if confirmatory and looks:
+        procedure = "bonferroni"
+        reason = (
+            "A confirmatory trial needs the familywise error rate. Of the procedures that take "
+            "interim looks, only Bonferroni keeps it."
+        )
+    elif confirmatory:
         procedure = "fallback"
         reason = (
             "A confirmatory trial needs the familywise error rate. Online fallback keeps it "
@@ -47,6 +59,12 @@ def advise(
         )
         if shared_control and arms is not None:
             notes.append(overlap_warning(np.arange(arms)) or "")
+    elif needs_proof and few and looks:
+        procedure = "bonferroni"
+        reason = (
+            "Bonferroni and dependent LOND are proved under any dependence and take interim looks. "
+            "Bounded Bonferroni finds more when N is small."
+        )
     elif needs_proof and few:
         procedure = "bonferroni"
         reason = (
@@ -59,7 +77,20 @@ def advise(
             "Dependent LOND is proved under any dependence, and with many arms its discoveries "
             "can make up for its lower start. Simulate it beside Bonferroni."
         )
-    elif few and effective_share <= _LOW_SHARE:
+    elif later_is_of_use and (looks or suits_lond):
+        procedure = "online-bh"
+        reason = (
+            "It graduates every arm that LOND would, and an arm that just missed can graduate "
+            "later, once other discoveries pay for it."
+        )
+        notes.append("Leave its deadline empty unless a graduation is of no use after some time.")
+    elif looks:
+        procedure = "lond"
+        reason = (
+            "Of the procedures that take interim looks and give each arm its final answer when it "
+            "ends, LOND has the highest levels."
+        )
+    elif suits_lond:
         procedure = "lond"
         reason = (
             f"With under {_FEW_ARMS} arms, few of them effective, bounded LOND finds the most "
@@ -75,6 +106,16 @@ def advise(
             "Avoid SAFFRON: with a shared control it can exceed its error rate."
             if shared_control
             else "The tests are independent, so SAFFRON is an option too."
+        )
+    if looks and (confirmatory or needs_proof):
+        notes.append(
+            "With looks the proof needs large samples, unless the spending function is Split."
+        )
+    if later_is_of_use and procedure != "online-bh":
+        notes.append(
+            "Only online BH graduates an arm later, and it lacks the guarantee that you need."
+            if confirmatory or needs_proof
+            else "Online BH can also graduate an arm that just missed, later. Simulate the two."
         )
     return Advice(procedure, reason, tuple(note for note in notes if note))
 

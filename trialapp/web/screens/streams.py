@@ -8,6 +8,7 @@ from trialapp import figures
 from trialapp.charts import streams as charts
 from trialapp.online import HINDSIGHT, PROCEDURES, Rule
 from trialapp.online.guarantee import what_is_proved
+from trialapp.online.result import still_waiting
 from trialapp.planning.streams import STRETCHES, SideBySide, usual_rules
 from trialapp.readers import Fields, Question, Reading, Stream, stream_of, without_flags
 from trialapp.readers.roles import P_VALUES
@@ -22,10 +23,23 @@ _ORDER = Question(
     "",
     "order",
     {
-        "file": "The file's order. Rows added at the end then change no earlier decision",
+        "file": "The file's order. Rows added at the end then undo no earlier discovery",
         "date": "Date order. A row added with an earlier date would change decisions after it",
     },
 )
+
+
+def promise(procedure: str | None) -> str:
+    """What rows added at the end can change."""
+    if procedure and PROCEDURES[procedure].waits:
+        return (
+            "Each p-value is tested in turn, and one that just misses waits. Rows added at the end "
+            "can turn an earlier “no” into a discovery, and never the reverse."
+        )
+    return (
+        "Each p-value is tested in turn, at a level set by earlier decisions alone, so rows added "
+        "at the end never change a decision."
+    )
 
 
 def read(source: Source) -> Stream | None:
@@ -59,15 +73,22 @@ def chosen(found: SideBySide) -> None:
     for warning in (*stream.warnings, *found.warnings):
         text.warning(without_flags(warning))
     if stream.batches and stream.batches[-1]:
+        title = found.chosen.entry.title if found.chosen.entry.takes_batches else "LOND"
         text.warning(
-            f"LOND tests each batch as one, so the last batch, {stream.batches[-1]}, must be "
+            f"{title} tests each batch as one, so the last batch, {stream.batches[-1]}, must be "
             "complete: a row added to it could change its other decisions."
         )
     with st.container(horizontal=True):
         st.metric("Tests", f"{len(stream.labels):,}", border=True)
         st.metric(text.md(f"Discoveries by {run.label}"), f"{run.discoveries:,}", border=True)
         level = "None left" if following is None else figures.probability(following)
-        st.metric("Next level", level, border=True)
+        if waits := found.chosen.entry.waits:
+            why = "They missed their level, and later discoveries could still lift them."
+            st.metric(
+                "Still waiting", f"{still_waiting(found.result).sum():,}", help=why, border=True
+            )
+        least = "The least that it can face: with tests that wait, it may meet a higher one."
+        st.metric("Next level", level, help=least if waits else None, border=True)
     with st.container(horizontal=True):
         download("Download the decisions", found.decisions_csv, "decisions.csv")
         download("Download every procedure's", found.every_decision_csv, "every-procedure.csv")
@@ -93,7 +114,8 @@ def table(found: SideBySide) -> None:
     text.caption(
         "All have your alpha and their default settings. Choose the procedure before you see this "
         "table: taking the one that finds most voids its guarantee. FDR is the expected share of "
-        "discoveries that are false; FWER is the chance of even one false discovery."
+        "discoveries that are false; FWER is the chance of even one false discovery. Only under "
+        "online BH can added rows turn an earlier “no” into a discovery, and never the reverse."
     )
 
 
@@ -113,5 +135,10 @@ def trajectories(found: SideBySide) -> None:
         text.caption(
             f"Thinned to {STRETCHES} stretches of the stream. A line is the median level in each, "
             "and its shade runs from the lowest to the highest. The download has every level."
+        )
+    if any(run.rule.entry.waits for run in drawn):
+        text.caption(
+            "Under online BH a test's level is the last that it faced, and its discovery counts "
+            "from the test that brought it."
         )
     plots.show(charts.discoveries(drawn), "found", "Each procedure's discoveries along the stream")

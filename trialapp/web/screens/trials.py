@@ -10,7 +10,7 @@ from trialapp.store.store import Store
 from trialapp.trial import Draft, corrections
 from trialapp.trial.examples import examples
 from trialapp.web import context
-from trialapp.web.widgets import design_fields, forms, text
+from trialapp.web.widgets import design_fields, forms, look_fields, text
 from trialapp.web.widgets.advice import design_preview
 
 _STARTED = "trial being started"
@@ -50,13 +50,14 @@ def example_cards(store: Store) -> None:
 
 def creation_form(store: Store) -> None:
     name = st.text_input("Trial's name", key="new:name")
-    settings = design_fields.outcome_fields("new")
-    settings |= design_fields.rule_fields("new")
+    settings = design_fields.trial_fields("new")
     design_preview("new", settings)
     if st.button("Create the trial", type="primary"):
         with text.refusals():
+            look_fields.check(settings)
             _start(store, Draft.create(name, **settings), name, "arms")
-    text.caption("The design can be revised until the first decision.")
+    first = "look or decision" if settings.get("looks") else "decision"
+    text.caption(f"The design can be revised until the first {first}.")
 
 
 def _started(request: str) -> str | None:

@@ -10,11 +10,11 @@ from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
 from trialapp.online.advice import advise
 from trialapp.trial import Draft, guarantees, levels
-from trialapp.web.widgets import text
+from trialapp.web.widgets import boundaries, look_fields, text
 from trialapp.wording import sentences
 
 
-def advice_panel(key: str, bound: int | None) -> int:
+def advice_panel(key: str, bound: int | None, *, looks: bool = False) -> int:
     """Asks what the advice needs and gives it. Returns the assumed share, in percent."""
     share: int = st.slider(
         "Share of arms that you expect to be effective", 0, 100, 20, 5, "%d%%", key=f"{key}:share"
@@ -23,12 +23,19 @@ def advice_panel(key: str, bound: int | None) -> int:
         confirmatory = st.checkbox("The trial is confirmatory", key=f"{key}:confirmatory")
         proof = st.checkbox("We need a proof under any dependence", key=f"{key}:proof")
         apart = st.checkbox("Arms share no control patients", key=f"{key}:apart")
+        later = st.checkbox(
+            "A later graduation would still be of use",
+            key=f"{key}:later",
+            help="That of an arm which just missed its level, months or years after it ended.",
+        )
     advice = advise(
         arms=bound,
         effective_share=share / 100,
         confirmatory=confirmatory,
         needs_proof=proof,
         shared_control=not apart,
+        looks=looks,
+        later_is_of_use=later,
     )
     suggestion = f"Suggested: {PROCEDURES[advice.procedure].title}. {advice.reason}"
     text.info("\n".join((suggestion, *advice.notes)))
@@ -37,17 +44,23 @@ def advice_panel(key: str, bound: int | None) -> int:
 
 def design_preview(key: str, settings: Mapping[str, Any]) -> None:
     """What the design in a form would guarantee, and advice on it, once its numbers make sense."""
-    try:  # the direction may still be unanswered, and bears on neither
-        better = next(iter(endpoints.find(settings["endpoint"]).directions))
+    # The direction may still be unanswered, and bears only on the effect that a look needs.
+    better = settings.get("better") or next(iter(endpoints.find(settings["endpoint"]).directions))
+    try:
+        look_fields.check(settings)
         state = Draft.create("Preview", **{**settings, "better": better}).state
-    except TrialError:
+    except TrialError as error:
+        if settings.get("looks"):
+            text.warning(f"The boundaries cannot be shown yet. {error}")
         return
     guarantee, first = guarantees.trial_guarantee(state), levels.next_level(state) or 0
-    text.paragraph(
-        f"The first arm would face a level of {figures.probability(first)}.\n"
-        f"{guarantee.label}. {guarantee.text}"
-    )
+    faces = f"The first arm would face a level of {figures.probability(first)}"
+    sure, looks = f"{guarantee.label}. {guarantee.text}", bool(state.design.looks)
+    if looks:
+        text.paragraph(f"{faces}, which its analyses share as follows.")
+        boundaries.preview(key, state.design, first, directed=bool(settings.get("better")))
+    text.paragraph(sure if looks else f"{faces}.\n{sure}")
     with st.expander("Help me choose a procedure"):
-        advice_panel(key, state.rule.bound)
+        advice_panel(key, state.rule.bound, looks=looks)
         if state.design.has_outcomes and not state.design.method.timed:
             text.caption(sentences.STRATIFY)

@@ -11,14 +11,14 @@ from trialapp.endpoints.choosing import NEEDS, default_test, lacks
 from trialapp.online import PARAMETER_HELP, PROCEDURES
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
 from trialapp.trial import CONTROL_POLICIES, DEFAULT_CONTROL
-from trialapp.web.widgets import forms, model_fields, text
+from trialapp.web.widgets import forms, look_fields, model_fields, text
 from trialapp.wording import sentences
 
 Settings = dict[str, Any]
 
 _USUAL_BOUND = 10
 POLICIES = {"concurrent": "Concurrent only", "all": "All, earlier ones too"}
-_SIZES = {"arm_size": "Most patients in an arm", "control_size": "Most in the control"}
+_SIZES = ("arm_size", "control_size")
 _BOUND_HELP = {
     "arms": f"{sentences.TERMS['slot']} It can be raised until the last slot is used.",
     "tests": "Fixed in advance. It is never taken from the file's length, which is hindsight.",
@@ -26,7 +26,13 @@ _BOUND_HELP = {
 _DEFAULT, _OWN, _POWER = "The procedure's default", "My own numbers", "power:S"
 
 
-def outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
+def trial_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
+    """A trial's whole design. `look_fields.check` it before the step."""
+    settings = _outcome_fields(key, start) | rule_fields(key, start)
+    return settings | look_fields.fields(key, start or {}, settings)
+
+
+def _outcome_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
     """What is measured, and how an arm is compared with its control."""
     start = start or {}
     titles = {name: each.title for name, each in ENDPOINTS.items()}
@@ -106,7 +112,7 @@ def _test_fields(
     if endpoint.advise_test(None, None) and not needs:
         for column, name in zip(columns[1:], _SIZES, strict=True):
             with column:
-                label = f"{_SIZES[name]} (optional)"
+                label = f"{look_fields.LABELS[name]} (optional)"
                 settings[name] = forms.number(label, f"{key}:{name}", value=start.get(name))
         sizes = (n if isinstance(n, int) and n > 0 else None for n in map(settings.get, _SIZES))
         if advice := endpoint.advise_test(*sizes):
@@ -147,9 +153,19 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "a
     with right:
         number("bound", f"Most {unit} there will be (N)", "no bound", _BOUND_HELP[unit])
     text.caption(f"{entry.title}: {entry.summary}")
+    if entry.waits:
+        settings["deadline"] = forms.number(
+            look_fields.LABELS["deadline"],
+            f"{key}:deadline",
+            value=given.get("deadline"),
+            placeholder=f"none: for good; or a number of {unit}",
+            width=320,
+            help=f"A near miss can be lifted until this many more {unit} have ended. Leave it "
+            "empty to let it wait for good. With 0 nothing waits, as under LOND.",
+        )
     with st.expander("Sequence and parameters"):
         settings["sequence"] = _sequence_field(key, given.get("sequence"), entry.sequences)
-        for name in entry.parameters:
+        for name in (name for name in entry.parameters if name not in settings):
             number(name, name, "default", PARAMETER_HELP[name])
     return settings
 

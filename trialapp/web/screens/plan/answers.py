@@ -4,9 +4,10 @@ import streamlit as st
 
 from trialapp import figures
 from trialapp.charts.planning import power_curve
-from trialapp.planning import explanations, tables
+from trialapp.planning import boundaries, explanations, tables
 from trialapp.planning.plan import Plan
 from trialapp.planning.power import curves
+from trialapp.planning.tables import PlanTable
 from trialapp.trial import guarantees
 from trialapp.web.widgets import plots, text
 from trialapp.wording import sentences
@@ -16,16 +17,24 @@ def next_arm(plan: Plan) -> None:
     with st.spinner("Working out the power"):
         arm, said = plan.next_arm(), explanations.next_arm(plan)
         whole, close = curves(plan.given, arm.level, plan.n, arm.size)
-    queue, smallest = plan.state.queue, arm.size.smallest
+    queue, smallest = plan.state.unslotted, arm.size.smallest
+    looks = plan.given.looks
     with st.container(horizontal=True):
         level = figures.probability(arm.level)
         st.metric("Next level", level, help=sentences.TERMS["level"], border=True)
         power = explanations.percent(arm.power.total, target=plan.target)
-        st.metric(f"Power with {plan.n:,} patients", text.md(power), border=True)
+        most = "at most " * bool(looks)
+        st.metric(f"Power with {most}{plan.n:,} patients", text.md(power), border=True)
+        if looks:
+            size = explanations.expected_size(plan.given, plan.n, arm.level)
+            why = "The average over the analyses at which the arm may end, if the assumptions hold."
+            unit = boundaries.unit(plan.given)
+            st.metric(f"Expected {unit}", f"{size:,.0f}", help=why, border=True)
         needed = "Out of reach" if smallest is None else f"{smallest:,}"
         st.metric(f"Patients for {figures.percent(plan.target)} power", needed, border=True)
     for sentence in said:
         text.paragraph(sentence)
+    _show(tables.looks(plan))
     for caution in explanations.cautions(plan):
         text.warning(caution)
     charts = {"whole": whole, "close": close} if close else {"whole": whole}
@@ -40,9 +49,21 @@ def next_arm(plan: Plan) -> None:
             "It is saw-toothed because the threshold moves by whole patients, so one patient more "
             "can lower it."
         )
-    if queue:
+    if queue and plan.state.slots_left != 0:
         notes.append(f"{queue[0].name} is next; a new arm would follow the running ones, as below.")
     text.caption(" ".join(notes))
+
+
+def running_arms(plan: Plan) -> None:
+    if table := tables.running_arms(plan):
+        text.heading("Running arms")
+        _show(table)
+        text.caption(
+            "At today's levels, with each look where it is planned and the assumptions above. The "
+            "real boundary follows where the arm's looks fall, which only the monitors and the "
+            "statistician know. An arm without a look yet takes the next slot in its planned order."
+        )
+        text.info(boundaries.KEEP_TO_THE_PLAN)
 
 
 def future_arms(plan: Plan) -> None:
@@ -50,9 +71,10 @@ def future_arms(plan: Plan) -> None:
         table = tables.future_arms(plan)
     for warning in explanations.table_warnings(plan):
         text.warning(warning)
-    text.table(table.header, table.rows)
+    _show(table)
     text.paragraph(explanations.graduates(plan.current))
-    text.caption(explanations.chances(plan.given))
+    _show(tables.waiting_arms(plan, plan.current))
+    text.caption(" ".join((explanations.chances(plan.given), *explanations.blinded(plan))))
 
 
 def price(plan: Plan) -> None:
@@ -61,8 +83,13 @@ def price(plan: Plan) -> None:
     if proposed is None:
         return
     text.paragraph(explanations.price(plan, proposed.rule))
-    table = tables.price(plan, proposed)
-    text.table(table.header, table.rows)
+    _show(tables.price(plan, proposed))
+    _show(tables.waiting_arms(plan, plan.current, proposed))
     text.paragraph(f"{explanations.graduates(plan.current)}\n{explanations.graduates(proposed)}")
     found = guarantees.trial_guarantee(plan.state, proposed.rule)
     text.caption(" ".join(("N itself is not changed here.", *found.losses, *found.caveats)))
+
+
+def _show(table: PlanTable | None) -> None:
+    if table:
+        text.table(table.header, table.rows)

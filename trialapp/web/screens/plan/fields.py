@@ -7,14 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from trialapp import checks, endpoints
-from trialapp.endpoints.power import Quantity, assumptions_of, planning_method
+from trialapp.endpoints.power import assumptions_of, planning_method
 from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
 from trialapp.online.rule import DEFAULT_PROCEDURE
 from trialapp.planning import what_if
 from trialapp.planning.what_if import MAX_FUTURE_ARMS, Assumed, FutureArm, WhatIf
 from trialapp.trial import State, make_design
-from trialapp.web.widgets import forms, text
+from trialapp.web.widgets import forms, look_fields, quantities, text
 from trialapp.web.widgets.design_fields import number_list, rule_fields
 from trialapp.wording import results, sentences
 
@@ -41,7 +41,9 @@ class PlanFields:
         """The choices that the trial leaves open; for a blank design, all of them."""
         design, loaded, key = self.state.design if self.state else None, self.loaded, self.key
         first = (loaded and loaded.blank) or (design.settings if design else None)
-        self._rule = rule_fields(key, first) if self.blank else {}
+        self._rule = {}
+        if self.blank:
+            self._rule = rule_fields(key, first) | look_fields.fields(key, first or {})
         fixed = None if self.blank else design
         chosen = {name: getattr(loaded or design, name, None) for name in ("endpoint", "better")}
         with st.container(horizontal=True):
@@ -80,7 +82,8 @@ class PlanFields:
         start, key, kind = self._start, self.key, f"{self.key}:{self._endpoint}"
         known = self.state.design.sigma if self.state and not self.blank else None
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            self._n = forms.number("Patients in the arm", f"{key}:n", value=start.n)
+            why = "At the final analysis, if no look stops it." if self._has_looks else None
+            self._n = forms.number("Patients in the arm", f"{key}:n", value=start.n, help=why)
             self._control_n = forms.number(
                 "Patients in the control",
                 f"{key}:control_n",
@@ -89,23 +92,18 @@ class PlanFields:
                 "are taken as still unknown.",
             )
             effect, baseline = self._kind.EFFECT, self._kind.BASELINE
-            self._effect = forms.number(
-                effect.label,
+            self._effect = quantities.field(
+                effect,
                 f"{kind}:effect:{self.better}",
-                value=_shown(effect, start.effect),
+                start.effect,
                 help=f"The effect that would matter to patients.{self._kind.EFFECT_HELP}",
             )
             value, field = getattr(start, baseline.name), f"{kind}:other:{known}"
-            if baseline.several:
-                shares = [_percent(share) for share in value or ()]
-                self._other = forms.numbers(baseline.label, field, value=shares)
-            else:
-                value = known or _shown(baseline, value)
-                self._other = forms.number(baseline.label, field, value=value, disabled=bool(known))
+            self._other = quantities.field(baseline, field, known or value, disabled=bool(known))
             self._target = forms.number(
                 "Target power (%)",
                 f"{key}:target",
-                value=_percent(start.target),
+                value=quantities.percent(start.target),
                 help="Power is the chance that the arm meets its level, if the assumptions hold.",
             )
         origin = "The starting values are only examples: put in your own."
@@ -126,7 +124,7 @@ class PlanFields:
         rows = [
             dict(arm)
             | {"assume": labels[arm.assume]}
-            | ({"value": _percent(arm.value)} if self._in_percent(arm.assume) else {})
+            | ({"value": quantities.percent(arm.value)} if self._in_percent(arm.assume) else {})
             for arm in self._start.arms
         ]
         types = _COLUMNS | {"batch": "string"}
@@ -159,6 +157,9 @@ class PlanFields:
         if self.state and rule and rule.bound is None and self.state.slots:
             text.paragraph("This trial has no bound N, so more arms cost the next ones nothing.")
             return
+        if self.state and rule and self.state.slots_left == 0:
+            text.paragraph("Every slot is taken, so it is too late to raise N.")
+            return
         self._new_bound = forms.number(
             "Proposed N",
             f"{self.key}:new_bound",
@@ -178,11 +179,12 @@ class PlanFields:
     def what_if(self) -> WhatIf:
         """The design and the assumptions, checked."""
         kind, endpoint, blank = self._kind, endpoints.find(self._endpoint), None
-        effect = _typed(kind.EFFECT, self._effect)
-        named: dict[str, Any] = {kind.BASELINE.name: _typed(kind.BASELINE, self._other)}
+        effect = quantities.checked(kind.EFFECT, self._effect)
+        named: dict[str, Any] = {kind.BASELINE.name: quantities.checked(kind.BASELINE, self._other)}
         if self.blank:
             method = planning_method(endpoint, self.better, self._test, self._sided, self._other)
             blank = {k: v for k, v in (method.settings | self._rule).items() if v not in (None, ())}
+            look_fields.check(blank)
             make_design(**blank)  # refuses by name what a scenario could not hold
         target = checks.number("The target power (%)", self._target, least=1, below=100)
         return WhatIf(
@@ -194,7 +196,7 @@ class PlanFields:
             **named,
             effect=effect,
             n=checks.whole("The arm's size", self._n, least=1),
-            target=_share("The target power (%)", target),
+            target=quantities.share("The target power (%)", target),
         )
 
     def arms(self) -> tuple[FutureArm, ...]:
@@ -212,6 +214,12 @@ class PlanFields:
         return None if self._new_bound is None else checks.whole("The proposed N", self._new_bound)
 
     @property
+    def _has_looks(self) -> bool:
+        return bool(
+            self.state.design.looks if self.state and not self.blank else self._rule.get("looks")
+        )
+
+    @property
     def _takes_batches(self) -> bool:
         procedure = self._rule.get("procedure") or DEFAULT_PROCEDURE
         entry = self.state.rule.entry if self.state and not self.blank else PROCEDURES[procedure]
@@ -227,7 +235,7 @@ class PlanFields:
 
         assume, value, n = _ASSUMED.get(row["assume"], "effect"), row["value"], row["n"]
         if value is not None and self._in_percent(assume):
-            value = _share(f"The rate (%) in row {number}", value)
+            value = quantities.share(f"The rate (%) in row {number}", value)
         return FutureArm(
             name=named("name") or f"Row {number}",
             assume=assume,
@@ -247,23 +255,3 @@ def _tests(endpoint: str) -> dict[str, str]:
     return {
         test.name: found.test(test.name, sigma=True).label for test in assumptions_of(found).TESTS
     }
-
-
-def _shown(quantity: Quantity, value: float | None) -> float | None:
-    return _percent(value) if quantity.percent else value
-
-
-def _typed(quantity: Quantity, value: Any) -> Any:
-    if quantity.several:
-        return tuple(_share(quantity.subject, each) for each in value or ())
-    if quantity.percent:
-        return _share(quantity.subject, value)
-    return checks.number(quantity.subject, value, above=quantity.above)
-
-
-def _percent(share: float | None) -> float | None:
-    return None if share is None else float(f"{100 * share:.12g}")
-
-
-def _share(label: str, percent: object) -> float:
-    return float(f"{checks.number(label, percent, least=0, most=100) / 100:.12g}")

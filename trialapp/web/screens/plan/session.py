@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from trialapp.planning.plan import has_room
 from trialapp.planning.what_if import WhatIf
 from trialapp.trial import State
 from trialapp.trial.ledger.chain import new_nonce
@@ -40,7 +41,7 @@ class Session:
                 "This trial's endpoint has no power calculation, so this is a blank design."
             )
             return True
-        if state.slots_left == 0:
+        if not has_room(state):
             text.warning(
                 f"All {state.rule.current_bound:,} slots of this trial are used, so no further arm "
                 "can be tested and it is too late to raise N. Below is a new trial of the same "

@@ -1,0 +1,80 @@
+"""The boundaries that a design's looks imply, shown before it is saved."""
+
+from typing import Any
+
+from trialapp import figures
+from trialapp.endpoints.power import Assumptions, assume
+from trialapp.errors import TrialError
+from trialapp.planning import boundaries
+from trialapp.trial import Design
+from trialapp.web.widgets import look_fields, quantities, text
+
+
+def preview(key: str, design: Design, arm_level: float, *, directed: bool) -> None:
+    """For the first arm. ``directed`` says whether the user has chosen which side is better."""
+    assert design.interims
+    size = design.target_events if design.method.endpoint.counts_events else design.arm_size
+    given, n, note = None, 0, ""
+    try:
+        given, n, note = _assumed(key, design, size, directed)
+    except TrialError as error:
+        text.error(str(error))
+    rows = boundaries.before_saving(design.interims, design.sided, arm_level, size, given, n)
+    text.table(list(rows[0]), (list(row.values()) for row in rows))
+    two_sided = (
+        "Here p is two-sided, so the same result in the other direction stops an arm for harm. "
+        + "Futility thresholds are one-sided. " * bool(design.futility)
+    )
+    text.caption(
+        f"{note} {two_sided * (design.sided == 2)}These are the first arm's boundaries, with each "
+        "look exactly where it is planned. The real ones follow the data that a look has, and the "
+        "arm's level at the time.".strip()
+    )
+    text.info(boundaries.KEEP_TO_THE_PLAN)
+
+
+def _assumed(
+    key: str, design: Design, size: int | None, directed: bool
+) -> tuple[Assumptions | None, int, str]:
+    """An arm of the planned size and its patients; and what was assumed, or why nothing can be."""
+    method, by_events = design.method, design.method.endpoint.counts_events
+    kind = method.endpoint.assumptions() if method.test.computed else None
+    if not (kind := kind and kind.for_method(method)):
+        return None, 0, "The effect needed is z times the standard error of your own analysis."
+    if not size:
+        label = look_fields.LABELS["target_events" if by_events else "arm_size"]
+        return None, 0, f"Give “{label}” to see the effect needed. No look can be made without one."
+    if not directed:
+        return None, 0, "Choose which is better for the patient to see the effect needed."
+    effect, baseline = kind.example(None, design.sigma, 0)
+    if not (by_events or design.sigma):
+        baseline = _baseline(key, kind, design, baseline)
+    controls = 1.0
+    if known := bool(design.arm_size and design.control_size):
+        controls = (design.control_size or 1) / (design.arm_size or 1)
+    given, n = assume(method, control_n=2, effect=effect, baseline=baseline).sized(size, controls)
+    for label, patients in (("The arm's size", n), ("The control's size", given.control_n)):
+        given.checked_size(label, patients)
+    method.test.check_size(n, given.control_n)
+    ratio = "a control as large as the arm"
+    if known:
+        ratio = f"{figures.measure(controls)} controls for each patient"
+    return (
+        given,
+        n,
+        f"The effect needed is {'' if given.EXACT else 'approximate, and '}for {ratio}.",
+    )
+
+
+def _baseline(key: str, kind: type[Assumptions], design: Design, usual: Any) -> Any:
+    quantity = kind.BASELINE
+    if count := len(design.categories):
+        usual = (round(1 / count, 3),) * count
+    typed = quantities.field(
+        quantity._replace(label=f"{quantity.label}, assumed for this table"),
+        f"{key}:assumed:{design.endpoint}:{count}",
+        usual,
+        width=420,
+        help="Only the effect needed depends on it. It is no part of the design, and is not saved.",
+    )
+    return quantities.checked(quantity, typed)
