@@ -25,7 +25,7 @@ else:
 reports.documents(report, as_of)
 
 text.heading("For a second statistician")
-if report.state.ended:
+if any(arm.analyses for arm in report.state.arms.values()):
     reports.checks(trial, report, as_of)
 else:
     text.paragraph("Once an arm is decided, an R script that recomputes the decisions is here.")

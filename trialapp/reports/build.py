@@ -24,9 +24,11 @@ from trialapp.trial.ledger.blinding import blind
 
 
 def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False) -> State:
-    """What a report may hold: the trial now, or just after decision number ``as_of``."""
-    if closed and not trial.can_edit:
-        raise TrialError("A closed report holds blinded outcomes. Only a statistician can make it.")
+    """What a report may hold: the trial now, or just after ``as_of`` arms had ended."""
+    if closed and not trial.unblinded:
+        raise TrialError(
+            "A closed report holds blinded outcomes. Only a statistician or a monitor can make it."
+        )
     state = trial.state if closed else trial.open_state
     if as_of is None:
         return state
@@ -38,9 +40,11 @@ def report_state(trial: Trial, *, as_of: int | None = None, closed: bool = False
 
 def with_rows(report: Report, trial: Trial) -> Report:
     """For the R check, which refits a model on patients' rows only for a statistician."""
-    if trial.can_edit and r_rows.needs_patients(report.state):
+    if not r_rows.needs_patients(report.state):
+        return report
+    if trial.can_edit:
         return replace(report, with_rows=trial.state)
-    return report
+    return replace(report, no_rows=True)
 
 
 def build(state: State, what_ifs: Sequence[str] = ()) -> Report:
@@ -67,7 +71,8 @@ def build(state: State, what_ifs: Sequence[str] = ()) -> Report:
 def _subtitle(state: State) -> str:
     when = figures.moment(state.records[-1].at)
     if not state.ended:
-        return f"Design report, before any decision. The ledger as it stood at {when}."
+        kind = "Interim" if state.slots else "Design"
+        return f"{kind} report, before any decision. The ledger as it stood at {when}."
     return (
         f"Decision report, up to decision {len(state.ended):,}. The ledger as it stood at {when}."
     )

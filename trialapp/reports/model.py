@@ -7,6 +7,7 @@ from typing import Literal
 
 from trialapp.charts.groups import Bars, Survival
 from trialapp.charts.model import Forest, Timeline, Trajectory
+from trialapp.charts.path import Course
 from trialapp.trial import State
 
 CLOSED_MARK = "CLOSED REPORT: holds blinded outcomes. Not for the steering committee."
@@ -80,7 +81,7 @@ class Table:
 class Chart:
     """``alt`` tells someone who cannot see the chart what it shows."""
 
-    data: Trajectory | Timeline | Forest | Survival | Bars
+    data: Trajectory | Timeline | Forest | Survival | Bars | Course
     alt: str
     sheets: Sequence[Sheet] = ()
     kind: Literal["chart"] = "chart"
@@ -99,10 +100,12 @@ class Section:
 @dataclass(frozen=True, kw_only=True)
 class Report:
     """``state`` is all that the report was made from; for an open report it is blinded. Only the
-    R check reads ``with_rows``, which a statistician's report may have."""
+    R check reads ``with_rows``, which a statistician's report may have, and ``no_rows``, which a
+    monitor's has."""
 
     state: State = field(repr=False)
     with_rows: State | None = field(default=None, repr=False)
+    no_rows: bool = False
     subtitle: str
     sections: Sequence[Section]
 

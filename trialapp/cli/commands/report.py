@@ -21,11 +21,11 @@ def command(
         ),
     ],
     as_of: Annotated[
-        int | None, flag("N", "The trial as it stood just after decision number N.")
+        int | None, flag("N", "The trial just after decision N, counted in the order of time.")
     ] = None,
     closed: Annotated[
         bool,
-        option("Add running arms' outcomes and the newest control data, so marked.", "--closed"),
+        option("Add running arms' looks and outcomes and new control data, so marked.", "--closed"),
     ] = False,
     what_if: Annotated[
         list[str] | None, flag("NAME", "Append a what-if saved on the Plan screen. Repeatable.")
@@ -40,9 +40,10 @@ def command(
     chosen = formats.for_file(output.name)
     trial = open_store(db, create=False).get(name)
     holds_rows = chosen.extension == "R" and r_rows.needs_patients(trial.state)
-    closed &= not holds_rows  # it is for statisticians, with the flag or without
-    if not chosen.whole and (closed or what_if):
-        given = "--closed" if closed else "--what-if"
+    has_looks = bool(trial.state.design.looks)  # which a closed file of any format adds
+    closed &= has_looks or not holds_rows  # it is for statisticians, with the flag or without
+    if not chosen.whole and (what_if or (closed and not has_looks)):
+        given = "--closed" if closed and not has_looks else "--what-if"
         raise TrialError(
             f"{given} does not apply to a .{chosen.extension} file, which holds only the decisions."
         )

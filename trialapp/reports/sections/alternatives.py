@@ -25,6 +25,12 @@ def section(state: State) -> Section:
         "any false discovery. A hindsight procedure needs every p-value at once, so it cannot "
         "run a trial."
     )
+    if state.design.looks:
+        explanation = (
+            f"{alternatives.WITH_LOOKS} Each has the trial's alpha and spending function, and its "
+            "own default settings. FDR is the false discovery rate, and FWER the chance of any "
+            "false discovery."
+        )
     if any(arm.analysis.p_below for arm in state.ended):
         explanation += " An arm whose exact p-value is needed counts here as missed."
     if not named:
@@ -72,9 +78,11 @@ def _changes(
         shown = ", ".join(labels[arm] for arm in arms if arm not in left_out)
         return shown and words.format(shown.replace(", no. ", ", "))
 
+    undecided = other.unsettled + other.unfinished
     parts = (
         listed("also finds {}", other.discoveries, but=own.discoveries),
-        listed("misses {}", own.discoveries, but=other.discoveries + other.unsettled),
+        listed("misses {}", own.discoveries, but=(*other.discoveries, *undecided)),
+        listed("would have gone on with {}", other.unfinished, but=other.unsettled),
         listed("needs the exact p-value of {}", other.unsettled),
     )
     return "; ".join(filter(None, parts)) or "the same"
@@ -82,9 +90,10 @@ def _changes(
 
 def _levels(state: State, found: list[alternatives.Alternative]) -> Sheet:
     rows: list[list[Value]] = []
+    slots = [arm.slot for arm in state.ended]
     for other in found:
         columns = other.result.p_values, other.result.levels, other.result.rejected
-        tests = zip(state.slots, *(column.tolist() for column in columns), strict=True)
+        tests = zip(slots, *(column.tolist() for column in columns), strict=True)
         label = other.label
         rows += [[label, slot.order, slot.arm, p, level, hit] for slot, p, level, hit in tests]
     header = ["procedure", "order", "arm", "p_value", "level", "rejected"]

@@ -85,16 +85,22 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
         *explanations.table_warnings(plan),
         explanations.graduates(plan.current),
     ]
-    found = [tables.future_arms(plan)]
+    found = [tables.looks(plan), tables.running_arms(plan), tables.future_arms(plan)]
     if proposed := plan.proposed:
         said += [explanations.price(plan, proposed.rule), explanations.graduates(proposed)]
         found.append(tables.price(plan, proposed))
-    return SavedPlan(saved.name, [*said, explanations.chances(plan.given)], found)
+    found.append(tables.waiting_arms(plan, *filter(None, (plan.current, proposed))))
+    said += [explanations.chances(plan.given), *explanations.blinded(plan)]
+    return SavedPlan(saved.name, said, list(filter(None, found)))
 
 
 def _since(state: State, plan: Plan) -> str:
     then = plan.state
-    same = (then.design, then.rule, then.slots) == (state.design, state.rule, state.slots)
+    same = (then.design, then.rule, then.last_meeting) == (
+        state.design,
+        state.rule,
+        state.last_meeting,
+    )
     if same or plan.what_if.blank is not None:
         return ""
     return "The trial has moved on since, so these are the figures of that time, not today's."

@@ -1,33 +1,26 @@
-"""The trajectory, the timeline, the forest plot, and each ended arm beside its control."""
+"""The trajectory, the timeline, the forest plot, and each ended arm's path and groups."""
 
 from trialapp import figures
 from trialapp.charts import groups, model
 from trialapp.reports.model import Block, Chart, Heading, Section, Sheet, Text, Value
+from trialapp.reports.sections import looks
 from trialapp.reports.sections.design import outlook_sheet
 from trialapp.trial import State
 
 
 def section(state: State) -> Section:
-    return Section(
-        "Charts", [*_trajectory(state), *_timeline(state), *_forest(state), *_groups(state)]
-    )
+    whole = [*_trajectory(state), *_timeline(state), *_forest(state)]
+    return Section("Charts", [*whole, *looks.of_ended(state), *_groups(state)])
 
 
 def _trajectory(state: State) -> list[Block]:
     chart = model.trajectory(state)
     ahead = chart.outlook
-    explanations = (
-        chart.points and "An arm is a discovery when its marker is on or below the solid line.",
-        ahead.orders and "Broken lines are the levels to come.",
-        chart.amendments and "An upright line marks an amendment of N.",
-        any(point.off_scale for point in chart.points)
-        and "An arrow marks a p-value below the foot of the axis.",
-    )
     sheets = [outlook_sheet(ahead, "Coming levels")] if ahead.orders else []
     return [
         Heading("Levels and p-values"),
         Chart(chart, "Each arm's p-value and level, in the order of testing", sheets),
-        Text(" ".join(sentence for sentence in explanations if sentence), "small"),
+        Text(chart.caption, "small"),
     ]
 
 

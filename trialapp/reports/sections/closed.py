@@ -1,17 +1,21 @@
-"""What only a closed report shows: the running arms' outcomes and the newest control data."""
+"""What only a closed report shows: the running arms' looks and outcomes, and new control data."""
 
 from trialapp.endpoints import Group
 from trialapp.endpoints.groups import COMMON
 from trialapp.reports.model import Block, Column, Heading, Row, Sheet, Table, Text, Value
-from trialapp.trial import State, cohorts_of, decision_checks
+from trialapp.reports.sections import looks
+from trialapp.trial import State, cohorts_of, decision_checks, looking
 from trialapp.trial.evidence import control_entries
 from trialapp.wording import results, sentences
 
 
 def blocks(state: State) -> list[Block]:
-    found: list[Block] = [Heading("Closed: arms still running")]
+    title, step = "arms still running", "decision"
+    if state.design.looks:
+        title, step = "the newest data of running arms", "analysis"
+    found = [*looks.of_running(state), Heading(f"Closed: {title}")]
     if state.queue:
-        untested = "No test is run here: a p-value is computed only when its decision is recorded."
+        untested = f"No test is run here: a p-value is computed only when its {step} is recorded."
         found += [_running(state), Text(untested, "small")]
     else:
         found.append(Text("No arm is running."))
@@ -28,6 +32,8 @@ def _running(state: State) -> Table:
         what = given and results.kind(given).capitalize()
         supplied = given and f"{what} supplied: {results.supplied(given)} ({given.source})"
         details = (sentences.controls_used(item), sentences.missing(item), supplied, *warnings)
+        if state.design.looks and looking.fraction(state, arm, item) is not None:
+            details = (f"It {looking.progress(state, arm, item)}.", *details)
         cells = [item.arm, *_shown(state, item.group, item.control_group)]
         rows.append(Row(cells, [line for line in details if line]))
         data = _values(state, item.group, item.control_group)

@@ -2,9 +2,9 @@
 
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.reports.sections import closed
-from trialapp.trial import EndedArm, State, decision_rows, findings
-from trialapp.wording import results, sentences
+from trialapp.reports.sections import closed, looks, meetings
+from trialapp.trial import Analysis, EndedArm, State, decision_rows, findings
+from trialapp.wording import results, sentences, sequential
 
 _BESIDE = 30
 _FURTHER = ("p_below", "test", "p_source", "control", "own_comparator", "control_left_out")
@@ -17,6 +17,8 @@ def section(state: State) -> Section:
         blocks = [_table(state, notes)]
         if note := results.effects_note(state):
             blocks.append(Text(note, "small"))
+    if state.overlapping:
+        blocks += meetings.blocks(state)
     others = [
         Text(f"On {arm or 'the trial'}. {note}")
         for arm, texts in notes.items()
@@ -39,6 +41,8 @@ def sheet(state: State) -> Sheet:
     header += ["recorded_by", "warnings", "notes", *decision_rows.MARKS, "control_missing"]
     header += ["controls_first", "controls_last", "direction", "size", "reason"]
     header += (effects := decision_rows.effect_columns(state))
+    header += (further := decision_rows.sequential_columns(state))
+    header += _of_its_course(state, None)
     rows: list[list[Value]] = [
         [
             *decision_rows.result_row(endpoint, arm),
@@ -50,12 +54,29 @@ def sheet(state: State) -> Sheet:
             *(*decision_rows.marks(state, arm), arm.analysis.control_missing),
             *(arm.analysis.control_enrolled or (None, None)),
             *(arm.analysis.direction, arm.schedule.size, arm.ending.reason),
-            *decision_rows.values(state, arm, effects),
+            *decision_rows.values(state, arm, [*effects, *further]),
+            *_of_its_course(state, arm).values(),
         ]
         for arm in state.ended
     ]
     caption = sentences.INTERVALS if effects else ""
     return Sheet("Decisions", header, rows, caption)
+
+
+def _of_its_course(state: State, arm: EndedArm | None) -> dict[str, Value]:
+    """The last columns of a trial with looks or waits; without an arm, they are empty."""
+    found: dict[str, Value] = {}
+    if state.design.looks:
+        at = arm.analysis.sequential if arm else None
+        found["repeated_low"], found["repeated_high"] = (at and at.repeated) or (None, None)
+    if state.overlapping:
+        found["course"] = (_course(state, arm) or None) if arm else None
+    return found
+
+
+def _course(state: State, arm: EndedArm) -> str:
+    said = sequential.early_end(state.design, arm), sequential.wait(state, arm)
+    return " ".join(filter(None, said))
 
 
 def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
@@ -64,7 +85,7 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
     titled, bare = has_data and longest > _BESIDE, 60 if decision_rows.has_effects(state) else 100
     name = bare if not has_data else 26 if longest <= 10 else 35
     columns = results.Line(
-        Column("No.", 9),
+        Column("Slot" if state.design.looks else "No.", 9),
         None if titled else Column("Arm", name, "strong"),
         Column("Arm's data", 30 if titled else 23),
         Column("Control's data", 30 if titled else 24),
@@ -79,10 +100,11 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
         if not titled:
             broken = results.Line(*line[:2], *map(_in_lines, line[2:]))
             line = broken._replace(recommendation=line.recommendation)
+        line = line._replace(effect=looks.effect(state, arm.analysis, line.effect))
         cells = [cell for cell, column in zip(line.cells(state), columns, strict=True) if column]
         warnings = (finding.text for finding in findings.of(state, arm))
-        details = [_circumstances(state, arm), *warnings, *notes[arm.name]]
-        rows.append(Row(cells, details, arm.name if titled else ""))
+        details = [_course(state, arm), _circumstances(state, arm), *warnings, *notes[arm.name]]
+        rows.append(Row(cells, list(filter(None, details)), arm.name if titled else ""))
     return Table(list(filter(None, columns)), rows, [sheet(state)])
 
 
@@ -98,13 +120,20 @@ def _circumstances(state: State, arm: EndedArm) -> str:
         enrolment and f"Enrolment {enrolment}.",
         schedule.analysis and f"Analysis date {schedule.analysis}.",
         f"Recorded {figures.moment(record.at)} by {record.actor}.",
-        batch and f"Tested in the batch {batch}.",
+        batch and f"Tested {'at the meeting' if state.design.looks else 'in the batch'} {batch}.",
         state.rule.entry.takes_lags and f"Lag {arm.slot.lag}.",
         schedule.size and f"Planned size {schedule.size:,}.",
+        state.design.looks and found.tested and _share_of_level(found),
         sentences.controls_used(found),
         sentences.missing(found),
         found.direction and f"The direction supplied is {found.direction}.",
         found.p_source and f"{results.kind(found).capitalize()} supplied: {found.p_source}",
-        arm.stopped and f"Stopped without a test: {reason}",
+        arm.stopped and f"Stopped without a {'further ' * bool(arm.looks_taken)}test: {reason}",
     )
     return " ".join(sentence for sentence in said if sentence)
+
+
+def _share_of_level(found: Analysis) -> str:
+    which = f"look {found.look}" if found.is_interim else "its final analysis"
+    whole = figures.probability(found.arm_level)
+    return f"The level is that of {which}; the arm's, for all its looks together, was {whole}."

@@ -1,17 +1,23 @@
 """A methods paragraph with its references, for a paper or an analysis plan."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from trialapp import figures
 from trialapp.online import Rule
 from trialapp.online.catalogue import BATCH_CITATION, PAPER
 from trialapp.reports.model import Heading, Section, Text
+from trialapp.reports.sections import overlap_methods
 from trialapp.trial import Design, State, decision_rows, guarantees
 from trialapp.trial.ledger.events import ArmsDecided
 from trialapp.version import __version__
 from trialapp.wording import results, sentences
 
 _LISTED_TERMS = 20
+_STOPS = {
+    False: "without a test, which takes a slot",
+    True: "after an interim look, which keeps its slot",
+}
 _SHAPES = {
     "uniform": "constant",
     "log": "proportional to log(max(j, 2)) / (j exp(sqrt(log j)))",
@@ -22,12 +28,20 @@ _SHAPES = {
 def section(state: State) -> Section:
     entry = state.rule.entry
     references = list(dict.fromkeys([entry.citation, PAPER]))
-    said = [*_comparison(state), *_procedure(state.rule, references.index(PAPER) + 1)]
-    if state.has_batches:
-        references.append(BATCH_CITATION)
+    said = [*_comparison(state), *_procedure(state, references.index(PAPER) + 1)]
+
+    def cite(source: str) -> int:
+        """Its number. A procedure's own reference may hold it already."""
+        if not any(source in reference for reference in references):
+            references.append(source)
+        return next(i for i, reference in enumerate(references, 1) if source in reference)
+
+    if state.design.looks:
+        said += overlap_methods.looks(state, cite)
+    elif state.has_batches:
         said.append(
             "Arms named as a batch are tested together, so that their order within it does not "
-            f"matter [{len(references)}]."
+            f"matter [{cite(BATCH_CITATION)}]."
         )
     if entry.takes_lags:
         said.append(
@@ -36,6 +50,7 @@ def section(state: State) -> Section:
         )
     said += [
         _decision_rule(state.design),
+        *overlap_methods.waits(state),
         *_departures(state),
         guarantees.trial_guarantee(state).text,
         f"Decisions are computed and recorded with trialapp {__version__}.",
@@ -112,14 +127,19 @@ def _controls(state: State) -> str:
     return sentence + "."
 
 
-def _procedure(rule: Rule, paper: int) -> list[str]:
-    entry = rule.entry
-    values = [f"{name} = {getattr(rule, name):.12g}" for name in ("alpha", *entry.parameters)]
-    order = "Arms are tested one after another, in a planned order"
+def _procedure(state: State, paper: int) -> list[str]:
+    rule, entry = state.rule, state.rule.entry
+    named = ("alpha", *(() if entry.waits else entry.parameters))  # a deadline has its sentence
+    values = [f"{name} = {getattr(rule, name):.12g}" for name in named]
+    order, basis = "Arms are tested one after another, in a planned order", "earlier tests alone"
+    if state.design.looks:
+        order = "Arms take their places in the sequence at their first analyses, in a planned order"
+    if state.overlapping:
+        basis = "discoveries so far"
     if entry.error_rate is None:
         return [f"{order}, each at {values[0]} without correction for multiplicity [1]."]
     said = [
-        f"{order}. Each arm's significance level is set from the earlier tests alone by the "
+        f"{order}. Each arm's significance level is set from the {basis} by the "
         f"online procedure {entry.title} [1], with {', '.join(values)}.",
         _sequence(rule, paper),
     ]
@@ -148,9 +168,11 @@ def _sequence(rule: Rule, paper: int) -> str:
 def _departures(state: State) -> list[str]:
     """Those that bear on the guarantee and are not in its own text. A paper must report them."""
     said, events = [], (record.event for record in state.records)
-    if stops := sum(arm.stopped for arm in state.ended):
-        arms = figures.count(stops, "arm was", "arms were")
-        said.append(f"{arms} stopped without a test, which takes a slot and counts as p = 1.")
+    stops = Counter(arm.looks_taken > 0 for arm in state.ended if arm.stopped)
+    for looked, how in _STOPS.items():
+        if stops[looked]:
+            arms = figures.count(stops[looked], "arm was", "arms were")
+            said.append(f"{arms} stopped {how} and counts as p = 1.")
     if skips := sum(isinstance(event, ArmsDecided) and bool(event.passed_over) for event in events):
         said.append(f"Testing left the planned order on {figures.count(skips, 'occasion')}.")
     return said
@@ -158,7 +180,11 @@ def _departures(state: State) -> list[str]:
 
 def _decision_rule(design: Design) -> str:
     harm = ", or stopped for harm if it did worse than its control" if design.sided == 2 else ""
+    level, other = "its level", "any other"
+    if design.looks:
+        level, other = "the boundary of an analysis", "one that misses that of its final analysis"
+    unless = ", unless it waits" * (design.rule.entry.waits and design.deadline != 0)
     return (
-        f"An arm whose p-value is at or below its level is recommended to graduate{harm}; any "
-        "other is recommended to stop for futility."
+        f"An arm whose p-value is at or below {level} is recommended to graduate{harm}; {other} "
+        f"is recommended to stop for futility{unless}."
     )

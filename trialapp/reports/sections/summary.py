@@ -6,9 +6,11 @@ from functools import partial
 
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
-from trialapp.trial import Arm, State, corrections
+from trialapp.reports.sections import looks
+from trialapp.trial import Arm, State, corrections, monitoring
 from trialapp.trial.ledger.analyses import Recommendation
-from trialapp.wording import alerts, results, sentences, verdicts
+from trialapp.wording import alerts, results, sentences, sequential, verdicts
+from trialapp.wording.monitoring import alerts as for_monitors
 
 _LINES = 34  # of alerts and of the table of arms, that fit on the first page
 _LINE = 95  # characters
@@ -17,33 +19,44 @@ _COUNTED: dict[Recommendation, tuple[str, str]] = {
     "graduate": ("graduates", "graduate"),
     "stop for harm": ("stops for harm", "stop for harm"),
     "significant": ("differs from its control", "differ from their controls"),
+    "not shown yet": ("waits for later discoveries", "wait for later discoveries"),
     "stop for futility": ("stops for futility", "stop for futility"),
     "stopped": ("was stopped without a test", "were stopped without a test"),
 }
+_STOPPED = ("was stopped", "were stopped")  # after a look, or while it waited
 
 
 def section(state: State, departures: int) -> Section:
     """Where the arms would not fit on the page, it has the latest, and the full list follows."""
-    decided, arms, warnings = state.ended, state.listed, alerts.of_trial(state)
+    decided, monitored = state.in_time, {arm.name for arm in monitoring.monitored(state)}
+    arms = [arm for arm in state.listed if arm.name not in monitored]
+    warnings = [*for_monitors(state), *(f"Warning: {text}" for text in alerts.of_trial(state))]
+    warnings += (f"News: {text}" for text in sequential.news(state)[-_LATEST:])
     blocks: list[Block] = [Text(_headline(state), "lead")]
-    blocks += [*(Text(f"Warning: {warning}", "notice") for warning in warnings), _figures(state)]
+    blocks += [*(Text(warning, "notice") for warning in warnings), _figures(state)]
     blocks.append(Text(f"The question for each arm. {sentences.hypothesis(state.design)}"))
     explanation = Text(_explanation(state, departures), "small")
     remarks = {text for arm in decided for text in _remarks(state, arm)}
-    lines = sum(1 + len(text) // _LINE for text in (*warnings, *remarks))
-    if lines + sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
+    lines = sum(1 + len(text.removeprefix("Warning: ")) // _LINE for text in (*warnings, *remarks))
+    if monitored:
+        others = [Heading("The other arms")] if arms else []
+        blocks += [*looks.at_last_look(state), *others, *_arms(state, arms), explanation]
+    elif lines + sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
         blocks += [*_arms(state, arms), explanation]
     else:
         if decided:
             latest = _arms(state, decided[-_LATEST:], "Latest decisions")
             blocks += [Heading("The latest decisions"), *latest]
         blocks += [explanation, Heading("Every arm"), *_arms(state, arms)]
-    return Section("Summary for the committee", blocks)
+    return Section(f"Summary for the {'monitors' if monitored else 'committee'}", blocks)
 
 
 def _explanation(state: State, departures: int) -> str:
+    slots = "Each decision uses a slot"
+    if state.design.looks:
+        slots = "An arm's looks share its level. Its first analysis takes a slot"
     notes = [
-        "A level is the threshold that an arm's p-value must meet. Each decision uses a slot, and "
+        f"A level is the threshold that an arm's p-value must meet. {slots}, and "
         "the budget left is the share of the procedure's sequence that belongs to the slots left."
     ]
     notes += filter(None, [verdicts.futility(state, state.ended)])
@@ -54,20 +67,26 @@ def _explanation(state: State, departures: int) -> str:
             "This open report leaves out the outcomes of running arms, and of the controls that no "
             "ended arm was compared with."
         )
+        if any(arm.looks_taken for arm in state.queue):
+            notes.append("That an arm goes on after a look says nothing more of its results.")
     else:
-        notes.append("This closed report shows the outcomes of running arms in section 3.")
+        what = "looks and outcomes" if state.design.looks else "outcomes"
+        notes.append(f"This closed report shows the {what} of running arms in section 3.")
     return " ".join(notes)
 
 
 def _headline(state: State) -> str:
     running = len(state.queue)
     still = f" {figures.count(running, 'arm is', 'arms are')} still running." if running else ""
+    if looked := sum(arm.looks_taken > 0 for arm in state.queue):
+        who = f"{looked:,} of them" if looked < running else "each" if running > 1 else "it"
+        have = "have" if 1 < looked < running else "has"
+        still = f"{still[:-1]}, and {who} {have} had an interim look."
     if not state.ended:
         return f"No arm has been decided yet.{still}"
     counts = Counter(arm.standing for arm in state.ended)
-    parts = [
-        figures.count(counts[name], *words) for name, words in _COUNTED.items() if name in counts
-    ]
+    words = _COUNTED | {"stopped": _STOPPED} if state.overlapping else _COUNTED
+    parts = [figures.count(counts[name], *words[name]) for name in words if name in counts]
     listed = figures.series(parts)
     if overturned := len(corrections.review(state).overturned):
         listed += f"; corrections overturn {overturned:,} of those results"

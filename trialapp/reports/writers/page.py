@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from trialapp.charts import groups_screen, model, screen
+from trialapp.charts import groups_screen, model, path, path_screen, screen
 from trialapp.charts.palette import LOOKS
 from trialapp.charts.plotly_base import CONFIG
 from trialapp.reports.model import Chart, Report
@@ -30,6 +30,8 @@ def _plot(chart: Chart) -> dict[str, Any]:
             figure = screen.timeline(data)
         case model.Forest():
             figure = screen.forest(data)
+        case path.Course():
+            figure = path_screen.draw(data)
         case _:
             figure = groups_screen.draw(data)
     return {**figure.to_dict(), "config": CONFIG | {"responsive": True}}

@@ -5,44 +5,52 @@ The template and each test state their formulas afresh. Sharing code would make 
 
 import textwrap
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import product
 from pathlib import Path
 
 import jinja2
 
 from trialapp.endpoints import UNTESTED
 from trialapp.reports.model import Report
-from trialapp.reports.writers import r_rows
-from trialapp.trial import EndedArm, State, corrections, decision_rows
+from trialapp.reports.writers import r_analyses, r_rows
+from trialapp.reports.writers.r_analyses import Analysed
+from trialapp.trial import State, corrections
 from trialapp.trial.analysing import scale_of
+from trialapp.trial.ledger.analyses import MAY_STOP, WAITING
 from trialapp.version import __version__
 
-_TEMPLATE = Path(__file__).with_name("check.R.jinja")
-_UNCHECKED = ("arm", "estimate", "ci_low", "ci_high")
+_RESULT = ("p_value", "level", "rejected", "recommendation")
+_WORDS = {WAITING: "waiting", MAY_STOP: "may.stop"}
 
 
 def write(report: Report) -> bytes:
-    state = report.state
+    state, analyses = report.state, r_analyses.listed(report.state)
     environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"r": _literal, "vector": _vector}
-    used, sigma = dict.fromkeys(arm.analysis.test for arm in state.ended), bool(state.design.sigma)
+    used, sigma = dict.fromkeys(one.made.test for one in analyses), bool(state.design.sigma)
     tests = [UNTESTED if n == UNTESTED.name else state.endpoint.test(n, sigma=sigma) for n in used]
-    template = environment.from_string(_TEMPLATE.read_text("utf-8"))
     source = report.with_rows or state
-    private, rows = r_rows.needs_patients(state), r_rows.tables(state, source)
-    notice = (r_rows.WITHOUT if source.blinded else r_rows.PRIVATE) if private else None
+    rows, notice = r_rows.tables(state, source, private=not (source.blinded or report.no_rows))
+    further = r_analyses.checked(state, analyses) if state.overlapping else {}
     given: dict[str, object] = {
-        "table": _table(state),
+        "table": _table(state, analyses, further),
         "overturned": corrections.review(state).overturned,
+        "mark": report.closed and state.design.looks and report.mark,
     }
-    given |= {"rows": rows, "notice": notice, "estimates": _estimates(state)}
-    script = template.render(state=state, tests=tests, version=__version__, **given)
-    return script.encode("ascii")
+    given |= {"rows": rows, "notice": notice, "estimates": _estimates(state, analyses)}
+    given |= {"analyses": analyses, "further": list(further)}
+    if state.rule.entry.waits:
+        given["steps"] = _lines(r_analyses.steps(state))
+        given["corrected"] = _lines(r_analyses.corrected(state))
+    template = environment.get_template("check.R.jinja")
+    return template.render(state=state, tests=tests, version=__version__, **given).encode("ascii")
 
 
 def _literal(value: object) -> str:
@@ -69,49 +77,63 @@ def _vector(values: Iterable[object]) -> str:
     return f"c({text})".replace("\0", " ")
 
 
-def _table(state: State) -> str:
-    """The decisions in aligned columns. It holds numbers and fixed words, and no user's text."""
-    ended = state.ended
-    rows = (decision_rows.result_row(state.endpoint, arm) for arm in ended)
-    batches = list(dict.fromkeys(slot.step for slot in state.slots))
-    named: dict[str, Iterable[object]] = {"order": ()}
-    if state.has_batches:
-        named["batch"] = [bisect(batches, arm.slot.step) for arm in ended]
-    named["test"] = [arm.analysis.test for arm in ended]
+def _table(state: State, analyses: Sequence[Analysed], further: dict[str, list[object]]) -> str:
+    """The analyses in aligned columns. It holds numbers and fixed words, and no user's text."""
+    design, made = state.design, [one.made for one in analyses]
+    named: dict[str, Iterable[object]] = {"order": range(1, len(made) + 1)}
+    if state.overlapping:
+        named |= r_analyses.given(state, analyses)
+    elif state.has_batches:
+        batches = list(dict.fromkeys(slot.step for slot in state.slots))
+        named["batch"] = [bisect(batches, slot.step) for slot in state.slots]
+    named["test"] = [found.test for found in made]
     if state.rule.entry.takes_lags:
-        named["lag"] = [arm.slot.lag for arm in ended]
-    if any(arm.analysis.direction for arm in ended):
-        named["direction"] = [arm.analysis.direction for arm in ended]
-    if state.design.method.test.on_rows:
-        named["finite"] = [arm.analysis.estimate is not None for arm in ended]
-    if state.design.sided == 2 and (state.design.method.test.on_rows or state.endpoint.needs_rows):
-        named["leans"] = [_leans(state, arm) for arm in ended]
-    named |= zip(
-        decision_rows.result_columns(state.endpoint), zip(*rows, strict=True), strict=False
-    )
-    columns = [[name, *map(_word, named[name])] for name in named if name not in _UNCHECKED]
+        named["lag"] = [found.lag for found in made]
+    if any(found.direction for found in made):
+        named["direction"] = [found.direction for found in made]
+    if design.sided == 2 and design.looks:
+        named["undirected"] = [
+            found.tested and found.crude and not found.direction for found in made
+        ]
+    if design.method.test.on_rows:
+        named["finite"] = [found.estimate is not None for found in made]
+    if design.sided == 2 and (design.method.test.on_rows or state.endpoint.needs_rows):
+        named["leans"] = [_leans(state, one) for one in analyses]
+    for side, name in product(("", "control_"), state.endpoint.columns):
+        groups = (found.control_group if side else found.group for found in made)
+        named[side + name] = [group and group[name] for group in groups]
+    named |= {name: [getattr(found, name) for found in made] for name in _RESULT} | further
+    columns = [[name, *map(_word, values)] for name, values in named.items()]
     widths = [max(map(len, column)) for column in columns]
     return "\n".join(
         " ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)
     )
 
 
-def _leans(state: State, arm: EndedArm) -> int:
+def _leans(state: State, one: Analysed) -> int:
     """1 if its effect was recorded as above neutral, and -1 if below."""
-    good = {"graduate": 1, "stop for harm": -1}.get(arm.standing, 0)
+    good = {"graduate": 1, "stop for harm": -1}.get(one.now.recommendation, 0)
+    if z := one.made.sequential and one.made.sequential.z:
+        good = 1 if z > 0 else -1
     return good * state.design.method.null.sign
 
 
-def _estimates(state: State) -> str:
+def _estimates(state: State, analyses: Sequence[Analysed]) -> str:
     """Those that were supplied and tested. ``good`` is 1 if a higher one is better, else -1."""
-    method, lines = state.design.method, []
-    for arm in state.ended:
-        if (given := arm.analysis.supplied_estimate) and not arm.stopped:
-            good = method.null_on(scale_of(method, arm.analysis)).sign
+    method, rows = state.design.method, []
+    for number, made in enumerate((one.made for one in analyses), 1):
+        if (given := made.supplied_estimate) and made.tested:
+            good = method.null_on(scale_of(method, made)).sign
             figures = given.value, given.se, *(given.ci or (None, None)), given.df
-            lines.append(" ".join(map(_word, (arm.slot.order, given.kind, good, *figures))))
-    return "\n".join(lines)
+            rows.append((number, given.kind, good, *figures))
+    return _lines(rows)
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> str:
+    return "\n".join(" ".join(map(_word, row)) for row in rows)
 
 
 def _word(value: object) -> str:
-    return value.removeprefix("stop for ") if isinstance(value, str) else _literal(value)
+    if isinstance(value, str):
+        return _WORDS.get(value, value.removeprefix("stop for "))
+    return _literal(value)

@@ -1,42 +1,61 @@
 """The rows on which the R check refits a decision's model. They hold only numbers."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from trialapp.endpoints import Method, Patients
 from trialapp.endpoints.patients import crossed, joined, word_of
-from trialapp.trial import EndedArm, State, evidence
+from trialapp.reports.writers import r_analyses
+from trialapp.trial import Analysis, State, evidence
+from trialapp.trial.ledger.arms import Ending
 
 PRIVATE = "This R check holds patients' rows, and is for the trial's statisticians only."
 WITHOUT = (
     "Only the trial's statisticians get the patients' rows. So this R check takes the p-values of "
     "models on them as recorded, and recomputes the levels and results."
 )
+_BLINDED = (
+    "Some looks used controls that are still blinded. This R check takes those p-values as "
+    "recorded."
+)
 
 
-def tables(state: State, source: State) -> dict[int, list[str]]:
-    """By the decision's number, for the arms of ``state`` whose rows the ``source`` has.
+def tables(state: State, source: State, *, private: bool) -> tuple[dict[int, list[str]], str]:
+    """By their numbers, for the analyses of ``state`` whose rows the ``source`` has; and what the
+    script must say of that. Only a ``private`` one gets patients' rows.
 
     The rows of a decision on dated totals stand for those, with weights, and are open.
     """
-    method, found = state.design.method, {}
-    for arm in state.ended:
-        if is_refitted(state, arm) and not (arm.analysis.from_rows and source.blinded):
-            then = source.until(arm.ending.record.position)
-            item = evidence.gather(then, then.ended[arm.slot.order - 1])
-            sides = (sample and sample.patients for sample in (item.sample, item.control_sample))
-            found[arm.slot.order] = list(_lines(method, *filter(None, sides)))
-    return found
-
-
-def is_refitted(state: State, arm: EndedArm) -> bool:
-    test = state.design.method.test
-    return test.on_rows and arm.analysis.test == test.name
+    method, found, notice = state.design.method, {}, ""
+    for number, one in enumerate(r_analyses.listed(state), 1):
+        if _is_refitted(state, one.made) and (private or not one.made.from_rows):
+            item = _evidence(source, one)
+            if item.control_group and item.control_group.n == one.made.control_n:
+                sides = (each and each.patients for each in (item.sample, item.control_sample))
+                found[number] = list(_lines(method, *filter(None, sides)))
+            else:
+                notice = _BLINDED
+    return found, (PRIVATE if private else WITHOUT) if needs_patients(state) else notice
 
 
 def needs_patients(state: State) -> bool:
-    return any(is_refitted(state, arm) and arm.analysis.from_rows for arm in state.ended)
+    analyses = (made for arm in state.arms.values() for made in arm.analyses)
+    return any(_is_refitted(state, made) and made.from_rows for made in analyses)
+
+
+def _is_refitted(state: State, made: Analysis) -> bool:
+    test = state.design.method.test
+    return test.on_rows and made.test == test.name
+
+
+def _evidence(source: State, one: r_analyses.Analysed) -> evidence.Evidence:
+    """A look is gathered as if it had ended its arm, and so with the periods that it recorded."""
+    then = source.until(one.record.position)
+    arm = then.arms[then.slots[one.made.order - 1].arm]
+    ending = Ending(one.made.recommendation, one.record, None, None, then.endings)
+    return evidence.gather(then, replace(arm, ending=ending))
 
 
 def _lines(method: Method, arm: Patients, control: Patients) -> Iterator[str]:

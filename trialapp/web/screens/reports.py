@@ -30,8 +30,9 @@ def choose(trial: Trial) -> tuple[Report, int | None]:
         key=f"as_of:{trial.name}",
         help="An earlier report shows the trial just after that decision, and nothing later.",
     )
-    closed = trial.can_edit and st.checkbox(
-        "Closed report: add running arms' outcomes and the newest control data",
+    what = "looks, their outcomes" if trial.open_state.design.looks else "outcomes"
+    closed = trial.unblinded and st.checkbox(
+        f"Closed report: add running arms' {what} and the newest control data",
         key=f"closed:{trial.name}",
     )
     state = build.report_state(trial, as_of=as_of or None, closed=closed)
@@ -65,11 +66,13 @@ def documents(report: Report, as_of: int | None) -> None:
 def checks(trial: Trial, report: Report, as_of: int | None) -> None:
     """The formats that hold only the decisions."""
     report = build.with_rows(report, trial)
+    if _holds_looks(report):
+        text.warning("These are closed too: they hold every look, those of running arms included.")
     if report.with_rows:
-        text.info(f"{r_rows.PRIVATE} The CSV holds nothing blinded.")
-    elif r_rows.needs_patients(report.state):
+        text.info(r_rows.PRIVATE + " The CSV holds nothing blinded." * (not _holds_looks(report)))
+    elif report.no_rows:
         text.paragraph(r_rows.WITHOUT)
-    else:
+    elif not _holds_looks(report):
         text.paragraph("These hold the data that each decision used, and nothing blinded.")
     buttons(report, as_of, (entry for entry in FORMATS.values() if not entry.whole), 4)
 
@@ -78,24 +81,32 @@ def buttons(report: Report, as_of: int | None, formats: Iterable[Format], column
     """A download for each format. Its file is made only once it is asked for."""
     when = [f"decision-{as_of}"] if as_of else []
     for place, entry in zip(st.columns(columns), formats, strict=False):
-        kind = "CLOSED-report" if report.closed else "report"
+        kind, purpose = "CLOSED-report" if report.closed else "report", entry.purpose
         if not entry.whole:
             check = "check-STATISTICIANS-ONLY" if report.with_rows else "check"
             kind = check if entry.extension == "R" else "decisions"
+            if _holds_looks(report):
+                kind = f"CLOSED-{kind}".replace("decisions", "looks")
+                purpose = purpose.replace("decisions", "looks")
         name = files.file_name(report.title, kind, *when, extension=entry.extension)
         look = {"type": "primary" if entry.extension == "pdf" else "secondary", "width": "stretch"}
         with place:
             download(
                 f"Download {entry.title}", partial(entry.write, report), name, entry.mime, **look
             )
-        place.caption(entry.purpose)
+        place.caption(purpose)
+
+
+def _holds_looks(report: Report) -> bool:
+    """Whether even its R check and its CSV are closed."""
+    return report.closed and bool(report.state.design.looks)
 
 
 def _steps(state: State) -> dict[int, str]:
-    """A label for each decision or batch, by the number of its last decision."""
-    labels = {}
-    for _, step in groupby(state.slots, lambda slot: slot.step):
-        orders, arms = zip(*((slot.order, slot.arm) for slot in step), strict=True)
+    """A label for each decision or batch, by the number of its last decision in time."""
+    labels, numbered = {}, enumerate(state.in_time, 1)
+    for _, step in groupby(numbered, lambda pair: pair[1].ending.record.position):
+        orders, arms = zip(*((number, arm.name) for number, arm in step), strict=True)
         which = f"Decisions {orders[0]} to {orders[-1]}" if orders[1:] else f"Decision {orders[0]}"
         labels[orders[-1]] = f"{which}: {figures.names(arms, 3)}"
     return labels
