@@ -39,15 +39,15 @@ class Enrolment:
 
     ``edges`` counts the control patients at each cut, from 0, in one row or in a row a trial.
     ``windows`` says, for each policy on controls, at which edges each analysis's controls start and
-    end. ``effects`` has an item for each array of `PValues`. ``arm_size`` counts an arm's patients
-    by each analysis, and ``arm_drift`` is that of those who are new in it.
+    end; None is the first edge. ``effects`` has an item for each array of `PValues`. ``arm_size``
+    counts an arm's patients by each analysis, and ``arm_drift`` is that of those who are new in it.
     """
 
     arms: int
     looks: int = 1
     effects: list[Floats | float]
     edges: Floats
-    windows: dict[str, tuple[Edges, Edges]]
+    windows: dict[str, tuple[Edges | None, Edges]]
     arm_size: Floats
     period_drift: Floats | float = 0.0
     arm_drift: Floats | float = 0.0
@@ -55,7 +55,7 @@ class Enrolment:
     def within(self, running: Floats, controls: str) -> Floats:
         """From a running total at each edge, the total over each analysis's controls."""
         start, end = self.windows[controls]
-        return running[:, end] - running[:, start]
+        return running[:, end].copy() if start is None else running[:, end] - running[:, start]
 
     @property
     def analyses(self) -> int:
@@ -80,8 +80,9 @@ class Enrolment:
 
 
 def running_total(by_period: Floats) -> Floats:
-    running = np.zeros((len(by_period), by_period.shape[1] + 1))
-    np.cumsum(by_period, axis=1, out=running[:, 1:])
+    from trialapp.endpoints import compiled
+
+    running: Floats = compiled.running_total(np.ascontiguousarray(by_period))
     return running
 
 
@@ -133,7 +134,10 @@ class Outcomes(ABC):
         return np.where(gain < 0, -p, p) if plan.looks > 1 and self.side == "two-sided" else p
 
     def tail(self, plan: Enrolment, statistic: Floats, df: Floats | None = None) -> Floats:
-        return self.directed(plan, tail_area(statistic, self.side, df), statistic)
+        from trialapp.endpoints.compiled import normal_tail
+
+        p = normal_tail(statistic, self.side) if df is None else tail_area(statistic, self.side, df)
+        return self.directed(plan, p, statistic)
 
 
 class LogRatios(Outcomes):

@@ -1,4 +1,4 @@
-"""Ranks every combination of test, procedure and sequence for one design, with looks and without."""
+"""Ranks every test, procedure and sequence for one design, with looks and without."""
 
 from contextlib import suppress
 from dataclasses import dataclass

@@ -5,6 +5,7 @@ if need be. Every share and procedure sees the same patients, which sharpens the
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -14,10 +15,18 @@ from trialapp.simulation.scenario import Scenario
 
 # Few enough p-values for the processor's cache. Changing this changes what a seed gives.
 _CELLS = 2**15
+_ABREAST = 32  # the fewest trials that are worth storing by column, for `abreast`
 
 
 class Cancelled(Exception):
     """The simulation was stopped before its end."""
+
+
+@cache
+def _keep_memory() -> None:
+    """glibc hands a chunk's memory back to the system, and faults it in again for the next, unless
+    it has once seen a larger block freed. This block is never touched, so it costs nothing."""
+    np.empty(64 * _CELLS)
 
 
 def _rows(scenario: Scenario) -> int:
@@ -32,12 +41,15 @@ def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = boo
     """The sums that `Results.from_sums` takes, for one chunk."""
     from trialapp.simulation.tally import mixed, tally
 
+    _keep_memory()
     model, contenders = scenario.model, scenario.contenders
     rows = min(_rows(scenario), scenario.replicates - number * _rows(scenario))
     seed = np.random.SeedSequence(scenario.seed, spawn_key=(number,))
     rng = np.random.Generator(np.random.SFC64(seed))
-    lots = rng.random((rows, model.tests))
+    stored = np.asfortranarray if rows >= _ABREAST and not model.looks else np.ascontiguousarray
+    lots = stored(rng.random((rows, model.tests)))
     drawn = model.draw(rng, rows, list(dict.fromkeys(each.approach for each in contenders)))
+    drawn = {approach: [stored(p) for p in both] for approach, both in drawn.items()}
     recorded = np.tile([past.p_value for past in model.recorded], (rows, 1))
     fixed = {i: past.rejected for i, past in enumerate(model.recorded) if past.rejected is not None}
     sums = np.zeros((len(model.shares), len(contenders), 1 + model.advises, len(MEASURES), 3))
@@ -49,9 +61,9 @@ def run_chunk(scenario: Scenario, number: int, stopped: Callable[[], bool] = boo
             raise Cancelled
 
     for i, share in enumerate(model.shares):
-        effective = np.tile(model.fixed, (rows, 1)) if share is None else lots < share
+        effective = stored(np.tile(model.fixed, (rows, 1))) if share is None else lots < share
         p = {approach: mixed(both[0], both[-1], effective) for approach, both in drawn.items()}
-        whole = {a: np.hstack([recorded, p[a]]) for a in p} if model.recorded else p
+        whole = {a: stored(np.hstack([recorded, p[a]])) for a in p} if model.recorded else p
         for j, contender in enumerate(contenders):
             go_on()
             for ignoring, out in enumerate(sums[i, j]):

@@ -1,6 +1,8 @@
 """The procedures that a scenario compares, each with its own settings."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,13 +37,15 @@ SETTINGS = ("bound", "amendments", "sequence", *PARAMETER_HELP, "batch_size", "l
 class Contender:
     """``label`` names it in results and ``title`` to a reader. ``rule`` is None for hindsight.
 
-    It has a ``timetable`` where arms have looks, or wait beside recorded ones.
+    ``tests`` counts the recorded too. It has a ``timetable`` where arms have looks, or wait beside
+    recorded ones.
     """
 
     procedure: str
     label: str
     title: str
     alpha: float
+    tests: int
     approach: Approach
     rule: Rule | None
     guarantee: Guarantee | None
@@ -63,10 +67,27 @@ class Contender:
         return self.guarantee is not None and self.guarantee.standing == "proved"
 
     def decide(self, p: Floats) -> Flags:
-        """The decisions for each row of ``p``, by the code that takes a live trial's."""
+        """The decisions for each row of ``p``. Where it is stored by column, so are they."""
+        if p.flags.fnc and self._abreast:
+            kernel, *arguments = self._abreast
+            rejected = np.empty(p.shape, np.bool_, "F")
+            kernel(p.T, *arguments, rejected.T)
+            return rejected
         if self.rule is None:
             return hindsight.step_up(self.procedure, p, self.alpha)[1]
         return engine.run_many(self.rule, p, self.overlap)
+
+    @cached_property
+    def _abreast(self) -> tuple[Any, ...]:
+        """The kernel that takes many trials at once, if there is one, and its arguments."""
+        from trialapp.simulation import abreast
+
+        if (rule := self.rule) is None:
+            return abreast.step_up, hindsight.step(self.procedure, self.tests, self.alpha)
+        kernel = abreast.KERNELS.get(rule.entry.kernel)
+        if kernel is None or (rule.entry.takes_batches and self.overlap.batches is not None):
+            return ()
+        return kernel, rule.terms(self.tests), rule.entry.constants(rule)
 
 
 def settings_of(procedure: str) -> tuple[str, ...]:
@@ -100,11 +121,11 @@ def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -
     if "bound" in own and "amendments" not in own:
         keys.pop("amendments", None)
     approach, rule, overlap, promise = model.approach(keys), None, Overlap(), None
-    timetable = None
+    timetable, tests = None, len(model.recorded) + model.tests
     if name in HINDSIGHT and model.looks:
         raise TrialError(f"{title(name)} takes no interim looks: it needs every p-value at once.")
     if name not in HINDSIGHT:
-        rule = _rule(name, keys, alpha, len(model.recorded) + model.tests)
+        rule = _rule(name, keys, alpha, tests)
         overlap = _overlap(rule, keys, model, approach)
         promise = _guarantee(rule, model, approach, stated_lag="lag" in keys)
         timetable = _timetable(rule, keys, model, approach)
@@ -116,6 +137,7 @@ def _contender(name: str, own: Keys, shared: Keys, model: Model, alpha: float) -
         label=label or name + suffix,
         title=label or title(name) + suffix,
         alpha=alpha,
+        tests=tests,
         approach=approach,
         rule=rule,
         guarantee=promise,

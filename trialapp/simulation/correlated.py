@@ -7,7 +7,7 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Floats, Ints
-from trialapp.endpoints.method import Alternative, tail_area
+from trialapp.endpoints.method import Alternative
 from trialapp.endpoints.simulation import Approach, PValues
 from trialapp.online.guarantee import Setting
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys
@@ -33,12 +33,14 @@ class Correlated(Model):
         return Approach("", "all")  # the statistics are drawn, so there is no test to choose
 
     def draw(self, rng: np.random.Generator, rows: int, approaches: Sequence[Approach]) -> PValues:
+        from trialapp.endpoints.compiled import normal_tail
+
         shape = (rows, self.tests)
         common = math.sqrt(self.rho) * rng.standard_normal((rows, 1))
         signs = 2 * rng.integers(2, size=shape, dtype=np.int8) - 1
         z = signs * common + math.sqrt(1 - self.rho) * rng.standard_normal(shape)
         side: Alternative = "two-sided" if self.sided == 2 else "greater"
-        p = [tail_area(z, side), tail_area(z + self._means(rng, shape), side)]
+        p = [normal_tail(z, side), normal_tail(z + self._means(rng, shape), side)]
         return dict.fromkeys(approaches, p)
 
     def _means(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats | float:

@@ -49,7 +49,7 @@ def drive(
                 while low <= high:
                     level = levels[arm, np.uintp(count - 1), look]
                     if np.isnan(level):
-                        return row, np.intp(arm), count
+                        return row, int(agenda.arms[step]), count
                     if rejects(own, level):
                         need, high = count, count - 1
                     else:

@@ -140,12 +140,12 @@ class NormalPlatform(Platform):
         times = rng.uniform(_FIRST_ANALYSIS, 1, (rows, self.tests))
         times.sort(axis=1)
         edges = np.zeros((rows, self.tests + 1))
-        np.floor(times * self.control_size, out=edges[:, 1:])
+        edges[:, 1:] = np.floor(times * self.control_size)
         return Enrolment(
             arms=self.tests,
             effects=self.effects,
             edges=edges,
-            windows={"all": (slice(0, 1), slice(1, None))},
+            windows={"all": (None, slice(1, None))},
             arm_size=self.retained(rng.random(times.shape)),
         )
 
@@ -229,7 +229,7 @@ class StaggeredPlatform(Platform):
             looks=looks,
             effects=[np.tile(each, looks) if np.ndim(each) else each for each in self.effects],
             edges=edges[np.newaxis].astype(np.float64),
-            windows={"concurrent": (start, end), "all": (slice(0, 1), end)},
+            windows={"concurrent": (start, end), "all": (None, end)},
             arm_size=n.astype(np.float64),
             period_drift=slope * (edges[:-1] + edges[1:]) / 2,
             arm_drift=slope * (2 * opens + self.control_size * (before + n) / self.arm_size) / 2,

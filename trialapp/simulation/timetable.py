@@ -61,7 +61,7 @@ class Timetable:
             agenda = agenda._replace(thresholds=np.ones_like(agenda.thresholds))
         start = [bool(past.rejected) for past in model.recorded] + [False] * model.tests
         rejected, patients, row = np.empty((len(p), len(start)), np.bool_), np.empty(len(p)), 0
-        before = np.array(start)
+        p, before = np.ascontiguousarray(p), np.array(start)
         while True:
             row, arm, count = drive(p, levels, agenda, before, row, rejected, patients)
             if row == len(p):

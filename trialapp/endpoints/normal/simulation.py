@@ -41,10 +41,14 @@ class Measurements(Outcomes):
         self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]
     ) -> PValues:
         counts, shape = np.diff(plan.edges), (rows, plan.analyses)
-        n, added = np.maximum(plan.arm_size, 1), np.maximum(plan.added, 1)
+        n, added, fewest = plan.arm_size, plan.added, plan.arm_size.min()
+        if not fewest:
+            n, added = np.maximum(n, 1), np.maximum(added, 1)
         sums = np.sqrt(counts) * rng.standard_normal((rows, counts.shape[1]))
-        sums += counts * (plan.period_drift / self.sigma)
-        new = rng.standard_normal(shape) / np.sqrt(added) + plan.arm_drift / self.sigma
+        new = rng.standard_normal(shape) / np.sqrt(added)
+        if np.any(plan.period_drift) or np.any(plan.arm_drift):
+            sums += counts * (plan.period_drift / self.sigma)
+            new += plan.arm_drift / self.sigma
         means, running = plan.mean_so_far(new), running_total(sums)
         if not all(self.TESTS[test].takes_sigma for test, _ in approaches):
             # Drawn last, so as to move no other number.
@@ -70,6 +74,7 @@ class Measurements(Outcomes):
                 self.tail(plan, (gap + (effect - self.at_null) / self.sigma) / error, df)
                 for effect in plan.effects
             ]
-            for p in found[approach]:  # an arm that lost too many patients cannot be tested
-                np.copyto(p, 1.0, where=plan.arm_size < test.fewest)
+            if fewest < test.fewest:  # such an arm cannot be tested
+                for p in found[approach]:
+                    np.copyto(p, 1.0, where=plan.arm_size < test.fewest)
         return found
