@@ -93,7 +93,7 @@ with st.expander("Each guarantee in full"):
     text.table(("Procedure", "Guarantee"), reversed(guarantees.items()))
 
 with st.expander("Which procedure would suit a trial like this?"):
-    assumed = advice_panel(f"compare:{trial.name}", bound)
+    assumed = advice_panel(f"compare:{trial.name}", bound, looks=bool(state.design.looks))
     # An arm that ends early has no p-value that is uniform under the null.
     if not state.design.looks and (share := storey_share(replay.p_values(state))) is not None:
         tests = figures.count(len(state.ended), "test")

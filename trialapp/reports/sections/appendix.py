@@ -96,11 +96,7 @@ def _saved_plan(state: State, saved: Saved) -> SavedPlan:
 
 def _since(state: State, plan: Plan) -> str:
     then = plan.state
-    same = (then.design, then.rule, then.last_meeting) == (
-        state.design,
-        state.rule,
-        state.last_meeting,
-    )
-    if same or plan.what_if.blank is not None:
+    same = (then.design, then.rule) == (state.design, state.rule)
+    if (same and then.last_meeting == state.last_meeting) or plan.what_if.blank is not None:
         return ""
     return "The trial has moved on since, so these are the figures of that time, not today's."
