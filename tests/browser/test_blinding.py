@@ -1,16 +1,14 @@
 """Numbers planted in a running arm reach the statistician's browser, and no other."""
 
-import base64
-import re
 import struct
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, downloaded, fill, go, main, new_page, press, settle, visit
+from tests.browser.driver import Server, fill, go, main, press, visit
+from tests.browser.listener import Listener
 from tests.browser.sharing import give_cookie
 from tests.models.cases import patients, trial_of
-from tests.reports import reading
 from tests.store.helpers import PLANTED, TRIAL, small_trial
 from trialapp.reports.formats import FORMATS
 from trialapp.web.menu import SCREENS
@@ -27,39 +25,6 @@ FORMS = [
     *(form.format(EVENTS / N).encode() for form in ("({:.1%})", "{:.6}")),
     struct.pack("<d", EVENTS / N),
 ]
-
-
-class Listener:
-    """A browser, and all that it receives but for Streamlit's own scripts and fonts."""
-
-    def __init__(self, browser):
-        self.page, self.received, self.finished = new_page(browser), [], []
-        self.page.on("websocket", lambda socket: socket.on("framereceived", self.hear))
-        self.page.on("requestfinished", lambda request: self.finished.append(request))
-
-    def hear(self, data):
-        data = data.encode() if isinstance(data, str) else data
-        arrays = re.findall(rb'"bdata": ?"([^"]*)"', data.replace(b"\\u002f", b"/"))
-        self.received += [data, *map(base64.b64decode, arrays)]
-
-    def settle(self):
-        """Also reads the responses so far, which the next page would discard."""
-        settle(self.page)
-        while self.finished:
-            if "/static/" not in (request := self.finished.pop()).url:
-                self.hear(request.response().body())
-
-    def download(self, label, extension):
-        data = downloaded(self.page, label).read_bytes()
-        self.hear(reading.text_of(extension, data))
-        if extension == "html":  # its charts' data, without the Plotly library
-            for chart in re.findall(rb'type="application/json"[^>]*>(.*?)</script>', data, re.S):
-                self.hear(chart)
-
-    def planted(self):
-        # A hash or an identifier may hold any six digits by chance.
-        everything = re.sub(rb"[0-9a-f]{20,}", b"", b"\n".join(self.received))
-        return [form for form in FORMS if form in everything]
 
 
 def test_the_member_and_the_stranger_receive_nothing_blinded(
@@ -113,9 +78,9 @@ def test_the_member_and_the_stranger_receive_nothing_blinded(
         assert answers[0] == answers[1]
     assert "Traceback" not in server.log.read_text()
     assert trial.verify().ok
-    assert f"{N:,}".encode() in statistician.planted()
+    assert f"{N:,}".encode() in statistician.heard(FORMS)
     assert any(b"14/20" in data for data in member.received)
-    assert member.planted() == stranger.planted() == []
+    assert member.heard(FORMS) == stranger.heard(FORMS) == []
 
 
 def test_a_member_receives_no_patients_row_and_no_running_arms_curve(browser, store, db, tmp_path):

@@ -63,7 +63,8 @@ any_meeting_step = st.one_of(
     step("look", arms, reason=why),
     step("look_batch", st.sampled_from([["A", "B"], ["B", "C"], ["A", "B", "C"]]), reason=why),
     step("look_batch", st.just(["A", "B"]), final=st.just(["A"]), reason=why),
-    step("record_outcomes", st.sampled_from("ABC"), enrolled=days, **data),
+    step("record_outcomes", st.sampled_from("ABC"), n=st.just(20), score=st.integers(3, 7)),
+    step("record_outcomes", st.just("Control"), n=st.just(21), score=st.integers(2, 4)),
     step(
         "supply_p_value",
         arms,
@@ -103,7 +104,10 @@ def any_trial(draw, *, overlapping=False):
     take(trial, "record_outcomes", ["Control"], {"n": 30, "score": 3, "enrolled": draw(days)})
     for arm in "ABC":
         trial.register_arm(arm)
-        take(trial, "record_outcomes", [arm], {"n": 20, "score": 14, "enrolled": draw(days)})
+        score = draw(st.integers(4, 9)) if overlapping else 14  # near misses, or clear effects
+        take(trial, "record_outcomes", [arm], {"n": 20, "score": score, "enrolled": draw(days)})
+    if overlapping:
+        take(trial, "look_batch", [["A", "B"]], {})
     for one in draw(st.lists(any_step, min_size=20, max_size=50)):
         if overlapping:
             take(trial, *draw(any_meeting_step))

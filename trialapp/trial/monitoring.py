@@ -1,4 +1,4 @@
-"""What the monitors weigh of each running arm that has had a look. It needs the closed state."""
+"""What the monitors weigh of each running arm that has had a look, from the closed state."""
 
 import math
 from typing import NamedTuple
@@ -8,6 +8,8 @@ from trialapp.endpoints import Scale
 from trialapp.online.looks import Path
 from trialapp.online.meetings import Test
 from trialapp.trial import analysing, board, looking
+from trialapp.trial.evidence import within
+from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.state import State
 
@@ -36,6 +38,36 @@ def monitored(state: State) -> list[Arm]:
     return [
         arm for slot in state.slots if (arm := state.arms[slot.arm]).analyses and not arm.ending
     ]
+
+
+def last_look(state: State, arm: Arm) -> ev.Record:
+    """The record of a running arm's last look. The open view has it too."""
+    return next(
+        record
+        for record in reversed(state.records)
+        if isinstance(record.event, ev.ArmsDecided)
+        and arm.name in (state.find(name) for name, _ in record.event.slots)
+    )
+
+
+def corrected_since(state: State, arm: Arm) -> bool:
+    """Whether outcomes that its last look used have been changed. Further ones change none."""
+    made, position, endpoint = arm.analysis, last_look(state, arm).position, state.endpoint
+    sides = {arm.name: (None, None)} | ({} if made.own_comparator else {arm.control: made.window})
+    for record in state.records[position:]:
+        entry, event = state.entries.get(record.position), record.event
+        if entry is None or entry.arm not in sides:
+            continue
+        if isinstance(event, ev.PatientsRecorded) and event.reason:
+            return True
+        if isinstance(event, ev.OutcomesCorrected) and entry.root < position:
+            old, new = (
+                endpoint.pool([c for c in one.cohorts if within(c.enrolled, sides[entry.arm])])
+                for one in (state.entries[event.supersedes], entry)
+            )
+            if old and not (new and (endpoint.same(new, old) or endpoint.remainder(new, old))):
+                return True
+    return False
 
 
 def outlook(state: State, arm: Arm) -> Outlook:

@@ -89,7 +89,11 @@ def alerts(state: State) -> list[str]:
     arms = monitoring.monitored(state)
     harmed = [arm.name for arm in arms if arm.analysis.harm_signal]
     poor = [arm.name for arm in arms if arm.analysis.recommendation == MAY_STOP]
+    corrected = [arm.name for arm in arms if monitoring.corrected_since(state, arm)]
     said = (
+        corrected
+        and f"Data that bear on the last look at {figures.names(corrected)} have since been "
+        "corrected. The look stands as recorded, and the next analysis uses the corrected data.",
         harmed
         and f"Harm signal: at the last look, patients on {figures.names(harmed)} did worse than "
         "their controls, with the whole 95% interval on the harmful side.",

@@ -3,7 +3,7 @@ state that it was made from."""
 
 from trialapp import figures
 from trialapp.online import spending
-from trialapp.trial import Arm, Design, EndedArm, State, board
+from trialapp.trial import Arm, Design, EndedArm, State, board, monitoring
 from trialapp.trial.analysing import scale_of
 from trialapp.trial.ledger.analyses import Analysis
 from trialapp.trial.ledger.events import ArmsDecided, NoteAdded, Record
@@ -41,7 +41,7 @@ def which(found: Analysis) -> str:
 
 def going_on(state: State, arm: Arm) -> str:
     """All that is open of a running arm's looks."""
-    last = next(r for r in reversed(state.records) if _analysed(state, r, arm))
+    last = monitoring.last_look(state, arm)
     looks = figures.count(arm.looks_taken, "interim look")
     return (
         f"It has had {looks}, {'the last ' * (arm.looks_taken > 1)}on {last.at:%Y-%m-%d}, and goes "
@@ -143,8 +143,3 @@ def _more_arms(number: int) -> str:
 
 def _what(arm: Arm) -> str:
     return "effect" if arm.analysis.rejected else "lack of effect"
-
-
-def _analysed(state: State, record: Record, arm: Arm) -> bool:
-    event = record.event
-    return isinstance(event, ArmsDecided) and arm.name in (state.find(n) for n, _ in event.slots)

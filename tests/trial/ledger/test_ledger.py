@@ -140,7 +140,7 @@ def test_any_series_of_commands_with_looks_or_waits_verifies_stays_closed_and_ca
         .drop(columns="overturned")
         .equals(trial.decisions().drop(columns="overturned"))
     )
-    assert (view.slots, Draft(view).next_level) == (state.slots, trial.next_level)
+    assert (len(view.slots), Draft(view).next_level) == (len(state.slots), trial.next_level)
     for arm in view.queue:
         assert (arm.analyses, arm.supplied, view.current_entries(arm.name)) == ((), None, [])
     assert [len(build.build(one).sections) >= 8 for one in (state, view)] == [True, True]

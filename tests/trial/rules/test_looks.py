@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from tests.trial.cases import deaths, enter
+from tests.trial.cases import MARCH, SEPTEMBER, deaths, enter
 from tests.trial.ledger.test_ledger import sealed
 from tests.trial.meetings import steps
 from trialapp import TrialError
@@ -13,6 +13,7 @@ from trialapp.trial.evidence import gather
 from trialapp.trial.examples import examples
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.verify import verify
+from trialapp.wording import monitoring as closed
 from trialapp.wording import verdicts
 
 THIRDS = [1 / 3, 2 / 3, 1]
@@ -219,6 +220,27 @@ def test_the_first_look_fixes_the_design_the_size_and_the_slot():
     assert "slots are used" in levels.budget_warning(trial.state)
     enrol(trial, 100, B=0.1)
     assert (trial.decide("B").order, trial.stop_arm("A", reason="Futility").order) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("entry", "events", "n", "told"),
+    [
+        (0, 39, 100, True),
+        (1, 9, 100, False),
+        (2, 31, 100, True),
+        (2, 33, 110, False),
+        (2, 29, 110, True),
+    ],
+    ids=["control", "unused control", "arm", "late outcomes", "fewer events among more"],
+)
+def test_the_monitors_are_told_of_a_correction_to_a_looks_data(entry, events, n, told):
+    trial = deaths("A", looks=[0.5, 1], arm_size=200)
+    data = ("Control", 40, MARCH), ("Control", 40, SEPTEMBER), ("A", 30, MARCH)
+    entries = [enter(trial, arm, (died, 100, day)) for arm, died, day in data]
+    made = trial.look("A")
+    trial.correct_outcomes(entries[entry], n=n, events=events, reason="A second reading")
+    assert any("since been corrected" in alert for alert in closed.alerts(trial.state)) == told
+    assert trial.state.arm("A").analysis == made
 
 
 def test_each_look_takes_a_new_supplied_result_with_its_fraction():
