@@ -35,7 +35,9 @@ text.heading("Entered so far")
 arm_forms.arms_table(state)
 if advice := alerts.advice_on_time(state):
     text.caption(f"{advice} That is set under Design, until the first decision.")
-if any(arm.has_data for arm in state.queue):
+if state.design.looks and any(arm.has_data for arm in state.queue):
+    menu.link("decide", "Next: take the looks and final analyses that are due")
+elif any(arm.has_data for arm in state.queue):
     menu.link("decide", "Next: decide an arm whose data are complete")
 elif state.design.method.needs_rows and not state.slots:
     text.caption("Next: import a file with a row for each patient. It registers its arms too.")

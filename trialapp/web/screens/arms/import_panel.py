@@ -59,7 +59,8 @@ def _templates(state: State) -> None:
     )
     endpoint = state.design.endpoint
     files = {"Arms or cohorts": f"arms-{endpoint}.csv", "Patients": f"patients-{endpoint}.csv"}
-    templates(files | {"P-values": "p-values.csv", "Estimates": "estimates.csv"})
+    ending = "-looks.csv" if state.design.looks else ".csv"
+    templates(files | {"P-values": f"p-values{ending}", "Estimates": f"estimates{ending}"})
 
 
 def _confirm(state: State, form: forms.Form, source: Source, contents: Contents) -> None:

@@ -16,6 +16,7 @@ _MANY_DATES = (
     "This entry holds patients' rows, or many enrolment dates. To correct it, import the corrected "
     "file and choose to replace the arm's outcomes."
 )
+_AFTER_A_LOOK = " A running arm's looks stand too, and its next one uses the corrected data."
 
 
 def _outcome_fields(state: State, key: str, start: Cohort | None = None) -> dict[str, Any]:
@@ -87,7 +88,7 @@ def correct(trial: Trial) -> None:
     number = forms.select("Entry", form.key("entry"), titles, None)
     text.caption(
         "Both versions stay in the audit trail. A decision that used the old one stands, and shows "
-        "what the corrected data would give."
+        "what the corrected data would give." + _AFTER_A_LOOK * bool(state.design.looks)
     )
     if number is None:
         return

@@ -6,12 +6,12 @@ from typing import Any
 import streamlit as st
 
 from trialapp.store.handle import Trial
-from trialapp.trial import State
+from trialapp.trial import Arm, State, looking
 from trialapp.trial.rules.steps import Steps
 from trialapp.web.widgets import forms, text
 from trialapp.wording import results, sentences
 
-# Takes the step, given the trial, the arm, and the source and the reason as keywords.
+# Takes the step, given the trial, the arm, and the source, the reason and the fraction as keywords.
 Supplier = Callable[..., None]
 
 _DIRECTIONS = {"better": "The arm did better", "worse": "The arm did worse"}
@@ -39,10 +39,21 @@ def supply(trial: Trial) -> None:
     what = "estimate" if estimated else "p-value"
     with st.form(form.key(), border=False):
         step = _estimate(state, form) if estimated else _p_value(form, sided)
+        said = _fraction(state, form, arms.get(name))
         source = st.text_input("Source", placeholder="the model and who ran it", key=form.key("by"))
         reason, old = None, arms[name].supplied if name else None
         held = results.kind(old) if old else ""
-        if old:
+        if old and arms[name].spent and not arms[name].ending:
+            text.caption(
+                f"Look {arms[name].looks_taken} of {name} used the {held} {results.supplied(old)}, "
+                "and stands. The next analysis takes a new result, which needs no reason."
+            )
+            if state.design.method.test.computed:
+                label = "Reason, if you retract it to use the design's test"
+                reason = st.text_input(label, key=form.key("reason"))
+            else:
+                old = None
+        elif old:
             article = "an" if old.estimate else "a"
             text.caption(f"{name} has {article} {held} already: {results.supplied(old)}.")
             reason = st.text_input("Reason for replacing or retracting it", key=form.key("reason"))
@@ -51,10 +62,30 @@ def supply(trial: Trial) -> None:
             retract = old and not arms[name].ending and st.form_submit_button(f"Retract the {held}")
         if record:
             done = f"Recorded the {what} of {name}."
-            form.submit_with_care(lambda t: step(t, name, source=source, reason=reason), done)
+            form.submit_with_care(
+                lambda t: step(t, name, source=source, reason=reason, **said), done
+            )
         if retract:
             done = f"Retracted the {held} of {name}."
             form.submit(lambda t: t.retract_p_value(name, reason=reason), done)
+
+
+def _fraction(state: State, form: forms.Form, arm: Arm | None) -> dict[str, Any]:
+    if not state.design.looks:
+        return {}
+    hint = "as 0.5"
+    if arm and not arm.ending:
+        hint = f"planned next: {looking.next_planned(state, arm):.3g}"
+    typed = forms.number(
+        "Fraction of the planned information",
+        form.key(f"fraction {arm.name}" if arm and arm.ending else "fraction"),
+        value=arm.supplied.fraction if arm and arm.ending and arm.supplied else None,
+        placeholder=hint,
+        width=300,
+        help="How far this result really has come: its patients or events over those planned. "
+        "It sets the look's level. For the final analysis it is 1.",
+    )
+    return {"fraction": typed}
 
 
 def _p_value(form: forms.Form, sided: str) -> Supplier:

@@ -1,0 +1,36 @@
+"""The Arms and outcomes screen between two looks."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import choose, fill, main, press, visit
+
+pytestmark = pytest.mark.browser
+
+
+def test_an_arm_that_has_had_a_look_keeps_its_size_and_takes_a_new_result(page, server, store):
+    design = {"endpoint": "binomial", "better": "higher", "looks": [0.5, 1], "arm_size": 100}
+    trial = store.create("T", **design)
+    trial.register_arm("A")
+    trial.supply_p_value("A", 0.2, source="Made up", fraction=0.5)
+    trial.look("A")
+    visit(page, server.url("arms", "T"))
+    expect(main(page)).to_contain_text("1 look taken, at 50%")
+    fill(page, "Arm's name", "B")
+    fill(page, "Planned patients with an outcome", 80)
+    press(page, "Register the arm")
+    expect(main(page)).to_contain_text("80 patients planned")
+
+    press(page, "Change an arm", role="tab")
+    expect(main(page)).to_contain_text("its planned 100 patients are fixed")
+    expect(page.get_by_role("button", name="Withdraw the arm")).to_be_disabled()
+
+    press(page, "Supply a p-value", role="tab")
+    choose(page, "Arm", "A")
+    fill(page, "P-value (one-sided)", 0.01)
+    fill(page, "Fraction of the planned information", 0.97)
+    fill(page, "Source", "Made up")
+    press(page, "Record the p-value")
+    expect(main(page)).to_contain_text("its final analysis is due")
+    given = trial.state.arms["A"].supplied
+    assert (given.p_value, given.fraction, given.reason) == (0.01, 0.97, None)
