@@ -130,7 +130,7 @@ if (se == 0) 1 else tail_area((difference - null_value) / se)"""
         return float(self.p_values(*_counts(arm, control), null.alternative, null.value))
 
     def p_values(
-        self, n: int, x: Any, m: Any, y: Any, alternative: Alternative, delta: float = 0.0
+        self, n: Any, x: Any, m: Any, y: Any, alternative: Alternative, delta: float = 0.0
     ) -> Floats:
         """``delta`` is the difference under the null."""
         rate = (x + y) / (n + m)
