@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 import trialapp
-from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, NAME
+from tests.frozen.write import DATABASE, EXPORT, FOLDER, LAST_DAY, LOOKS, NAME
 from tests.reports.reading import run_r
 from trialapp.reports import build
 from trialapp.reports.writers import r_check
@@ -59,9 +59,11 @@ def test_a_frozen_trial_can_be_reported_on_and_carried_on(opened):
 
 
 @each([EXPORT, DATABASE])
-def test_the_current_formats_are_frozen_with_every_kind_of_event(opened):
-    kinds = set(get_args(get_args(Event)[0]))
-    assert {type(record.event) for record in opened.state.records} == kinds
+def test_the_current_formats_are_frozen_with_every_kind_of_event(opened, store):
+    if "looks" not in store.names():
+        export.restore(store, LOOKS.read_bytes(), LOOKS.name)
+    records = [*opened.state.records, *store.get("looks").state.records]
+    assert {type(record.event) for record in records} == set(get_args(get_args(Event)[0]))
 
 
 @each(sorted(FOLDER.glob("*-ledger-1.*")))
@@ -101,7 +103,21 @@ def test_format_4_keeps_eligibility_and_a_correction_to_rows(opened):
     assert verdicts.corrected(opened.state, opened.state.arm("A")) == ""
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*-export-*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("looks-*.json")), ids=lambda path: path.name)
+def test_format_5_keeps_looks_and_waits_and_carries_on(store, path):
+    """By hand: each discovery gives an arm 0.05 / 8, of which the final analysis has 7/8."""
+    trial = export.restore(store, path.read_bytes(), path.name)
+    assert (trial.verify().problems, export.export_bytes(trial)) == ((), path.read_bytes())
+    ended = trial.decisions()
+    assert list(ended.recommendation) == [*["graduate", "stopped"] * 2, "not shown yet"]
+    assert (ended.level[0], ended.rejected_at[0]) == (pytest.approx(2 * 0.05 / 8 * 7 / 8), 5)
+    assert (len(trial.looks()), trial.open_state.arm("F").analyses) == (8, ())
+    trial.supply_p_value("F", 0.02, source="Simulated")
+    assert trial.decide("F").level == pytest.approx(4 * 0.05 / 8 * 7 / 8)
+    assert trial.state.arm("E").graduated
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("[so]*-export-*")), ids=lambda path: path.name)
 def test_a_frozen_trial_of_rows_verifies_agrees_with_r_and_carries_on(store, path, tmp_path):
     trial = export.restore(store, path.read_bytes(), path.name)
     assert export.export_bytes(trial) == path.read_bytes()

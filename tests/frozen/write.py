@@ -30,6 +30,7 @@ LAST_DAY = date(2025, 11, 3)
 EXPORT = FOLDER / f"export-{export.FORMAT}-ledger-{chain.FORMAT}.json"
 DATABASE = FOLDER / f"database-{HEAD}-ledger-{chain.FORMAT}.sqlite"
 MODELS = {name: FOLDER / f"{name}-{EXPORT.name}" for name in ("survival", "ordinal")}
+LOOKS = FOLDER / f"looks-{EXPORT.name}"
 
 
 def every_kind_of_event():
@@ -100,13 +101,35 @@ def with_a_model(endpoint):
     return trial
 
 
+def with_looks():
+    """A graduates late, B is stopped as advised, D's wait is ended, E waits and F is running."""
+    design = {"looks": [0.5, 1], "spending": "split", "futility": [0.5], "deadline": 5}
+    trial = Draft.create("looks", endpoint="supplied", procedure="online-bh", bound=8, **design)
+    for arm in "ABCDEF":
+        trial.register_arm(arm)
+    meetings = (
+        {"A": (0.1, 0.5), "B": (0.7, 0.5)},
+        {"A": (0.01, 1), "C": (0.2, 0.5), "D": (0.03, 1)},
+        {"C": (0.001, 1), "E": (0.02, 1), "F": (0.3, 0.5)},
+    )
+    for number, results in enumerate(meetings, 1):
+        for arm, (p, fraction) in results.items():
+            trial.supply_p_value(arm, p, source="Simulated", fraction=fraction)
+        final = [arm for arm in results if results[arm][1] == 1]
+        trial.look_batch(list(results), final=final, name=f"Meeting {number}")
+        if number < 3:
+            trial.stop_arm("BD"[number - 1], reason="As the monitors advised")
+    return trial
+
+
 def main(replace):
     drafts = {EXPORT: every_kind_of_event(), **{f: with_a_model(e) for e, f in MODELS.items()}}
+    drafts[LOOKS] = with_looks()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "frozen.sqlite"
         store = trialapp.open_store(path)
         files = {}
-        for (file, draft), name in zip(drafts.items(), (NAME, *MODELS), strict=True):
+        for (file, draft), name in zip(drafts.items(), (NAME, *MODELS, "looks"), strict=True):
             lines = chain.seal(draft.events, after=None, actor="statistician")
             files[file] = export.export_bytes(store.restore(name, lines, new_rows(draft.events)))
         store.close()
