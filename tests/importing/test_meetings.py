@@ -176,6 +176,10 @@ def test_a_result_without_its_fraction_is_not_taken_for_the_final_one(take):
     assert (taken(run), "Give the file a column fraction" in run.err) == ([], True)
 
 
+def test_results_need_their_arms_names_since_rows_may_move(take):
+    assert "needs a column arm" in take("p_value,fraction\n0.2,0.5\n", DESIGN).err
+
+
 def test_a_looks_result_is_corrected_at_its_own_fraction_and_an_overrun_is_left_out(take, store):
     take(results(A=(0.3, 0.5), B=(0.001, 0.5)), f"{DESIGN} --decide")
     mended = results(A=(0.0001, 0.5), B=(0.2, 0.8))

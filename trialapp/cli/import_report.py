@@ -39,7 +39,7 @@ class Report:
         if form == "table":  # JSON has a field for them
             output.warn(warnings)
             warnings = []
-        warnings = [*warnings, *alerts.of_step(before, after), *self._warnings(arms)]
+        warnings = [*warnings, *alerts.of_step(before, after), *self._warnings()]
         with redirect_stdout(sys.stdout if form == "table" else sys.stderr):
             if created:
                 print(f"Created the trial {after.name}.")
@@ -102,11 +102,13 @@ class Report:
         if said:
             print("", *said, sep="\n")
 
-    def _warnings(self, arms: list[Arm]) -> list[str]:
+    def _warnings(self) -> list[str]:
         after = self.after
         said = [item.why for item in self.items if item.amiss]
         left = after.slots_left
         filled = left == 0 and self.before.slots_left != 0
         if after.design.looks and (filled or 0 < (left or 0) <= len(after.unslotted)):
             said += filter(None, [levels.budget_warning(after)])
-        return said if arms or self.decided else [*said, *changes.unrecorded(after, self.contents)]
+        if not self.decided:
+            return [*said, *changes.unrecorded(after, self.contents)]
+        return [*said, *changes.order_kept(after, self.contents)] if after.design.looks else said

@@ -92,11 +92,16 @@ def unrecorded(after: State, contents: Contents) -> list[str]:
         warnings.append(
             "The file's batches are not stored. Name a batch when you decide its arms together."
         )
-    names = [after.spelling(arm.name) for arm in contents.arms]
+    names = {after.spelling(arm.name) for arm in contents.arms}
     queue = [arm.name for arm in after.queue if arm.name in names]
+    return [*warnings, *order_kept(after, contents), *_untestable(after, queue)]
+
+
+def order_kept(after: State, contents: Contents) -> Iterator[str]:
+    names = [after.spelling(arm.name) for arm in contents.arms]
+    queue = [arm.name for arm in after.unslotted if arm.name in names]
     if contents.reading.order and queue != [name for name in names if name in queue]:
-        warnings.append("Arms that were registered already keep their places in the planned order.")
-    return warnings + list(_untestable(after, queue))
+        yield "Arms that were registered already keep their places in the planned order."
 
 
 def stored_rows(before: State, after: State) -> str | None:

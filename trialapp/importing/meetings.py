@@ -58,7 +58,8 @@ def hold(
 ) -> None:
     """Take the items that are ready: as one meeting, or as one for each of the file's batches."""
     state = draft.state
-    batches = {state.find(arm.name): arm.batch for arm in arms}
+    batched = state.rule.entry.takes_batches
+    batches = {state.find(arm.name): arm.batch if batched else None for arm in arms}
     ready = {item.arm: item for item in items if item.ready}
     new = [arm.name for arm in state.unslotted if arm.name in ready]
     turns = iter(new)  # first analyses keep the planned order among the file's places

@@ -201,7 +201,7 @@ def _check_kind(state: State, contents: Contents) -> None:
             f"{contents.name} has {contents.endpoint.holds}, but this trial's endpoint is "
             f"{endpoint.name}: it holds {endpoint.holds}."
         )
-    if contents.endpoint is not endpoint and not contents.named:
+    if not contents.named and (contents.endpoint is not endpoint or state.design.looks):
         raise TrialError(f"{contents.name} needs a column arm, to say whose each p-value is.")
 
 

@@ -21,7 +21,7 @@ _DATES = {
 }
 _SIZES = {
     "size": "Planned patients with an outcome",
-    "target_events": "Planned events, with its controls'",
+    "target_events": "Planned events, its controls' included",
 }
 _WITHDRAWING = (
     "An arm that never had outcomes can be withdrawn, for good and at no cost. Any other is "
