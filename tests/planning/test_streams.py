@@ -15,17 +15,40 @@ from trialapp.readers.reading import Reading
 from trialapp.readers.shapes.stream import stream_of
 
 
-def compared(cells, **settings):
+def table(data):
+    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
+
+
+def compared(cells, procedure="lord++", **settings):
     data = "\n".join(["p_value", *map(str, cells)]).encode()
     stream = stream_of(Fields(open_table(data, "file", Reading()), Reading()))
-    return side_by_side(stream, make_rule("lord++", **settings))
+    return side_by_side(stream, make_rule(procedure, **settings))
 
 
-def test_rows_added_at_the_end_change_no_level_and_no_decision():
+def test_rows_added_at_the_end_change_nothing_but_a_no_of_online_bh():
     p = simulated_stream(9_000)
     shorter, longer = (compared(p[:n], bound=20_000) for n in (2_500, 9_000))
     assert longer.decisions_csv().startswith(shorter.decisions_csv())
-    assert longer.every_decision_csv().startswith(shorter.every_decision_csv())
+    before, after = (table(found.every_decision_csv())[:2_500] for found in (shorter, longer))
+    changes = {
+        (name, old[name], new[name])
+        for old, new in zip(before, after, strict=True)
+        for name in old
+        if old[name] != new[name]
+    }
+    assert changes == {("Online BH", "0", "1"), ("Online BH (N = 20000)", "0", "1")}
+
+
+def test_online_bh_counts_a_late_discovery_from_the_test_that_brought_it():
+    # By hand: the levels start at 0.01, and the fourth test lifts the first one's to 0.02.
+    found = compared([0.015, 0.035, 0.5, 0.001], "online-bh", alpha=0.1, bound=10)
+    rows = table(found.decisions_csv())
+    assert [row["rejected_at"] for row in rows] == ["4", "", "", "4"]
+    assert [row["waits"].lower() for row in rows] == ["false", "true", "false", "false"]
+    assert found.runs[found.chosen].so_far[1].tolist() == [0, 0, 0, 2]
+    late = compared([0.015, 0.035, 0.5, 0.001], "online-bh", alpha=0.1, bound=10, deadline=2)
+    assert late.result.rejected.tolist() == [False, False, False, True]
+    assert {run.label: run.discoveries for run in late.runs.values()}["Online BH (N = 10)"] == 2
 
 
 def test_the_counts_are_those_of_statsmodels_and_of_the_download():
@@ -34,7 +57,7 @@ def test_the_counts_are_those_of_statsmodels_and_of_the_download():
     assert found.hindsight == {
         name: multipletests(p, 0.05, f"fdr_{name}")[0].sum() for name in ("bh", "by")
     }
-    rows = list(csv.DictReader(io.StringIO(found.every_decision_csv().decode("utf-8-sig"))))
+    rows = table(found.every_decision_csv())
     bonferroni = [row["Bonferroni (N = 2000)"] == "1" for row in rows]
     assert bonferroni == list(multipletests(p, 0.05, "bonferroni")[0])
 
