@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from trialapp import figures
 from trialapp.endpoints import Endpoint
-from trialapp.trial import Design, EndedArm, Entry, State, findings
+from trialapp.trial import Arm, Design, EndedArm, Entry, State, findings
 from trialapp.trial.decision_checks import EARLY, OFF_PLAN
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
-from trialapp.trial.ledger.analyses import WAITING, Decision, Wait
+from trialapp.trial.ledger.analyses import MAY_STOP, WAITING, Decision, Wait
 from trialapp.trial.ledger.design import SETTINGS
 from trialapp.wording import results, sentences, sequential, verdicts
 
@@ -79,7 +79,7 @@ def departure(state: State, record: ev.Record) -> str | None:
         case ev.ArmsDecided():
             arms = [state.arm(made.arm) for made in event.decisions if made.ends]
             kinds = {
-                "arm stopped": any(arm.stopped for arm in arms),
+                "arm stopped": any(arm.stopped and not _was_advised(arm) for arm in arms),
                 "out of order": event.passed_over,
                 "tested early": any(findings.fired(state, arm, EARLY) for arm in arms),
                 "off plan": any(OFF_PLAN in (made.checks or ()) for made in event.decisions),
@@ -88,6 +88,11 @@ def departure(state: State, record: ev.Record) -> str | None:
         case ev.WaitsEnded(arm=str()):
             return "Arm stopped"
     return _ALWAYS_DEPARTS.get(type(event))
+
+
+def _was_advised(arm: Arm) -> bool:
+    """A stop that follows the last look's futility advice is part of the plan."""
+    return any(made.recommendation == MAY_STOP for made in arm.analyses[-2:-1])
 
 
 def entry_text(endpoint: Endpoint, entry: Entry) -> str:
