@@ -44,6 +44,7 @@ class Point:
     status: str
     detail: str
     arm_level: float
+    tested: bool
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Trajectory:
     floor: float
     held: dict[int, str]
     has_looks: bool
+    has_waits: bool
 
     @property
     def last(self) -> int:
@@ -79,12 +81,19 @@ class Trajectory:
         return "Arm's level" if self.has_looks else "Level", *levels
 
     @property
+    def bars(self) -> tuple[list[int], list[float]]:
+        """With looks, the orders and levels of the tests that ended their arms."""
+        tests = [point for point in self.points if point.tested and self.has_looks]
+        return [point.order for point in tests], [point.level for point in tests]
+
+    @property
     def caption(self) -> str:
         bar = "its short bar, the part of the arm's level that its last analysis could use"
         said = (
             self.points
             and "An arm is a discovery when its marker is on or below "
             f"{bar if self.has_looks else 'the solid line'}.",
+            self.has_waits and "An arm that waited is drawn with the last level that it faced.",
             self.held and "A running arm holds its slot, and is drawn once it ends.",
             self.outlook.orders and "Broken lines are the levels to come.",
             self.amendments and "An upright line marks an amendment of N.",
@@ -132,14 +141,16 @@ def trajectory(state: State) -> Trajectory:
         detail = "p-value {}, level {}".format(*results.figures_of(found))
         shown, off_scale = max(found.p_value, floor), found.p_value < floor
         result = found.level, results.status(state, arm), detail, found.arm_level
-        points.append(Point(arm.slot.order, arm.name, shown, off_scale, *result))
+        points.append(Point(arm.slot.order, arm.name, shown, off_scale, *result, found.tested))
     marks: dict[int, str] = {}
     bound = state.rule.bound
     for step in state.rule.amendments:
         marks[step.after] = f"{marks.get(step.after, f'N {bound:,}')} → {step.bound:,}"
         bound = step.bound
     held = {arm.slot.order: arm.name for arm in state.queue if arm.slot}
-    return Trajectory(points, ahead, list(marks.items()), floor, held, bool(state.design.looks))
+    waits = any(arm.waits or arm.ending.settled for arm in state.ended)
+    looks = bool(state.design.looks)
+    return Trajectory(points, ahead, list(marks.items()), floor, held, looks, waits)
 
 
 @dataclass(frozen=True)

@@ -89,8 +89,7 @@ def _trajectory(chart: model.Trajectory) -> Figure:
     dots: Spec = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
     if points:
         axes.plot(*chart.solid[1:], color=BLUE, label=chart.solid[0], **dots)
-    if points and chart.has_looks:
-        bars = [point.order for point in points], [point.level for point in points]
+    if (bars := chart.bars)[0]:
         size = 14 if last <= 30 else 5
         axes.plot(*bars, "_", color=INK, markersize=size, label=model.LOOK_LEVEL)
     for (label, x, y), colour, dash in zip(chart.coming, (BLUE, ORANGE), ("--", ":"), strict=False):

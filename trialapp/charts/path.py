@@ -62,21 +62,28 @@ STYLES = {
 
 @dataclass(frozen=True)
 class Course:
+    """Its ``notes`` hold for any such chart, and its ``remarks`` for this one."""
+
     points: list[Point]
     boundaries: list[Boundary]
     share_axis: str
-    caption: str
+    notes: list[str]
+    remarks: list[str]
     title = "Path between the boundaries"
     axis = "Evidence of benefit (z)"
     share_span = (0, 106)
+
+    @property
+    def caption(self) -> str:
+        return " ".join((*self.notes, *self.remarks))
 
     @property
     def span(self) -> tuple[float, float]:
         """Of z, with room for the points' labels."""
         near = (max(-_REACH, min(_REACH, z)) for line in self.boundaries for z in line.z)
         every = [0, *near, *(point.z for point in self.points)]
-        room = 0.14 * (max(every) - min(every)) or 1
-        return min(every) - room, max(every) + room
+        room = 0.1 * (max(every) - min(every)) or 1
+        return min(every) - 2 * room, max(every) + room
 
 
 def has_chart(state: State, arm: Arm) -> bool:
@@ -112,7 +119,7 @@ def chart(state: State, arm: Arm) -> Course:
     supplied = any(made.test == SUPPLIED.name for made in tests)
     unit = "information" if supplied else "events" if state.endpoint.counts_events else "patients"
     caption = _caption(state, arm, {line.role for line in boundaries}, [*faced, *ahead])
-    return Course(points, boundaries, f"Share of the planned {unit} (%)", caption)
+    return Course(points, boundaries, f"Share of the planned {unit} (%)", *caption)
 
 
 def _point(state: State, arm: Arm, made: Decision) -> Point:
@@ -127,7 +134,9 @@ def _point(state: State, arm: Arm, made: Decision) -> Point:
     return Point(at, height, label, status, detail, made.look == 1 and at > 15)
 
 
-def _caption(state: State, arm: Arm, roles: set[str], heights: list[float]) -> str:
+def _caption(
+    state: State, arm: Arm, roles: set[str], heights: list[float]
+) -> tuple[list[str], list[str]]:
     zero = "no difference" if state.design.margin is None else "an effect at the margin"
     ahead = (
         "The broken line is what it would have faced, had it gone on."
@@ -135,14 +144,16 @@ def _caption(state: State, arm: Arm, roles: set[str], heights: list[float]) -> s
         else "The broken line is planned: it moves with the data's timing and with discoveries."
     )
     undirected = any(made.sequential and made.sequential.z is None for made in arm.analyses)
-    said = (
-        f"The higher a point, the stronger the evidence for {arm.name}; 0 is {zero}.",
+    notes = (
+        f"The higher a point, the stronger the evidence of benefit; 0 is {zero}.",
         "An arm graduates on or above the boundary for benefit"
         + (", and stops on or below that for harm." if state.design.sided == 2 else "."),
         "benefit ahead" in roles and ahead,
         "futility" in roles and "Below the futility threshold it may stop; that does not bind.",
+    )
+    remarks = (
         max(heights) > _REACH and "A boundary that is out of reach lies off the chart.",
         undirected and "A p-value without a direction is drawn above 0, though it may mean harm.",
         arm.stopped and "It was stopped after its last look.",
     )
-    return " ".join(text for text in said if text)
+    return [text for text in notes if text], [text for text in remarks if text]

@@ -22,9 +22,8 @@ Item = TypeVar("Item", model.Point, model.Bar, model.ForestRow)
 def trajectory(chart: model.Trajectory) -> go.Figure:
     points, ahead = chart.points, chart.outlook
     traces = [line(*chart.solid, BLUE)] if points else []
-    if points and chart.has_looks:
+    if (at := chart.bars)[0]:
         bar = {"symbol": "line-ew", "size": 22, "line": {"color": INK, "width": 2}}
-        at = [point.order for point in points], [point.level for point in points]
         traces.append(scatter("markers", *at, name=model.LOOK_LEVEL, marker=bar, hoverinfo="y"))
     for coming, look in zip(chart.coming, ((BLUE, "dash"), (ORANGE, "dot")), strict=False):
         traces.append(line(*coming, *look, 4))

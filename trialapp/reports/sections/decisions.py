@@ -2,7 +2,8 @@
 
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
-from trialapp.reports.sections import closed, looks, meetings
+from trialapp.reports.sections import closed, meetings
+from trialapp.reports.sections.cells import in_lines, with_repeated
 from trialapp.trial import Analysis, EndedArm, State, decision_rows, findings
 from trialapp.wording import results, sentences, sequential
 
@@ -70,11 +71,12 @@ def _of_its_course(state: State, arm: EndedArm | None) -> dict[str, Value]:
         at = arm.analysis.sequential if arm else None
         found["repeated_low"], found["repeated_high"] = (at and at.repeated) or (None, None)
     if state.overlapping:
-        found["course"] = (_course(state, arm) or None) if arm else None
+        found["course"] = (course(state, arm) or None) if arm else None
     return found
 
 
-def _course(state: State, arm: EndedArm) -> str:
+def course(state: State, arm: EndedArm) -> str:
+    """How it ended early or waited; empty if it did neither."""
     said = sequential.early_end(state.design, arm), sequential.wait(state, arm)
     return " ".join(filter(None, said))
 
@@ -98,19 +100,14 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
     for arm in state.ended:
         line = results.line(state, arm)
         if not titled:
-            broken = results.Line(*line[:2], *map(_in_lines, line[2:]))
+            broken = results.Line(*line[:2], *map(in_lines, line[2:]))
             line = broken._replace(recommendation=line.recommendation)
-        line = line._replace(effect=looks.effect(state, arm.analysis, line.effect))
+        line = line._replace(effect=with_repeated(state.design, arm.analysis, line.effect))
         cells = [cell for cell, column in zip(line.cells(state), columns, strict=True) if column]
         warnings = (finding.text for finding in findings.of(state, arm))
-        details = [_course(state, arm), _circumstances(state, arm), *warnings, *notes[arm.name]]
+        details = [course(state, arm), _circumstances(state, arm), *warnings, *notes[arm.name]]
         rows.append(Row(cells, list(filter(None, details)), arm.name if titled else ""))
     return Table(list(filter(None, columns)), rows, [sheet(state)])
-
-
-def _in_lines(figure: str) -> str:
-    """Breaks a figure where its parts meet, so that a narrow column does not break it elsewhere."""
-    return figure.replace(", n = ", "\nn = ").replace(" (", "\n(").replace(" with ", "\nwith ")
 
 
 def _circumstances(state: State, arm: EndedArm) -> str:
@@ -120,7 +117,7 @@ def _circumstances(state: State, arm: EndedArm) -> str:
         enrolment and f"Enrolment {enrolment}.",
         schedule.analysis and f"Analysis date {schedule.analysis}.",
         f"Recorded {figures.moment(record.at)} by {record.actor}.",
-        batch and f"Tested {'at the meeting' if state.design.looks else 'in the batch'} {batch}.",
+        batch and f"{'Meeting:' if state.design.looks else 'Tested in the batch'} {batch}.",
         state.rule.entry.takes_lags and f"Lag {arm.slot.lag}.",
         schedule.size and f"Planned size {schedule.size:,}.",
         state.design.looks and found.tested and _share_of_level(found),

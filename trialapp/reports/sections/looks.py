@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from trialapp.charts import path
 from trialapp.reports.model import Block, Chart, Column, Heading, Row, Sheet, Table, Text, Value
+from trialapp.reports.sections.cells import in_lines, with_repeated
 from trialapp.trial import Arm, State, decision_rows, monitoring
 from trialapp.trial.ledger.analyses import Decision
 from trialapp.trial.ledger.events import ArmsDecided
@@ -32,7 +33,9 @@ def at_last_look(state: State) -> list[Block]:
     rows, values = [], []
     for arm in arms:
         line, warnings = words.line(state, arm.analysis), words.warnings(arm)
-        data = [f"{line.data} against {line.control_data}."] if line.control_data else []
+        data = [f"The arm: {line.data}. Its control: {line.control_data}."] * bool(
+            line.control_data
+        )
         details = [*data, *(f"Warning: {text}" for text in warnings)]
         rows.append(Row([*line[:2], *line[4:]], details))
         values.append([*line, words.advice(state, arm), "\n".join(warnings) or None])
@@ -42,22 +45,14 @@ def at_last_look(state: State) -> list[Block]:
 
 
 def of_running(state: State) -> list[Block]:
-    """Each one's advice, its looks and its path."""
-    blocks: list[Block] = []
-    for arm in monitoring.monitored(state):
-        blocks += [Heading(f"Closed: {arm.name}, still running"), Text(words.advice(state, arm))]
-        blocks += [Text(f"Warning: {text}", "notice") for text in words.warnings(arm)]
-        blocks += _course(state, arm)
-    return blocks
+    """Each one's path, its looks and its advice."""
+    return _courses(state, monitoring.monitored(state), "Closed: {}, still running")
 
 
 def of_ended(state: State) -> list[Block]:
-    """The looks and the path of each one that had an interim."""
-    blocks: list[Block] = []
-    for arm in state.ended:
-        if path.has_chart(state, arm):
-            blocks += [Heading(f"{path.Course.title}: {arm.name}"), *_course(state, arm)]
-    return blocks
+    """The path and the looks of each one that had an interim."""
+    arms = [arm for arm in state.ended if path.has_chart(state, arm)]
+    return _courses(state, arms, f"{path.Course.title}: {{}}")
 
 
 def sheet(state: State) -> Sheet:
@@ -75,41 +70,50 @@ def sheet(state: State) -> Sheet:
     return Sheet("Looks", header, rows, _UNFOLLOWED * state.blinded)
 
 
-def effect(state: State, made: Decision, shown: str) -> str:
-    """An estimate as ``shown`` in a cell, with its look's repeated interval beneath."""
-    ends = sequential.repeated(state.design, made)
-    return f"{shown}\nrepeated: {ends}" if ends else shown
+def _courses(state: State, arms: Sequence[Arm], title: str) -> list[Block]:
+    """A chart follows its heading at once, so that no page break parts it from its arm's name. An
+    explanation stands only the first time."""
+    blocks: list[Block] = []
+    explained = set()
+    for arm in arms:
+        tests, chart = [made for made in arm.analyses if made.tested], path.chart(state, arm)
+        alt = f"The looks at {arm.name} between its boundaries"
+        blocks += [Heading(title.format(arm.name)), Chart(chart, alt), _table(state, arm, tests)]
+        if not arm.ending:
+            blocks.append(Text(words.advice(state, arm)))
+            blocks += (Text(f"Warning: {text}", "notice") for text in words.warnings(arm))
+        said = (
+            *chart.notes,
+            _BOUNDARY,
+            any(sequential.repeated(state.design, made) for made in tests) and _REPEATED,
+            state.blinded and state.design.futility and _UNFOLLOWED,
+        )
+        new = [text for text in said if text and text not in explained]
+        explained.update(new)
+        if new := [*new, *chart.remarks]:
+            blocks.append(Text(" ".join(new), "small"))
+    return blocks
 
 
-def _course(state: State, arm: Arm) -> list[Block]:
-    tests, chart = [made for made in arm.analyses if made.tested], path.chart(state, arm)
+def _table(state: State, arm: Arm, tests: Sequence[Decision]) -> Table:
     columns = [
         Column(words.HEADER.look, 14),
-        Column(words.HEADER.data, 25),
-        Column(words.HEADER.control_data, 25),
+        Column(words.HEADER.data, 24),
+        Column(words.HEADER.control_data, 24),
         Column(_effect_heading(state, tests), 36),
-        Column(words.HEADER.p_value, 15),
+        Column(words.HEADER.p_value, 16),
         Column(words.HEADER.level, 17),
-        Column(words.HEADER.conditional_power, 20),
-        Column("Result" if arm.ending else words.HEADER.advice, 27, "status"),
+        Column(words.HEADER.conditional_power, 21),
+        Column("Result" if arm.ending else words.HEADER.advice, 26, "status"),
     ]
     rows = []
     for made in tests:
         line = words.line(state, made)
-        line = line._replace(look=line.look.capitalize(), effect=effect(state, made, line.effect))
-        if arm.ending and made is arm.analysis:
-            line = line._replace(advice=results.status(state, arm))
-        rows.append(Row(line[1:]))
-    said = (
-        _BOUNDARY,
-        any(sequential.repeated(state.design, made) for made in tests) and _REPEATED,
-        state.blinded and state.design.futility and _UNFOLLOWED,
-    )
-    return [
-        Chart(chart, f"The looks at {arm.name} between its boundaries"),
-        _without_blanks(columns, rows, []),
-        Text(" ".join(text for text in (chart.caption, *said) if text), "small"),
-    ]
+        data = in_lines(line.data), in_lines(line.control_data)
+        figured = with_repeated(state.design, made, line.effect), *line[5:-1]
+        result = results.status(state, arm) if arm.ending and made is arm.analysis else line.advice
+        rows.append(Row([line.look.capitalize(), *data, *figured, result]))
+    return _without_blanks(columns, rows, [])
 
 
 def _effect_heading(state: State, looks: Sequence[Decision]) -> str:

@@ -1,5 +1,6 @@
 """The analyses in the order of time, where that is not the order of the slots."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from trialapp import figures
@@ -38,23 +39,25 @@ def _lines(state: State) -> Iterator[tuple[Record, str]]:
             yield record, history.happening(state, record, None).what
         if isinstance(event, ArmsDecided):
             made = {decision.arm: decision for decision in event.decisions}
-            said = [f"{event.batch}:"] if event.batch else []
+            alike = defaultdict(list)
             for name, _ in event.slots:
                 arm = state.find(name)
                 taken[arm] += 1
-                said.append(_result(state, arm, taken[arm], made.get(name), numbers.get(arm)))
+                alike[_result(state, taken[arm], made.get(name), numbers.get(arm))].append(arm)
+            said = [f"{event.batch}:"] if event.batch else []
+            said += (f"{figures.series(arms)} {result}." for result, arms in alike.items())
             yield record, "\n".join(said)
             yield from ((record, what) for what in history.settlements(state, record))
 
 
-def _result(state: State, arm: str, look: int, made: Decision | None, number: int | None) -> str:
+def _result(state: State, look: int, made: Decision | None, number: int | None) -> str:
     """Of a look that is blinded, nothing was ``made`` in this state."""
     if made is None or made.recommendation == GOES_ON:
-        return f"{arm} had look {look}, and went on."
+        return f"had look {look}, and went on"
     if not made.ends:
-        return f"{arm} had look {look}, and the advice that it {made.recommendation}."
+        return f"had look {look}, with the advice: {made.recommendation}"
     if not made.tested:
-        return f"{arm} was stopped (decision {number})."
+        return f"was stopped (decision {number})"
     final = "its final analysis" if state.design.looks else "its analysis"
     which = f"look {look}" if made.is_interim else final
-    return f"{arm} had {which}: {made.recommendation} (decision {number})."
+    return f"had {which}: {made.recommendation} (decision {number})"

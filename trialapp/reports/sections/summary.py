@@ -6,7 +6,7 @@ from functools import partial
 
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
-from trialapp.reports.sections import looks
+from trialapp.reports.sections import decisions, looks
 from trialapp.trial import Arm, State, corrections, monitoring
 from trialapp.trial.ledger.analyses import Recommendation
 from trialapp.wording import alerts, results, sentences, sequential, verdicts
@@ -14,6 +14,7 @@ from trialapp.wording.monitoring import alerts as for_monitors
 
 _LINES = 34  # of alerts and of the table of arms, that fit on the first page
 _LINE = 95  # characters
+_BESIDE = 55  # likewise, beside an arm's name and recommendation
 _LATEST = 6
 _COUNTED: dict[Recommendation, tuple[str, str]] = {
     "graduate": ("graduates", "graduate"),
@@ -30,14 +31,16 @@ def section(state: State, departures: int) -> Section:
     """Where the arms would not fit on the page, it has the latest, and the full list follows."""
     decided, monitored = state.in_time, {arm.name for arm in monitoring.monitored(state)}
     arms = [arm for arm in state.listed if arm.name not in monitored]
-    warnings = [*for_monitors(state), *(f"Warning: {text}" for text in alerts.of_trial(state))]
-    warnings += (f"News: {text}" for text in sequential.news(state)[-_LATEST:])
+    notices = dict.fromkeys(for_monitors(state), "")
+    notices |= dict.fromkeys(alerts.of_trial(state), "Warning: ")
+    notices |= dict.fromkeys(sequential.news(state)[-_LATEST:], "News: ")
     blocks: list[Block] = [Text(_headline(state), "lead")]
-    blocks += [*(Text(warning, "notice") for warning in warnings), _figures(state)]
+    blocks += [*(Text(kind + text, "notice") for text, kind in notices.items()), _figures(state)]
     blocks.append(Text(f"The question for each arm. {sentences.hypothesis(state.design)}"))
     explanation = Text(_explanation(state, departures), "small")
     remarks = {text for arm in decided for text in _remarks(state, arm)}
-    lines = sum(1 + len(text.removeprefix("Warning: ")) // _LINE for text in (*warnings, *remarks))
+    lines = sum(1 + len(text) // _LINE for text in (*notices, *remarks))
+    lines += sum(len(decisions.course(state, arm)) // _BESIDE for arm in decided[:_LINES])
     if monitored:
         others = [Heading("The other arms")] if arms else []
         blocks += [*looks.at_last_look(state), *others, *_arms(state, arms), explanation]
