@@ -5,8 +5,8 @@ from trialapp.web import context, menu
 from trialapp.web.screens import closed
 from trialapp.web.screens.overview import follow
 from trialapp.web.widgets import text
+from trialapp.wording import alerts, sentences
 from trialapp.wording import monitoring as words
-from trialapp.wording import sentences
 
 trial = context.unblinded_trial()
 state = trial.state
@@ -17,7 +17,7 @@ text.caption(
     "For the data monitoring committee and the trial's statisticians. It shows running arms' "
     f"results, so do not show it to the steering committee. {sentences.hypothesis(state.design)}"
 )
-for alert in words.alerts(state):
+for alert in filter(None, (*words.alerts(state), alerts.no_guarantee(state))):
     text.warning(alert)
 
 if looked:
@@ -27,8 +27,8 @@ if looked:
 for arm in looked:
     closed.arm_in_full(state, arm)
 
-if others := state.unslotted:
-    text.heading("Running arms that have had no look" if state.design.looks else "Running arms")
+if others := monitoring.unanalysed(state):
+    text.heading("Data that await an analysis" if looked else "Running arms")
     closed.so_far(state, others)
 elif not looked:
     text.info("No arm is running.")

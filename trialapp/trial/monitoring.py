@@ -8,7 +8,7 @@ from trialapp.endpoints import Scale
 from trialapp.online.looks import Path
 from trialapp.online.meetings import Test
 from trialapp.trial import analysing, board, looking
-from trialapp.trial.evidence import within
+from trialapp.trial.evidence import gather, within
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.state import State
@@ -38,6 +38,16 @@ def monitored(state: State) -> list[Arm]:
     return [
         arm for slot in state.slots if (arm := state.arms[slot.arm]).analyses and not arm.ending
     ]
+
+
+def unanalysed(state: State) -> list[Arm]:
+    """The running arms that have had no look, or have come further since their last."""
+
+    def is_further(arm: Arm) -> bool:
+        now = looking.fraction(state, arm, gather(state, arm))
+        return (now or 0) > (arm.analysis.fraction or 0)
+
+    return [arm for arm in state.queue if not arm.analyses or is_further(arm)]
 
 
 def last_look(state: State, arm: Arm) -> ev.Record:

@@ -285,6 +285,8 @@ def test_the_example_has_looks_under_way_and_each_kind_of_ending():
     state = examples()["sepsis"].draft().state
     due = {arm.name: looking.due(state, arm, gather(state, arm)).step for arm in state.queue}
     assert due == {"Arm D": "final", "Arm E": "look", "Arm F": "look"}
+    assert monitoring.unanalysed(state) == state.queue
+    assert monitoring.unanalysed(state.until(state.last_meeting)) == []
     endings = [(arm.name, arm.standing, arm.analysis.is_interim) for arm in state.in_time]
     assert endings == [
         ("Arm B", "stopped", False),

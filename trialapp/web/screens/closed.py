@@ -25,7 +25,9 @@ def looks_table(state: State, looks: Sequence[Decision]) -> None:
         )
 
     rows = list(map(row, looks))
-    used = [i for i in range(len(words.HEADER)) if any(cells[i] for cells in rows)]
+    *order, advice = range(len(words.HEADER))
+    order.insert(1, advice)  # so that a phone shows it without scrolling
+    used = [i for i in order if any(cells[i] for cells in rows)]
     header = words.HEADER._replace(effect=words.effect_heading(state, looks))
     text.table([header[i] for i in used], ([cells[i] for i in used] for cells in rows))
 

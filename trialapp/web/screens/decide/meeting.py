@@ -36,6 +36,8 @@ def choose(state: State, form: forms.Form) -> tuple[list[str], list[str]]:
             key=form.key(f"{step}:{list(due)}:{ready}"),
             placeholder="No arm",
         )
+    if not any(found.step for found in due.values()):
+        text.caption("No analysis is due. Ahead of its plan, one needs a reason.")
     if both := [name for name in chosen["look"] if name in chosen["final"]]:
         text.warning(f"{both[0]} is chosen for both an interim look and its final analysis.")
         return [], []
