@@ -61,7 +61,7 @@ def test_a_design_comes_back_from_its_form_as_it_was(design):
         (MEANS | {"arm_size": 150, "control_size": 300}, "A difference of 2.265 or more"),
         (TIMES | {"target_events": 400}, "A hazard ratio of 0.69 or less"),
         # By SciPy's Fisher test, 41/70 against 21/70 has p = 0.00057, and 40/70 has 0.00102.
-        (RATES | {"arm_size": 100}, "At least 41 of 70, against the control's 21 of 70"),
+        (RATES | {"arm_size": 100}, "At least 41 of 70, if the control has 21 of 70"),
         (RATES | {"endpoint": "ordinal", "arm_size": 100}, "An odds ratio of"),
         (RATES | {"margin": 0.1, "arm_size": 100}, "A rate of"),
         (RATES, "Give “Most patients in an arm”"),

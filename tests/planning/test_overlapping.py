@@ -64,7 +64,7 @@ def test_starting_values_are_the_planned_sizes_and_not_those_of_an_early_stop():
 def test_a_running_arms_next_boundary_is_the_planned_one_at_todays_level():
     header, rows = (table := tables.running_arms(plan(under_way()))).header, table.rows
     held, fresh = (dict(zip(header, row, strict=True)) for row in rows)
-    assert (held["Next planned"], held["Patients"]) == ("Look 2, at 67%", "40 of 60")
+    assert (held["Next planned"], held["Its patients then"]) == ("Look 2, at 67%", "40 of 60")
     assert (fresh["Next planned"], fresh["Arm's level"]) == ("Look 1, at 33%", "0.02")
     spent = 2 * stats.norm.sf(stats.norm.isf(0.01) / np.sqrt([1 / 3, 2 / 3]))
     assert float(fresh["Needs p at most"]) == pytest.approx(spent[0], rel=0.005)

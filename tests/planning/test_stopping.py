@@ -99,6 +99,12 @@ def test_survival_agrees_with_rpact(cli):
     assert all(f"A hazard ratio of {x} or less" in shown for x in ("0.40", "0.69", "0.77"))
 
 
+@pytest.mark.parametrize(("allocation", "warned"), [("2", True), ("1", False), ("0.5", False)])
+def test_survival_power_is_called_high_where_the_smaller_group_does_better(cli, allocation, warned):
+    done = cli(*f"{FLAGS} --hazard-ratio 0.7 --events 400 --allocation {allocation}".split())
+    assert ("overstates the power" in done.err) == warned
+
+
 def simulated(p):
     """The share of trials that stop at each look, for efficacy and for futility."""
     levels = make_looks(FRACTIONS, OF, None).path().levels(LEVEL)

@@ -11,6 +11,7 @@ import pytest
 from trialapp.online import PROCEDURES
 from trialapp.simulation import rest_of_trial
 from trialapp.simulation.scenario import load
+from trialapp.trial import looking
 from trialapp.trial.draft import Draft
 from trialapp.trial.ledger.blinding import blind
 
@@ -152,6 +153,7 @@ def test_a_live_trial_and_the_simulator_decide_the_same_data_alike(outcome):
         (contender, *others), recorder = scenario.contenders, Recorder(rng)
         (p,) = scenario.model.draw(recorder, TRIALS, [contender.approach])[contender.approach]
         rejected, patients = contender.timetable.run(p, follow)
+        paths = scenario.model.course(contender.approach).paths
         # A live trial is slow, so it takes those in which the procedure matters most.
         unlike = ((other.timetable.run(p, follow)[0] != rejected).sum(axis=1) for other in others)
         for row in {int(counts.argmax()) for counts in unlike}:
@@ -159,6 +161,9 @@ def test_a_live_trial_and_the_simulator_decide_the_same_data_alike(outcome):
             found = [arm.analysis.rejected for arm in trial.state.ended]
             assert found == rejected[row].tolist(), (keys, rule, row)
             assert np.mean(sizes) == pytest.approx(patients[row]), (keys, rule, row)
+            for arm, path in zip(trial.state.ended, paths, strict=True):
+                levels = looking.path_of(trial.state.design, arm.analyses).levels(0.05)
+                assert levels == pytest.approx(path.levels(0.05)[: len(levels)], rel=1e-5)
             seen += what_happened(trial)
     assert min(seen[kind] for kind in ("early", "stopped", "lifted")) > 2, seen
 

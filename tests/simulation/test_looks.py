@@ -52,11 +52,21 @@ def test_an_interim_that_spends_nothing_leaves_the_decisions_of_no_looks(name):
     # By 1% of an arm, O'Brien and Fleming's function has spent under 1e-80.
     design = keys("looks", futility=None, arm_size=100, control_size=100, procedures=[name])
     looked, plain = load(design | {"looks": [0.01, 1]}), design | {"looks": None, "spending": None}
-    p = np.random.default_rng(1).uniform(1e-9, 0.1, (2_000, 20))
+    p = 10 ** np.random.default_rng(1).uniform(-4, -1, (2_000, 20))
     rejected, patients = looked.contenders[0].timetable.run(p)
     assert (rejected == load(plain).contenders[0].decide(p[:, 10:])).all()
     assert rejected.any()
     assert (patients == 100).all()
+
+
+@pytest.mark.parametrize("deadline", [None, 3])
+def test_a_wait_that_was_past_hope_stays_over_when_n_rises_as_in_a_stream(deadline):
+    design = keys("looks", looks=None, spending=None, futility=None, procedures=["online-bh"])
+    design |= {"recorded": [{"p_value": 1, "rejected": False}], "deadline": deadline, "bound": 5}
+    (one,) = load(design | {"amendments": [[4, 11]], "sequence": "power:2"}).contenders
+    p = 10 ** np.random.default_rng(1).uniform(-5, -1, (2_000, 11))
+    p[:, 0] = 1
+    assert (one.timetable.run(p[:, 1:])[0] == one.decide(p)).all()
 
 
 @pytest.mark.parametrize("outcome", OUTCOMES)
@@ -153,6 +163,7 @@ def test_the_rest_of_a_trial_knows_its_slots_and_who_waits_and_nothing_blinded()
     assert simulate(given).equals(simulate(rest(strong)))
     assert (given["arms"], given["running"]) == (4, [{"slot": 3, "looks_taken": 1}])
     assert [arm.get("waiting_since") for arm in given["recorded"]] == [None, 2]
+    assert "next look: C (slot 3). Those that wait" in rest_of_trial.under_way(blind(weak.state))
     assert verdict(results(given)).sentence.startswith("Online BH has the most power")
 
 

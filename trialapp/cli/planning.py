@@ -101,6 +101,7 @@ class Question:
             assume(self.method, control_n=2, effect=ratio, baseline=1), looks=self.looks
         )
         sized = truth.sized(events, self._controls)
+        output.warn(sized[0].cautions(sized[1]))
         self._show_looks({**answer, "power": found.power.total}, said, *sized, found, sizes)
 
     def _stops(self, ratio: float, events: int) -> Stops:

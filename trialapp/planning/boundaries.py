@@ -22,6 +22,7 @@ class Boundary(NamedTuple):
     level: float
     z: float
     threshold: float
+    sided: int
 
     @property
     def name(self) -> str:
@@ -36,7 +37,7 @@ class Boundary(NamedTuple):
             cells["Needs z at least"] = f"{self.z:.3f}" if math.isfinite(self.z) else "none will do"
         if any(threshold < 1 for threshold in looks.futility):
             advised = f"{self.threshold:g}" if self.threshold < 1 else ""
-            cells["Futility advised above p"] = advised
+            cells[f"Futility advised above {'one-sided ' * (self.sided == 2)}p"] = advised
         return cells
 
     def effect(self, given: Assumptions, n: int) -> str:
@@ -50,7 +51,7 @@ def planned(looks: Looks, sided: int, arm_level: float) -> list[Boundary]:
     """Were this the arm level at every analysis, and each made exactly where it is planned."""
     pairs = zip(looks.fractions, looks.path(sided=sided).levels(arm_level), strict=True)
     return [
-        Boundary(number, t, level, z_of(level / sided), looks.threshold(t) if t < 1 else 1.0)
+        Boundary(number, t, level, z_of(level / sided), looks.threshold(t) if t < 1 else 1.0, sided)
         for number, (t, level) in enumerate(pairs, 1)
     ]
 

@@ -1,5 +1,6 @@
 """A plan in plain sentences, the same on screen, on paper and from the command. All plain text."""
 
+import math
 from dataclasses import replace
 
 from trialapp import figures
@@ -118,7 +119,7 @@ def sizes(given: Assumptions, n: int, level: float) -> str:
     if given.effect != given.no_effect:
         # The planned sizes stay, though an arm without effect would take other times to reach them.
         idle = stops_of(replace(given, effect=given.no_effect), n, level)
-        said += f"; or {idle.expected(sizes_of(given, n)):,.0f} if it is just like its control"
+        said += f"; or {idle.expected(sizes_of(given, n)):,.0f} if the arm is just like its control"
     return f"{said}."
 
 
@@ -133,6 +134,8 @@ def size_of(given: Assumptions, level: float, target: float, size: Size) -> str:
     if size.smallest is not None:
         reached = percent(power(given, size.smallest, level).total)
         patients = figures.count(size.smallest, "patient")
+        if given.looks and given.method.endpoint.counts_events:
+            patients += f", for a target of {math.ceil(given.progress(size.smallest)):,} events"
         return f"The smallest arm with {goal} has {patients} ({reached}). {dips(size)}".strip()
     most = percent(power(given, size.largest, level).total, target=target)
     equal = arm_needed(given, level, target, 1)

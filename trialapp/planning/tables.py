@@ -68,14 +68,15 @@ def running_arms(plan: Plan) -> PlanTable | None:
         planned = boundaries.planned(given.looks, given.null.sided, level)
         one, size = planned[past_looks(given.looks, arm.looks_taken)], looking.planned(state, arm)
         needs = {"Arm's level": figures.probability(level)} | one.cells(given.looks)
-        sized = given.sized(size, given.control_n / plan.n) if size else None
+        patients = plan.n if state.endpoint.counts_events else size or 1
+        sized = given.sized(size, given.control_n / patients) if size else None
         needs["Effect needed"] = one.effect(*sized) if sized and _fits(*sized) else ""
         rows.append(
             {
                 "Arm": arm.name,
                 "Looks so far": str(arm.looks_taken),
                 "Next planned": one.name if slot else _NO_SLOT,
-                boundaries.unit(given).capitalize(): (
+                f"Its {boundaries.unit(given)} then": (
                     f"{round(one.fraction * size):,} of {size:,}" if size else "No size planned"
                 ),
             }
@@ -90,7 +91,7 @@ def _fits(given: Assumptions, n: int) -> bool:
 
 def waiting_arms(plan: Plan, *sides: Projection) -> PlanTable | None:
     """The chance that the table's arms lift each near miss, under each of these N."""
-    rows = []
+    rows, drawn = [], any(arm.p is None for arm in plan.arms)
     for arm in plan.state.waiting:
         z = arm.analysis.sequential and arm.analysis.sequential.z
         harmful = plan.given.null.sided == 2 and (z or 0) < 0
@@ -98,7 +99,9 @@ def waiting_arms(plan: Plan, *sides: Projection) -> PlanTable | None:
         row["If lifted"] = "Stops for harm" if harmful else "Graduates"
         for side in sides:
             under = f", {explanations.bound(side.rule)}" * (len(sides) > 1)
-            row[f"Chance that these arms lift it{under}"] = percent(side.lifted.get(arm.name, 0), 0)
+            row[f"Chance that these arms lift it{under}"] = _drawn(
+                side.lifted.get(arm.name, 0), drawn
+            )
         rows.append(row)
     return PlanTable.of("Waiting arms", rows) if rows else None
 
@@ -216,10 +219,12 @@ def _power(prospect: Prospect) -> str:
 
 
 def _chance(prospect: Prospect) -> str:
-    if prospect.power is None:
-        return percent(prospect.graduates, 0)
-    # An uncertain arm is never shown as certain, even if every future drawn went one way.
-    return percent(min(max(prospect.graduates, 1e-9), 1 - 1e-9), 0)
+    return _drawn(prospect.graduates, prospect.power is not None)
+
+
+def _drawn(chance: float, uncertain: bool) -> str:
+    """What is uncertain is never shown as certain, even if every future drawn went one way."""
+    return percent(min(max(chance, 1e-9), 1 - 1e-9) if uncertain else chance, 0)
 
 
 def _patients(prospect: Prospect) -> str:

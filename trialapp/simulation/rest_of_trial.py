@@ -139,6 +139,20 @@ def _margin(method: Method, baseline: Any) -> float | None:
     return float(f"{abs(odds / (1 + odds) - baseline):.3g}")
 
 
+def under_way(state: State) -> str:
+    """How the looks, the arms that hold a slot and those that wait are simulated, if any."""
+    looks, said = state.design.interims, []
+    if looks:
+        said.append(f"Arms have the trial's {len(looks.fractions)} looks, as planned.")
+    if held := sorted((arm.slot.order, arm.name) for arm in state.queue if arm.slot):
+        names = ", ".join(f"{name} (slot {slot})" for slot, name in held)
+        said.append(f"First come those that hold a slot, each from its next look: {names}.")
+    if state.waiting:
+        names = ", ".join(arm.name for arm in state.waiting)
+        said.append(f"Those that wait can still be lifted, and then count as true: {names}.")
+    return " ".join(said)
+
+
 def stand_in(state: State) -> str | None:
     """What to know where the trial's adjusted test is not itself simulated."""
     if not state.design.method.adjusted:

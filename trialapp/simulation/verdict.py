@@ -12,8 +12,8 @@ from trialapp.simulation.results import Estimate, Results, Row
 # An estimate this many standard errors above alpha is no accident, even among hundreds of them.
 _CHANCE = 3
 ADVICE = (
-    "Power and patients are with every arm stopped that is advised to stop for futility. That "
-    "advice never binds, so error rates are judged on the same trials with it ignored."
+    "Arms stop for futility when they are advised to. That advice never binds, so error rates are "
+    "judged on the same trials with it ignored."
 )
 
 
@@ -100,15 +100,13 @@ def _winner(every: list[Performance], model: Model) -> str:
     finds = f"{power:.1%} of the effective arms"
     if shares > 1:
         finds += f" on average over the {shares} shares"
-    allowed = f"{percent(best.contender.alpha)} allowed"
     if model.looks and best.patients:
         finds += f" from a mean of {best.patients.value:,.0f} patients an arm"
-    if model.advises:
-        allowed += " if no arm is stopped for futility"
     return (
         f"{best.contender.title} has the most power of the procedures that can run a trial and "
         f"keep their error rate here: it finds {finds}, with an {best.contender.error_rate} of "
-        f"{'at most ' * (len(best.rows) > 1)}{best.worst.error.value:.1%} against the {allowed}."
+        f"{'at most ' * (len(best.rows) > 1)}{best.worst.error.value:.1%} against the "
+        f"{percent(best.contender.alpha)} allowed."
     )
 
 

@@ -114,7 +114,7 @@ class TrueRates(OnTotals):
         needed = self._events_needed(n, level, seen)
         limit = "least" if self.null.sign > 0 else "most"
         result = "no result" if needed is None else f"at {limit} {needed:,} of {n:,}"
-        return f"{result}, against the control's {seen:,} of {m:,}"
+        return f"{result}, if the control has {seen:,} of {m:,}"
 
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         m, test = self.control_n, self.method.test.at_size(n, self.control_n)
@@ -179,7 +179,7 @@ class _RatesInTheLimit(InTheLimit):
         if (high := next((i for i in scanned if meets(rates[i])), None)) is not None:
             rate = figures.percent(rates[bisect_left(rates, True, hi=high, key=meets)])
             result = f"a rate of {rate} or {'more' if self.null.sign > 0 else 'less'}"
-        return f"{result}, against the control's {figures.percent(self.baseline)}"
+        return f"{result}, if the control has {figures.percent(self.baseline)}"
 
 
 def edges(method: Method, n: int, m: int, level: float, first: int, last: int) -> tuple[Ints, Ints]:

@@ -14,6 +14,8 @@ from trialapp.endpoints.power import Power, Quantity
 from trialapp.endpoints.survival.hazard_tests import COX, LOG_RANK
 from trialapp.endpoints.survival.simulation import Times, an_events_information
 
+_TILT = 0.15  # as with twice the controls, and a hazard ratio of 0.8
+
 
 class TrueHazards(InTheLimit):
     """``effect`` is the hazard ratio, and ``baseline`` the share of controls with the event."""
@@ -46,6 +48,15 @@ class TrueHazards(InTheLimit):
     def errors(self, n: int) -> tuple[float, float]:
         error = Times.information(self.baseline, self.effect, n, self.control_n) ** -0.5
         return error, error
+
+    def cautions(self, n: int) -> list[str]:
+        """The formula takes those at risk to be shared as the patients were."""
+        tilt = math.log(self.control_n / n) * math.log(self.effect / self.null.value)
+        said = (
+            "The smaller group has the lower hazard, so this approximation overstates the power, "
+            "by several points for a strong effect. Allow a margin."
+        )
+        return [said] if self.looks and tilt < -_TILT else []
 
     def progress(self, n: int) -> float:
         return float(Times.events(self.baseline, self.effect, n, self.control_n))

@@ -21,10 +21,7 @@ def preview(key: str, design: Design, arm_level: float, *, directed: bool) -> No
         text.error(str(error))
     rows = boundaries.before_saving(design.interims, design.sided, arm_level, size, given, n)
     text.table(list(rows[0]), (list(row.values()) for row in rows))
-    two_sided = (
-        "Here p is two-sided, so the same result in the other direction stops an arm for harm. "
-        + "Futility thresholds are one-sided. " * bool(design.futility)
-    )
+    two_sided = "The p needed is two-sided: met in the other direction, it stops an arm for harm. "
     text.caption(
         f"{note} {two_sided * (design.sided == 2)}These are the first arm's boundaries, with each "
         "look exactly where it is planned. The real ones follow the data that a look has, and the "

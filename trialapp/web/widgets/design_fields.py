@@ -153,16 +153,17 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "a
     with right:
         number("bound", f"Most {unit} there will be (N)", "no bound", _BOUND_HELP[unit])
     text.caption(f"{entry.title}: {entry.summary}")
-    if entry.waits:
-        settings["deadline"] = forms.number(
-            look_fields.LABELS["deadline"],
-            f"{key}:deadline",
-            value=given.get("deadline"),
-            placeholder=f"none: for good; or a number of {unit}",
-            width=320,
-            help=f"A near miss can be lifted until this many more {unit} have ended. Leave it "
-            "empty to let it wait for good. With 0 nothing waits, as under LOND.",
-        )
+    with st.container():  # always there, so that the sections below it stay unfolded
+        if entry.waits:
+            settings["deadline"] = forms.number(
+                look_fields.LABELS["deadline"],
+                f"{key}:deadline",
+                value=given.get("deadline"),
+                placeholder=f"none: for good; or a number of {unit}",
+                width=320,
+                help=f"A near miss can be lifted until this many more {unit} have ended. Leave it "
+                "empty to let it wait for good. With 0 nothing waits, as under LOND.",
+            )
     with st.expander("Sequence and parameters"):
         settings["sequence"] = _sequence_field(key, given.get("sequence"), entry.sequences)
         for name in (name for name in entry.parameters if name not in settings):

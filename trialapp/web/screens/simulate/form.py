@@ -98,8 +98,7 @@ def blank_design(example: str) -> Keys:
             fields.keys["endpoint"] = endpoint
         fields = ScenarioFields(f"{example}:{endpoint}", _BY_SHARE | defaults, fields.keys)
         _platform(fields, endpoint, directions=True)
-        if "looks" in model.KEYS:
-            _looks(fields)
+        _looks(fields)
     text.heading("Procedures")
     usual = [name for name in defaults["procedures"] if isinstance(name, str)] or ["lond"]
     names = _runnable(fields, fields.several("procedures", _TITLES, usual))
@@ -136,13 +135,10 @@ def this_trial(state: State) -> Keys:
     name = f"trial:{state.name}:{facts['endpoint']}:{state.control}"
     fields = ScenarioFields(name, defaults, facts)
     _platform(fields, facts["endpoint"], directions=False)
-    if looks := state.design.interims:
-        text.caption(
-            f"Arms have the trial's {len(looks.fractions)} looks, at their planned fractions. One "
-            "that has had a look keeps its slot, and goes on from its next look."
-        )
+    if note := rest_of_trial.under_way(state):
+        text.caption(note)
     text.heading("Procedures")
-    offered = _TAKE_LOOKS if looks else _TITLES
+    offered = _TAKE_LOOKS if state.design.interims else _TITLES
     others = {name: _TITLES[name] for name in offered if name != own["procedure"]}
     items = [own, *({"procedure": name} for name in fields.several("others", others, []))]
     amendable = state.rule.bound is not None and state.rule.shape is not None
@@ -180,6 +176,9 @@ def _platform(fields: ScenarioFields, endpoint: str, *, directions: bool) -> Non
 
 def _looks(fields: ScenarioFields) -> None:
     with st.expander("Interim looks"):
+        if "looks" not in MODELS[fields.keys["model"]].KEYS:
+            text.caption('This design has none. "Staggered arms" takes them, for every outcome.')
+            return
         left, middle, right = st.columns(3)
         with left:
             fields.number("looks")
