@@ -59,7 +59,7 @@ def sheet(state: State) -> Sheet:
     """The columns of `Trial.looks`, and what else is known of each test."""
     meetings = ((r, r.event) for r in state.records if isinstance(r.event, ArmsDecided))
     tests = ((r, event, made) for r, event in meetings for made in event.decisions if made.tested)
-    header = [*decision_rows.look_columns(state), "information", "z", "repeated_low"]
+    header = [*decision_rows.look_columns(state), "information", "z_score", "repeated_low"]
     header += ["repeated_high", "meeting", "recorded_utc", "warnings"]
     rows: list[list[Value]] = []
     for row, (record, event, made) in zip(decision_rows.look_rows(state), tests, strict=True):

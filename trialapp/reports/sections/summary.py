@@ -24,7 +24,8 @@ _COUNTED: dict[Recommendation, tuple[str, str]] = {
     "stop for futility": ("stops for futility", "stop for futility"),
     "stopped": ("was stopped without a test", "were stopped without a test"),
 }
-_STOPPED = ("was stopped", "were stopped")  # after a look, or while it waited
+# An arm that is stopped after a look, or while it waits, has had a test.
+_STOPPED: dict[Recommendation, tuple[str, str]] = {"stopped": ("was stopped", "were stopped")}
 
 
 def section(state: State, departures: int) -> Section:
@@ -88,7 +89,7 @@ def _headline(state: State) -> str:
     if not state.ended:
         return f"No arm has been decided yet.{still}"
     counts = Counter(arm.standing for arm in state.ended)
-    words = _COUNTED | {"stopped": _STOPPED} if state.overlapping else _COUNTED
+    words = _COUNTED | _STOPPED if state.overlapping else _COUNTED
     parts = [figures.count(counts[name], *words[name]) for name in words if name in counts]
     listed = figures.series(parts)
     if overturned := len(corrections.review(state).overturned):
