@@ -1,6 +1,5 @@
 """Long streams beside R's onlineFDR, where it is installed, and the package online-fdr."""
 
-import shutil
 import subprocess
 import tempfile
 import tracemalloc
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from online_fdr.p_values import Addis, LordPlusPlus, Saffron
 
-from tests.benchmarks.timing import median_seconds
+from tests.benchmarks.timing import median_seconds, r_has
 from tests.benchmarks.trials import simulated_stream
 from trialapp import online_test
 from trialapp.online import engine
@@ -36,11 +35,6 @@ writeBin(result$alphai, 'levels')
 """
 
 
-def r_has_the_peer():
-    check = ["Rscript", "-e", "library(onlineFDR)"]
-    return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
-
-
 def in_r(procedure, p):
     with tempfile.TemporaryDirectory() as folder:
         p.tofile(Path(folder, "p"))
@@ -63,9 +57,7 @@ def peak_bytes(call):
 
 
 def long_streams():
-    p, tenfold, with_r = simulated_stream(TESTS), simulated_stream(10 * TESTS), r_has_the_peer()
-    if not with_r:
-        print("R's onlineFDR is not installed, so it is left out.")
+    p, tenfold, with_r = simulated_stream(TESTS), simulated_stream(10 * TESTS), r_has("onlineFDR")
     for name in PYTHON_PEERS:
         result = online_test(p, name)
         calls = {
