@@ -32,7 +32,8 @@ def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool)
         lead = f"Worse than {control}{data}, with its whole 95% interval on the harmful side. "
         data = ""
     if not found.tested:
-        return f"{lead}Stopped without a test{data}, which counts as p = 1."
+        test = "a final analysis" if design.looks else "a test"
+        return f"{lead}Stopped without {test}{data}, which counts as p = 1."
     if not found.rejected:
         yet = " yet" * (recommendation == WAITING or found.is_interim)
         opening = "It missed its level" if harm else f"Not{yet} shown to be {claim}{data}"
