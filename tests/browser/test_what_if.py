@@ -84,7 +84,7 @@ def test_a_stream_the_size_of_a_database_is_uploaded_and_its_decisions_downloade
 
     upload(page, "dated.csv", b"date,p\n2025-02-01,0.5\n2025-01-01,0.25\n")
     expect(main(page)).to_contain_text("The rows are not in the order of their dates")
-    tick(page, "The file's order. Rows added at the end then change no earlier decision")
+    tick(page, "The file's order. Rows added at the end then undo no earlier discovery")
     assert list(pd.read_csv(downloaded(page, "Download the decisions")).p_value) == [0.5, 0.25]
 
 
