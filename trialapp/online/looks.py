@@ -134,7 +134,8 @@ def check_takes_looks(rule: Rule) -> None:
 def _numbers(label: str, given: object) -> tuple[float, ...]:
     if given is None:
         return ()
-    if isinstance(given, str | dict | set) or not isinstance(given, Iterable):
+    scalar = getattr(given, "ndim", 1) == 0
+    if isinstance(given, str | dict | set) or not isinstance(given, Iterable) or scalar:
         raise checks.refusal(label, given, "a list of numbers")
     numbered = enumerate(given, 1)
     return tuple(checks.number(f"Number {i} of {label}", x, above=0, most=1) for i, x in numbered)

@@ -121,8 +121,8 @@ def benefit(result: Result) -> float:
     return 0 if result.effect.estimate is None else result.null.benefit(result.effect.estimate)
 
 
-def check_direction(method: Method, result: Result, arm: str) -> None:
-    """Refuse a supplied one-sided p-value that meets its level, for an arm that did worse. Within
+def check_direction(method: Method, result: Result, arm: str, would: str = "graduate") -> None:
+    """Refuse a supplied one-sided p-value that ``would`` do this for an arm that did worse. Within
     a margin, it may."""
     if method.null.sided == 1 and method.margin is None and benefit(result) < 0:
         whose, remedy = "whose direction is given as worse", ""
@@ -130,7 +130,7 @@ def check_direction(method: Method, result: Result, arm: str) -> None:
             whose = "whose own data are worse than the control's"
             remedy = " If it is one-sided and the crude totals mislead, supply its direction."
         raise TrialError(
-            f"The p-value {result.p_value:g} would graduate {arm!r}, {whose}. It is probably "
+            f"The p-value {result.p_value:g} would {would} {arm!r}, {whose}. It is probably "
             "two-sided, and this trial's tests are one-sided: supply the one-sided "
             f"p-value.{remedy}"
         )

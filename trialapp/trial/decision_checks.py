@@ -92,7 +92,7 @@ def so_far(state: State, arm: Arm) -> tuple[Evidence, tuple[Finding, ...]]:
 
 def not_yet_due(state: State, arm: Arm, item: Evidence, today: date) -> str | None:
     """What shows that it is too early for an arm's only test: its planned events or its own size,
-    or else its dates."""
+    or else its dates. The design's size is a plan only with looks."""
     plan, endpoint = arm.schedule, state.endpoint
     target = endpoint.counts_events and looking.planned(state, arm)
     if target and item.group and item.control_group:
@@ -100,9 +100,10 @@ def not_yet_due(state: State, arm: Arm, item: Evidence, today: date) -> str | No
         return (
             f"has {events:,} of its {target:,} planned events" if 10 * events < 9 * target else None
         )
-    if plan.size and item.group:
-        short = 10 * item.group.n < 9 * plan.size
-        return f"has {item.group.n:,} of its {plan.size:,} planned patients" if short else None
+    size = plan.size or (state.design.looks and state.design.arm_size)
+    if size and item.group:
+        short = 10 * item.group.n < 9 * size
+        return f"has {item.group.n:,} of its {size:,} planned patients" if short else None
     dates = {"is open until": plan.closed, "is to be analysed on": plan.analysis}
     return next((f"{words} {day}" for words, day in dates.items() if day and day > today), None)
 

@@ -1,5 +1,7 @@
 """Interim looks in a live trial."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -220,6 +222,43 @@ def test_the_first_look_fixes_the_design_the_size_and_the_slot():
     assert "slots are used" in levels.budget_warning(trial.state)
     enrol(trial, 100, B=0.1)
     assert (trial.decide("B").order, trial.stop_arm("A", reason="Futility").order) == (2, 1)
+
+
+def test_a_look_fixes_which_of_the_controls_so_far_are_the_arms():
+    trial, june = deaths(looks=[0.5, 1], arm_size=200), date(2025, 6, 1)
+    trial.register_arm("A", opened=june, closed=SEPTEMBER)
+    enter(trial, "Control", (90, 100, MARCH), (20, 50, june), (20, 50, SEPTEMBER))
+    enter(trial, "A", (40, 100, june))
+    trial.look("A")
+    for dates in ({"opened": MARCH}, {"opened": date(2025, 6, 2)}, {"closed": june}):
+        with pytest.raises(TrialError, match="which of the controls enrolled by then"):
+            trial.reschedule_arm("A", **dates, reason="After the look")
+    with pytest.raises(TrialError, match="cannot take a comparator"):
+        trial.record_comparator("A", n=100, events=90)
+    later = date(2025, 12, 1)
+    enter(trial, "Control", (40, 100, later))
+    trial.reschedule_arm("A", opened=date(2025, 5, 1), closed=later, reason="Slow to recruit")
+    enter(trial, "A", (40, 100, later))
+    assert trial.decide("A").control_n == 200
+
+
+@pytest.mark.parametrize(("n", "early"), [(30, True), (150, False)])
+def test_a_final_result_supplied_without_its_fraction_is_held_to_the_planned_size(n, early):
+    trial = normal("A", procedure="bonferroni")
+    enrol(trial, n, A=0.5)
+    trial.supply_p_value("A", 0.004, source="Model")
+    assert ("early" in trial.decide("A").checks) == early
+    assert (trial.guarantee.standing == "none") == early
+
+
+def test_a_look_refuses_a_one_sided_p_value_that_its_direction_contradicts():
+    trial = supplied("A", futility=[0.5, 0.5])
+    given = {"source": "Model", "direction": "worse", "fraction": 1 / 3}
+    trial.supply_p_value("A", 0.02, **given)
+    with pytest.raises(TrialError, match="would speak for 'A', whose direction is given as worse"):
+        trial.look("A")
+    trial.supply_p_value("A", 0.99, **given, reason="One-sided")
+    assert trial.look("A").recommendation == "may stop for futility"
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_a_trial_matches_the_reference(case):
     trial = trial_of(
         *case["p_values"], **{key: case[key] for key in ("alpha", "bound", "deadline")}
     )
-    assert [arm.rejected_at for arm in trial.state.ended] == case["rejected_at"]
+    assert list(trial.decisions().rejected_at) == case["rejected_at"]
     assert "not shown yet" not in standings(trial)
 
 

@@ -238,9 +238,12 @@ class DecisionSteps(DataSteps):
         import pandas as pd
 
         state = self.state
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             decision_rows.rows(state, state.ended), columns=decision_rows.columns(state)
         )
+        if "rejected_at" in frame:  # counts and None, which pandas would turn into floats
+            frame["rejected_at"] = pd.Series([a.rejected_at for a in state.ended], dtype=object)
+        return frame
 
     def looks(self) -> "pd.DataFrame":
         """Every test, interim or final, in the order of time and as it was recorded.

@@ -8,6 +8,7 @@ from typing import get_args
 from trialapp import checks
 from trialapp.endpoints import Cohort, Estimate, MissingOn
 from trialapp.errors import TrialError
+from trialapp.trial.evidence import uses_shared_controls
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.analyses import Direction
 from trialapp.trial.ledger.arms import Entry
@@ -48,6 +49,11 @@ def check_takes_patients(
         mend = "import its corrected rows" if state.holds_rows else "correct an entry"
         remedy = f" To mend its data, {mend}." if status == "decided" else ""
         raise TrialError(f"{name!r} is {status} and takes no further outcomes.{remedy}")
+    if comparator and (arm := state.arms[name]).slot and uses_shared_controls(arm.analysis):
+        raise TrialError(
+            f"{name!r} has had a look against {arm.control!r}, so it cannot take a comparator of "
+            "its own. Its later analyses must build on that look's data."
+        )
 
 
 def check_takes_totals(state: State, name: str) -> None:

@@ -83,6 +83,8 @@ def _decision(
     supplied = item.supplied if case.test is SUPPLIED else None
     if supplied and (rejected or waits):
         analysing.check_direction(state.design.method, result, item.arm)
+    elif result.direction and result.p_value < 0.5 and case.stage and not case.stage.final:
+        analysing.check_direction(state.design.method, result, item.arm, "speak for")
     if supplied and supplied.below:
         check_settled(repr(item.arm), result.p_value, verdict.level, rejected)
     findings = decision_checks.run(replace(case, result=result, rejected=rejected))

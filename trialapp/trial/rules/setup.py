@@ -8,7 +8,9 @@ from trialapp import checks
 from trialapp.checks import MAX_ARMS
 from trialapp.errors import TrialError
 from trialapp.online.looks import make_looks
+from trialapp.trial import evidence
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.design import Design, make_design
 from trialapp.trial.ledger.state import State
 from trialapp.trial.looking import planned
@@ -144,6 +146,11 @@ def reschedule_arm(
             f"{arm.name!r} has had a look, so its size and who is eligible for it are fixed. A "
             "change that followed the results would raise its error rate."
         )
+    if arm.slot and _moves_controls(state, arm, schedule):
+        raise TrialError(
+            f"{arm.name!r} has had a look, and these dates would change which of the controls "
+            "enrolled by then are its own. Its later analyses must build on that look's data."
+        )
     why = checks.optional_text("The reason", reason)
     if state.has_data:  # dates choose the controls and the order of testing
         why = checks.reason(reason, "Changing an arm's plan once outcomes are entered")
@@ -193,6 +200,19 @@ def change_control(state: State, name: object, since: object, reason: object) ->
 def add_note(state: State, text: object, arm: object) -> ev.NoteAdded:
     about = None if arm is None else state.arm(arm).name
     return ev.NoteAdded(arm=about, text=checks.text("The note", text))
+
+
+def _moves_controls(state: State, arm: Arm, schedule: ev.Schedule) -> bool:
+    if not evidence.uses_shared_controls(look := arm.analysis):
+        return False
+    old, new = (
+        evidence.control_window(state, evidence.open_span(state, replace(arm, schedule=plan)))
+        for plan in (arm.schedule, schedule)
+    )
+    days = (day for entry in evidence.control_entries(state, arm.control) for day in entry.days)
+    until = look.control_enrolled[1] if look.control_enrolled else None
+    seen = (day for day in days if evidence.within(day, (None, until)))
+    return any(evidence.within(day, old) != evidence.within(day, new) for day in seen)
 
 
 def _check_plan(state: State, schedule: ev.Schedule) -> None:
