@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import norm
 
 from tests.reports.trials import monitored
+from tests.trial.rules.test_looks import supplied
 from trialapp.charts import model, paper, path, path_screen, screen
 from trialapp.trial import alternatives
 from trialapp.trial.ledger.blinding import blind
@@ -74,6 +75,17 @@ def test_an_open_path_does_not_show_advice_that_was_not_followed(opened, closed)
     assert statuses(opened, "Dropped") == ["may stop for futility"]
     assert "futility" not in boundaries(opened, "Ignored")
     assert boundaries(closed, "Harmful")["futility"].z == pytest.approx([0, norm.isf(0.3)])
+
+
+def test_a_stopped_arm_would_have_faced_the_level_that_it_had_at_its_stop():
+    trial = supplied("A", "B", looks=[0.5, 1], spending="split")
+    for arm, p in (("A", 0.4), ("B", 1e-9)):
+        trial.supply_p_value(arm, p, source="Simulated", fraction=0.5)
+        trial.look(arm)
+    trial.stop_arm("A", reason="Futility")
+    # By hand: 7/8 of the level is left for the end, and B's discovery has doubled 0.005.
+    ahead = boundaries(trial.state, "A")["benefit ahead"]
+    assert ahead.z[-1] == pytest.approx(norm.isf(0.01 * 7 / 8))
 
 
 def test_a_two_sided_path_has_a_boundary_for_harm_too():

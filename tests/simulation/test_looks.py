@@ -167,6 +167,29 @@ def test_the_rest_of_a_trial_knows_its_slots_and_who_waits_and_nothing_blinded()
     assert verdict(results(given)).sentence.startswith("Online BH has the most power")
 
 
+def test_the_rest_of_a_trial_starts_from_its_planned_sizes_or_its_target_of_events():
+    trial = Draft.create("T", endpoint="binomial", better="higher", looks=THIRDS, bound=6)
+    trial.register_arm("A", size=200)
+    assert (rest(trial)["arm_size"], rest(trial)["control_size"]) == (200, 200)
+    design = {"endpoint": "survival", "better": "longer", "target_events": 300, "bound": 6}
+    given = rest(Draft.create("T", looks=THIRDS, **design))
+    # By hand, under proportional hazards.
+    rate, ratio = given["control_rate"], 1 - given["effect"]
+    events = given["control_size"] * rate + given["arm_size"] * (1 - (1 - rate) ** ratio)
+    assert events == pytest.approx(300, abs=2)
+
+
+def test_choosing_names_the_most_powerful_where_its_error_rate_is_too_close_to_call():
+    # Online BH's is 4.85% (docs/power.md), so with 500 trials it passes 5% by chance for some seed.
+    designs = (load(keys("looks", replicates=500, seed=seed)) for seed in range(20))
+    with runner.workers() as on:
+        rankings = (choose.rank(choose.candidates(one, familywise=False), on) for one in designs)
+        ranking = next(one for one in rankings if one.too_close)
+    close = ranking.too_close
+    assert close.power.value > ranking.choices[0].power.value
+    assert 0.05 < close.null_error.value < 0.05 + 3 * close.null_error.se
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

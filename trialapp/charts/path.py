@@ -96,7 +96,7 @@ def chart(state: State, arm: Arm) -> Course:
     design, tests = state.design, [made for made in arm.analyses if made.tested]
     points = [_point(state, arm, made) for made in tests]
     outlook = monitoring.outlook(state, arm)
-    level = tests[-1].arm_level if arm.ending else outlook.arm_level
+    level = arm.analysis.arm_level if arm.ending else outlook.arm_level
     shares = [100 * fraction for fraction in outlook.ahead.fractions]
     faced = [z_of(made.level / design.sided) for made in tests]
     ahead = outlook.ahead.boundaries(level)[len(tests) :]

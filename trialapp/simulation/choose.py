@@ -62,12 +62,14 @@ class Ranking:
     """``choices`` by falling power, out of all the combinations in ``scenarios``.
 
     The first is the design as given. The others have looks if it has none, and the reverse, or
-    else ``unmatched`` says why there are none.
+    else ``unmatched`` says why there are none. ``too_close`` has more power than any choice, and
+    an error rate that may be over alpha by chance alone.
     """
 
     scenarios: list[Scenario]
     choices: list[Choice]
-    unmatched: str | None = None
+    unmatched: str | None
+    too_close: Choice | None
 
 
 def candidates(design: Scenario, *, familywise: bool) -> Scenario:
@@ -136,13 +138,18 @@ def rank(scenario: Scenario, on: Workers, progress: Progress = float) -> Ranking
         done += each.decisions
         return performances(results)
 
-    choices = [
-        Choice(each, one.contender, one.power, one.patients, one.worst.error, empty.worst.error)
+    found = [
+        (
+            Choice(each, x.contender, x.power, x.patients, x.worst.error, empty.worst.error),
+            x.standing == empty.standing == "keeps",
+        )
         for each, null in pairs
-        for one, empty in zip(tried(each), tried(null), strict=True)
-        if one.standing == empty.standing == "keeps" and one.power
+        for x, empty in zip(tried(each), tried(null), strict=True)
+        if x.power and "exceeds" not in (x.standing, empty.standing)
     ]
-    return Ranking(scenarios, sorted(choices, key=lambda choice: -choice.power.value), unmatched)
+    found.sort(key=lambda pair: (-pair[0].power.value, not pair[1]))
+    too_close = next((choice for choice, keeps in found[:1] if not keeps), None)
+    return Ranking(scenarios, [choice for choice, keeps in found if keeps], unmatched, too_close)
 
 
 def _counterparts(scenario: Scenario, on: Workers) -> list[Scenario]:

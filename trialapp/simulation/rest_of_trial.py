@@ -82,20 +82,26 @@ def own_procedure(state: State) -> dict[str, Any]:
 def assumptions(state: State) -> dict[str, Any]:
     """A first guess at the other keys, from the design and the arms decided so far."""
     design, outcomes = state.design, _outcomes(state)
-    decided = [arm.analysis for arm in state.ended if arm.analysis.fraction == 1]
-    n = _size(design.arm_size, [found.n for found in decided])
-    m = _size(design.control_size, [found.control_n for found in decided])
     enrolled = state.endpoint.pool(cohorts_of(evidence.control_entries(state, state.control)))
     control = enrolled or evidence.last_seen(state)
     baseline, sd, room = outcomes.guess(control, design.sigma, design.method.null.sign > 0)
     left, margin = arms_left(state), _margin(design.method, baseline)
     most = max(_MOST_ARMS, len(state.slots) - len(state.ended))
+
+    def effect(n: int, m: int) -> float:
+        """Three standard errors: one that arms of this size have a fair chance to find."""
+        return 0 if margin else float(f"{min(3 * sd * math.sqrt(1 / n + 1 / m), room):.2g}")
+
+    n, m = _sizes(state)
+    if target := _target_events(state):
+        for _ in range(3):  # the events follow the effect, which follows the sizes
+            plan = outcomes(baseline, design.method.null).planned(effect(n, m), n, m)
+            n, m = (_within_limits(size * target / plan["target_events"]) for size in (n, m))
     keys = {
         outcomes.KEY: baseline,
         "arms": max(len(state.queue), _USUAL_ARMS) if left is None else min(left, most),
         "effective_share": [0, 0.1, 0.3, 0.5],
-        # Three standard errors: an effect that arms of this size have a fair chance to find.
-        "effect": float(f"{min(3 * sd * math.sqrt(1 / n + 1 / m), room):.2g}"),
+        "effect": effect(n, m),
         "arm_size": n,
         "control_size": m,
         "stagger": m // 2,
@@ -103,7 +109,7 @@ def assumptions(state: State) -> dict[str, Any]:
         "drift": 0,
     }
     if margin:
-        keys |= {"margin": margin, "effect": 0}
+        keys["margin"] = margin
     return keys | {"test": _test(state, facts(state) | keys)}
 
 
@@ -140,10 +146,15 @@ def _margin(method: Method, baseline: Any) -> float | None:
 
 
 def under_way(state: State) -> str:
-    """How the looks, the arms that hold a slot and those that wait are simulated, if any."""
+    """How any looks, target of events, and arms that hold a slot or wait are simulated."""
     looks, said = state.design.interims, []
     if looks:
         said.append(f"Arms have the trial's {len(looks.fractions)} looks, as planned.")
+    if target := _target_events(state):
+        said.append(
+            f"The starting sizes can expect the target of {target:,} events. The simulation goes "
+            "by the sizes, so change them with the control's rate or the improvement."
+        )
     if held := sorted((arm.slot.order, arm.name) for arm in state.queue if arm.slot):
         names = ", ".join(f"{name} (slot {slot})" for slot, name in held)
         said.append(f"First come those that hold a slot, each from its next look: {names}.")
@@ -163,6 +174,31 @@ def stand_in(state: State) -> str | None:
     )
 
 
-def _size(planned: int | None, seen: Sequence[int | None]) -> int:
-    sizes = [size for size in seen if size]
-    return min(max(planned or median_low(sizes or [_USUAL_SIZE]), 2), MAX_PATIENTS)
+def _sizes(state: State) -> tuple[int, int]:
+    """An arm's and its control's. With looks, an arm that has ended may have had a part of them."""
+    design, ended = state.design, [arm.analysis for arm in state.ended]
+    if not design.looks:
+        decided = [found for found in ended if found.tested]
+        n = _size(design.arm_size, [found.n for found in decided])
+        return n, _size(design.control_size, [found.control_n for found in decided])
+    own = _usual([arm.schedule.size for arm in state.queue])
+    n = _size(design.arm_size or own, [x.n and x.fraction and x.n / x.fraction for x in ended])
+    controls = [x.n and x.control_n and n * x.control_n / x.n for x in ended]
+    return n, _within_limits(design.control_size or _usual(controls) or n)
+
+
+def _target_events(state: State) -> float | None:
+    own = _usual([arm.schedule.target_events for arm in state.queue])
+    return state.design.target_events or own
+
+
+def _usual(sizes: Sequence[float | None]) -> float | None:
+    return median_low(known) if (known := [size for size in sizes if size]) else None
+
+
+def _size(planned: float | None, seen: Sequence[float | None]) -> int:
+    return _within_limits(planned or _usual(seen) or _USUAL_SIZE)
+
+
+def _within_limits(size: float) -> int:
+    return min(max(round(size), 2), MAX_PATIENTS)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from trialapp import checks
 from trialapp.endpoints import Scale
-from trialapp.online.looks import Path
+from trialapp.online.looks import Path, z_of
 from trialapp.online.meetings import Test
 from trialapp.trial import analysing, board, looking
 from trialapp.trial.evidence import gather, within
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.analyses import Decision
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.state import State
 
@@ -78,6 +79,12 @@ def corrected_since(state: State, arm: Arm) -> bool:
             if old and not (new and (endpoint.same(new, old) or endpoint.remainder(new, old))):
                 return True
     return False
+
+
+def points_to_harm(look: Decision) -> bool:
+    """The harm signal's like for a supplied p-value, which has no interval."""
+    z = look.sequential and look.sequential.z
+    return bool(look.p_source) and not look.harm_signal and (z or 0) < -z_of(0.025)
 
 
 def outlook(state: State, arm: Arm) -> Outlook:

@@ -11,8 +11,9 @@ from trialapp.wording import results, sequential, verdicts
 
 NOTE = (
     "A look's boundary is the level that its p-value had to meet. Conditional power is the chance "
-    "of meeting the final one, if the trend so far goes on. Futility advice does not bind: to "
-    "follow it, the statistician stops the arm. No size or date may change because of a look."
+    "of meeting the final one for benefit, if the trend so far goes on. Futility advice does not "
+    "bind: to follow it, the statistician stops the arm. No size or date may change because of a "
+    "look."
 )
 
 
@@ -46,11 +47,14 @@ def line(state: State, made: Decision) -> Line:
     look = f"{made.look} ({sequential.share(made.fraction or 0)})" if made.is_interim else "final"
     harm = made.harm_signal and not made.rejected
     advice = f"harm signal ({made.recommendation})" if harm else made.recommendation
-    figured = (results.effect(scale, made), *results.figures_of(made), chance(power))
+    effect = (made.direction and f"arm {made.direction}", results.effect(scale, made))
+    figured = ("; ".join(filter(None, effect)), *results.figures_of(made), chance(power))
     return Line(state.find(made.arm), look, own, control, *figured, advice)
 
 
 def effect_heading(state: State, looks: Sequence[Decision]) -> str:
+    if all(made.estimate is None for made in looks):
+        return HEADER.effect
     scales = {scale_of(state.design.method, made) for made in looks}
     return f"{scales.pop().name if len(scales) == 1 else 'Effect'} (95% interval)"
 
@@ -88,6 +92,7 @@ def alerts(state: State) -> list[str]:
     """What the monitors must weigh first."""
     arms = monitoring.monitored(state)
     harmed = [arm.name for arm in arms if arm.analysis.harm_signal]
+    doubted = [arm.name for arm in arms if monitoring.points_to_harm(arm.analysis)]
     poor = [arm.name for arm in arms if arm.analysis.recommendation == MAY_STOP]
     corrected = [arm.name for arm in arms if monitoring.corrected_since(state, arm)]
     said = (
@@ -97,6 +102,9 @@ def alerts(state: State) -> list[str]:
         harmed
         and f"Harm signal: at the last look, patients on {figures.names(harmed)} did worse than "
         "their controls, with the whole 95% interval on the harmful side.",
+        doubted
+        and f"Possible harm: at the last look, the p-value supplied for {figures.names(doubted)} "
+        "points to harm as strongly as a 95% interval wholly on the harmful side would.",
         poor and f"{figures.names(poor)} may stop for futility. That is advice, and does not bind.",
     )
     return [text for text in said if text]

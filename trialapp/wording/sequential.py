@@ -126,7 +126,10 @@ def _waiting(state: State, arm: EndedArm) -> str:
         return "On its corrected data no later discovery can lift it."
     said = f"{figures.count(short, 'more discovery', 'more discoveries')} would "
     z = arm.analysis.sequential and arm.analysis.sequential.z
-    said += "graduate it" if state.design.sided == 1 or (z or 0) > 0 else "make it a discovery"
+    if state.design.sided == 1 or (z or 0) > 0:
+        said += "graduate it"
+    else:
+        said += "show that it is harmful" if z else "make it a discovery"
     if deadline is None:
         return f"Its recruitment has ended, but it waits: {said}."
     left = _more_arms(deadline - (state.endings - arm.ending.number))

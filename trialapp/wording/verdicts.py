@@ -38,6 +38,8 @@ def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool)
         yet = " yet" * (recommendation == WAITING or found.is_interim)
         opening = "It missed its level" if harm else f"Not{yet} shown to be {claim}{data}"
         said = f"{lead}{opening}: {p} is above {'' if harm else 'its level of '}{level}."
+        if yet and found.direction:
+            said += f" By the result supplied, the arm did {found.direction}."
         return said + " It is past the futility threshold." * (recommendation == MAY_STOP)
     finding = {
         "graduate": f"{graduated}{data}",

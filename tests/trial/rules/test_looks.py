@@ -251,6 +251,19 @@ def test_a_final_result_supplied_without_its_fraction_is_held_to_the_planned_siz
     assert (trial.guarantee.standing == "none") == early
 
 
+@pytest.mark.parametrize(
+    ("p", "direction", "alert"),
+    [(0.04, "worse", True), (0.06, "worse", False), (0.04, "better", False)],
+)
+def test_the_monitors_read_which_way_a_supplied_p_value_points(p, direction, alert):
+    trial = supplied("A", sided=2)
+    trial.supply_p_value("A", p, source="Model", direction=direction, fraction=1 / 3)
+    made, state = trial.look("A"), trial.state
+    assert closed.line(state, made).effect == f"arm {direction}"
+    assert f"the arm did {direction}" in closed.advice(state, state.arm("A"))
+    assert any("Possible harm" in text for text in closed.alerts(state)) == alert
+
+
 def test_a_look_refuses_a_one_sided_p_value_that_its_direction_contradicts():
     trial = supplied("A", futility=[0.5, 0.5])
     given = {"source": "Model", "direction": "worse", "fraction": 1 / 3}

@@ -101,6 +101,11 @@ def _fractions(key: str, start: tuple[float, ...]) -> list[Any] | None:
         help="How much of its planned size an arm has at each analysis, as 0.5, 1/2 or 50%. The "
         "last is the final analysis, 1. A look can graduate an arm early, or advise dropping it.",
     )
+    return parse_fractions(typed)
+
+
+def parse_fractions(typed: str | None) -> list[Any] | None:
+    """The final 1 may be left out."""
     found = [_fraction(word) for word in re.findall(r"[^\s,;]+", _tight(typed or ""))]
     return [*found, 1] if found and 1 not in found else found or None
 

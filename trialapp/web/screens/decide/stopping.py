@@ -16,9 +16,10 @@ def stop(trial: Trial) -> None:
         text.info("No slot is left for a stop." if state.queue else "No arm is running.")
         return
     slot = "a slot, its own if it has had a look," if state.design.looks else "a slot"
+    who = "A running one" if state.waiting else "It"
     text.paragraph(
-        "Stop an arm for safety or any other reason, whatever its data. It is not tested: it uses "
-        f"{slot} and counts as p = 1. Its outcomes are then open to every reader."
+        f"Stop an arm for safety or any other reason, whatever its data. {who} is not tested: "
+        f"it uses {slot} and counts as p = 1. Its outcomes are then open to every reader."
     )
     name: Any = st.selectbox("Arm to stop", names, index=None, key=form.key("arm"))
     if name is None:

@@ -21,7 +21,7 @@ from trialapp.simulation.platforms import Platform, simulated
 from trialapp.simulation.scenario import DEFAULTS, MODELS, Scenario, load, make_scenario
 from trialapp.trial import State
 from trialapp.web.screens.simulate.words import FIELDS
-from trialapp.web.widgets import forms, text
+from trialapp.web.widgets import forms, look_fields, text
 from trialapp.web.widgets.design_fields import POLICIES
 from trialapp.wording import alerts
 
@@ -30,7 +30,7 @@ Keys = dict[str, Any]
 _COLUMNS = 4
 _TITLES = {name: title(name) for name in (*PROCEDURES, *HINDSIGHT)}
 _TAKE_LOOKS = [name for name, entry in PROCEDURES.items() if entry.takes_looks]
-_LISTS = ("effective_share", "effects", "control_shares", "looks", "futility")
+_LISTS = ("effective_share", "effects", "control_shares", "futility")
 _TUNING = ("w0", "b0", "lam", "tau", "deadline", "batch_size")
 # What the examples lack, for when the other way to give the effects is chosen.
 _BY_SHARE = {"arms": 10, "effective_share": [0.1, 0.3, 0.5], "effect": 0.35}
@@ -181,7 +181,9 @@ def _looks(fields: ScenarioFields) -> None:
             return
         left, middle, right = st.columns(3)
         with left:
-            fields.number("looks")
+            typed = st.text_input(FIELDS["looks"][0], **fields.options("looks"))
+            if fractions := look_fields.parse_fractions(typed):
+                fields.keys["looks"] = fractions
         with middle:
             spending = fields.pick("spending", {n: s.title for n, s in SPENDING.items()})
         with right:

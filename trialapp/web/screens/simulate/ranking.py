@@ -39,6 +39,13 @@ def show_ranking(ranking: Ranking) -> None:
         kind = "with" if other.scenario.model.looks else "without"
         sentence += f" The best {kind} looks is {other.title}: {other.power.value:.1%}."
     text.success(sentence)
+    if close := ranking.too_close:
+        error = max(close.error, close.null_error)
+        text.warning(
+            f"{close.title} finds more, {close.power.value:.1%}, but is left out: its error rate "
+            f"of {error.percent} is too close to {percent(scenario.alpha)} to call. Simulate more "
+            "trials."
+        )
     if caution := scenario.model.caution(best.contender.approach):
         text.warning(caution)
     text.caption(

@@ -11,7 +11,7 @@ DESIGNS = {
         "The rest of this trial",
         "The recorded decisions stay as they are, and the arms still to be decided are simulated "
         "from their start, with new control outcomes. The figures below are a first guess from the "
-        "decided arms: change them. No running arm's outcomes are used.",
+        "design and any decided arms: change them. No running arm's outcomes are used.",
     ),
     "kidney": (
         "Binary outcome",
@@ -101,7 +101,7 @@ FIELDS: dict[str, tuple[str, str | None]] = {
     ),
     "looks": (
         "Looks at these fractions",
-        "How much of an arm's patients each analysis has, ending in 1: such as 0.33, 0.67, 1. "
+        "How much of an arm's patients each analysis has, ending in 1: such as 1/3, 2/3, 1. "
         "Blank is one analysis.",
     ),
     "spending": ("Spending", " ".join(f"{s.title}: {s.summary}" for s in SPENDING.values())),
