@@ -13,6 +13,7 @@ from trialapp.endpoints.power import MAX_PATIENTS, assume, assumptions_of
 from trialapp.trial import Analysis, Arm, State, evidence
 from trialapp.trial.ledger.blinding import blind
 from trialapp.trial.ledger.design import Stored
+from trialapp.trial.looking import usual_plan
 
 VERSION = 1
 MAX_FUTURE_ARMS = 30
@@ -86,7 +87,7 @@ def starting_point(state: State | None, endpoint: str, better: str, *, blank: bo
     # Under a margin, the arm is taken to be as good as its control.
     errors = _DETECTABLE * found.directions[better] * (blank or not (design and design.margin))
     effect, baseline = kind.example(control, sigma, errors * math.sqrt(1 / n + 1 / m))
-    if state and found.counts_events and (target := _target_events(state)):
+    if state and state.design.looks and found.counts_events and (target := usual_plan(state)[1]):
         everyone = target / baseline / (n + m)  # about how many times more patients that takes
         effect = kind.example(control, sigma, errors * math.sqrt((1 / n + 1 / m) / everyone))[0]
         given = assume(found.method(better=better), control_n=m, effect=effect, baseline=baseline)
@@ -104,14 +105,8 @@ def _sizes(state: State | None, endpoint: str) -> tuple[int, int]:
     seen = [_times(x, 1 / (last.fraction or 1)) for x in (last.n, last.control_n)] if last else []
     if not (state and design and design.looks):
         return (seen[0], seen[1]) if seen else (n or 50, m or 100)
-    sizes = (arm.schedule.size for arm in state.queue)
-    n = n or next(filter(None, sizes), None) or (seen[0] if seen else 50)
+    n = usual_plan(state)[0] or (seen[0] if seen else 50)
     return _times(n, 1), _times(m or n, seen[1] / seen[0] if seen and not m else 1)
-
-
-def _target_events(state: State) -> int | None:
-    targets = (state.design.target_events, *(arm.schedule.target_events for arm in state.queue))
-    return next(filter(None, targets), None) if state.design.looks else None
 
 
 def _times(size: int | None, factor: float) -> int:

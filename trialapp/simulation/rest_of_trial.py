@@ -14,6 +14,7 @@ from trialapp.simulation.keys import MAX_PATIENTS
 from trialapp.simulation.past import Running
 from trialapp.simulation.platforms import StaggeredPlatform
 from trialapp.trial import State, board, cohorts_of, evidence, guarantees, levels
+from trialapp.trial.looking import usual_plan
 
 _USUAL_SIZE = 50
 _USUAL_ARMS = 10
@@ -93,10 +94,10 @@ def assumptions(state: State) -> dict[str, Any]:
         return 0 if margin else float(f"{min(3 * sd * math.sqrt(1 / n + 1 / m), room):.2g}")
 
     n, m = _sizes(state)
-    if target := _target_events(state):
+    if target := usual_plan(state)[1]:
         for _ in range(3):  # the events follow the effect, which follows the sizes
             plan = outcomes(baseline, design.method.null).planned(effect(n, m), n, m)
-            n, m = (_within_limits(size * target / plan["target_events"]) for size in (n, m))
+            n, m = (_size(size * target / plan["target_events"]) for size in (n, m))
     keys = {
         outcomes.KEY: baseline,
         "arms": max(len(state.queue), _USUAL_ARMS) if left is None else min(left, most),
@@ -150,7 +151,7 @@ def under_way(state: State) -> str:
     looks, said = state.design.interims, []
     if looks:
         said.append(f"Arms have the trial's {len(looks.fractions)} looks, as planned.")
-    if target := _target_events(state):
+    if target := usual_plan(state)[1]:
         said.append(
             f"The starting sizes can expect the target of {target:,} events. The simulation goes "
             "by the sizes, so change them with the control's rate or the improvement."
@@ -181,24 +182,13 @@ def _sizes(state: State) -> tuple[int, int]:
         decided = [found for found in ended if found.tested]
         n = _size(design.arm_size, [found.n for found in decided])
         return n, _size(design.control_size, [found.control_n for found in decided])
-    own = _usual([arm.schedule.size for arm in state.queue])
-    n = _size(design.arm_size or own, [x.n and x.fraction and x.n / x.fraction for x in ended])
+    n = _size(usual_plan(state)[0], [x.n and x.fraction and x.n / x.fraction for x in ended])
     controls = [x.n and x.control_n and n * x.control_n / x.n for x in ended]
-    return n, _within_limits(design.control_size or _usual(controls) or n)
+    return n, _size(design.control_size, controls, n)
 
 
-def _target_events(state: State) -> float | None:
-    own = _usual([arm.schedule.target_events for arm in state.queue])
-    return state.design.target_events or own
-
-
-def _usual(sizes: Sequence[float | None]) -> float | None:
-    return median_low(known) if (known := [size for size in sizes if size]) else None
-
-
-def _size(planned: float | None, seen: Sequence[float | None]) -> int:
-    return _within_limits(planned or _usual(seen) or _USUAL_SIZE)
-
-
-def _within_limits(size: float) -> int:
-    return min(max(round(size), 2), MAX_PATIENTS)
+def _size(
+    planned: float | None, seen: Sequence[float | None] = (), usual: int = _USUAL_SIZE
+) -> int:
+    sizes = [size for size in seen if size]
+    return min(max(round(planned or median_low(sizes or [usual])), 2), MAX_PATIENTS)

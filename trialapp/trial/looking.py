@@ -46,6 +46,14 @@ def planned(state: State, arm: Arm) -> int | None:
     return arm.schedule.size or state.design.arm_size
 
 
+def usual_plan(state: State) -> tuple[int | None, int | None]:
+    """For what-ifs, an arm's size and target of events: the design's, or a running arm's own."""
+    design, plans = state.design, [arm.schedule for arm in state.queue]
+    sizes = design.arm_size, *(plan.size for plan in plans)
+    targets = design.target_events, *(plan.target_events for plan in plans)
+    return next(filter(None, sizes), None), next(filter(None, targets), None)
+
+
 def fraction(state: State, arm: Arm, item: Evidence) -> float | None:
     """How much of its plan it has now, if that is known."""
     if item.supplied:

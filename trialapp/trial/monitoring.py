@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from trialapp import checks
 from trialapp.endpoints import Scale
-from trialapp.online.looks import Path, z_of
+from trialapp.endpoints.method import quantile
+from trialapp.online.looks import Path
 from trialapp.online.meetings import Test
 from trialapp.trial import analysing, board, looking
 from trialapp.trial.evidence import gather, within
@@ -84,7 +85,7 @@ def corrected_since(state: State, arm: Arm) -> bool:
 def points_to_harm(look: Decision) -> bool:
     """The harm signal's like for a supplied p-value, which has no interval."""
     z = look.sequential and look.sequential.z
-    return bool(look.p_source) and not look.harm_signal and (z or 0) < -z_of(0.025)
+    return bool(look.p_source) and not look.harm_signal and (z or 0) < -quantile()
 
 
 def outlook(state: State, arm: Arm) -> Outlook:
