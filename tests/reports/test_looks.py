@@ -18,6 +18,7 @@ from trialapp.reports.formats import FORMATS
 from trialapp.reports.model import CLOSED_MARK, Chart
 from trialapp.trial import fold
 from trialapp.trial.draft import Draft
+from trialapp.trial.examples import examples
 from trialapp.trial.ledger.blinding import blind
 
 
@@ -242,3 +243,12 @@ def test_the_deadline_is_described(deadline, design, methods):
     report = of(second_chance(deadline=deadline))
     assert f"A near miss waits | {design}" in said(report, 2)
     assert methods in said(report, 7)
+
+
+def test_word_cannot_end_a_line_between_a_minus_sign_and_its_number():
+    report = build.build(examples()["sepsis"].draft().state)
+    data = FORMATS["docx"].write(report)
+    texts = [text.text or "" for text in reading.word(data).element.body.xpath(".//w:t")]
+    assert not any(re.search(r"(^|[\s(])-\d", text) for text in texts)
+    negative = re.search(r"is -[\d.]+ to -[\d.]+ percentage", reading.text_of("docx", data))
+    assert negative[0] in reading.text_of("html", FORMATS["html"].write(report))

@@ -1,12 +1,15 @@
 """The report as a Word document, with real headings, styles and tables."""
 
 import io
+import re
 import zipfile
 from collections.abc import Sequence
+from copy import copy
 from itertools import pairwise
 
 import docx
 from docx.document import Document
+from docx.oxml.ns import qn
 from docx.shared import Emu, Inches, RGBColor
 from docx.table import Table as WordTable
 from docx.table import _Row
@@ -19,6 +22,8 @@ from trialapp.charts.palette import LOOKS
 from trialapp.charts.paper_text import WIDTH
 from trialapp.reports.model import Chart, Column, Heading, Report, Row, Table, Text
 from trialapp.reports.writers.word_styles import STYLES, TABLE_STYLE, element, prepare
+
+_MINUS = re.compile(r"(?<![^\s(])-(?=\d)")
 
 
 def write(report: Report) -> bytes:
@@ -39,6 +44,7 @@ def write(report: Report) -> bytes:
                     _table(document, block)
                 case Chart():
                     _chart(document, block)
+    _keep_signs(document)
     return _saved(document)
 
 
@@ -146,6 +152,17 @@ def _chart(document: Document, chart: Chart) -> None:
         for side in ("distL", "distR"):  # LibreOffice's default is not 0
             picture._inline.set(side, "0")
     paragraph.paragraph_format.keep_with_next = True
+
+
+def _keep_signs(document: Document) -> None:
+    """A line may end after a hyphen, which would part a number from its minus sign."""
+    for text in document.element.body.xpath(".//w:t[contains(., '-')]"):
+        text.text, *numbers = _MINUS.split(text.text)
+        for number in reversed(numbers):
+            text.set(qn("xml:space"), "preserve")
+            text.addnext(following := copy(text))
+            text.addnext(element("noBreakHyphen"))
+            following.text = number
 
 
 def _saved(document: Document) -> bytes:
