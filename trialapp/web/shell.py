@@ -11,7 +11,7 @@ from trialapp.store.handle import Trial
 from trialapp.store.store import Store
 from trialapp.web import context, menu
 from trialapp.web.server import visitor
-from trialapp.web.widgets import forms, style, text
+from trialapp.web.widgets import field_names, forms, style, text
 
 _MENU_WIDTH = 220
 _RETRY_SECONDS = 3
@@ -49,14 +49,14 @@ def run() -> None:
     except StorageError as error:
         _wait_for_database(error)
     except TrialError as error:
-        text.error(str(error))
+        text.error(field_names.worded(error))
         menu.link("trials", "Go to Trials")
 
 
 def report(error: Exception) -> bool:
     """Show a refusal from a callback or a fragment, which run outside `run`. True if it was one."""
     if isinstance(error, TrialError):
-        text.error(str(error))
+        text.error(field_names.worded(error))
     return isinstance(error, TrialError)
 
 

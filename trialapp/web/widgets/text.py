@@ -9,6 +9,7 @@ import streamlit as st
 
 from trialapp.charts.palette import LOOKS
 from trialapp.errors import TrialError
+from trialapp.web.widgets import field_names
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji codes, icons and arrows in text that is already unescaped. A word
@@ -112,4 +113,4 @@ def refusals() -> Iterator[None]:
     try:
         yield
     except TrialError as refusal:
-        error(str(refusal))
+        error(field_names.worded(refusal))
