@@ -1,12 +1,22 @@
 """Numbers as readers see them, the same on screen and on paper."""
 
+import math
 from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
+
+_LEAST_DECIMAL = 1e-8
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August", "September"),
+    *("October", "November", "December"),
+)
 
 
-def probability(x: float, digits: int = 3) -> str:
-    """A p-value or a level to ``digits`` significant figures; very small ones as 2.5e-07."""
-    return f"{x:.{digits}g}"
+def probability(x: float, digits: int = 3, *, zeros: bool = False) -> str:
+    """To ``digits`` significant figures, with or without trailing ``zeros``. It has an exponent
+    only where a decimal's zeros could not be counted."""
+    shown = f"{x:{'#' * (zeros and 0 < x < 1)}.{digits}g}"
+    return f"{Decimal(shown):f}" if _LEAST_DECIMAL <= x < 1 else shown
 
 
 def names(arms: Sequence[str], most: int = 12) -> str:
@@ -15,8 +25,11 @@ def names(arms: Sequence[str], most: int = 12) -> str:
     return ", ".join(arms[:most]) + more
 
 
-def measure(x: float) -> str:
-    """A mean, an SD or their like, to four significant figures or in whole units."""
+def measure(x: float, spread: float | None = None) -> str:
+    """A mean, an SD or their like, to four significant figures or in whole units; or to the
+    decimals that give its ``spread`` two figures."""
+    if spread and 1e-6 <= spread < 1e12 and abs(x) < 1e15:
+        return f"{x:,.{max(0, 1 - math.floor(math.log10(float(f'{spread:.2g}'))))}f}"
     return f"{x:,.0f}" if 1000 <= abs(x) < 1e15 else f"{x + 0.0:.4g}"
 
 
@@ -32,12 +45,19 @@ def span(start: date | None, end: date | None) -> str:
     return f"from {start}" if start else f"until {end}" if end else ""
 
 
+def day(when: date) -> str:
+    """As "6 January 2025", for a sentence. The month's name does not follow the locale."""
+    return f"{when.day} {_MONTHS[when.month - 1]} {when.year}"
+
+
 def moment(at: datetime) -> str:
     return f"{at:%Y-%m-%d %H:%M} UTC"
 
 
-def series(items: Sequence[str]) -> str:
-    """As "a, b and c"."""
+def series(items: Sequence[str], most: int | None = None) -> str:
+    """As "a, b and c", or beyond the ``most`` as "a, b and 5 more"."""
+    if most and len(items) > most + 1:
+        return names(items, most)
     return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
@@ -49,3 +69,8 @@ def percent(share: float) -> str:
 def ratio(x: float) -> str:
     """As a journal writes a hazard or an odds ratio."""
     return f"{x:.2f}" if 0.1 <= x < 100 else measure(float(f"{x:.{2 if x < 1 else 3}g}"))
+
+
+def time(x: float) -> str:
+    """A median time, to three significant figures or in whole units."""
+    return measure(x, x / 10)

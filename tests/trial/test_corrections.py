@@ -32,7 +32,7 @@ def test_an_overturned_graduate_is_announced_before_saving_and_marked_after(grad
 
     (said,) = said_of(trial, mend)
     assert said.startswith("A (graduate) is then marked as overturned.")
-    assert n != 150 or "p-value of 0.548 against a level of 0.005" in said  # R's, too
+    assert n != 150 or "p-value of 0.55 against a level of 0.005" in said  # R's, too
     mend(trial)
     row, view = trial.decisions().iloc[0], blind(trial.state)
     assert (row.overturned, row.recommendation, row.events) == (True, "graduate", 25)

@@ -77,7 +77,7 @@ def chart(state: State, arm: EndedArm) -> Survival | Bars:
         lines = _line(arm.name, curves.arm), _line(arm.control, curves.control)
         lowest = min(line.heights[-1] for line in lines)
         medians = (
-            "not reached" if curve.median is None else figures.measure(curve.median)
+            "not reached" if curve.median is None else figures.time(curve.median)
             for curve in (curves.arm, curves.control)
         )
         said = (

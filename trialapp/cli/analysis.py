@@ -75,7 +75,7 @@ def _of_stream(fields: Fields, flags: DesignFlags) -> Printout:
 
     def line(row: tuple[Any, ...]) -> tuple[str, ...]:
         order, arm, p, level, _, verdict, _, _, *when = row
-        figures = results.p_and_level(p, level, below=stream.below[order - 1])
+        figures = results.p_and_level_in_full(p, level, below=stream.below[order - 1])
         return str(order), arm, *figures, verdict, *(str(at or "") for at in when)
 
     return Printout(

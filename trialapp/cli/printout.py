@@ -8,6 +8,7 @@ from typing import Any
 
 from trialapp import figures, spreadsheet
 from trialapp.cli import output
+from trialapp.endpoints import Group
 from trialapp.importing import file_decisions
 from trialapp.online import Rule
 from trialapp.online.guarantee import Guarantee
@@ -86,19 +87,25 @@ def _row(state: State, arm: Arm) -> list[Any]:
 
 
 def _line(state: State, arm: EndedArm) -> tuple[str, ...]:
-    cells = _with_counts(results.line(state, arm), arm).cells(state)
+    cells = _in_full(state, results.line(state, arm), arm).cells(state)
     return (*cells, *[str(arm.rejected_at or "")] * state.rule.entry.waits)
 
 
-def _with_counts(line: Any, arm: Arm) -> Any:
-    def counted(data: str, counts: dict[str, int | None]) -> str:
+def _in_full(state: State, line: Any, arm: Arm) -> Any:
+    """With the digits and the counts that a statistician checks."""
+
+    def counted(group: Group | None, counts: dict[str, int | None]) -> str:
+        data = results.group(state.endpoint, group)
         return "; ".join([data, *(f"{count:,} {what}" for what, count in counts.items() if count)])
 
     found = arm.analysis
     others = {"missing": found.control_missing, "left out": found.control_left_out}
+    p, level = results.p_and_level_in_full(found.p_value, found.level, below=found.p_below)
     return line._replace(
-        data=counted(line.data, {"missing": found.missing}),
-        control_data=counted(line.control_data, others),
+        data=counted(found.group, {"missing": found.missing}),
+        control_data=counted(found.control_group, others),
+        p_value=p if found.tested else line.p_value,
+        level=level,
     )
 
 
@@ -107,7 +114,7 @@ def _of_meeting(found: Printout, arms: Sequence[Arm]) -> Printout:
     state = found.state
     effect = monitoring.effect_heading(state, [arm.analysis for arm in arms])
     names = monitoring.HEADER._replace(effect=effect)
-    lines = [_with_counts(monitoring.line(state, arm.analysis), arm) for arm in arms]
+    lines = [_in_full(state, monitoring.line(state, arm.analysis), arm) for arm in arms]
     used = [at for at in range(len(names)) if any(line[at] for line in lines)]
     said = [
         f"{arm.name}: {(verdicts.why if arm.ending else monitoring.advice)(state, arm)}"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn
 
 from trialapp import checks, figures
 from trialapp.endpoints import choosing
-from trialapp.endpoints.groups import Cohort, Curves, Group, Sample
+from trialapp.endpoints.groups import Cohort, Curve, Curves, Group, Sample
 from trialapp.endpoints.method import SUPPLIED, Effect, Method, Test
 from trialapp.endpoints.patients import Patients
 from trialapp.endpoints.scales import DIFFERENCE, RATIO, Scale
@@ -116,6 +116,14 @@ class Endpoint(ABC):
     def distribution(self, group: Group) -> dict[str, int]:
         """Its patients by category, the lowest first, to be drawn as stacked bars."""
         return {}
+
+    def rounded(self, group: Group) -> str:
+        """`describe` for a table of results, where no figure is checked against what was typed."""
+        return self.describe(group)
+
+    def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
+        """A group's result at a glance, and what that rests on: "45.0%" and "9 of 20"."""
+        return self.rounded(group), ""
 
     def contrast(self, arm: Group, control: Group) -> str:
         """Both groups in a few words, for a sentence."""

@@ -67,5 +67,5 @@ class InTheLimit(Assumptions):
 
     def _amount(self, effect: float) -> str:
         scale = self.method.scale
-        amount = scale.amount.format(scale.written(scale.factor * effect))
+        amount = scale.amount.format(scale.write(effect))
         return amount if scale.is_ratio else f"a difference of {amount}"

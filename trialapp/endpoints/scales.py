@@ -1,7 +1,7 @@
 """The scales on which an effect is measured."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from trialapp import figures
@@ -10,15 +10,16 @@ from trialapp import figures
 class Scale(NamedTuple):
     """How an effect is measured. It is ``neutral`` where the arm and its control are alike.
 
-    In ``title``, {} stands for what is measured. Readers see it times ``factor``, as ``written``,
-    and in ``amount`` {} stands for that figure. No effect lies as far as ``reach`` from neutral.
+    In ``title``, {} stands for what is measured. Readers see it times ``factor``, as ``written``
+    or else as precisely as its interval warrants, and in ``amount`` {} stands for that figure. No
+    effect lies as far as ``reach`` from neutral.
     """
 
     name: str = "Difference"
     title: str = "Difference in {} (arm minus control)"
     neutral: float = 0
     factor: float = 1
-    written: Callable[[float], str] = figures.measure
+    written: Callable[[float], str] | None = None
     interval: str = ""  # whose method, if it is not the test's own
     amount: str = "{}"
     reach: float = math.inf
@@ -39,6 +40,13 @@ class Scale(NamedTuple):
     def natural(self, linear: float) -> float:
         """Undoes `linear`."""
         return math.exp(min(max(linear, -700), 700)) if self.is_ratio else linear
+
+    def write(self, effect: float, ends: Sequence[float] = ()) -> str:
+        """An estimate or an end of its interval, which has these ``ends``."""
+        if self.written:
+            return self.written(self.factor * effect)
+        spread = self.factor * (ends[1] - ends[0]) / 2 if ends else None
+        return figures.measure(self.factor * effect, spread)
 
     def size(self, value: float) -> str:
         """A margin or its like in words, as "10 percentage points"."""

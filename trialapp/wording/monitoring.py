@@ -43,7 +43,7 @@ def line(state: State, made: Decision) -> Line:
     scale, power = scale_of(state.design.method, made), made.conditional_power
     if not (arm := state.arm(made.arm)).ending and made.look == arm.analysis.look:
         power = monitoring.conditional_power(state, arm)
-    own, control = (results.group(state.endpoint, g) for g in (made.group, made.control_group))
+    own, control = results.groups_of(state.endpoint, made)
     look = f"{made.look} ({sequential.share(made.fraction or 0)})" if made.is_interim else "final"
     harm = made.harm_signal and not made.rejected
     advice = f"harm signal ({made.recommendation})" if harm else made.recommendation

@@ -1,5 +1,7 @@
 """An arm's results as readers see them, and the table of them that every output shares."""
 
+from collections.abc import Iterable
+from itertools import count
 from typing import Any, NamedTuple
 
 from trialapp import figures
@@ -10,6 +12,8 @@ from trialapp.trial.analysing import scale_of
 from trialapp.trial.ledger.events import PValueSupplied
 from trialapp.trial.ledger.state import once_per_state
 from trialapp.wording import sentences
+
+_SMALLEST, _LARGEST = 0.0001, 0.99
 
 
 class Line(NamedTuple):
@@ -32,8 +36,8 @@ class Line(NamedTuple):
 
 
 def line(state: State, arm: EndedArm) -> Line:
-    endpoint, found = state.endpoint, arm.analysis
-    data = group(endpoint, found.group), group(endpoint, found.control_group)
+    found = arm.analysis
+    data = groups_of(state.endpoint, found)
     p, level = figures_of(found)
     scale = scale_of(state.design.method, found)
     named = f"{scale.key} " if found.estimate is not None and len(scales(state)) > 1 else ""
@@ -71,14 +75,41 @@ def status(state: State, arm: Arm) -> str:
 
 
 def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, str]:
-    """Both, with enough digits that they look equal only if the test takes them as equal."""
-    tied = at_most(p, level) and at_most(level, p)
-    digits = 3
-    while not tied and figures.probability(p, digits) == figures.probability(level, digits):
-        digits += 1
-    return ("<" if below else "") + figures.probability(p, digits), figures.probability(
-        level, digits
-    )
+    """Both as a journal writes them, with the further digits that it takes to compare them."""
+    if p < _SMALLEST <= level:
+        return f"<{_SMALLEST}", figures.probability(level)
+    if _LARGEST < p < 1 and level < _LARGEST and not below:
+        return f">{_LARGEST}", figures.probability(level)
+
+    def written(digits: int) -> tuple[str, str]:
+        bound = figures.probability(p, digits + 1)  # as it was supplied
+        shown = bound if below else figures.probability(p, digits, zeros=True)
+        return shown, figures.probability(level, max(digits, 3))
+
+    return _compared(p, level, below, map(written, count(2)))
+
+
+def p_and_level_in_full(p: float, level: float, *, below: bool = False) -> tuple[str, str]:
+    """For the commands' tables: both to three significant figures at least, however small."""
+    return _compared(p, level, below, ((f"{p:.{n}g}", f"{level:.{n}g}") for n in count(3)))
+
+
+def _compared(
+    p: float, level: float, below: bool, ways: Iterable[tuple[str, str]]
+) -> tuple[str, str]:
+    """The first way of writing them in which they compare as they do in the test."""
+    met, tied = at_most(p, level), at_most(p, level) and at_most(level, p)
+    for shown, limit in ways:
+        if tied:
+            shown = limit
+        if tied or (float(shown) < float(limit) if met else float(shown) > float(limit)):
+            break
+    return "<" * below + shown, limit
+
+
+def equation(p: str) -> str:
+    """A written p-value as "p = 0.0031" or "p < 0.0001"."""
+    return f"p {p[0]} {p[1:]}" if p[0] in "<>" else f"p = {p}"
 
 
 def figures_of(found: Analysis) -> tuple[str, str]:
@@ -114,13 +145,23 @@ def group(endpoint: Endpoint, data: Group | None) -> str:
     return "" if data is None else endpoint.describe(data)
 
 
+def groups_of(endpoint: Endpoint, found: Analysis) -> tuple[str, str]:
+    """Its arm's data and its control's, rounded for a table of results."""
+    own, control = (endpoint.rounded(g) if g else "" for g in (found.group, found.control_group))
+    return own, control
+
+
 def effect(scale: Scale, found: Analysis, named: str = "") -> str:
     """The estimate with its 95% interval; empty for none. ``named`` goes before the figure."""
+    figure, ends = effect_parts(scale, found)
+    return figure and "crude " * found.crude + named + figure + (ends and f" ({ends})")
+
+
+def effect_parts(scale: Scale, found: Analysis) -> tuple[str, str]:
+    """As "+3.9" and "2.1 to 5.8"; each is empty where there is none."""
     if found.estimate is None:
-        return ""
-    plus = "+" if found.estimate > 0 and scale.neutral == 0 else ""
-    shown = "crude " * found.crude + named + plus + scale.written(scale.factor * found.estimate)
-    if found.ci_low is None or found.ci_high is None:
-        return shown
-    low, high = (scale.written(scale.factor * end) for end in (found.ci_low, found.ci_high))
-    return f"{shown} ({low} to {high})"
+        return "", ""
+    low, high = found.ci_low, found.ci_high
+    ends = () if low is None or high is None else (low, high)
+    plus = "+" * (found.estimate > 0 and scale.neutral == 0)
+    return plus + scale.write(found.estimate, ends), " to ".join(scale.write(x, ends) for x in ends)

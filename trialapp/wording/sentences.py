@@ -8,9 +8,9 @@ from collections import defaultdict
 from trialapp import endpoints, figures
 from trialapp.endpoints import Scale
 from trialapp.online import PARAMETER_HELP
-from trialapp.trial import Analysis, Design, State, levels
+from trialapp.trial import Analysis, Design, State, levels, resolutions
 from trialapp.trial.evidence import Evidence
-from trialapp.trial.ledger.events import NoteAdded
+from trialapp.trial.ledger.events import NoteAdded, Record
 from trialapp.wording import sequential
 
 INTERVALS = "Intervals are 95%, and not adjusted for multiplicity."
@@ -148,12 +148,13 @@ def sequence_name(sequence: str | tuple[float, ...]) -> str:
 
 def notes_by_arm(state: State) -> dict[str | None, list[str]]:
     """Each arm's notes with who and when, and under None the trial's."""
-    notes = defaultdict(list)
-    for record in state.records:
-        if isinstance(note := record.event, NoteAdded):
-            arm = note.arm and state.spelling(note.arm)
-            notes[arm].append(f"Note ({record.actor}, {record.at:%Y-%m-%d}): {note.text}")
-    return notes
+    found = resolutions.notes(state).items()
+    return defaultdict(list, {arm: list(map(note, records)) for arm, records in found})
+
+
+def note(record: Record) -> str:
+    assert isinstance(record.event, NoteAdded)
+    return f"Note ({record.actor}, {record.at:%Y-%m-%d}): {record.event.text}"
 
 
 def design_rows(state: State) -> list[tuple[str, str, str]]:

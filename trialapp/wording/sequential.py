@@ -70,7 +70,7 @@ def early_end(design: Design, arm: Arm) -> str:
 def repeated(design: Design, found: Analysis) -> str:
     """A look's repeated 95% interval, as "1.2 to 3.4"; empty for none."""
     scale, ends = scale_of(design.method, found), found.sequential and found.sequential.repeated
-    return " to ".join(scale.written(scale.factor * end) for end in ends or ())
+    return " to ".join(scale.write(end, ends or ()) for end in ends or ())
 
 
 def wait(state: State, arm: EndedArm) -> str:

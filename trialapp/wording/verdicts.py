@@ -20,7 +20,7 @@ def futility_means(design: Design) -> str:
 def verdict(design: Design, found: Analysis, recommendation: str, *, harm: bool) -> str:
     """An analysis in a sentence or two, without the arm's name. A ``harm`` signal leads."""
     p, level = results.figures_of(found)
-    p = f"p {p[0]} {p[1:]}" if found.p_below else f"p = {p}"
+    p = results.equation(p)
     control, data, lead = control_name(found), _data(design, found), ""
     claim = f"better than {control}" if design.sided == 1 else f"different from {control}"
     graduated = f"Better than {control}"
@@ -55,7 +55,7 @@ def _data(design: Design, found: Analysis) -> str:
     modelled = found.supplied_estimate or (method.test.on_rows and not found.crude)
     if modelled and found.estimate is not None:
         scale = scale_of(method, found)
-        figure, _, ends = results.effect(scale, found).rstrip(")").partition(" (")
+        figure, ends = results.effect_parts(scale, found)
         amount = f"{scale.key} {figure if scale.is_ratio else scale.amount.format(figure)}"
         adjusted = "adjusted " * (method.adjusted and not found.supplied_estimate)
         parts.append(f"{adjusted}{amount}{ends and f', 95% interval {ends}'}")
@@ -106,7 +106,7 @@ def corrected(state: State, arm: Arm) -> str:
         return moved if overturned else ""
     if check.p_value is None or check.level is None:
         return f"The corrected data could not be tested. {check.problem}"
-    item, describe, data = check.evidence, state.endpoint.describe, ""
+    item, describe, data = check.evidence, state.endpoint.rounded, ""
     if item.group and item.control_group:
         crude = "crude totals: " * bool(arm.analysis.p_source or state.design.method.adjusted)
         data = f" ({crude}{describe(item.group)} against {describe(item.control_group)})"

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 import pytest
 from pydantic import TypeAdapter
 
+from tests.models.cases import patients, trial_of
 from tests.store.helpers import signed_in
 from tests.trial.cases import MARCH, SEPTEMBER, deaths, enter
 from trialapp.endpoints import Cohort
@@ -23,7 +24,7 @@ PLANTED = 7919
 def test_the_open_view_holds_no_running_outcome_and_no_new_control_data(trial):
     control = trial.state.current_entries("Control")[0]
     trial.decide("A")
-    trial.record_outcomes("B", n=PLANTED, events=1)
+    trial.record_outcomes("B", n=PLANTED, events=PLANTED, missing=1)
     trial.record_comparator("B", n=PLANTED, events=1)
     trial.supply_p_value("C", PLANTED / 10_000, source=f"{PLANTED} patients")
     trial.record_outcomes("A", n=PLANTED, events=1)
@@ -40,6 +41,24 @@ def test_the_open_view_holds_no_running_outcome_and_no_new_control_data(trial):
     assert everything(trial.state).count(str(PLANTED)) > 8
     assert str(PLANTED) not in everything(blind(trial.state))
     assert blind(trial.state).arms["B"].has_data
+
+
+def test_a_running_arms_recruitment_is_open_and_counts_those_without_an_outcome(trial):
+    late = trial.record_outcomes("B", n=30, events=2, missing=5)
+    trial.record_comparator("B", n=400, events=2)
+    trial.decide("A")
+    trial.record_outcomes("A", n=400, events=2)
+    trial.correct_outcomes(late, n=31, events=2, missing=6, reason="Miscounted")
+    for state in (trial.state, blind(trial.state)):
+        assert [arm.recruited for arm in state.arms.values()] == [20, 20 + 37, 0]
+    assert blind(trial.state).as_of(1).arms["B"].recruited == 20 + 35
+
+
+def test_later_rows_replace_earlier_ones_in_the_recruitment():
+    frame = patients("survival", arms=("Control", "A"))
+    trial = trial_of(frame.groupby("arm").head(20), "survival")
+    trial.record_patients(frame, reason="The whole file")
+    assert blind(trial.state).arms["A"].recruited == (frame.arm == "A").sum()
 
 
 def test_the_open_view_shows_corrections_to_data_that_were_tested(trial):

@@ -18,13 +18,16 @@ def events_seen(trial):
 
 
 def meeting(events, n, later_controls, reason=None):
-    """A graduates on the March controls, in a batch with B, whose look also uses September's."""
+    """A graduates on the March controls, in a batch with B, whose look also uses September's.
+
+    B has recruited 120 patients, of whom ``n`` have an outcome.
+    """
     trial = deaths("A", "B", procedure="lond", looks=[0.5, 1], futility=[0.4], arm_size=200)
     enter(trial, "Control", (50, 100, MARCH))
     enter(trial, "Control", (later_controls, 100, SEPTEMBER))
     enter(trial, "A", (10, 100, MARCH))
-    enter(trial, "B", (events // 2, n // 2, MARCH))
-    enter(trial, "B", (events // 2, n // 2, SEPTEMBER))
+    for day in (MARCH, SEPTEMBER):
+        trial.record_outcomes("B", n=n // 2, events=events // 2, missing=60 - n // 2, enrolled=day)
     trial.look_batch(["A", "B"], reason=reason)
     return trial
 

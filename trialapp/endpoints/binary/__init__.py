@@ -9,7 +9,7 @@ from trialapp.endpoints.binary.adjusted import CMH, LOGISTIC
 from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE
 from trialapp.endpoints.binary.simulation import Events
 from trialapp.endpoints.cohorts import weighted_rows
-from trialapp.endpoints.groups import Cohort, Group
+from trialapp.endpoints.groups import Cohort, Curve, Group
 from trialapp.endpoints.method import Effect, Method
 from trialapp.endpoints.patients import Patients
 from trialapp.endpoints.scales import Scale
@@ -52,6 +52,9 @@ class Binary(Endpoint):
 
     def describe(self, group: Group) -> str:
         return f"{group.events:,}/{group.n:,} ({group['events'] / group.n:.1%})"
+
+    def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
+        return f"{group['events'] / group.n:.1%}", f"{group.events:,} of {group.n:,}"
 
     def contrast(self, arm: Group, control: Group) -> str:
         return f"{arm['events'] / arm.n:.1%} against {control['events'] / control.n:.1%}"

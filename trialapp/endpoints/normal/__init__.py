@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from trialapp import checks, figures
 from trialapp.endpoints.base import MEASUREMENTS, Endpoint, Field
 from trialapp.endpoints.cohorts import weighted_rows
-from trialapp.endpoints.groups import Cohort, Group
+from trialapp.endpoints.groups import Cohort, Curve, Group
 from trialapp.endpoints.method import Effect, Method
 from trialapp.endpoints.normal import fit, mean_tests
 from trialapp.endpoints.normal.ancova import ANCOVA
@@ -91,11 +91,17 @@ class Normal(Endpoint):
         return weighted_rows(cohorts, halves)
 
     def describe(self, group: Group) -> str:
-        spread = "" if group.sd is None else f" (SD {figures.measure(group.sd)})"
-        return f"mean {figures.measure(group['mean'])}{spread}, n = {group.n:,}"
+        return f"mean {_mean_and_sd(group, None)}, n = {group.n:,}"
+
+    def rounded(self, group: Group) -> str:
+        return f"mean {_mean_and_sd(group, group.sd)}, n = {group.n:,}"
+
+    def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
+        return _mean_and_sd(group, group.sd), figures.count(group.n, "patient")
 
     def contrast(self, arm: Group, control: Group) -> str:
-        return f"mean {figures.measure(arm['mean'])} against {figures.measure(control['mean'])}"
+        own, other = (figures.measure(g["mean"], control.sd or arm.sd) for g in (arm, control))
+        return f"mean {own} against {other}"
 
     def measured(self, outcome: str | None) -> str:
         return f"mean {outcome or 'outcome'}"
@@ -104,6 +110,11 @@ class Normal(Endpoint):
         from trialapp.endpoints.normal.power import TrueMeans
 
         return TrueMeans
+
+
+def _mean_and_sd(group: Group, spread: float | None) -> str:
+    sd = "" if group.sd is None else f" (SD {figures.measure(group.sd, spread)})"
+    return figures.measure(group["mean"], spread) + sd
 
 
 NORMAL = Normal()

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from trialapp import figures
 from trialapp.endpoints.base import CATEGORIES, RowEndpoint
-from trialapp.endpoints.groups import Group
+from trialapp.endpoints.groups import Curve, Group
 from trialapp.endpoints.ordinal.proportional_odds import PROPORTIONAL_ODDS
 from trialapp.endpoints.ordinal.simulation import Categories
 from trialapp.endpoints.scales import ODDS_RATIO
@@ -39,6 +40,9 @@ class Ordinal(RowEndpoint):
 
     def describe(self, group: Group) -> str:
         return f"median {self._median(group)}, n = {group.n:,}"
+
+    def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
+        return f"median {self._median(group)}", figures.count(group.n, "patient")
 
     def contrast(self, arm: Group, control: Group) -> str:
         return f"median {self._median(arm)} against {self._median(control)}"

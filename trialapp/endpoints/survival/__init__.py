@@ -3,8 +3,9 @@
 import re
 from typing import TYPE_CHECKING, ClassVar
 
+from trialapp import figures
 from trialapp.endpoints.base import TIMES, Field, RowEndpoint
-from trialapp.endpoints.groups import Curves, Group, Sample
+from trialapp.endpoints.groups import Curve, Curves, Group, Sample
 from trialapp.endpoints.scales import DIFFERENCE, HAZARD_RATIO, Scale
 from trialapp.endpoints.survival import kaplan_meier
 from trialapp.endpoints.survival.hazard_tests import COX, LOG_RANK
@@ -34,6 +35,11 @@ class Survival(RowEndpoint):
 
     def describe(self, group: Group) -> str:
         return f"{group.events:,}/{group.n:,} with the event"
+
+    def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
+        median = curve.median if curve else None
+        reached = "median not reached" if median is None else f"median {figures.time(median)}"
+        return reached if curve else "", f"{figures.count(group['events'], 'event')} in {group.n:,}"
 
     def contrast(self, arm: Group, control: Group) -> str:
         return f"events in {arm.events:,}/{arm.n:,} against {control.events:,}/{control.n:,}"

@@ -1,6 +1,6 @@
 """What a trial's state is made of: its arms, and their entries of outcomes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
@@ -38,6 +38,11 @@ class Entry:
     @property
     def n(self) -> int:
         return sum(cohort.n for cohort in self.cohorts)
+
+    @property
+    def everyone(self) -> int:
+        """Its patients with an outcome and those without."""
+        return self.n + self.missing
 
     @property
     def missing_undated(self) -> int:
@@ -84,6 +89,7 @@ class Arm:
     ``eased_from`` is the rule before a change of N that raised its level once it had data.
     ``looks_taken`` counts the interims after which it went on, which is open; the open view has
     its ``analyses`` only once it has ended. A look has ``spent`` the result that was supplied.
+    The patients ``recruited`` while it ran, with an outcome or without, are open too.
     """
 
     name: str
@@ -91,6 +97,7 @@ class Arm:
     schedule: ev.Schedule
     lag: int | None = None
     has_data: bool = False
+    recruited: int = 0
     supplied: ev.PValueSupplied | None = None
     outdated: bool = False
     eased_from: Rule | None = None
@@ -140,6 +147,16 @@ class EndedArm(Arm):
     def rejected_at(self) -> int | None:
         """How many arms had ended when it became a discovery."""
         return (self.ending.settled_at or self.ending.number) if self.analysis.rejected else None
+
+
+def recruited_by(event: object, entry: Entry, entries: Mapping[int, Entry]) -> int:
+    """How many patients an entry's event added to its arm, beyond the entries that it replaced."""
+    old: Iterable[int] = ()
+    if isinstance(event, ev.OutcomesCorrected):
+        old = [event.supersedes]
+    elif isinstance(event, ev.PatientsRecorded):
+        old = event.replaces
+    return 0 if entry.comparator else entry.everyone - sum(entries[at].everyone for at in old)
 
 
 def cohorts_of(entries: Iterable[Entry]) -> list[Cohort]:

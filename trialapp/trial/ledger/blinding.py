@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from trialapp.endpoints import Cohort
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.analyses import GOES_ON, Decision
-from trialapp.trial.ledger.arms import Arm, Entry
+from trialapp.trial.ledger.arms import Arm, Entry, recruited_by
 from trialapp.trial.ledger.state import State, fold, once_per_state
 
 Entered = ev.OutcomesRecorded | ev.OutcomesCorrected
@@ -49,8 +49,18 @@ def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.
         kind = "outcomes_corrected"
     entry = state.entries.get(position)
     empty = entry is not None and not entry.cohorts
-    withheld = ev.Withheld(kind, getattr(event, "arm", None), root, empty)
+    recruited = _recruited(state, event, entry) if entry else 0
+    withheld = ev.Withheld(kind, getattr(event, "arm", None), root, empty, recruited)
     return replace(record, event=withheld, partial=False)
+
+
+def _recruited(state: State, event: Any, entry: Entry) -> int:
+    """A running arm's recruitment is open. Patients with no outcome yet count like the others, so
+    that it tells nothing of how many have one."""
+    arm = state.arms.get(entry.arm)
+    if arm is None or (arm.ending and arm.ending.record.position < entry.id):
+        return 0
+    return recruited_by(event, entry, state.entries)
 
 
 def _whole(state: State, event: Any, position: int) -> Any:

@@ -292,13 +292,15 @@ class Withheld:
     """Stands for an event in the open view, and tells at most its kind and its arm. Never stored.
 
     For a correction, ``root`` is the position of the entry as it was first made. An ``empty`` entry
-    holds no outcome, as when its patients all await theirs.
+    holds no outcome, as when its patients all await theirs. ``recruited`` is how many patients it
+    added to an arm that was running, with an outcome or without.
     """
 
     kind: str | None = None
     arm: str | None = None
     root: int | None = None
     empty: bool = False
+    recruited: int = 0
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from trialapp.online import Rule
 from trialapp.online.sequences import Amendment
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger import results
-from trialapp.trial.ledger.arms import Arm, EndedArm, Entry, Slot, cohorts_of
+from trialapp.trial.ledger.arms import Arm, EndedArm, Entry, Slot, cohorts_of, recruited_by
 from trialapp.trial.ledger.design import Design
 from trialapp.trial.ledger.kept_rows import RowSource, no_rows
 
@@ -225,6 +225,7 @@ class State:
             case ev.PValueRetracted():
                 self._update(event.arm, supplied=None, outdated=False, spent=False)
             case ev.Withheld(arm=str(arm), root=root):
+                self._recruit(arm, event.recruited)
                 if not event.empty:
                     self._mark_data(arm)
                 if root:
@@ -251,6 +252,10 @@ class State:
         self.has_data = True
         if name in self.arms and not self.arms[name].has_data:
             self._update(name, has_data=True)
+
+    def _recruit(self, name: str, patients: int) -> None:
+        if patients and (arm := self.arms.get(name)) and not arm.ending:
+            self._update(name, recruited=arm.recruited + patients)
 
     def _revise(self, design: Design) -> None:
         if design.control != (old := self.design.control):  # the sole control, without outcomes
@@ -344,6 +349,7 @@ class State:
             if before and (before != after or entry.rows):
                 self._update(arm.name, outdated=True)
         self.entries[entry.id], self._current[entry.arm] = entry, current
+        self._recruit(entry.arm, recruited_by(self.records[-1].event, entry, self.entries))
         if entry.cohorts:
             self._mark_data(entry.arm)
 
