@@ -2,8 +2,8 @@
 
 from trialapp.trial import guarantees, monitoring
 from trialapp.web import context, menu
+from trialapp.web.following import follow
 from trialapp.web.screens import closed
-from trialapp.web.screens.overview import follow
 from trialapp.web.widgets import text
 from trialapp.wording import alerts, sentences
 from trialapp.wording import monitoring as words
@@ -38,4 +38,4 @@ found = guarantees.trial_guarantee(state)
 text.paragraph(f"{found.label}. {found.text}")
 menu.link("overview", "The arms that have ended are on the Overview")
 
-follow(trial, state)
+follow(state)

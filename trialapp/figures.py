@@ -38,6 +38,12 @@ def count(number: int, one: str, many: str | None = None) -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
+def ordinal(number: int) -> str:
+    """As "3rd"."""
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10 * (number // 10 % 10 != 1), "th")
+    return f"{number:,}{ending}"
+
+
 def span(start: date | None, end: date | None) -> str:
     """As "2025-01-06 to 2025-09-30", or with "from" or "until"; empty for no dates."""
     if start and end:

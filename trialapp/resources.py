@@ -1,4 +1,4 @@
-"""Where the screens and the example data are, in a checkout and in an installed wheel."""
+"""Where the screens, the examples and the guide are, in a checkout and in an installed wheel."""
 
 from pathlib import Path
 
@@ -12,3 +12,4 @@ def _folder(name: str) -> Path:
 
 PAGES = _folder("pages")
 DATA = _folder("data")
+DOCS = _folder("docs")

@@ -8,6 +8,7 @@ from scipy.stats import norm
 from tests.reports.trials import monitored
 from tests.trial.rules.test_looks import supplied
 from trialapp.charts import model, paper, path, path_screen, screen
+from trialapp.charts.forest import forests
 from trialapp.trial import alternatives
 from trialapp.trial.ledger.blinding import blind
 
@@ -94,4 +95,4 @@ def test_a_two_sided_path_has_a_boundary_for_harm_too():
 
 
 def test_the_forest_plot_names_the_arms_that_ended_early(opened):
-    assert "Early, Dropped ended early" in model.forests(opened)[0].caption
+    assert "Early, Dropped ended early" in forests(opened)[0].caption

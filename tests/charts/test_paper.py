@@ -12,9 +12,10 @@ from tests.benchmarks.trials import large_trial
 from tests.reports.trials import LONG_NAME, NAMES, P_VALUES, awkward, eventful
 from tests.support import ROOT, unavailable
 from trialapp.charts import fonts, model, paper
+from trialapp.charts.forest import forests
 from trialapp.trial.draft import Draft
 
-CHARTS = (model.trajectory, model.timeline, lambda state: model.forests(state)[0])
+CHARTS = (model.trajectory, model.timeline, lambda state: forests(state)[0])
 
 
 def lines(figure):
@@ -34,7 +35,7 @@ def test_the_trajectory_draws_the_levels_and_a_shape_for_each_result():
 
 
 def test_the_forest_plot_puts_each_estimate_on_its_arms_row():
-    (figure,) = paper.figures(model.forests(eventful().state)[0])
+    (figure,) = paper.figures(forests(eventful().state)[0])
     rows = {text.get_text(): text.get_position()[1] for text in figure.axes[0].texts}
     # 29/40 and 16/40, less 12/60, in percentage points.
     expected = [[pytest.approx(52.5), rows["A"]], [pytest.approx(20), rows["C"]]]
@@ -67,7 +68,7 @@ import sys, warnings
 from tests.reports.trials import awkward
 from trialapp.charts import model, paper
 with warnings.catch_warnings(action="error"):
-    sys.stdout.buffer.write(*paper.pictures(model.forests(awkward(["治疗组"]).state)[0], "svg"))
+    sys.stdout.buffer.write(*paper.pictures(forests(awkward(["治疗组"]).state)[0], "svg"))
 """
 
 
@@ -97,7 +98,7 @@ def test_a_level_of_zero_and_a_single_slot_can_be_drawn():
 
 
 def test_a_picture_is_the_same_in_any_thread_and_under_a_users_settings():
-    chart = model.forests(eventful().state)[0]
+    chart = forests(eventful().state)[0]
     alone = paper.pictures(chart, "svg")
     with mpl.rc_context({"text.usetex": True, "font.size": 30}), ThreadPoolExecutor(3) as pool:
         assert list(pool.map(paper.pictures, [chart] * 3, ["svg"] * 3)) == [alone] * 3

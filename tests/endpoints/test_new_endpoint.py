@@ -7,7 +7,7 @@ import pytest
 import trialapp
 from tests.reports.reading import csv_rows, run_r, text_of
 from trialapp import TrialError, endpoints
-from trialapp.charts import model
+from trialapp.charts.forest import forests
 from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
@@ -52,7 +52,7 @@ def test_a_ratio_is_read_against_1_and_not_against_0(trial):
     trial.revise_design(sided=2, reason="Harm too")
     found = [trial.decide(arm).recommendation for arm in "AB"]
     assert found == ["graduate", "stop for harm"]
-    assert model.forests(trial.state)[0].neutral == 1
+    assert forests(trial.state)[0].neutral == 1
 
 
 @pytest.mark.parametrize("extension", ["pdf", "docx", "xlsx", "html"])

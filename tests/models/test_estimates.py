@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm, t
 
 from trialapp import TrialError
-from trialapp.charts import model
+from trialapp.charts.forest import forests
 from trialapp.trial import Draft, corrections
 from trialapp.wording import results
 
@@ -77,7 +77,7 @@ def test_each_scale_has_its_own_forest_plot_and_is_named_in_the_table():
         (0.5, {"scale": "ratio", "ci": (0.25, 1)}), (-2, {"scale": "difference", "se": 1})
     )
     trial.decide_batch(["A0", "A1"], name="Both")
-    ratios, differences = model.forests(trial.state)
+    ratios, differences = forests(trial.state)
     assert (ratios.log, ratios.neutral, differences.log, differences.neutral) == (True, 1, False, 0)
     assert ratios.ticks[0] >= 0.2
     assert 1 in ratios.ticks

@@ -5,7 +5,8 @@ import pytest
 from tests.models.cases import TESTS, adjusted, counted, dated, patients, trial_of
 from tests.reports.reading import sheet_rows, text_of, workbook
 from tests.support import AWKWARD_NAMES
-from trialapp.charts import groups, groups_screen, model, paper, screen
+from trialapp.charts import groups, groups_screen, paper, screen
+from trialapp.charts.forest import forests
 from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
 from trialapp.trial.examples import examples
@@ -45,7 +46,7 @@ def test_bars_stack_each_groups_shares_in_the_order_of_the_numbers():
 def test_ratios_are_on_a_log_axis_with_their_margin():
     trial = trial_of(patients("survival"), "survival", margin=1.3)
     trial.decide("A")
-    (chart,) = model.forests(trial.state)
+    (chart,) = forests(trial.state)
     layout, (figure,) = screen.forest(chart).layout, paper.figures(chart)
     assert (layout.xaxis.type, [shape.x0 for shape in layout.shapes]) == ("log", [1, 1.3])
     upright = [line.get_xdata()[0] for line in figure.axes[0].lines[:2]]

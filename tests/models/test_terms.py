@@ -10,7 +10,7 @@ from statsmodels.stats.contingency_tables import Table2x2
 
 from tests.models.cases import TESTS, counted, decided, patients, trial_of
 from trialapp import TrialError
-from trialapp.charts import model
+from trialapp.charts.forest import forests
 from trialapp.trial import Draft, make_design
 from trialapp.wording import sentences, verdicts
 
@@ -186,7 +186,7 @@ def test_a_margin_lies_on_the_worse_side_is_drawn_there_and_is_never_called_bett
     assert "not worse than its control by more than 0.2?" in sentences.hypothesis(
         trial.state.design
     )
-    assert (model.forests(trial.state)[0].margin, made.warnings) == (-0.2 * sign, ())
+    assert (forests(trial.state)[0].margin, made.warnings) == (-0.2 * sign, ())
 
 
 def test_harm_is_judged_against_no_effect_and_not_against_the_margin():

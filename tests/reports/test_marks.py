@@ -7,6 +7,7 @@ import pytest
 from tests.reports import reading
 from tests.trial.cases import drifting, reversed_by_time, troubled
 from trialapp.charts import model
+from trialapp.charts.forest import forests
 from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
 from trialapp.trial.ledger.blinding import blind
@@ -49,7 +50,7 @@ def test_the_csv_and_the_charts_have_the_marks():
     state = blind(troubled().state)
     drawn = (
         model.trajectory(state).points,
-        model.forests(state)[0].effects,
+        forests(state)[0].effects,
         model.timeline(state).bars[1:5],
     )
     assert [[item.status for item in items] for items in drawn] == [MARKS] * 3

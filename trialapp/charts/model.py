@@ -5,30 +5,18 @@ Labels are plain text, which each drawer must escape.
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
 from trialapp import figures
-from trialapp.endpoints import Scale
-from trialapp.errors import TrialError
-from trialapp.trial import Arm, State, cohorts_of, levels
-from trialapp.trial.analysing import scale_of
+from trialapp.trial import State, cohorts_of, levels
 from trialapp.trial.evidence import control_entries, enrolment_span, open_span
-from trialapp.wording import results, sentences
+from trialapp.trial.ledger.state import once_per_state
+from trialapp.wording import results
 
-_AHEAD = 25
+_AHEAD, _NAMED = 25, 14
 # An axis reaches this far below the lowest level; smaller p-values sit on its floor.
 _DEPTH = 1e-3
-_TICKS = 8
-_RATIO_STEPS = (
-    (1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.4, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 7, 8, 8.5, 9, 9.5),
-    (1, 1.1, 1.2, 1.4, 1.6, 2, 2.5, 3, 4, 5, 6, 7, 8, 9),
-    (1, 1.25, 1.5, 2, 3, 4, 5, 6, 8),
-    (1, 1.5, 2, 3, 5, 7),
-    (1, 2, 5),
-    (1,),
-)
 
 
 @dataclass(frozen=True)
@@ -62,6 +50,7 @@ class Trajectory:
     held: dict[int, str]
     has_looks: bool
     has_waits: bool
+    alt = "Each arm's p-value and level, in the order of testing"
 
     @property
     def last(self) -> int:
@@ -69,10 +58,16 @@ class Trajectory:
 
     @property
     def names(self) -> list[str]:
-        """Of the arm in each slot that is taken."""
+        """Of the arm in each slot that is taken; none where they would crowd the axis."""
         known = {point.order: point.arm for point in self.points}
         known |= {order: f"{arm} (running)" for order, arm in self.held.items()}
-        return [known[order] for order in sorted(known)]
+        fit = len(known) <= _NAMED and self.last <= 30
+        return [known[order] for order in sorted(known)] if fit else []
+
+    @property
+    def free(self) -> list[str]:
+        """The labels that follow the `names`, as "7th"."""
+        return [figures.ordinal(order) for order in self.outlook.orders]
 
     @property
     def solid(self) -> tuple[str, list[int], list[float]]:
@@ -129,6 +124,7 @@ def axis_floor(all_levels: Iterable[float], p_values: Iterable[float] = ()) -> f
     return max(min([lowest, *p_values]) / 2, lowest * _DEPTH)
 
 
+@once_per_state
 def trajectory(state: State) -> Trajectory:
     ahead = levels.outlook(state, _AHEAD if state.rule.bound else _AHEAD // 2)
     analyses = [arm.analysis for arm in state.ended]
@@ -170,8 +166,18 @@ class Timeline:
 
     bars: list[Bar]
     undated: list[str]
+    alt = "When each arm and control enrolled and was analysed"
+
+    @property
+    def caption(self) -> str:
+        left_out = f" Not shown, having no dates: {figures.names(self.undated)}."
+        return (
+            "Bars show enrolment. A marker is at the analysis date, or without one at the end of "
+            f"enrolment.{left_out if self.undated else ''}"
+        )
 
 
+@once_per_state
 def timeline(state: State) -> Timeline:
     spans = {name: open_span(state, arm) for name, arm in state.arms.items()}
     bars = []
@@ -191,98 +197,6 @@ def timeline(state: State) -> Timeline:
         [bar for bar in bars if bar.start or bar.analysis],
         [bar.label for bar in bars if not (bar.start or bar.analysis)],
     )
-
-
-@dataclass(frozen=True)
-class ForestRow:
-    """An arm against its control, with its interval, in the units that readers see."""
-
-    arm: str
-    status: str
-    estimate: float
-    low: float
-    high: float
-    detail: str
-
-
-@dataclass(frozen=True)
-class Forest:
-    """The decided arms that have an estimate on one scale, in the order of testing. Ratios are on
-    a ``log`` axis."""
-
-    effects: list[ForestRow]
-    axis: str
-    direction: str
-    neutral: float
-    log: bool = False
-    margin: float | None = None
-    undrawn: tuple[str, ...] = ()  # tested, but with no finite estimate
-    early: tuple[str, ...] = ()  # ended at or after an interim look
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """Of the axis: every interval, no effect and the margin, with some room."""
-        marks = [self.neutral, *([] if self.margin is None else [self.margin])]
-        ends = [*marks, *(end for row in self.effects for end in (row.low, row.high))]
-        low, high = min(ends), max(ends)
-        if self.log:
-            room = math.exp(0.04 * (math.log(high) - math.log(low)) or 0.1)
-            return low / room, high * room
-        room = 0.04 * (high - low) or 1
-        return low - room, high + room
-
-    @property
-    def ticks(self) -> list[float]:
-        """For a log axis: the finest round ratios that do not crowd it."""
-        low, high = self.span
-        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        for steps in _RATIO_STEPS:
-            found = [float(f"{step}e{power}") for power in decades for step in steps]
-            if len(found := [tick for tick in found if low <= tick <= high]) <= _TICKS:
-                break
-        return found[:: math.ceil(len(found) / _TICKS)]
-
-    @property
-    def caption(self) -> str:
-        margin = self.margin is not None and f"The broken line at {self.margin:.3g} is the margin."
-        undrawn = self.undrawn and f"Not drawn, having no estimate: {figures.names(self.undrawn)}."
-        early = self.early and (
-            f"{figures.names(self.early)} ended early, and an estimate at an early stop tends to "
-            "overstate the effect or the lack of one."
-        )
-        return " ".join(said for said in (sentences.INTERVALS, margin, undrawn, early) if said)
-
-
-def forests(state: State) -> list[Forest]:
-    """One for each scale, since a difference and a ratio cannot share an axis."""
-    return [chart for scale in results.scales(state) if (chart := _forest(state, scale)).effects]
-
-
-def _forest(state: State, scale: Scale) -> Forest:
-    method, effects, margin = state.design.method, [], None
-    for arm in state.ended:
-        found = arm.analysis
-        if (estimate := found.estimate) is not None and scale_of(method, found) == scale:
-            ends = (estimate, found.ci_low, found.ci_high)
-            at, low, high = (scale.factor * (estimate if end is None else end) for end in ends)
-            detail = results.effect(scale, found)
-            effects.append(ForestRow(arm.name, results.status(state, arm), at, low, high, detail))
-    with suppress(TrialError):  # the margin is on another scale
-        if method.margin is not None:
-            margin = scale.factor * method.null_on(scale).value
-    sides = ("control", "arm")[:: method.null_on(scale, crude=True).sign]
-    direction = "← favours the {}  |  favours the {} →".format(*sides)
-    log = scale.is_ratio and all(effect.low > 0 for effect in effects)
-    axis = sentences.effect_title(state.design, scale)
-    tested = (arm for arm in state.ended if not arm.stopped)
-    undrawn = tuple(arm.name for arm in tested if arm.analysis.estimate is None)
-    early = tuple(row.arm for row in effects if _ended_early(state.arms[row.arm]))
-    neutral = scale.factor * scale.neutral
-    return Forest(effects, axis, direction, neutral, log, margin, undrawn, early)
-
-
-def _ended_early(arm: Arm) -> bool:
-    return arm.analysis.is_interim or (arm.stopped and arm.looks_taken > 0)
 
 
 def shortened(label: str, longest: int = 28) -> str:

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from trialapp.charts import groups, groups_paper, model, path, path_paper
+from trialapp.charts.forest import Forest, ForestRow, Label
 from trialapp.charts.palette import BLUE, GREY, GRID, INK, LOOKS, ORANGE
 from trialapp.charts.paper_text import SIZE, WIDTH, fitted, legend_columns, widest
 from trialapp.charts.plotly_base import Spec, log_axis
@@ -22,7 +23,6 @@ _DPI = 200
 _ROW = 0.19
 _ROWS_A_PAGE = 40
 _LABEL_WIDTH = 2.3
-_NAMED_POINTS = 14
 _STYLE: dict[Any, object] = {
     "text.parse_math": False,
     "font.size": SIZE,
@@ -45,10 +45,8 @@ _STYLE: dict[Any, object] = {
 # Matplotlib's settings and fonts belong to the process, and the server draws in many threads.
 _LOCK = threading.Lock()
 
-Chart = (
-    model.Trajectory | model.Timeline | model.Forest | groups.Survival | groups.Bars | path.Course
-)
-Item = TypeVar("Item", model.Bar, model.ForestRow)
+Chart = model.Trajectory | model.Timeline | Forest | groups.Survival | groups.Bars | path.Course
+Item = TypeVar("Item", model.Bar, ForestRow | Label)
 
 
 def pictures(chart: Chart, format: Literal["svg", "png"]) -> list[bytes]:
@@ -82,8 +80,8 @@ def figures(chart: Chart) -> Iterator[Figure]:
 
 
 def _trajectory(chart: model.Trajectory) -> Figure:
-    points, ahead, last = chart.points, chart.outlook, chart.last
-    figure = Figure((WIDTH, 3.5), layout="constrained")
+    points, last = chart.points, chart.last
+    figure = Figure((WIDTH, 2.7), layout="constrained")
     axes = figure.add_subplot(xlim=(0.5, last + 0.5), xlabel="Order of testing")
     _probability_axis(axes, chart.floor)
     dots: Spec = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
@@ -107,10 +105,9 @@ def _trajectory(chart: model.Trajectory) -> Figure:
     axes.xaxis.set_major_locator(
         ticker.MaxNLocator(15, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
     )
-    if 0 < len(chart.names) <= _NAMED_POINTS and last <= 30:
+    if chart.names:
         names, font = fitted(chart.names, 1.4)
-        names = [f"{order}  {name}" for order, name in enumerate(names, 1)]
-        axes.set_xticks(range(1, last + 1), names + list(map(str, ahead.orders)))
+        axes.set_xticks(range(1, last + 1), names + chart.free)
         slanted = {"rotation": 35 if last <= 20 else 55, "ha": "right", "rotation_mode": "anchor"}
         crowded = widest(names, font) > 0.75 * WIDTH / last
         for tick in axes.get_xticklabels()[: len(names)]:
@@ -155,11 +152,13 @@ def _day(day: date) -> float:
     return float(dates.date2num(day))  # type: ignore[no-untyped-call]
 
 
-def _forest(chart: model.Forest) -> Iterator[Figure]:
+def _forest(chart: Forest) -> Iterator[Figure]:
     effects = chart.effects
     beside = widest([effect.detail for effect in effects], FontProperties()) + 0.15
     title, font = fitted([chart.axis], WIDTH - 0.2)
-    for axes, page in _pages(effects, [e.arm for e in effects], below=0.65, beside=beside):
+    rows = chart.rows
+    names = [row.text if isinstance(row, Label) else row.arm for row in rows]
+    for axes, page in _pages(rows, names, below=0.75, beside=beside):
         axes.set_xlim(chart.span)
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         if chart.log:
@@ -169,16 +168,19 @@ def _forest(chart: model.Forest) -> Iterator[Figure]:
         axes.axvline(chart.neutral, color=INK, linewidth=0.8)
         if chart.margin is not None:
             axes.axvline(chart.margin, color=INK, linewidth=0.8, linestyle="--", label="Margin")
-        axes.set_xlabel(chart.direction)
+        foot = (chart.neutral, 0), ("data", "axes fraction")
+        for text, side, shift in zip(chart.sides, ("right", "left"), (-4, 4), strict=True):
+            axes.annotate(text, foot[0], (shift, -16), foot[1], "offset points", ha=side, va="top")
         axes.figure.supxlabel(
             title[0], fontproperties=font, y=0.06 * axes.figure.dpi / axes.figure.bbox.height
         )
         edge = axes.get_yaxis_transform()
-        for row, effect in enumerate(page):
+        drawn = [(row, effect) for row, effect in enumerate(page) if isinstance(effect, ForestRow)]
+        for row, effect in drawn:
             colour = LOOKS[effect.status].colour
             axes.plot((effect.low, effect.high), (row, row), color=colour, linewidth=1.2)
             axes.text(1.02, row, effect.detail, transform=edge, va="center_baseline")
-        yield _with_markers(axes, [(e.status, e.estimate, row) for row, e in enumerate(page)])
+        yield _with_markers(axes, [(e.status, e.estimate, row) for row, e in drawn])
 
 
 def _pages(
@@ -186,7 +188,7 @@ def _pages(
 ) -> Iterator[tuple[Axes, Sequence[Item]]]:
     """Axes with a named row for each item, a page at a time. The margins are in inches."""
     labels, font = fitted(names, _LABEL_WIDTH)
-    statuses = list({item.status for item in items})
+    statuses = list({item.status for item in items if not isinstance(item, Label)})
     legend_rows = math.ceil(len(statuses) / legend_columns(statuses))
     left, above = widest(labels, font) + 0.15, 0.12 + 0.18 * legend_rows
     size = math.ceil(len(items) / math.ceil(len(items) / _ROWS_A_PAGE))
@@ -207,7 +209,9 @@ def _pages(
             "va": "center_baseline",
         }
         for row, label in enumerate(page):  # as ticks they would take many times as long
-            axes.text(-0.015, row, label, fontproperties=font, **place)
+            text = axes.text(-0.015, row, label, fontproperties=font, **place)
+            if isinstance(items[start + row], Label):
+                text.set(color=GREY, fontstyle="italic")
         yield axes, items[start : start + size]
 
 

@@ -2,14 +2,18 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
+from trialapp import figures
 from trialapp.charts.palette import GRID, INK
 
 Spec = dict[str, Any]
+
+_TITLE_LINE = 42
 
 CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
 
@@ -30,8 +34,10 @@ def figure(
         "font": {"family": "Source Sans, system-ui, sans-serif", "size": 14, "color": INK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "margin": {"l": 10, "r": 20, "t": 50, "b": 10},
-        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        # The toolbar has the top margin to itself, so the legend goes below. Plotly lets it use
+        # the left margin's width too only if it starts outside the plot.
+        "margin": {"l": 10, "r": 20, "t": 34, "b": 10},
+        "legend": {"orientation": "h", "x": -1e-3, "y": 0, "yref": "container"},
         "hovermode": "closest",
         "dragmode": False,  # so that a finger on a tablet scrolls the page
         "xaxis": axis | x,
@@ -41,8 +47,9 @@ def figure(
 
 
 def title(text: str) -> Spec:
-    """An axis's title."""
-    return {"title": {"text": plain(text), "standoff": 10}}
+    """An axis's title, in lines that a phone has room for."""
+    lines = "<br>".join(map(plain, textwrap.wrap(text, _TITLE_LINE)))
+    return {"title": {"text": lines, "standoff": 10, "font": {"size": 14}}}
 
 
 def log_axis(label: str, floor: float, top: float = 1.0) -> Spec:
@@ -55,7 +62,7 @@ def log_axis(label: str, floor: float, top: float = 1.0) -> Spec:
         "type": "log",
         "range": [low - 0.15, high + 0.15],
         "tickvals": ticks,
-        "ticktext": [f"{tick:g}" for tick in ticks],
+        "ticktext": [figures.probability(tick) for tick in ticks],
     }
 
 

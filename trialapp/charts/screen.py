@@ -1,26 +1,35 @@
 """A trial's charts in Plotly, for the browser and the HTML report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import TypeVar
 
 import plotly.graph_objects as go
 
 from trialapp.charts import model
+from trialapp.charts.forest import Forest, ForestRow, Label
 from trialapp.charts.palette import BLUE, GREY, INK, LOOKS, ORANGE, SERIES
-from trialapp.charts.plotly_base import Spec, figure, line, log_axis, order_axis, plain, scatter
+from trialapp.charts.plotly_base import (
+    Spec,
+    figure,
+    line,
+    log_axis,
+    order_axis,
+    plain,
+    scatter,
+    title,
+)
 from trialapp.trial.levels import Outlook
 
 _ROW = 26
 _DAY = 24 * 60 * 60 * 1000
-_NAMED_POINTS = 14
 
-Item = TypeVar("Item", model.Point, model.Bar, model.ForestRow)
+Item = TypeVar("Item", model.Point, model.Bar, ForestRow)
 
 
 def trajectory(chart: model.Trajectory) -> go.Figure:
-    points, ahead = chart.points, chart.outlook
+    points = chart.points
     traces = [line(*chart.solid, BLUE)] if points else []
     if (at := chart.bars)[0]:
         bar = {"symbol": "line-ew", "size": 22, "line": {"color": INK, "width": 2}}
@@ -28,9 +37,8 @@ def trajectory(chart: model.Trajectory) -> go.Figure:
     for coming, look in zip(chart.coming, ((BLUE, "dash"), (ORANGE, "dot")), strict=False):
         traces.append(line(*coming, *look, 4))
     x_axis = order_axis(chart.last)
-    if 0 < len(chart.names) <= _NAMED_POINTS and chart.last <= 30:
-        names = [f"{i} {plain(model.shortened(arm, 22))}" for i, arm in enumerate(chart.names, 1)]
-        ticks = names + [str(order) for order in ahead.orders]
+    if chart.names:
+        ticks = [plain(model.shortened(arm, 22)) for arm in chart.names] + chart.free
         x_axis |= {"tickvals": list(range(1, chart.last + 1)), "ticktext": ticks}
     return figure(
         traces + _p_values(points),
@@ -40,7 +48,7 @@ def trajectory(chart: model.Trajectory) -> go.Figure:
         shapes=[_upright(after + 0.5, "dashdot") for after, _ in chart.amendments],
         annotations=[
             {"x": after + 0.5, "y": 0.02 + 0.06 * (i % 3), "yref": "paper", "text": label}
-            | {"showarrow": False, "xanchor": "left", "yanchor": "bottom", "bgcolor": "white"}
+            | {"showarrow": False, "xanchor": "left", "yanchor": "bottom"}
             for i, (after, label) in enumerate(chart.amendments)
         ],
     )
@@ -91,7 +99,7 @@ def amendment(outlooks: dict[str, Outlook]) -> go.Figure:
 
 def timeline(chart: model.Timeline) -> go.Figure:
     traces: list[Spec] = []
-    for status, rows in _by_status(chart.bars).items():
+    for status, rows in _by_status(enumerate(chart.bars)).items():
         spans = [(row, bar.start, bar.end) for row, bar in rows if bar.start and bar.end]
         traces.append(
             {
@@ -114,15 +122,16 @@ def timeline(chart: model.Timeline) -> go.Figure:
         ]
         days = [str(bar.analysis or bar.end) for _, bar in rows]
         traces.append(_markers(status, days, [row for row, _ in rows], hover))
-    labels = [bar.label for bar in chart.bars]
+    labels = [_label(bar.label) for bar in chart.bars]
     return figure(
         traces, x={"type": "date"}, y=_rows(labels), height=_height(labels), barmode="overlay"
     )
 
 
-def forest(chart: model.Forest) -> go.Figure:
-    traces = []
-    for status, rows in _by_status(chart.effects).items():
+def forest(chart: Forest) -> go.Figure:
+    traces, listed = [], chart.rows
+    drawn = ((at, row) for at, row in enumerate(listed) if isinstance(row, ForestRow))
+    for status, rows in _by_status(drawn).items():
         effects = [effect for _, effect in rows]
         hover = [f"{plain(effect.arm)}<br>{effect.detail}" for effect in effects]
         bars = {
@@ -133,22 +142,36 @@ def forest(chart: model.Forest) -> go.Figure:
         }
         estimates = [effect.estimate for effect in effects]
         traces.append(_markers(status, estimates, [r for r, _ in rows], hover) | {"error_x": bars})
-    labels = [effect.arm for effect in chart.effects]
-    axis: Spec = {
-        "title": {"text": f"{plain(chart.axis)}<br>{chart.direction}"},
-        "range": chart.span,
-    }
+    labels = [
+        _label(row.text, "<b>{}</b>") if isinstance(row, Label) else _label(row.arm)
+        for row in listed
+    ]
+    axis = title(chart.axis) | {"range": chart.span}
     if chart.log:
         axis |= {"type": "log", "range": list(map(math.log10, chart.span)), "tickvals": chart.ticks}
         axis["ticktext"] = [f"{tick:g}" for tick in chart.ticks]
     lines = [_upright(chart.neutral, "solid")]
     if chart.margin is not None:
         lines.append(_upright(chart.margin, "dash") | {"name": "Margin", "showlegend": True})
-    return figure(traces, x=axis, y=_rows(labels), height=_height(labels) + 50, shapes=lines)
+    none = {"x": chart.place(chart.neutral), "xref": "paper", "y": 1, "yref": "paper"}
+    sides = [
+        none | {"text": text.replace("\n", "<br>"), "xanchor": anchor, "align": anchor}
+        for text, anchor in zip(chart.sides, ("right", "left"), strict=True)
+    ]
+    return figure(
+        traces,
+        x=axis,
+        y=_rows(labels) | {"range": [len(labels) - 0.4, -1]},
+        height=_height(labels) + 60,
+        shapes=lines,
+        annotations=[
+            side | {"showarrow": False, "yanchor": "top", "font": {"size": 11}} for side in sides
+        ],
+    )
 
 
-def _by_status(items: Sequence[Item]) -> dict[str, list[tuple[int, Item]]]:
-    numbered = list(enumerate(items))
+def _by_status(items: Iterable[tuple[int, Item]]) -> dict[str, list[tuple[int, Item]]]:
+    numbered = list(items)
     groups = {status: [pair for pair in numbered if pair[1].status == status] for status in LOOKS}
     return {status: rows for status, rows in groups.items() if rows}
 
@@ -161,7 +184,7 @@ def _markers(status: str, x: Sequence[object], y: Sequence[float], hover: list[s
 
 def _p_values(points: Sequence[model.Point], floor: float = 0) -> list[Spec]:
     traces = []
-    for status, rows in _by_status(points).items():
+    for status, rows in _by_status(enumerate(points)).items():
         group = [point for _, point in rows]
         hover = [f"{plain(point.arm)}: {status}<br>{plain(point.detail)}" for point in group]
         heights = [max(point.shown, floor) for point in group]
@@ -172,17 +195,21 @@ def _p_values(points: Sequence[model.Point], floor: float = 0) -> list[Spec]:
     return traces
 
 
+def _label(text: str, markup: str = "{}") -> str:
+    return markup.format(plain(model.shortened(text, 24)))
+
+
 def _rows(labels: list[str]) -> Spec:
     return {
         "tickvals": list(range(len(labels))),
-        "ticktext": [plain(model.shortened(label)) for label in labels],
+        "ticktext": labels,
         "range": [len(labels) - 0.4, -0.6],
         "showgrid": False,
     }
 
 
 def _height(labels: list[str]) -> int:
-    return 120 + _ROW * max(len(labels), 2)
+    return 130 + _ROW * max(len(labels), 2)
 
 
 def _upright(x: float, dash: str) -> Spec:

@@ -5,15 +5,18 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from trialapp.charts.forest import Forest
 from trialapp.charts.groups import Bars, Survival
-from trialapp.charts.model import Forest, Timeline, Trajectory
+from trialapp.charts.model import Timeline, Trajectory
 from trialapp.charts.path import Course
+from trialapp.committee.arms import Axis, Interval
 from trialapp.trial import State
 
 CLOSED_MARK = "CLOSED REPORT: holds blinded outcomes. Not for the steering committee."
 OPEN_MARK = "Open report"
 
 Value = str | int | float | date | datetime | None
+Style = Literal["text", "strong", "status", "interval"]
 
 
 @dataclass(frozen=True)
@@ -36,29 +39,40 @@ class Heading:
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. A "notice" is boxed, and "code" is to be copied exactly."""
+    """A paragraph, which a ``label`` may open. A "notice" is boxed, and "code" is to be copied
+    exactly. A spreadsheet has its ``sheets`` too."""
 
     text: str
     style: Literal["body", "lead", "small", "notice", "code"] = "body"
+    label: str = ""
+    sheets: Sequence[Sheet] = ()
     kind: Literal["text"] = "text"
 
 
 @dataclass(frozen=True)
 class Column:
-    """``width`` is relative to the other columns'. A "status" cell is a key of the palette."""
+    """``width`` is relative to the other columns'. A "status" cell is a key of the palette, and an
+    "interval" cell is empty, since its row's is drawn there. ``sub`` stands beneath the title."""
 
     title: str
     width: float
-    style: Literal["text", "strong", "figure", "status"] = "text"
+    style: Style = "text"
+    sub: str = ""
 
 
 @dataclass(frozen=True)
 class Row:
-    """A ``title`` above the cells and smaller ``details`` beneath span all but the first column."""
+    """A ``title`` above the cells and smaller ``details`` beneath span all but the first column.
+
+    If there are ``subs``, each cell has one, as a smaller line of its own.
+    """
 
     cells: Sequence[str]
     details: Sequence[str] = ()
     title: str = ""
+    subs: Sequence[str] = ()
+    interval: Interval | None = None
+    status: str = ""  # whose colour the interval has
 
     @property
     def breakable(self) -> bool:
@@ -74,6 +88,7 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Row]
     sheets: Sequence[Sheet]
+    axis: Axis | None = None
     kind: Literal["table"] = "table"
 
 

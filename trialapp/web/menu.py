@@ -28,7 +28,8 @@ SCREENS = {
     "compare": Screen("What if", "Compare", "compare_arrows"),
     "plan": Screen("What if", "Plan", "straighten"),
     "simulate": Screen("What if", "Simulate", "casino"),
-    "stream": Screen("Beyond trials", "Stream", "water"),
+    "stream": Screen("More", "Stream", "water"),
+    "guide": Screen("More", "Guide", "menu_book"),
 }
 
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from trialapp import endpoints, figures
 from trialapp.endpoints import Scale
 from trialapp.online import PARAMETER_HELP
-from trialapp.trial import Analysis, Design, State, levels, resolutions
+from trialapp.trial import Analysis, Design, State, resolutions
 from trialapp.trial.evidence import Evidence
 from trialapp.trial.ledger.events import NoteAdded, Record
 from trialapp.wording import sequential
@@ -126,18 +126,6 @@ def missing(used: Analysis | Evidence) -> str:
     lost = used.control_missing
     control = "not recorded for its controls" if lost is None else f"{lost:,} among its controls"
     return f"Missing outcomes: {used.missing:,} in the arm, {control}."
-
-
-def slot_figures(state: State) -> dict[str, tuple[str, float | None]]:
-    """What is used and what is left, by label: as it reads, and as a number."""
-    done, left, level = len(state.slots), state.slots_left, levels.next_level(state)
-    bound, budget = state.rule.current_bound, state.rule.budget_left(done)
-    return {
-        "Slots used": (f"{done:,} of {bound:,}" if bound else f"{done:,}", done),
-        "Slots left": ("No bound" if left is None else f"{left:,}", left),
-        "Next level": ("None" if level is None else figures.probability(level), level),
-        "Budget left": (f"{budget:.0%}", budget),
-    }
 
 
 def sequence_name(sequence: str | tuple[float, ...]) -> str:

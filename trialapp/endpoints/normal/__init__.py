@@ -97,7 +97,8 @@ class Normal(Endpoint):
         return f"mean {_mean_and_sd(group, group.sd)}, n = {group.n:,}"
 
     def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
-        return _mean_and_sd(group, group.sd), figures.count(group.n, "patient")
+        sd = f"SD {figures.measure(group.sd, group.sd)}, " if group.sd is not None else ""
+        return f"mean {figures.measure(group['mean'], group.sd)}", f"{sd}n = {group.n:,}"
 
     def contrast(self, arm: Group, control: Group) -> str:
         own, other = (figures.measure(g["mean"], control.sd or arm.sd) for g in (arm, control))

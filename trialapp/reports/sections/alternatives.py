@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from trialapp.reports.model import Column, Row, Section, Sheet, Table, Text, Value
+from trialapp import figures
+from trialapp.reports.model import Block, Column, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import State, alternatives
 
 _TITLE = "What other procedures would have said"
 _MARK = "What-if: this is not the trial's analysis."
+_SAME = "the same"
 _SHORT_NAME = 30
 
 
@@ -36,12 +38,13 @@ def section(state: State) -> Section:
     if not named:
         explanation += " Arms are numbered as in section 3."
     return Section(
-        _TITLE, [Text(notice, "notice"), _table(state, named), Text(explanation, "small")]
+        _TITLE, [Text(notice, "notice"), *_found(state, named), Text(explanation, "small")]
     )
 
 
-def _table(state: State, named: bool) -> Table:
-    """The trial's own analysis, then a row for each procedure, with a bound and without."""
+def _found(state: State, named: bool) -> list[Block]:
+    """The trial's own analysis, and a row for each procedure that differs from it with a bound or
+    without. Those that agree take one line."""
     found = alternatives.alternatives(state)
     own, *others = found
     labels = {slot.arm: slot.arm if named else f"no. {slot.order}" for slot in state.slots}
@@ -57,14 +60,21 @@ def _table(state: State, named: bool) -> Table:
         return Row([title, guarantees, *(results.get(bound, absent) for bound in bounds)])
 
     rows = [row(f"{own.title} (this trial)", [own])]
-    rows += [row(title, list(group)) for title, group in groupby(others, lambda other: other.title)]
+    agreeing = []
+    for title, group in groupby(others, lambda other: other.title):
+        variants = list(group)
+        if all(changes[variant.key] == _SAME for variant in variants):
+            agreeing.append(title + " as otherwise set" * (title == own.title))
+        else:
+            rows.append(row(title, variants))
     limits = ["without a bound" if bound is None else f"with N = {bound:,}" for bound in bounds]
     columns = [Column("What-if procedure", 21, "strong"), Column("Guarantee here", 21)]
     columns += [Column(f"Discoveries {limit}", 58 / len(limits)) for limit in limits]
     header = ["Procedure", "Guarantee here", "Discoveries", "Against the trial's decisions"]
     totals = [(v.label, v.guarantee_label, len(v.discoveries), changes[v.key]) for v in found]
     sheets = [Sheet("Other procedures", header, totals, _MARK), _levels(state, found)]
-    return Table(columns, rows, sheets)
+    same = [Text(f"The same discoveries: {figures.series(agreeing)}.")] if agreeing else []
+    return [Table(columns, rows, sheets), *same]
 
 
 def _changes(
@@ -85,7 +95,7 @@ def _changes(
         listed("would have gone on with {}", other.unfinished, but=other.unsettled),
         listed("needs the exact p-value of {}", other.unsettled),
     )
-    return "; ".join(filter(None, parts)) or "the same"
+    return "; ".join(filter(None, parts)) or _SAME
 
 
 def _levels(state: State, found: list[alternatives.Alternative]) -> Sheet:

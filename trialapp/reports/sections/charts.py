@@ -1,7 +1,7 @@
 """The trajectory, the timeline, the forest plot, and each ended arm's path and groups."""
 
-from trialapp import figures
 from trialapp.charts import groups, model
+from trialapp.charts.forest import forests
 from trialapp.reports.model import Block, Chart, Heading, Section, Sheet, Text, Value
 from trialapp.reports.sections import looks
 from trialapp.reports.sections.design import outlook_sheet
@@ -9,8 +9,13 @@ from trialapp.trial import State
 
 
 def section(state: State) -> Section:
-    whole = [*_trajectory(state), *_timeline(state), *_forest(state)]
-    return Section("Charts", [*whole, *looks.of_ended(state), *_groups(state)])
+    blocks = [*_forest(state), *looks.of_ended(state), *_groups(state)]
+    return Section("Charts", blocks or [Text("No arm has an effect to draw.")])
+
+
+def of_whole_trial(state: State) -> list[Block]:
+    """Those that end the committee's summary."""
+    return [*_trajectory(state), *_timeline(state)]
 
 
 def _trajectory(state: State) -> list[Block]:
@@ -19,7 +24,7 @@ def _trajectory(state: State) -> list[Block]:
     sheets = [outlook_sheet(ahead, "Coming levels")] if ahead.orders else []
     return [
         Heading("Levels and p-values"),
-        Chart(chart, "Each arm's p-value and level, in the order of testing", sheets),
+        Chart(chart, chart.alt, sheets),
         Text(chart.caption, "small"),
     ]
 
@@ -27,27 +32,20 @@ def _trajectory(state: State) -> list[Block]:
 def _timeline(state: State) -> list[Block]:
     chart = model.timeline(state)
     if not chart.bars:
-        return [Heading("Timeline"), Text("No timeline is drawn, since no arm has a date.")]
+        return []
     header = ["Arm or control", "Status", "Enrolment from", "Enrolment to", "Analysis"]
     rows = [[bar.label, bar.status, bar.start, bar.end, bar.analysis] for bar in chart.bars]
-    caption = (
-        "Bars show enrolment. A marker is at the analysis date, or without one at the end of "
-        "enrolment."
-    )
-    if chart.undated:
-        caption += f" Not shown, having no dates: {figures.names(chart.undated)}."
-    alt = "When each arm and control enrolled and was analysed"
     return [
         Heading("Timeline"),
-        Chart(chart, alt, [Sheet("Timeline", header, rows)]),
-        Text(caption, "small"),
+        Chart(chart, chart.alt, [Sheet("Timeline", header, rows)]),
+        Text(chart.caption, "small"),
     ]
 
 
 def _forest(state: State) -> list[Block]:
     blocks: list[Block] = []
-    for chart in model.forests(state):
-        blocks += [Chart(chart, "Each decided arm's effect against its control")]
+    for chart in forests(state):
+        blocks += [Chart(chart, chart.alt)]
         blocks += [Text(chart.caption, "small")]
     return blocks and [Heading("Effects"), *blocks]
 

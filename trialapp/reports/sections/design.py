@@ -33,7 +33,7 @@ def section(state: State) -> Section:
     ]
     if not state.slots:
         blocks += [Heading("The first levels"), _first_levels(state)]
-    return Section("Design", blocks, new_page=bool(state.slots))
+    return Section("Design", blocks)
 
 
 def outlook_sheet(ahead: levels.Outlook, name: str) -> Sheet:

@@ -1,137 +1,131 @@
-"""The committee's page."""
+"""The committee's page, as a report's blocks."""
 
-from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 from trialapp import figures
-from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text
-from trialapp.reports.sections import decisions, looks
-from trialapp.trial import Arm, State, corrections, monitoring
-from trialapp.trial.ledger.analyses import Recommendation
-from trialapp.wording import alerts, results, sentences, sequential, verdicts
+from trialapp.committee import arms, page, simulated
+from trialapp.committee.arms import Cell
+from trialapp.reports.model import (
+    Block,
+    Column,
+    Heading,
+    Row,
+    Section,
+    Sheet,
+    Style,
+    Table,
+    Text,
+    Value,
+)
+from trialapp.reports.sections import charts, looks
+from trialapp.trial import Arm, EndedArm, State, levels, monitoring, resolutions
+from trialapp.wording import results, sentences, verdicts
 from trialapp.wording.monitoring import alerts as for_monitors
-
-_LINES = 34  # of alerts and of the table of arms, that fit on the first page
-_LINE = 95  # characters
-_BESIDE = 55  # likewise, beside an arm's name and recommendation
-_LATEST = 6
-_COUNTED: dict[Recommendation, tuple[str, str]] = {
-    "graduate": ("graduates", "graduate"),
-    "stop for harm": ("stops for harm", "stop for harm"),
-    "significant": ("differs from its control", "differ from their controls"),
-    "not shown yet": ("waits for later discoveries", "wait for later discoveries"),
-    "stop for futility": ("stops for futility", "stop for futility"),
-    "stopped": ("was stopped without a test", "were stopped without a test"),
-}
-# An arm that is stopped after a look, or while it waits, has had a test.
-_STOPPED: dict[Recommendation, tuple[str, str]] = {"stopped": ("was stopped", "were stopped")}
 
 
 def section(state: State, departures: int) -> Section:
-    """Where the arms would not fit on the page, it has the latest, and the full list follows."""
-    decided, monitored = state.in_time, {arm.name for arm in monitoring.monitored(state)}
-    arms = [arm for arm in state.listed if arm.name not in monitored]
-    notices = dict.fromkeys(for_monitors(state), "")
-    notices |= dict.fromkeys(alerts.of_trial(state), "Warning: ")
-    notices |= dict.fromkeys(sequential.news(state)[-_LATEST:], "News: ")
-    blocks: list[Block] = [Text(_headline(state), "lead")]
-    blocks += [*(Text(kind + text, "notice") for text, kind in notices.items()), _figures(state)]
-    blocks.append(Text(f"The question for each arm. {sentences.hypothesis(state.design)}"))
-    explanation = Text(_explanation(state, departures), "small")
-    remarks = {text for arm in decided for text in _remarks(state, arm)}
-    lines = sum(1 + len(text) // _LINE for text in (*notices, *remarks))
-    lines += sum(len(decisions.course(state, arm)) // _BESIDE for arm in decided[:_LINES])
-    if monitored:
-        others = [Heading("The other arms")] if arms else []
-        blocks += [*looks.at_last_look(state), *others, *_arms(state, arms), explanation]
-    elif lines + sum(max(2, len(arm.name) // 25) for arm in arms) <= _LINES:
-        blocks += [*_arms(state, arms), explanation]
-    else:
-        if decided:
-            latest = _arms(state, decided[-_LATEST:], "Latest decisions")
-            blocks += [Heading("The latest decisions"), *latest]
-        blocks += [explanation, Heading("Every arm"), *_arms(state, arms)]
-    return Section(f"Summary for the {'monitors' if monitored else 'committee'}", blocks)
-
-
-def _explanation(state: State, departures: int) -> str:
-    slots = "Each decision uses a slot"
-    if state.design.looks:
-        slots = "An arm's looks share its level. Its first analysis takes a slot"
-    notes = [
-        f"A level is the threshold that an arm's p-value must meet. {slots}, and "
-        "the budget left is the share of the procedure's sequence that belongs to the slots left."
+    """A closed report puts what the monitors must weigh before it."""
+    shown, closed = page.page(state), looks.at_last_look(state)
+    blocks: list[Block] = [Text(text, "notice") for text in for_monitors(state)]
+    if closed:
+        blocks += [*closed, Heading("The trial as a whole")]
+    blocks.append(Text(shown.question, "small"))
+    blocks += (
+        Text(text, "notice" if asks else "lead", label) for label, text, asks in shown.opening
+    )
+    blocks += (Text(alert, "notice", "Warning") for alert in shown.alerts)
+    blocks += [*_ended(state, shown), *_running(state, shown)]
+    blocks += (Text(note, "small") for note in shown.notes)
+    blocks += [
+        Text(shown.room, label=page.ROOM, sheets=_sheets(state)),
+        Text(shown.assurance, label=page.SURE),
     ]
-    notes += filter(None, [verdicts.futility(state, state.ended)])
+    if shown.wants_simulation:
+        blocks.append(Text(simulated.error_rate(state), "small"))
+    blocks += [Text(_pointers(state, departures), "small"), *charts.of_whole_trial(state)]
+    return Section(f"Summary for the {'monitors' if closed else 'committee'}", blocks)
+
+
+def _ended(state: State, shown: page.Page) -> list[Block]:
+    table = shown.results
+    if not table.rows:
+        return []
+    width = 25 if max(len(row.arm.main) for row in table.rows) <= 14 else 34
+    columns = [_column(table.ARM, width, "strong"), *(_column(head, 23) for head in table.groups)]
+    if table.effect:
+        columns += [_column(table.effect, 23), Column("", 30, "interval")]
+    columns += [_column(table.P_VALUE, 19), _column(table.STATUS, 29, "status")]
+    rows = []
+    for row in table.rows:
+        effect = (row.effect, Cell("")) if table.effect else ()
+        cells = (row.arm, *row.groups, *effect, row.p_value, Cell(row.status, row.resolution))
+        mains, subs = zip(*cells, strict=True)
+        rows.append(Row(mains, row.remarks, subs=subs, interval=row.interval, status=row.status))
+    blocks: list[Block] = [Heading(page.ENDED), Table(columns, rows, [], table.axis)]
+    blocks += (Text(warning, "small") for warning in table.shared)
+    if others := len(shown.others):
+        blocks.append(Text(f"Section 3 has these and the other {figures.count(others, 'arm')}."))
+    return [*blocks, Text(shown.key, "small")]
+
+
+def _running(state: State, shown: page.Page) -> list[Block]:
+    if not shown.running:
+        return []
+    name, *others = arms.RUNNING_HEADER
+    columns = [Column(name, 1, "strong"), Column(others[0], 1.2), Column(others[1], 2)]
+    lines = [zip(row.arm, row.patients, row.coming, strict=True) for row in shown.running]
+    rows = [Row(mains, subs=subs) for mains, subs in lines]
+    values: list[list[Value]] = [
+        [arm.name, arm.control, arm.recruited if state.design.has_outcomes else None, *row.coming]
+        for arm, row in zip(state.queue, shown.running, strict=True)
+    ]
+    sheets = [Sheet("Recruitment", [name, "Control", *others, "Remarks"], values)]
+    key = [Text(shown.running_key, "small")] * state.blinded
+    return [Heading(page.RUNNING), Table(columns, rows, sheets), *key]
+
+
+def _column(head: Cell, width: float, style: Style = "text") -> Column:
+    return Column(head.main, width, style, head.sub)
+
+
+def _sheets(state: State) -> list[Sheet]:
+    """Every arm in a sentence, and what is left of the slots."""
+    monitored = {arm.name for arm in monitoring.monitored(state)}
+    header = ["Arm", "Recommendation", "Why", "Warnings", "Resolution"]
+    rows = [_in_words(state, arm) for arm in state.listed if arm.name not in monitored]
+    done, rule = len(state.slots), state.rule
+    slots = {
+        "N": rule.current_bound,
+        "Slots used": done,
+        "Slots left": state.slots_left,
+        "Next level": levels.next_level(state),
+        "Budget left": rule.budget_left(done),
+    }
+    sheets = Sheet("Slots", [*slots], [[*slots.values()]]), Sheet("Recommendations", header, rows)
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _in_words(state: State, arm: Arm) -> Sequence[Value]:
+    remarks = "\n".join(
+        filter(None, (verdicts.corrected(state, arm), *verdicts.warnings(state, arm)))
+    )
+    resolved = None
+    if isinstance(arm, EndedArm):
+        note = resolutions.resolution(state, arm)
+        resolved = sentences.note(note) if note else arms.TO_RESOLVE
+    return arm.name, results.status(state, arm), verdicts.why(state, arm), remarks or None, resolved
+
+
+def _pointers(state: State, departures: int) -> str:
+    said = ["Section 2 has the design, and what its guarantee rests on."]
     if departures:
-        notes.append(f"Section 6 lists {figures.count(departures, 'departure')} from the plan.")
+        said.append(f"Section 6 lists {figures.count(departures, 'departure')} from the plan.")
     if state.blinded:
-        notes.append(
+        said.append(
             "This open report leaves out the outcomes of running arms, and of the controls that no "
             "ended arm was compared with."
         )
-        if any(arm.looks_taken for arm in state.queue):
-            notes.append("That an arm goes on after a look says nothing more of its results.")
     else:
         what = "looks and outcomes" if state.design.looks else "outcomes"
-        notes.append(f"This closed report shows the {what} of running arms in section 3.")
-    return " ".join(notes)
-
-
-def _headline(state: State) -> str:
-    running = len(state.queue)
-    still = f" {figures.count(running, 'arm is', 'arms are')} still running." if running else ""
-    if looked := sum(arm.looks_taken > 0 for arm in state.queue):
-        who = f"{looked:,} of them" if looked < running else "each" if running > 1 else "it"
-        have = "have" if 1 < looked < running else "has"
-        still = f"{still[:-1]}, and {who} {have} had an interim look."
-    if not state.ended:
-        return f"No arm has been decided yet.{still}"
-    counts = Counter(arm.standing for arm in state.ended)
-    words = _COUNTED | _STOPPED if state.overlapping else _COUNTED
-    parts = [figures.count(counts[name], *words[name]) for name in words if name in counts]
-    listed = figures.series(parts)
-    if overturned := len(corrections.review(state).overturned):
-        listed += f"; corrections overturn {overturned:,} of those results"
-    latest = [f"{arm.name} ({results.status(state, arm)})" for arm in state.latest]
-    decided = figures.count(len(state.ended), "arm")
-    return f"Of {decided} decided, {listed}.{still} Last decided: {figures.names(latest, 4)}."
-
-
-def _figures(state: State) -> Table:
-    facts = sentences.slot_figures(state)
-    shown, values = zip(*facts.values(), strict=True)
-    sheet = Sheet("Slots", ["N", *facts], [[state.rule.current_bound, *values]])
-    return Table([Column(title, 1, "figure") for title in facts], [Row(shown)], [sheet])
-
-
-def _remarks(state: State, arm: Arm) -> list[str]:
-    said = (verdicts.corrected(state, arm), *verdicts.warnings(state, arm))
-    return [text for text in said if text]
-
-
-def _arms(state: State, arms: Sequence[Arm], name: str = "Recommendations") -> list[Block]:
-    if not arms:
-        return []
-    longest = max(len(arm.name) for arm in arms)
-    width = 14 if longest <= 12 else 22 if longest <= 40 else 36
-    columns = [
-        Column("Arm", width, "strong"),
-        Column("Recommendation", 19, "status"),
-        Column("Why", 81 - width),
-    ]
-    # A warning that several arms have stands once, below them.
-    warned = verdicts.warned(arms, partial(verdicts.warnings, state))
-    shared = {what: who for what, who in warned.items() if len(who) > 1}
-    rows, values = [], []
-    for arm in arms:
-        cells = arm.name, results.status(state, arm), verdicts.why(state, arm)
-        own = (f"Warning: {text}" for text in verdicts.warnings(state, arm) if text not in shared)
-        rows.append(Row(cells, [text for text in (verdicts.corrected(state, arm), *own) if text]))
-        values.append([*cells, "\n".join(_remarks(state, arm)) or None])
-    sheet = Sheet(name, [*(column.title for column in columns), "Warnings"], values)
-    below = (
-        Text(f"Warning on {figures.names(who)}: {what}", "small") for what, who in shared.items()
-    )
-    return [Table(columns, rows, [sheet]), *below]
+        said.append(f"This closed report shows the {what} of running arms in section 3.")
+    return " ".join(said)

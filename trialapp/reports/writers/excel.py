@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from trialapp.charts import paper
-from trialapp.reports.model import Chart, Heading, Report, Sheet, Table, Text, Value
+from trialapp.reports.model import Chart, Heading, Report, Sheet, Text, Value
 
 _TEXT_WIDTH = 110
 _WIDEST = 60
@@ -66,10 +66,10 @@ class _Writer:
                     case Heading():
                         self._line(block.text, "heading")
                     case Text():
-                        self._line(block.text, block.style)
+                        self._line(": ".join(filter(None, (block.label, block.text))), block.style)
                     case Chart():
                         self._pictures(block)
-                for sheet in block.sheets if isinstance(block, Table | Chart) else ():
+                for sheet in () if isinstance(block, Heading) else block.sheets:
                     label = f"Table: see the sheet {sheet.name}"
                     self._text.write_url(self._row, 0, f"internal:'{sheet.name}'!A1", string=label)
                     self._row += 1

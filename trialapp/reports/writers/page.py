@@ -7,6 +7,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from trialapp.charts import groups_screen, model, path, path_screen, screen
+from trialapp.charts.forest import Forest
 from trialapp.charts.palette import LOOKS
 from trialapp.charts.plotly_base import CONFIG
 from trialapp.reports.model import Chart, Report
@@ -28,7 +29,7 @@ def _plot(chart: Chart) -> dict[str, Any]:
             figure = screen.trajectory(data)
         case model.Timeline():
             figure = screen.timeline(data)
-        case model.Forest():
+        case Forest():
             figure = screen.forest(data)
         case path.Course():
             figure = path_screen.draw(data)

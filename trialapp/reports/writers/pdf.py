@@ -30,7 +30,7 @@ def write(report: Report) -> bytes:
     unusual = _unusual(report)
     if missing := _missing(unusual):
         content = _spelled_out(content, missing)
-        content["sections"][-1]["blocks"].append(asdict(Text(_message(missing), "notice")))
+        content["sections"][-1]["blocks"].append(vars(Text(_message(missing), "notice")))
     try:
         # The system's fonts are used only where needed, so that most PDFs are the same everywhere.
         return typesetter.typeset(content, report.at, system_fonts=bool(unusual))
@@ -58,7 +58,7 @@ def _texts(report: Report) -> Iterator[str]:
     for block in (block for section in report.sections for block in section.blocks):
         if isinstance(block, Table):
             for row in block.rows:
-                yield from (row.title, *row.cells, *row.details)
+                yield from (row.title, *row.cells, *row.subs, *row.details)
         elif isinstance(block, Heading | Text):
             yield block.text
 
@@ -69,8 +69,9 @@ def _content(report: Report, draw: Callable[[paper.Chart], list[str]]) -> dict[s
             return {"kind": item.kind, "alt": item.alt, "pictures": draw(item.data)}
         if isinstance(item, Table):
             rows = [asdict(row) | {"breakable": row.breakable} for row in item.rows]
-            return {"kind": item.kind, "columns": [*map(asdict, item.columns)], "rows": rows}
-        return asdict(item)
+            columns = [*map(asdict, item.columns)]
+            return {"kind": item.kind, "columns": columns, "rows": rows, "axis": item.axis}
+        return {name: value for name, value in vars(item).items() if name != "sheets"}
 
     return {
         "title": report.title,

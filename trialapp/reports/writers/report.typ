@@ -52,21 +52,50 @@
   })
 }
 
+#let labelled(item, ..style) = {
+  if item.label != "" { text(..style, weight: "bold", item.label + ": ") }
+  wrapped(item.text, ..style)
+}
+
 #let paragraph(item) = if item.style == "code" {
   show regex("\\d+-[0-9a-f]{64}"): box // a fingerprint does not break at its hyphen
   block(width: 100%, inset: 5pt, fill: rgb("#f3f5f7"), wrapped(item.text, font: mono, size: 8.5pt))
 } else if item.style == "notice" {
-  block(width: 100%, inset: 6pt, spacing: 0.7em, sticky: true, fill: rgb("#fdf3dc"), stroke: (left: 2.5pt + rgb("#E69F00")), wrapped(item.text))
+  block(width: 100%, inset: 6pt, spacing: 0.7em, sticky: true, fill: rgb("#fdf3dc"), stroke: (left: 2.5pt + rgb("#E69F00")), labelled(item))
 } else {
-  let size = (lead: 12pt, body: 10.5pt, small: 9pt).at(item.style)
-  par(wrapped(item.text, size: size, fill: if item.style == "small" { grey } else { ink }))
+  let size = (lead: 11pt, body: 10.5pt, small: 9pt).at(item.style)
+  par(labelled(item, size: size, fill: if item.style == "small" { grey } else { ink }))
 }
+
+#let smaller(words, width) = if words != "" {
+  linebreak() + wrapped(words, width: width, size: 8.5pt, fill: grey)
+}
+
+// An axis has the places of no effect and of any margin, as shares of the width, and the labels
+// that meet at the first.
+#let sides((neutral, _, labels)) = box(width: 100%, height: 15pt, {
+  set text(size: 7.5pt, fill: grey)
+  set par(leading: 0.3em)
+  place(dx: neutral * 100% - 42pt, box(width: 40pt, align(right, labels.first())))
+  place(dx: neutral * 100% + 2pt, box(width: 40pt, labels.last()))
+  place(dx: neutral * 100%, line(angle: 90deg, length: 20pt, stroke: 0.5pt + grey))
+})
+
+#let interval((neutral, margin, _), row) = box(width: 100%, height: 16pt, {
+  for (at, dash) in ((neutral, "solid"), (margin, "dashed")).filter(mark => mark.first() != none) {
+    let stroke = (paint: grey, thickness: 0.5pt, dash: dash)
+    place(dx: at * 100%, dy: -4pt, line(angle: 90deg, length: 24pt, stroke: stroke))
+  }
+  if row.interval != none {
+    let ((at, low, high), colour) = (row.interval, rgb(report.looks.at(row.status).colour))
+    place(dx: low * 100%, dy: 8pt, line(length: (high - low) * 100%, stroke: 1.3pt + colour))
+    place(dx: at * 100% - 2.5pt, dy: 5.5pt, square(size: 5pt, fill: colour))
+  }
+})
 
 #let cell(column, value, width) = if column.style == "status" {
   let look = report.looks.at(value)
   [#text(font: mono, fill: rgb(look.colour), look.sign)~#upper(value.first())#value.slice(1)]
-} else if column.style == "figure" {
-  text(size: 15pt, weight: "bold", value)
 } else if column.style == "strong" {
   wrapped(value, width: width, weight: "bold")
 } else {
@@ -77,21 +106,27 @@
   let count = item.columns.len()
   let total = item.columns.map(column => column.width).sum()
   let widths = item.columns.map(column => 174mm * column.width / total - 7pt)
-  let line = table.hline(stroke: 0.4pt + rule)
+  let ruled = table.hline(stroke: 0.4pt + rule)
   set text(size: 9.5pt)
+  set par(leading: 0.45em)
   context table(
     columns: item.columns.map(column => column.width * 1fr) + (0pt,),
     stroke: none,
     inset: (x: 3.5pt, y: 4pt),
     table.header(
-      ..item.columns.map(column => text(size: 9pt, weight: "bold", fill: grey, column.title)),
+      ..item.columns.zip(widths).map(((column, width)) => if column.style == "interval" { sides(item.axis) } else {
+        text(size: 9pt, weight: "bold", fill: grey, column.title) + smaller(column.sub, width)
+      }),
       [],
       table.hline(stroke: 0.7pt + grey),
     ),
     ..for row in item.rows {
       let part = table.cell.with(breakable: row.breakable)
       let across = 168mm - widths.first()
-      let (first, ..others) = item.columns.zip(row.cells, widths).map(parts => cell(..parts))
+      let (first, ..others) = item.columns.zip(row.cells, widths).enumerate().map(((i, (column, value, width))) => {
+        if column.style == "interval" { interval(item.axis, row) } else { cell(column, value, width) }
+        smaller(row.subs.at(i, default: ""), width)
+      })
       let lines = (others.map(part),)
       if row.title != "" {
         let name = wrapped(row.title, width: across, weight: "bold")
@@ -104,7 +139,7 @@
       // An empty last cell spans the row's title and details, which keeps them all on one page.
       (part(first), ..lines.first(), part(rowspan: lines.len(), inset: 0pt)[])
       for more in lines.slice(1) { (part[], ..more) }
-      (line,)
+      (ruled,)
     },
   )
 }

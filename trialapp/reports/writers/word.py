@@ -3,16 +3,15 @@
 import io
 import re
 import zipfile
-from collections.abc import Sequence
 from copy import copy
 from itertools import pairwise
 
 import docx
 from docx.document import Document
 from docx.oxml.ns import qn
-from docx.shared import Emu, Inches, RGBColor
+from docx.shared import Emu, Inches, Pt, RGBColor
 from docx.table import Table as WordTable
-from docx.table import _Row
+from docx.table import _Cell, _Row
 from docx.text.paragraph import Paragraph
 
 from trialapp import figures
@@ -21,6 +20,7 @@ from trialapp.charts.model import shortened
 from trialapp.charts.palette import LOOKS
 from trialapp.charts.paper_text import WIDTH
 from trialapp.reports.model import Chart, Column, Heading, Report, Row, Table, Text
+from trialapp.reports.writers import word_intervals
 from trialapp.reports.writers.word_styles import STYLES, TABLE_STYLE, element, prepare
 
 _MINUS = re.compile(r"(?<![^\s(])-(?=\d)")
@@ -39,7 +39,10 @@ def write(report: Report) -> bytes:
                 case Heading():
                     document.add_heading(block.text, 2)
                 case Text():
-                    _styled(document.add_paragraph(block.text), block.style)
+                    paragraph = _styled(document.add_paragraph(), block.style)
+                    if block.label:
+                        paragraph.add_run(f"{block.label}: ").bold = True
+                    paragraph.add_run(block.text)
                 case Table():
                     _table(document, block)
                 case Chart():
@@ -82,20 +85,27 @@ def _table(document: Document, block: Table) -> None:
     head._tr.get_or_add_trPr().extend([element("cantSplit"), element("tblHeader")])
     for cell, column in zip(head.cells, block.columns, strict=True):
         _styled(cell.paragraphs[0], "head").add_run(column.title)
+        _beneath(cell, column.sub)
+        if block.axis and column.style == "interval":
+            word_intervals.head(cell.paragraphs[0], block.axis, cell.width)
     for row in block.rows:
-        _row(table, block.columns, row)
+        _row(table, block, row)
     _styled(document.add_paragraph(), "gap")
 
 
-def _row(table: WordTable, columns: Sequence[Column], row: Row) -> None:
+def _row(table: WordTable, block: Table, row: Row) -> None:
     """One of Word's rows each for the title, the cells and the details, with no rule between."""
     cells, lines = list(row.cells), []
     if row.title:
         lines.append(_across(table, cells[0], row.title, "name"))
         cells[0] = ""
     lines.append(_new_row(table))
-    for cell, column, value in zip(lines[-1].cells, columns, cells, strict=True):
+    subs = row.subs or [""] * len(cells)
+    for cell, column, value, sub in zip(lines[-1].cells, block.columns, cells, subs, strict=True):
         _fill(cell.paragraphs[0], column, value)
+        _beneath(cell, sub)
+        if block.axis and column.style == "interval":
+            word_intervals.draw(cell.paragraphs[0], block.axis, row, cell.width)
     if row.details:
         lines.append(_across(table, "", "\n".join(row.details), "detail"))
     for line in lines:
@@ -108,13 +118,21 @@ def _row(table: WordTable, columns: Sequence[Column], row: Row) -> None:
             cell.p_lst[0].get_or_add_pPr().keepNext_val = True
 
 
+def _beneath(cell: _Cell, sub: str) -> None:
+    if sub:
+        run = cell.paragraphs[0].add_run(f"\n{sub}")
+        look = STYLES["detail"]
+        run.bold, run.font.size = False, Pt(look.size)
+        run.font.color.rgb = RGBColor.from_string(look.colour)
+
+
 def _new_row(table: WordTable) -> _Row:
     row: _Row = table.add_row()  # type: ignore[no-untyped-call]
     return row
 
 
 def _fill(paragraph: Paragraph, column: Column, value: str) -> None:
-    _styled(paragraph, {"figure": "figure", "strong": "name"}.get(column.style, "cell"))
+    _styled(paragraph, "name" if column.style == "strong" else "cell")
     if column.style == "status":
         look = LOOKS[value]
         sign = paragraph.add_run(f"{look.sign}\u00a0")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from trialapp.charts.palette import LOOKS
+from trialapp.charts.palette import INK, LOOKS
 from trialapp.errors import TrialError
 from trialapp.web.widgets import field_names
 
@@ -16,6 +16,9 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # joiner, which has no width, breaks each of them up.
 _ACTIVE = re.compile(r"(?<=:)(?=\S)|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[=>-])", re.IGNORECASE)
 _ONE_LINE = re.compile(r"\bn = [\d,]+|\(SD [\d.,]+\)|\b\d{4}-\d\d-\d\d\b|\b[\d.]+e-\d+")
+_TAG = re.compile(r"<[^>]*>")
+_MEASURED, _WRAPS_AT = 200, 20
+_BREADTHS = {"ta-broad": 70, "ta-middling": 46}
 
 
 def md(text: str) -> str:
@@ -63,10 +66,15 @@ class Html(str):
     """Markup made here from escaped text, which `table` takes as it is."""
 
 
+def colour(status: str) -> str:
+    """In CSS. Ink is the text's own colour, which is light on a dark page."""
+    return "currentColor" if LOOKS[status].colour == INK else LOOKS[status].colour
+
+
 def status(name: str) -> Html:
     """A recommendation or a status, with its sign."""
     look = LOOKS[name]
-    sign = f'<span style="color:{look.colour}" aria-hidden="true">{look.sign}</span>'
+    sign = f'<span style="color:{colour(name)}" aria-hidden="true">{look.sign}</span>'
     return Html(f'<span class="ta-status">{sign} {html.escape(name.capitalize())}</span>')
 
 
@@ -91,15 +99,31 @@ def with_asides(text: str, asides: Iterable[str]) -> Html:
 
 
 def table_html(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Where it would not fit, the style sheet makes each row a card, and labels its cells."""
+
     def cell(value: object) -> str:
         return value if isinstance(value, Html) else _escaped("" if value is None else str(value))
 
-    head = "".join(f'<th scope="col">{cell(name)}</th>' for name in header)
-    body = "".join("<tr><td>" + "</td><td>".join(map(cell, row)) + "</td></tr>" for row in rows)
-    return (
-        f'<div class="ta-scroll"><table class="ta-table"><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>"
+    titles, cells = list(map(cell, header)), [list(map(cell, row)) for row in rows]
+    starts = [f'<td data-label="{_TAG.sub("", title)}">' for title in titles]
+    head = "".join(f'<th scope="col">{title}</th>' if title else "<td></td>" for title in titles)
+    body = "".join(
+        f"<tr>{''.join(f'{start}{one}</td>' for start, one in zip(starts, row, strict=True))}</tr>"
+        for row in cells
     )
+    return (
+        f'<div class="ta-scroll {_breadth(titles, cells)}"><table class="ta-table">'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
+
+
+def _breadth(titles: Sequence[str], cells: Sequence[Sequence[str]]) -> str:
+    """A class for how much room it needs, by the characters that each column wants."""
+    wanted = 0
+    for title, *column in zip(titles, *cells[:_MEASURED], strict=True):
+        lengths = [len(_TAG.sub("", one)) for one in (*_TAG.sub("", title).split(), *column)]
+        wanted += 2 + min(max(lengths, default=0), _WRAPS_AT)
+    return next((name for name, least in _BREADTHS.items() if wanted > least), "")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

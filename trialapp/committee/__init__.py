@@ -1,0 +1,1 @@
+"""The committee's page as plain text and numbers, which the Overview and every report draw."""

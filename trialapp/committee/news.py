@@ -1,0 +1,177 @@
+"""The sentences that open the page: what is new, what is to be resolved, and the tally."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from trialapp import figures
+from trialapp.trial import Arm, EndedArm, State, corrections, findings, monitoring, resolutions
+from trialapp.trial.ledger import events as ev
+from trialapp.wording import sequential
+
+_NAMED = 5
+
+
+class Words(NamedTuple):
+    """For one kind of result: what is said of ``one`` arm and of ``many``, in which {} is the
+    claim that the trial tests; and the ``question`` for the committee, in which {} is the arms."""
+
+    one: str
+    many: str
+    question: str
+
+
+_OVERTURNED, _HARM = "overturned", "harm signal"
+KINDS = {
+    _OVERTURNED: Words(
+        "has a result that corrected data overturn",
+        "have results that corrected data overturn",
+        "to reconsider {} on the corrected data",
+    ),
+    "stop for harm": Words(
+        "did worse than its control, and stops for harm",
+        "did worse than their controls, and stop for harm",
+        "to stop {} for harm",
+    ),
+    _HARM: Words(
+        "ended with a harm signal", "ended with a harm signal", "to stop {} on a harm signal"
+    ),
+    "graduate": Words(
+        "was shown to be {}, and graduates", "were shown to be {}, and graduate", "to graduate {}"
+    ),
+    "significant": Words(
+        "differs from its control, in a direction that is not recorded",
+        "differ from their controls, in a direction that is not recorded",
+        "to graduate or stop {}, once the direction is known",
+    ),
+    "not shown yet": Words(
+        "is not yet shown to be {}, and waits for later discoveries",
+        "are not yet shown to be {}, and wait for later discoveries",
+        "to let {} wait for later discoveries",
+    ),
+    "stop for futility": Words(
+        "was not shown to be {}, and stops for futility",
+        "were not shown to be {}, and stop for futility",
+        "to stop {} for futility",
+    ),
+    "stopped": Words("was stopped", "were stopped", "to confirm the stop of {}"),
+}
+
+
+def kind(state: State, arm: EndedArm) -> str:
+    """A key of `KINDS`, which are in the order of their claim on a reader."""
+    if arm.name in corrections.review(state).overturned:
+        return _OVERTURNED
+    return _HARM if findings.harm_signal(state, arm) else arm.standing
+
+
+def since(state: State) -> int:
+    """The position at which the news begin: the last day of analyses, from after any note that
+    came before the last of them."""
+    last = _last_analysis(state)
+    if last is None:
+        return len(state.records) + 1
+    for record in reversed(state.records[: last.position]):
+        if isinstance(record.event, ev.NoteAdded) or record.at.date() != last.at.date():
+            return record.position + 1
+    return 1
+
+
+def new_arms(state: State) -> list[EndedArm]:
+    start = since(state)
+    return [arm for arm in state.ended if resolutions.recommended(arm).position >= start]
+
+
+def what_is_new(state: State) -> str:
+    last = _last_analysis(state)
+    if last is None:
+        return "No arm has been analysed yet."
+    start, said = since(state), []
+    lifted = [arm for arm in state.ended if arm.ending.settled and arm.analysis.rejected]
+    for words, arms in _by_kind(state, [arm for arm in new_arms(state) if arm not in lifted]):
+        said.append(_of(arms, words.one, words.many, claim=_claim(state, len(arms))))
+    looked = (arm for arm in state.queue if arm.looks_taken)
+    if arms_on := [arm for arm in looked if monitoring.last_look(state, arm).position >= start]:
+        said.append(
+            _of(arms_on, "had an interim look, and goes on", "had an interim look, and go on")
+        )
+    analysed = [f"On {_day(last.at)}, {'; '.join(said)}."] * bool(said)
+    return " ".join((*analysed, *sequential.news(state)[-_NAMED:], *_changes(state, last)))
+
+
+def to_resolve(state: State) -> str:
+    groups = _by_kind(state, resolutions.awaiting(state))
+    if not groups:
+        return (
+            "Nothing. Every recommendation has its resolution." if state.ended else "Nothing yet."
+        )
+    *first, last = (words.question.format(_names(arms)) for words, arms in groups)
+    return f"Whether {'; '.join([*first, f'and {last}' if first else last])}."
+
+
+def tally(state: State) -> str:
+    """An overturned graduate is not counted as one."""
+    ended, said = state.ended, []
+    won = [arm for arm in ended if kind(state, arm) == "graduate"]
+    if ended:
+        which = f": {_names(won)}" if won else ""
+        verb = "graduates" if len(won) < 2 else "graduate"
+        of = figures.count(len(ended), "arm that has", "arms that have")
+        number = f"{len(won):,}" if won else "none"
+        said.append(f"Of {of} ended, {number} {verb}{which}.")
+    if lost := [arm for arm in ended if arm.graduated and arm not in won]:
+        said.append(f"That leaves out {_names(lost)}, which corrected data overturn.")
+    running = state.queue and _of(state.queue, "is still running", "are still running")
+    return " ".join((*said, f"{running or 'No arm is running'}."))
+
+
+def _last_analysis(state: State) -> ev.Record | None:
+    """The last event that analysed or stopped an arm, or ended its wait."""
+    settled = (resolutions.recommended(arm).position for arm in state.ended)
+    position = max(state.last_meeting, *settled, 0)
+    return state.records[position - 1] if position else None
+
+
+def _changes(state: State, last: ev.Record) -> list[str]:
+    """What has happened to the trial's arms and its N since that event."""
+    events = [record.event for record in state.records[last.position :]]
+    joined, left = (
+        [state.arm(event.arm) for event in events if isinstance(event, step)]
+        for step in (ev.ArmRegistered, ev.ArmWithdrawn)
+    )
+    joined = [arm for arm in joined if arm not in left]
+    kinds = set(map(type, events))
+    said = [
+        _of(joined, "has joined", "have joined") if joined else "",
+        _of(left, "was withdrawn", "were withdrawn") if left else "",
+        f"{state.control} became the control for new arms" * (ev.ControlChanged in kinds),
+        f"N was amended to {state.rule.current_bound:,}" if ev.BoundAmended in kinds else "",
+    ]
+    return [f"Since then, {'; '.join(filter(None, said))}."] * any(said)
+
+
+def _by_kind(state: State, arms: Sequence[EndedArm]) -> list[tuple[Words, list[EndedArm]]]:
+    groups = defaultdict(list)
+    for arm in arms:
+        groups[kind(state, arm)].append(arm)
+    return [(words, groups[name]) for name, words in KINDS.items() if name in groups]
+
+
+def _claim(state: State, arms: int) -> str:
+    control = "its control" if arms == 1 else "their controls"
+    if state.design.margin is None:
+        return f"better than {control}"
+    return f"as good as {control}, to within the margin"
+
+
+def _of(arms: Sequence[Arm], one: str, many: str, claim: str = "") -> str:
+    return f"{_names(arms)} {(one if len(arms) == 1 else many).format(claim)}"
+
+
+def _names(arms: Sequence[Arm]) -> str:
+    return figures.series([arm.name for arm in arms], _NAMED)
+
+
+def _day(at: datetime) -> str:
+    return figures.day(at.date())

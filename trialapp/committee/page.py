@@ -1,0 +1,102 @@
+"""The page's parts, in the order of reading. Its text is plain, and whoever draws it escapes it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from trialapp import figures
+from trialapp.committee import arms, news, outlook
+from trialapp.trial import EndedArm, State, corrections, guarantees, resolutions
+from trialapp.wording import alerts, sentences, verdicts
+
+MOST_ROWS = 12
+ENDED, RUNNING, ROOM, SURE = (
+    "Arms that have ended",
+    "Running arms",
+    "Room for more arms",
+    "How sure we are",
+)
+
+
+class Item(NamedTuple):
+    """A sentence or two of the opening, under a label. ``asks`` marks what wants an answer."""
+
+    label: str
+    text: str
+    asks: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """``others`` are the ended arms that ``results`` has no room for. Where the standing is
+    simulation only, the page ``wants_simulation``, whose sentence follows the ``assurance``."""
+
+    question: str
+    opening: list[Item]
+    alerts: list[str]
+    results: arms.Results
+    others: list[EndedArm]
+    key: str
+    running: list[arms.Running]
+    running_key: str
+    notes: list[str]
+    room: str
+    assurance: str
+    wants_simulation: bool
+    reasons: str
+
+
+def page(state: State) -> Page:
+    """Whatever the state, it tells no running arm's outcome."""
+    shown, others = arms.foremost(state, MOST_ROWS)
+    guarantee = guarantees.trial_guarantee(state)
+    return Page(
+        question=sentences.hypothesis(state.design),
+        opening=[
+            Item("New", news.what_is_new(state)),
+            Item(arms.TO_RESOLVE, news.to_resolve(state), bool(resolutions.awaiting(state))),
+            Item("So far", news.tally(state)),
+        ],
+        alerts=[*alerts.of_trial(state), *_pointers(state)],
+        results=arms.ended(state, shown),
+        others=others,
+        key=arms.key(state) if shown else "",
+        running=[arms.running(state, arm) for arm in state.queue],
+        running_key=_running_key(state),
+        notes=_notes(state),
+        room=outlook.room(state),
+        assurance=outlook.assurance(state),
+        wants_simulation=guarantee.standing == "simulation",
+        reasons=guarantee.text,
+    )
+
+
+def _pointers(state: State) -> list[str]:
+    """To what stands in the rows, and should change their reading."""
+    review = corrections.review(state)
+    corrected = [name for name in review.rechecks if name not in review.overturned]
+    warned = [arm.name for arm in state.ended if verdicts.warnings(state, arm)]
+    said = (
+        corrected
+        and f"Data were corrected after the decision on {figures.series(corrected, 5)}. What "
+        "follows from that stands with the results.",
+        warned and f"Read the warning that goes with the result of {figures.series(warned, 5)}.",
+    )
+    return [text for text in said if text]
+
+
+def _running_key(state: State) -> str:
+    looked = any(arm.looks_taken for arm in state.queue)
+    return (
+        "Their outcomes stay closed until they end."
+        + " That an arm goes on after a look says nothing more of its results." * looked
+    )
+
+
+def _notes(state: State) -> list[str]:
+    """The withdrawn arms, and the notes that have no row to stand in."""
+    gone = [arm.name for arm in state.arms.values() if arm.withdrawn]
+    said = [f"Withdrawn before any outcome, using no slot: {figures.names(gone)}."] * bool(gone)
+    for arm, notes in sentences.notes_by_arm(state).items():
+        if arm is None or arm not in state.arms or not state.arms[arm].ending:
+            said += (f"On {arm or 'the trial'}. {note}" for note in notes)
+    return said
