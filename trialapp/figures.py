@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import accumulate
 
 _LEAST_DECIMAL = 1e-8
 _MONTHS = (
@@ -60,10 +61,14 @@ def moment(at: datetime) -> str:
     return f"{at:%Y-%m-%d %H:%M} UTC"
 
 
-def series(items: Sequence[str], most: int | None = None) -> str:
-    """As "a, b and c", or beyond the ``most`` as "a, b and 5 more"."""
-    if most and len(items) > most + 1:
-        return names(items, most)
+def brief(arms: Sequence[str]) -> str:
+    """As `series` for as many as fit in a line or so, and then as "a, b and 5 more"."""
+    fit = max(1, sum(length <= 125 for length in accumulate(len(arm) + 2 for arm in arms[:10])))
+    return series(arms) if len(arms) <= fit + 1 else names(arms, fit)
+
+
+def series(items: Sequence[str]) -> str:
+    """As "a, b and c"."""
     return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
@@ -79,4 +84,4 @@ def ratio(x: float) -> str:
 
 def time(x: float) -> str:
     """A median time, to three significant figures or in whole units."""
-    return measure(x, x / 10)
+    return f"{x:,.0f}" if 100 <= x < 1e15 else f"{x:.3g}"

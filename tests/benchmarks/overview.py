@@ -37,17 +37,26 @@ class BareServer(Server):
         ]
 
 
-def load(page, url, charts):
-    """Seconds until every chart is drawn."""
+CHART = ".cartesianlayer .xtick"
+# The last of the Overview's parts that comes without scrolling.
+FIRST_SCREEN = ".ta-later"
+
+
+def load(page, url, last):
+    """Seconds until the element ``last`` is drawn."""
     start = time.perf_counter()
     page.goto(url)
-    page.wait_for_function(
-        f"document.querySelectorAll('.cartesianlayer .xtick').length > 0 && "
-        f"document.querySelectorAll('.cartesianlayer').length >= {charts}"
-    )
+    page.wait_for_function("last => document.querySelector(last)", arg=last)
     seconds = time.perf_counter() - start
     settle(page)
     return seconds
+
+
+def draw_charts(page):
+    """Scroll to the end of the Overview, so that every chart is drawn."""
+    while page.locator(".ta-later").count():
+        page.locator(".ta-later").last.scroll_into_view_if_needed()
+        settle(page)
 
 
 def report(what, ours, bare):
@@ -63,7 +72,10 @@ def main(folder):
     os.environ["NUMBA_CACHE_DIR"] = str(cache)
     with Server(folder / "trials.db", folder) as app, BareServer(folder) as bare, chromium() as web:
         pages = [watched(new_page(web)) for _ in range(2)]
-        loads = [(pages[0], app.url("overview", trial.name), 3), (pages[1], bare.url(), 1)]
+        loads = [
+            (pages[0], app.url("overview", trial.name), FIRST_SCREEN),
+            (pages[1], bare.url(), CHART),
+        ]
         report("First screen of a cold server", *([load(*arguments)] for arguments in loads))
         print("Kernels compiled for it:", len(list(cache.rglob("*.nbc"))))
 
@@ -76,13 +88,15 @@ def main(folder):
                     settle(page)
             return times
 
+        def note(page):
+            return page is pages[0] and trial.add_note("Seen")
+
         report("Redraw", *redraws(lambda page: None))
-        report(
-            "Redraw after a new event",
-            *redraws(lambda page: page is pages[0] and trial.add_note("Seen")),
-        )
-        reloads = [[load(*arguments) for arguments in loads] for _ in range(5)]
-        report("Reloading the whole page", *zip(*reloads, strict=True))
+        report("Redraw after a new event", *redraws(note))
+        reloads = [[load(*arguments) for arguments in loads] for _ in range(9)]
+        report("Reloading the page", *zip(*reloads, strict=True))
+        draw_charts(pages[0])
+        report("With all three charts drawn, a redraw after a new event", *redraws(note))
 
 
 if __name__ == "__main__":

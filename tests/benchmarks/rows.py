@@ -64,7 +64,7 @@ def main(folder):
     with Server(db, folder) as app, chromium() as web:
         pages = [watched(new_page(web)) for _ in every]
         urls = [app.url("overview", trial.name) for trial in every]
-        loads = list(zip(pages, urls, (4, 4, 3), strict=True))
+        loads = [(page, url, FIRST_SCREEN) for page, url in zip(pages, urls, strict=True)]
         report("Loading", zip(*([load(*one) for one in loads] for _ in range(15)), strict=True))
         for what, news in (("Redraw", False), ("Redraw after a new event", True)):
             times = [[] for _ in every]

@@ -66,7 +66,8 @@ def test_awkward_names_are_drawn_as_text_with_no_missing_glyph(chart):
 DRAW_CHINESE = """
 import sys, warnings
 from tests.reports.trials import awkward
-from trialapp.charts import model, paper
+from trialapp.charts import paper
+from trialapp.charts.forest import forests
 with warnings.catch_warnings(action="error"):
     sys.stdout.buffer.write(*paper.pictures(forests(awkward(["治疗组"]).state)[0], "svg"))
 """
@@ -94,7 +95,7 @@ def test_a_level_of_zero_and_a_single_slot_can_be_drawn():
     draft.supply_p_value("A", 0, source="Simulated")
     draft.decide("A")
     (png,) = paper.pictures(model.trajectory(draft.state), "png")
-    assert paper.height(png) == 3.5
+    assert paper.height(png) == 2.5
 
 
 def test_a_picture_is_the_same_in_any_thread_and_under_a_users_settings():

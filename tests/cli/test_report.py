@@ -18,14 +18,15 @@ def test_the_extension_picks_the_format(trial, cli, tmp_path, extension):
     result = cli("report", "trial", "--output", path)
     assert (result.status, result.out) == (0, "")
     assert trial.state.fingerprint in result.err
-    assert "0.285" in reading.text_of(extension.lower(), path.read_bytes())  # the last p-value
+    text = reading.text_of(extension.lower(), path.read_bytes())
+    assert ("0.29" if extension in ("pdf", "docx", "HTML") else "0.285378") in text  # the last p
 
 
 def test_an_earlier_reports_fingerprint_verifies_against_the_longer_ledger(trial, cli, tmp_path):
     path = tmp_path / "report.html"
     fingerprint = cli("report", "Trial", "--output", path, "--as-of", 1).err.split()[-1]
     text = reading.text_of("html", path.read_bytes())
-    assert "Of 1 arm decided" in text
+    assert "Of 1 arm that has ended" in text
     assert fingerprint in text
     assert fingerprint != trial.state.fingerprint
     assert cli("verify", "Trial", "--fingerprint", fingerprint).status == 0

@@ -51,7 +51,7 @@ def test_ratios_are_on_a_log_axis_with_their_margin():
     assert (layout.xaxis.type, [shape.x0 for shape in layout.shapes]) == ("log", [1, 1.3])
     upright = [line.get_xdata()[0] for line in figure.axes[0].lines[:2]]
     assert (figure.axes[0].get_xscale(), upright) == ("log", [1, 1.3])
-    assert chart.direction.startswith("← favours the arm")
+    assert chart.favours == ("arm", "control")
 
 
 @pytest.mark.parametrize("extension", ["pdf", "docx", "xlsx", "html"])

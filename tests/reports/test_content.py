@@ -12,7 +12,7 @@ from trialapp.online.catalogue import BATCH_CITATION, PROCEDURES
 from trialapp.planning import saved
 from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
-from trialapp.reports.model import Chart, Heading, Table, Text
+from trialapp.reports.model import Heading, Table, Text
 from trialapp.trial.draft import Draft
 from trialapp.trial.examples import examples
 from trialapp.trial.ledger.blinding import blind
@@ -23,7 +23,7 @@ def said(report, number):
     lines = []
     for block in report.sections[number - 1].blocks:
         if isinstance(block, Text | Heading):
-            lines.append(block.text)
+            lines.append(": ".join(filter(None, (getattr(block, "label", ""), block.text))))
         elif isinstance(block, Table):
             lines += [" | ".join((*row.cells, *row.details)) for row in block.rows]
     return "\n".join(lines)
@@ -31,7 +31,7 @@ def said(report, number):
 
 def sheet(report, name):
     blocks = (block for section in report.sections for block in section.blocks)
-    sheets = (s for block in blocks if isinstance(block, Table | Chart) for s in block.sheets)
+    sheets = (s for block in blocks if not isinstance(block, Heading) for s in block.sheets)
     found = next(s for s in sheets if s.name == name)
     return [dict(zip(found.header, row, strict=True)) for row in found.rows]
 
@@ -51,13 +51,15 @@ def supplied(p_values, **design):
 
 def test_the_summary_has_the_counts_the_slots_the_next_level_and_the_warnings():
     summary = said(of(eventful()), 1)
-    assert "Of 3 arms decided, 2 graduate and 1 stops for futility; corrections over" in summary
-    assert "overturn 2 of those results. 2 arms are still running." in summary
+    assert "Of 3 arms that have ended, none graduates. That leaves out A and C, which" in summary
+    assert "E and F are still running." in summary
     # By hand: 0.6 of the budget was left for 6 slots, so 0.1 * 0.1 * (2 + 1).
-    assert "3 of 8 | 5 | 0.03 | 50%" in summary
+    assert "room for 3 more arms: it has used 3 of its 8 slots" in summary
+    assert "must show p ≤ 0.03." in summary
+    assert [*sheet(of(eventful()), "Slots")[0].values()] == pytest.approx([8, 3, 5, 0.03, 0.5])
     assert "Warning: The design was revised with outcomes visible." in summary
     assert "Missing outcomes: 2 in the arm, 0 among its controls." in said(of(eventful()), 3)
-    assert "D | withdrawn" in summary
+    assert "using no slot: D." in summary
     assert "All 10 slots are used" in said(of(examples()["kidney"].draft()), 1)
     assert "No error rate is guaranteed" in said(of(supplied([0.2], procedure="uncorrected")), 1)
 

@@ -69,9 +69,9 @@ def test_a_document_has_each_decisions_figures_in_one_row(opened, extension):
     # The p-values are P_VALUES, rounded. The intervals are Newcombe's, worked out from R's
     # prop.test(correct = FALSE) on each group.
     marked = "✖ Graduate (overturned)"
-    assert f"1 A 29/40 (72.5%) 12/60 (20.0%) +52.5 (33.2 to 66.5) 1.76e-07 0.02 {marked}" in text
-    assert f"2 C 16/40 (40.0%) 12/60 (20.0%) +20.0 (2.0 to 37.4) 0.0259 0.04 {marked}" in text
-    assert "3 B 11/41 (26.8%) 12/60 (20.0%) +6.8 (-9.4 to 24.0) 0.285 0.03 ● Stop for" in text
+    assert f"1 A 29/40 (72.5%) 12/60 (20.0%) +52.5 (33.2 to 66.5) <0.0001 0.02 {marked}" in text
+    assert f"2 C 16/40 (40.0%) 12/60 (20.0%) +20.0 (2.0 to 37.4) 0.026 0.04 {marked}" in text
+    assert "3 B 11/41 (26.8%) 12/60 (20.0%) +6.8 (-9.4 to 24.0) 0.29 0.03 ● Stop for" in text
 
 
 @pytest.mark.parametrize("extension", WHOLE)
@@ -134,13 +134,10 @@ def test_word_has_real_headings_tables_and_described_pictures(opened):
     headings = [p.text for p in document.paragraphs if p.style.name == "Heading 1"]
     assert headings == [section.title for section in opened.report.sections]
     assert all(table.rows[0]._tr.xpath(".//w:tblHeader") for table in document.tables)
-    assert [cell.text for cell in document.tables[1].rows[1].cells][:2] == [
-        "A",
-        "✖\xa0Graduate (overturned)",
-    ]
-    assert [bool(shape._inline.docPr.get("descr")) for shape in document.inline_shapes] == [
-        True
-    ] * 3
+    name, *_, result = (cell.text for cell in document.tables[0].rows[1].cells)
+    assert (name, result) == ("A\nagainst Control", "✖\xa0Graduate (overturned)\nTo resolve")
+    described = [bool(shape._inline.docPr.get("descr")) for shape in document.inline_shapes]
+    assert described == [True] * 6  # three charts, and the three arms' intervals
 
 
 def test_the_html_names_no_other_file(opened):
@@ -217,10 +214,9 @@ def test_a_character_that_no_font_has_is_named_and_never_left_as_a_box():
 @pytest.mark.parametrize("example", examples())
 def test_an_examples_summary_is_one_page_and_needs_no_system_font(example):
     files = Files(blind(examples()[example].draft().state))
-    first, second, *_ = reading.pdf_pages(files["pdf"])
+    first, *_ = reading.pdf_pages(files["pdf"])
     assert all(arm in first.replace("- ", "-") for arm in files.report.state.arms)
-    assert "This open report leaves out" in first
-    assert "2. Design" in second
+    assert "How sure we are" in first
     fonts_used = set(re.findall(rb"/BaseFont ?/[A-Z]{6}\+([A-Za-z]+)", files["pdf"]))
     assert fonts_used == {b"LibertinusSerif", b"DejaVuSansMono"}
 
@@ -228,8 +224,8 @@ def test_an_examples_summary_is_one_page_and_needs_no_system_font(example):
 def test_with_many_long_names_the_first_page_has_the_latest_and_no_arm_is_lost():
     state = blind(large_trial(45, label=LONG_NAME).state)
     pages = reading.pdf_pages(Files(state)["pdf"])
-    assert "Next level" in pages[0]
-    assert all(LONG_NAME.format(i) in pages[0] for i in range(40, 46))
+    assert all(LONG_NAME.format(i) in pages[0] for i in (45, 40))  # the latest graduates
+    assert "Section 3 has these and the other 33 arms." in " ".join(pages[:3])
     assert all(f"{d.order} {d.arm} {d.events}/60" in " ".join(pages) for d in recorded(state))
 
 
@@ -237,5 +233,5 @@ def test_with_many_long_names_the_first_page_has_the_latest_and_no_arm_is_lost()
 def test_a_trial_without_decisions_gives_its_design_levels_and_methods(extension):
     draft = Draft.create("New", endpoint="normal", better="lower", alpha=0.1, bound=8)
     text = Files(blind(draft.state)).text(extension)
-    for said in ("No arm has been decided", "Welch's t-test (one-sided)", "0.0125", "LOND [1]"):
+    for said in ("No arm has been analysed", "Welch's t-test (one-sided)", "0.0125", "LOND [1]"):
         assert said in text

@@ -21,7 +21,7 @@ def test_the_pdf_of_2000_dated_arms_is_made_within_a_small_servers_memory(store,
     done = capped("report", trial.name, "--output", path)
     assert done.returncode == 0, done.stderr
     pages = pypdf.PdfReader(path).pages
-    assert "Of 2,000 arms decided" in reading.spaced(pages[0].extract_text())
+    assert "Of 2,000 arms that have ended" in reading.spaced(pages[0].extract_text())
     assert f"Page {len(pages)} of {len(pages)}" in reading.spaced(pages[-1].extract_text())
 
 
@@ -43,7 +43,7 @@ def test_a_typesetter_that_is_killed_for_its_memory_leaves_a_message(monkeypatch
 def test_a_name_wider_than_its_column_is_broken_and_loses_no_letter():
     name = "W" * 60 + "Pembrolizumab_" * 10
     first = pypdf.PdfReader(io.BytesIO(pdf.write(build.build(awkward([name]).state)))).pages[0]
-    table = first.extract_text().partition("Why")[2].partition("Stop for futility")[0]
+    table = first.extract_text().partition("and resolution")[2].partition("Stop for futility")[0]
     assert "".join(table.split()).startswith(name)
-    # The column is 174 mm x 36%, which is 178 pt, and a bold W of 9.5 pt is over 9 pt wide.
-    assert 10 < len(table.split()[0]) < 178 / 9
+    # The column is 174 mm x 40 / 187, which is 106 pt, and a bold W of 9.5 pt is over 9 pt wide.
+    assert 5 < len(table.split()[0]) < 106 / 9

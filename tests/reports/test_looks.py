@@ -57,8 +57,9 @@ def twin(first, second, reason):
 
 @pytest.fixture(scope="module")
 def twins():
+    """Both have recruited 200 patients, which is open."""
     hopeful = twin({"n": 100, "events": 45}, {"n": 100, "events": 40}, None)
-    harmful = twin({"n": 150, "events": 5, "missing": 40}, {"n": 7, "events": 1}, "Liver injury")
+    harmful = twin({"n": 150, "events": 5, "missing": 43}, {"n": 7, "events": 1}, "Liver injury")
     return hopeful, harmful
 
 
@@ -75,8 +76,8 @@ def test_trials_that_differ_only_in_what_is_blinded_give_the_same_open_file(twin
 
 
 def test_an_open_report_says_of_a_running_arm_only_that_it_had_looks_and_goes_on(opened):
-    assert "3 arms are still running, and 2 of them have had an interim look." in said(opened, 1)
-    assert re.search(r"Weak \| running \| It has had 2 interim looks, .* goes on", said(opened, 1))
+    assert "Weak and Harmful had an interim look, and go on." in said(opened, 1)
+    assert "Weak | 4,393 of 9,000 planned | Final analysis, at about 9,000" in said(opened, 1)
     assert "Spring:\nWeak and Ignored had look 1, and went on." in said(opened, 3)
     assert charted(opened) == ["Early", "Ignored", "Dropped"]
     assert not [words for words in MONITORED_BLINDED if re.search(words, repr(opened.sections))]
@@ -137,7 +138,7 @@ def test_an_early_stop_has_its_caution_and_the_repeated_interval_beside_the_usua
 
 def test_the_design_and_the_methods_describe_the_looks(opened):
     first = 2 * norm.sf(norm.isf(0.0025) * 3**0.5)
-    assert f"Look 1 | 33% | {first:.3g} | 0.5" in said(opened, 2)
+    assert f"Look 1 | 33% | {first:.8f} | 0.5" in said(opened, 2)
     for words in (
         "planned at 33% and 67% of each arm's planned number of patients",
         "O'Brien-Fleming spending function [4]",
@@ -196,7 +197,7 @@ def test_a_trial_with_looks_and_no_decision_has_an_interim_report():
     trial.supply_p_value("A", 0.3, source="Simulated", fraction=0.5)
     trial.look("A")
     assert "Interim report" in of(trial).subtitle
-    assert "1 arm is still running, and it has had an interim look." in said(of(trial), 1)
+    assert "A had an interim look, and goes on." in said(of(trial), 1)
 
 
 def test_a_monitor_may_make_a_closed_report_and_a_member_may_not(store):
@@ -224,8 +225,10 @@ def test_a_late_graduation_has_its_own_line_and_a_waiting_arm_says_what_it_needs
     *_, brought, late = (row["What"] for row in sheet(report, "History"))
     assert brought == "D had its analysis: graduate (decision 4)."
     assert late.startswith("Late graduation of A, brought by the analysis of D on")
-    assert "News: A now graduates." in said(report, 1)
-    assert "2 graduate, 1 waits for later discoveries and 1 stops" in said(report, 1)
+    assert "and graduates; B is not yet shown to be better than its control, and waits" in said(
+        report, 1
+    )
+    assert "stops for futility. A now graduates." in said(report, 1)
     # By hand: 0.035 needs 4 times 0.01. There are 2 discoveries, and B's own would be one more.
     assert all("1 more discovery would graduate it" in said(report, number) for number in (1, 3))
     assert [row["rejected_at"] for row in sheet(report, "Decisions")] == [4, None, None, 4]

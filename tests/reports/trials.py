@@ -38,8 +38,8 @@ def eventful(name="Eventful (simulated)"):
     trial.add_note("The committee met and agreed")
     trial.decide("B")
     trial.correct_outcomes(entry, n=40, events=9, reason="A digit was typed twice")
-    running = trial.record_outcomes("E", n=7919, events=12, enrolled=date(2025, 6, 1))
-    trial.correct_outcomes(running, n=7919, events=13, reason="Blinded reason")
+    running = trial.record_outcomes("E", n=9000, events=12, enrolled=date(2025, 6, 1))
+    trial.correct_outcomes(running, n=9000, events=7919, reason="Blinded reason")
     trial.record_outcomes("Control", n=6007, events=14, enrolled=date(2025, 6, 1))
     return trial
 
@@ -69,7 +69,7 @@ def wordy():
 
 THIRDS = {"looks": [1 / 3, 2 / 3, 1], "futility": [0.5, 0.3]}
 # Patterns for what is blinded in `monitored`: the counts and fractions of Weak, Harmful and their
-# newest controls, and the reason for Weak's look.
+# newest controls, and the reason for Weak's look. Their recruitment, which is open, is 2 more.
 MONITORED_BLINDED = (
     r"\b(4,?391|1,?277|3,?079|409|6,?007|1,?811)\b",
     r"0\.48788|0\.34211",
@@ -94,11 +94,11 @@ def monitored(**design):
     trial.look_batch(["Weak", "Early", "Ignored"], name="Spring")
     trial.record_outcomes("Control", n=200, events=60)
     for arm, n, events in (("Ignored", 200, 82), ("Harmful", 3079, 409), ("Dropped", 100, 27)):
-        trial.record_outcomes(arm, n=n, events=events)
+        trial.record_outcomes(arm, n=n, events=events, missing=2 * (arm == "Harmful"))
     trial.look_batch(["Ignored", "Harmful", "Dropped"], final=["Ignored"], name="Autumn")
     trial.stop_arm("Dropped", reason="The monitors advised it")
     trial.record_outcomes("Control", n=5707, events=1721)
-    trial.record_outcomes("Weak", n=1391, events=267)
+    trial.record_outcomes("Weak", n=1391, events=267, missing=2)
     trial.look("Weak", reason="Quokka asked for it")
     return trial
 

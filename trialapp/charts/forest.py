@@ -103,7 +103,7 @@ class Forest:
     @property
     def sides(self) -> tuple[str, str]:
         """The labels that meet at no effect, each of two lines."""
-        return f"← favours\n{self.favours[0]}", f"favours →\n{self.favours[1]}"
+        return f"favours\n{self.favours[0]}", f"favours\n{self.favours[1]}"
 
     @property
     def caption(self) -> str:

@@ -81,7 +81,7 @@ def figures(chart: Chart) -> Iterator[Figure]:
 
 def _trajectory(chart: model.Trajectory) -> Figure:
     points, last = chart.points, chart.last
-    figure = Figure((WIDTH, 2.7), layout="constrained")
+    figure = Figure((WIDTH, 2.5), layout="constrained")
     axes = figure.add_subplot(xlim=(0.5, last + 0.5), xlabel="Order of testing")
     _probability_axis(axes, chart.floor)
     dots: Spec = {"marker": "." if last <= 60 else "", "linewidth": 1.3, "markersize": 4}
@@ -125,7 +125,7 @@ def _probability_axis(axes: Axes, floor: float) -> None:
     axes.minorticks_off()
     low, high = spec["range"]
     axes.set(ylim=(10 ** (low - 0.05 * (high - low)), 10**high))
-    axes.set_ylabel("P-value and level (log scale)")
+    axes.set_ylabel("P-value (log scale)")
     axes.grid(axis="y")
 
 

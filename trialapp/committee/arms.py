@@ -147,7 +147,9 @@ def _result(
         *map(sentences.note, resolutions.notes(state).get(arm.name, ())),
     )
     return Result(
-        arm=Cell(arm.name, f"against {sentences.control_name(found)}"),
+        arm=Cell(
+            arm.name, f"against {'its own controls' if found.own_comparator else found.control}"
+        ),
         groups=groups * state.design.has_outcomes,
         effect=_effect(state, arm),
         interval=interval,
@@ -219,7 +221,7 @@ def running(state: State, arm: Arm) -> Running:
     patients = Cell("not recorded here")
     if state.design.has_outcomes:
         of = f" of {size:,} planned" if size else ""
-        until = arm.schedule.closed and f"recruits until {figures.day(arm.schedule.closed)}"
+        until = arm.schedule.closed and f"recruitment to {figures.day(arm.schedule.closed)}"
         patients = Cell(f"{arm.recruited:,}{of}", until or "")
     share = min(arm.recruited / size, 1) if size and state.design.has_outcomes else None
     return Running(

@@ -10,7 +10,7 @@ from trialapp.trial import Arm, EndedArm, State, corrections, findings, monitori
 from trialapp.trial.ledger import events as ev
 from trialapp.wording import sequential
 
-_NAMED = 5
+_LATE_GRADUATES = 3
 
 
 class Words(NamedTuple):
@@ -97,7 +97,7 @@ def what_is_new(state: State) -> str:
             _of(arms_on, "had an interim look, and goes on", "had an interim look, and go on")
         )
     analysed = [f"On {_day(last.at)}, {'; '.join(said)}."] * bool(said)
-    return " ".join((*analysed, *sequential.news(state)[-_NAMED:], *_changes(state, last)))
+    return " ".join((*analysed, *sequential.news(state)[-_LATE_GRADUATES:], *_changes(state, last)))
 
 
 def to_resolve(state: State) -> str:
@@ -170,7 +170,7 @@ def _of(arms: Sequence[Arm], one: str, many: str, claim: str = "") -> str:
 
 
 def _names(arms: Sequence[Arm]) -> str:
-    return figures.series([arm.name for arm in arms], _NAMED)
+    return figures.brief([arm.name for arm in arms])
 
 
 def _day(at: datetime) -> str:

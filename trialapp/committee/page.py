@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 from trialapp import figures
 from trialapp.committee import arms, news, outlook
-from trialapp.trial import EndedArm, State, corrections, guarantees, resolutions
-from trialapp.wording import alerts, sentences, verdicts
+from trialapp.trial import EndedArm, State, corrections, findings, guarantees, resolutions
+from trialapp.trial.decision_checks import LIMIT
+from trialapp.trial.ledger.analyses import HARM_SIGNAL
+from trialapp.wording import alerts, sentences
 
 MOST_ROWS = 12
+# The first has an alert of its own, and the second changes no reading.
+_NO_POINTER = {HARM_SIGNAL, LIMIT}
 ENDED, RUNNING, ROOM, SURE = (
     "Arms that have ended",
     "Running arms",
@@ -74,12 +78,13 @@ def _pointers(state: State) -> list[str]:
     """To what stands in the rows, and should change their reading."""
     review = corrections.review(state)
     corrected = [name for name in review.rechecks if name not in review.overturned]
-    warned = [arm.name for arm in state.ended if verdicts.warnings(state, arm)]
+    checks = {arm.name: {found.check for found in findings.of(state, arm)} for arm in state.ended}
+    warned = [name for name in checks if checks[name] - _NO_POINTER]
     said = (
         corrected
-        and f"Data were corrected after the decision on {figures.series(corrected, 5)}. What "
+        and f"Data were corrected after the decision on {figures.brief(corrected)}. What "
         "follows from that stands with the results.",
-        warned and f"Read the warning that goes with the result of {figures.series(warned, 5)}.",
+        warned and f"Read the warning that goes with the result of {figures.brief(warned)}.",
     )
     return [text for text in said if text]
 

@@ -20,7 +20,7 @@ from trialapp.trial.ledger.analyses import HARM_SIGNAL
 from trialapp.trial.ledger.arms import Arm
 from trialapp.trial.ledger.state import State
 
-EARLY, EASED, UNANSWERED = "early", "N lowered", "unanswered suspicion"
+EARLY, EASED, LIMIT, UNANSWERED = "early", "N lowered", "limit", "unanswered suspicion"
 OFF_PLAN = "off plan"
 
 
@@ -338,7 +338,7 @@ CHECKS = {
         Check("undated", _undated),
         Check("other test", lambda case: _cautions(case, replaced=True)),
         Check("p-value supplied", _supplied),
-        Check("limit", _limit),
+        Check(LIMIT, _limit),
     )
 }
 # Those that speak only of a discovery, and so run again when a waiting arm becomes one.

@@ -82,8 +82,8 @@ def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, st
         return f">{_LARGEST}", figures.probability(level)
 
     def written(digits: int) -> tuple[str, str]:
-        bound = figures.probability(p, digits + 1)  # as it was supplied
-        shown = bound if below else figures.probability(p, digits, zeros=True)
+        given = figures.probability(p, digits + bool(below))
+        shown = given if below or float(given) == p else figures.probability(p, digits, zeros=True)
         return shown, figures.probability(level, max(digits, 3))
 
     return _compared(p, level, below, map(written, count(2)))
@@ -104,7 +104,7 @@ def _compared(
             shown = limit
         if tied or (float(shown) < float(limit) if met else float(shown) > float(limit)):
             break
-    return "<" * below + shown, limit
+    return f"<{shown}" if below else shown, limit
 
 
 def equation(p: str) -> str:

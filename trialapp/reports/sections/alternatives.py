@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from trialapp import figures
 from trialapp.reports.model import Block, Column, Row, Section, Sheet, Table, Text, Value
 from trialapp.trial import State, alternatives
 
@@ -64,7 +63,7 @@ def _found(state: State, named: bool) -> list[Block]:
     for title, group in groupby(others, lambda other: other.title):
         variants = list(group)
         if all(changes[variant.key] == _SAME for variant in variants):
-            agreeing.append(title + " as otherwise set" * (title == own.title))
+            agreeing += [v.label for v in variants] if title == own.title else [title]
         else:
             rows.append(row(title, variants))
     limits = ["without a bound" if bound is None else f"with N = {bound:,}" for bound in bounds]
@@ -73,7 +72,7 @@ def _found(state: State, named: bool) -> list[Block]:
     header = ["Procedure", "Guarantee here", "Discoveries", "Against the trial's decisions"]
     totals = [(v.label, v.guarantee_label, len(v.discoveries), changes[v.key]) for v in found]
     sheets = [Sheet("Other procedures", header, totals, _MARK), _levels(state, found)]
-    same = [Text(f"The same discoveries: {figures.series(agreeing)}.")] if agreeing else []
+    same = [Text(f"{'; '.join(agreeing)}.", label="The same discoveries")] if agreeing else []
     return [Table(columns, rows, sheets), *same]
 
 

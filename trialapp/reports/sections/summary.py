@@ -42,7 +42,7 @@ def section(state: State, departures: int) -> Section:
     ]
     if shown.wants_simulation:
         blocks.append(Text(simulated.error_rate(state), "small"))
-    blocks += [Text(_pointers(state, departures), "small"), *charts.of_whole_trial(state)]
+    blocks += [*charts.of_whole_trial(state), Text(_pointers(state, departures), "small")]
     return Section(f"Summary for the {'monitors' if closed else 'committee'}", blocks)
 
 
@@ -50,11 +50,11 @@ def _ended(state: State, shown: page.Page) -> list[Block]:
     table = shown.results
     if not table.rows:
         return []
-    width = 25 if max(len(row.arm.main) for row in table.rows) <= 14 else 34
-    columns = [_column(table.ARM, width, "strong"), *(_column(head, 23) for head in table.groups)]
+    width = 28 if max(len(row.arm.main) for row in table.rows) <= 16 else 40
+    columns = [_column(table.ARM, width, "strong"), *(_column(head, 24) for head in table.groups)]
     if table.effect:
-        columns += [_column(table.effect, 23), Column("", 30, "interval")]
-    columns += [_column(table.P_VALUE, 19), _column(table.STATUS, 29, "status")]
+        columns += [_column(table.effect, 24), Column("", 27, "interval")]
+    columns += [_column(table.P_VALUE, 20), _column(table.STATUS, 28, "status")]
     rows = []
     for row in table.rows:
         effect = (row.effect, Cell("")) if table.effect else ()

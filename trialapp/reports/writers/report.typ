@@ -68,7 +68,7 @@
 }
 
 #let smaller(words, width) = if words != "" {
-  linebreak() + wrapped(words, width: width, size: 8.5pt, fill: grey)
+  linebreak() + wrapped(words, width: width, size: 8pt, fill: grey)
 }
 
 // An axis has the places of no effect and of any margin, as shares of the width, and the labels
