@@ -1,45 +1,27 @@
-"""Register arms, and enter, import and correct their outcomes."""
+"""Each arm with its data and its next step; a meeting's counts; files; the control and design."""
 
 import streamlit as st
 
-from trialapp.web import context, menu
-from trialapp.web.screens.arms import arm_forms, import_panel, outcome_forms, supply_forms
+from trialapp.web import context
+from trialapp.web.screens.arms import design_forms, grid, import_panel, panel, view
 from trialapp.web.widgets import text
-from trialapp.wording import alerts
 
 trial = context.editable_trial()
 state = trial.state
 
 text.title("Arms and outcomes", trial.name)
-panels = {
-    "Register an arm": arm_forms.register,
-    "Enter outcomes": outcome_forms.enter,
-    "Supply a p-value": supply_forms.supply,
-    "Import a file": import_panel.import_panel,
-    "Correct": outcome_forms.correct,
-    "Change an arm": arm_forms.change,
-    "Control": arm_forms.control,
-    "Design": arm_forms.design,
+parts = {
+    view.ARMS: panel.show,
+    view.COUNTS: grid.show,
+    view.IMPORT: import_panel.import_panel,
+    view.DESIGN: design_forms.show,
 }
-if not state.design.has_outcomes:
-    del panels["Enter outcomes"], panels["Correct"]
-elif state.design.method.needs_rows:
-    del panels["Enter outcomes"]
-tabs = st.tabs(list(panels), key="arms:tab", on_change="rerun")
-for tab, panel in zip(tabs, panels.values(), strict=True):
+if not view.takes_counts(state):
+    del parts[view.COUNTS]
+key = view.part_key(state)
+if st.session_state.get(key) not in parts:
+    st.session_state[key] = view.first_part(state)
+for tab, part in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.values(), strict=True):
     if tab.open:
         with tab:
-            panel(trial)
-
-text.heading("Entered so far")
-arm_forms.arms_table(state)
-if advice := alerts.advice_on_time(state):
-    text.caption(f"{advice} That is set under Design, until the first decision.")
-if state.design.looks and any(arm.has_data for arm in state.queue):
-    menu.link("decide", "Next: take the looks and final analyses that are due")
-elif any(arm.has_data for arm in state.queue):
-    menu.link("decide", "Next: decide an arm whose data are complete")
-elif state.design.method.needs_rows and not state.slots:
-    text.caption("Next: import a file with a row for each patient. It registers its arms too.")
-elif state.queue:
-    text.caption("Next: enter the outcomes of the control and of each arm, or import a file.")
+            part(trial)

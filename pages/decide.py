@@ -4,7 +4,7 @@ import streamlit as st
 
 from trialapp.trial import levels
 from trialapp.web import context
-from trialapp.web.screens.decide import amending, decisions, stopping
+from trialapp.web.screens.decide import amending, decisions, notes, stopping
 from trialapp.web.widgets import text
 
 trial = context.editable_trial()
@@ -13,6 +13,7 @@ state = trial.state
 text.title("Decide", trial.name)
 decisions.last_step(state)
 with st.container():
+    notes.prompt(trial, "decide:tab")
     if warning := levels.budget_warning(state):
         text.warning(warning)
 
@@ -20,7 +21,7 @@ panels = {
     "Next meeting" if state.design.looks else "Next decision": decisions.next_step,
     "Stop an arm": stopping.stop,
     "Amend N": amending.amend,
-    "Committee's note": decisions.note,
+    notes.TITLE: notes.note,
 }
 tabs = st.tabs(list(panels), key="decide:tab", on_change="rerun")
 for tab, panel in zip(tabs, panels.values(), strict=True):

@@ -9,7 +9,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import TypeVar
 
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 
 MAX_NAME = 200
 MAX_TEXT = 10_000
@@ -25,13 +25,13 @@ T = TypeVar("T")
 def refusal(label: str, value: object, allowed: str) -> TrialError:
     """The error for a value that is not among those allowed."""
     if value is None:
-        return TrialError(f"{label} is missing; it must be {allowed}.")
+        return TrialError(Parameter(label), f" is missing; it must be {allowed}.")
     shown = repr(value) if isinstance(value, str) else str(value)
     if isinstance(value, float):
         shown = shown.removesuffix(".0")
     if len(shown) > 80:
         shown = shown[:77] + "..."
-    return TrialError(f"{label} is {shown}; it must be {allowed}.")
+    return TrialError(Parameter(label), f" is {shown}; it must be {allowed}.")
 
 
 def _real(value: object) -> float:

@@ -1,4 +1,31 @@
-"""The one error that users see."""
+"""The one error that users see, and the parts of its message that the app words otherwise."""
+
+from typing import Self
+
+
+class Parameter(str):
+    """Words that name a setting or a value. The app puts the label of its field in their place.
+
+    ``key`` says which it is, where the words alone do not.
+    """
+
+    key: str
+
+    def __new__(cls, words: str, key: str | None = None) -> Self:
+        made = super().__new__(cls, words)
+        made.key = key or getattr(words, "key", words)
+        return made
+
+
+class Twofold(str):
+    """Words for Python and the commands, with those that the app says instead."""
+
+    in_app: str
+
+    def __new__(cls, words: str, in_app: str = "") -> Self:
+        made = super().__new__(cls, words)
+        made.in_app = in_app
+        return made
 
 
 class TrialError(ValueError):
@@ -11,6 +38,13 @@ class TrialError(ValueError):
     Traceback (most recent call last):
     trialapp.errors.TrialError: P-value 2 is 1.5; it must be a number that is at least 0 and at ...
     """
+
+    def __init__(self, *parts: "str | TrialError") -> None:
+        """The message comes in parts, so that rewording one never touches a user's own text."""
+        self.parts: tuple[str, ...] = tuple(
+            words for part in parts for words in getattr(part, "parts", [part])
+        )
+        super().__init__("".join(map(str, self.parts)))
 
 
 class AlreadyRecorded(TrialError):

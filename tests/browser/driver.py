@@ -117,6 +117,30 @@ def fill(page, label, value):
     field.blur()
 
 
+def type_across(page, *cells):
+    """Type from the field that has the focus, with Tab between the cells."""
+    for at, cell in enumerate(cells):
+        if at:
+            page.keyboard.press("Tab")
+        page.keyboard.type(str(cell))
+
+
+def fill_row(page, row, cells):
+    """Type in a row of the grid of counts, by its columns' headings."""
+    for column, value in cells.items():
+        fill(page, f"{column}, {row}", value)
+
+
+def open_arm(page, name, action):
+    """Choose an arm on Arms and outcomes, and what to do with it."""
+    press(page, "Arms", "tab")
+    tick(page, name)
+    offer = main(page).get_by_test_id("stButtonGroup").get_by_role("radio", name=action)
+    if not offer.is_checked():
+        offer.click()
+        settle(page)
+
+
 def choose(page, label, option):
     """Pick from the visible drop-down with this label."""
     page.get_by_role("combobox", name=label).click()

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, fill, main, press, visit
+from tests.browser.driver import fill, main, open_arm, press, tick, visit
 
 pytestmark = pytest.mark.browser
 
@@ -16,21 +16,21 @@ def test_an_arm_that_has_had_a_look_keeps_its_size_and_takes_a_new_result(page, 
     trial.look("A")
     visit(page, server.url("arms", "T"))
     expect(main(page)).to_contain_text("1 look taken, at 50%")
+    tick(page, "Register an arm")
     fill(page, "Arm's name", "B")
     fill(page, "Planned patients with an outcome", 80)
     press(page, "Register the arm")
     expect(main(page)).to_contain_text("80 patients planned")
 
-    press(page, "Change an arm", role="tab")
+    open_arm(page, "A", "Dates and size")
     expect(main(page)).to_contain_text("its planned 100 patients are fixed")
-    expect(page.get_by_role("button", name="Withdraw the arm")).to_be_disabled()
+    expect(main(page).get_by_text("Withdraw", exact=True)).to_have_count(0)
 
-    press(page, "Supply a p-value", role="tab")
-    choose(page, "Arm", "A")
+    open_arm(page, "A", "Supply a result")
     fill(page, "P-value (one-sided)", 0.01)
     fill(page, "Fraction of the planned information", 0.97)
     fill(page, "Source", "Made up")
     press(page, "Record the p-value")
-    expect(main(page)).to_contain_text("its final analysis is due")
+    expect(main(page)).to_contain_text("Its final analysis is due")
     given = trial.state.arms["A"].supplied
     assert (given.p_value, given.fraction, given.reason) == (0.01, 0.97, None)

@@ -3,7 +3,19 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, fill, go, main, press, settle, tick, upload, visit
+from tests.browser.driver import (
+    choose,
+    fill,
+    fill_row,
+    go,
+    main,
+    open_arm,
+    press,
+    settle,
+    tick,
+    upload,
+    visit,
+)
 from tests.trial.cases import deaths, drifting, enter, troubled
 from trialapp.web.screens.simulate.words import FIELDS
 
@@ -75,50 +87,42 @@ def test_a_step_that_could_mislead_is_saved_only_once_confirmed(page, server, st
         assert len(trial.state.records) == before + 1
 
     visit(page, server.url("arms", "T"))
-    press(page, "Enter outcomes", "tab")
-    choose(page, "Arm or control", "Control")
-    fill(page, "Patients (n)", 150)
-    fill(page, "Events", 52)
-    asks("Record the outcomes", "repeats entry 3 of Control exactly")
-    press(page, "Correct", "tab")
-    choose(page, "Entry", "4. A: 25/150 (16.7%)")
+    press(page, "Enter counts", "tab")
+    fill_row(page, "Control", {"New patients": 150, "Events": 52})
+    asks("Save the counts", "repeats entry 3 of Control exactly")
+    open_arm(page, "A", "Correct an entry")
     fill(page, "Events", 52)
     fill(page, "Reason", "Swapped digits")
     asks("Record the correction", "marked as overturned")
-    press(page, "Control", "tab")
+    press(page, "Control and design", "tab")
+    unfold(page, "Another control for new arms")
     choose(page, "New control", "A")
-    fill(page, "Reason", "New standard")
+    fill(page, "Reason for the change", "New standard")
     asks("Change the control", "would not have graduated")
 
 
 def test_an_arm_is_sized_renamed_relieved_of_its_p_value_and_stopped(page, server, store):
     trial = store.add(deaths(name="T", bound=20))
     visit(page, server.url("arms", "T"))
+    press(page, "Arms", "tab")
     fill(page, "Arm's name", "Asprin")
     unfold(page, "If it has a planned size")
     fill(page, "Planned patients with an outcome", 200)
     press(page, "Register the arm")
-    press(page, "Enter outcomes", "tab")
-    choose(page, "Arm or control", "Asprin")
-    fill(page, "Patients (n)", 40)
-    fill(page, "Events", 9)
-    unfold(page, "If some outcomes are missing")
-    fill(page, "Further patients with no outcome", 3)
-    press(page, "Record the outcomes")
+    press(page, "Enter counts", "tab")
+    tick(page, "Missing outcomes")
+    fill_row(page, "Asprin", {"New patients": 40, "Events": 9, "With no outcome": 3})
+    press(page, "Save the counts")
 
-    press(page, "Change an arm", "tab")
-    unfold(page, "Rename an arm or a control")
-    choose(page, "Present name", "Asprin")
+    open_arm(page, "Asprin", "Rename")
     fill(page, "New name", "Aspirin")
-    fill(page, "Reason for renaming", "Misspelt")
-    press(page, "Rename")
-    press(page, "Supply a p-value", "tab")
-    choose(page, "Arm", "Aspirin")
+    fill(page, "Reason", "Misspelt")
+    press(page, "Rename it")
+    open_arm(page, "Aspirin", "Supply a result")
     fill(page, "P-value (one-sided)", 0.01)
     fill(page, "Source", "Model")
     tick(page, "The arm did better")
     press(page, "Record the p-value")
-    choose(page, "Arm", "Aspirin")
     fill(page, "Reason for replacing or retracting it", "Another arm's")
     press(page, "Retract the p-value")
 

@@ -9,6 +9,7 @@ from tests.browser.driver import (
     fill,
     go,
     main,
+    open_arm,
     press,
     settle,
     tick,
@@ -52,7 +53,6 @@ def test_an_adjusted_survival_trial_goes_from_its_design_to_a_pdf(page, server, 
     type_in(page, "Strata", "sex")
     type_in(page, "Covariates", "age")
     press(page, "Create the trial")
-    press(page, "Import a file", role="tab")
     upload(page, "lung.csv", frame.to_csv(index=False).encode())
     expect(main(page)).to_contain_text("each one's arm, time, outcome, 'age' and 'sex'")
     press(page, "Import")
@@ -74,13 +74,12 @@ def test_an_adjusted_survival_trial_goes_from_its_design_to_a_pdf(page, server, 
 def test_an_ordinal_trial_takes_a_margin_an_estimate_and_a_blank_plan(page, server, store):
     trial = trial_of(patients("ordinal", 300, arms=("Control", "A", "B")), "ordinal", store)
     visit(page, server.url("arms", trial.name))
-    press(page, "Design", role="tab")
+    press(page, "Control and design", role="tab")
     page.get_by_text(TERMS).click()
     fill(page, "Non-inferiority margin", 1.5)
     fill(page, "Reason", "As in the protocol")
     press(page, "Revise the design")
-    press(page, "Supply a p-value", role="tab")
-    choose(page, "Arm", "A")
+    open_arm(page, "A", "Supply a result")
     tick(page, "I have an estimate, with its standard error or interval")
     tick(page, "A ratio (arm over control)")
     fill(page, "Estimate", 1.1)

@@ -3,8 +3,19 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, downloaded, fill, go, main, press, tick, visit
-from tests.browser.test_trial import decide, enter
+from tests.browser.driver import (
+    Server,
+    downloaded,
+    fill,
+    go,
+    main,
+    press,
+    settle,
+    tick,
+    type_across,
+    visit,
+)
+from tests.browser.test_trial import decide
 from tests.reports.reading import text_of
 from tests.support import ROOT
 
@@ -28,12 +39,11 @@ def test_its_trial_is_created_entered_decided_verified_and_reported(page, db, tm
         tick(page, "Infections over time")
         tick(page, "A lower rate of infection")
         press(page, "Create the trial")
-        fill(page, "Arm's name", "A")
-        press(page, "Register the arm")
-        press(page, "Enter outcomes", role="tab")
-        for arm, infections, days in (("Control", 41, 3050), ("A", 12, 3100)):
-            enter(page, arm, {"Patients (n)": 100, "Infections": infections, "Days at risk": days})
-            press(page, "Record the outcomes")
+        page.get_by_role("textbox", name="New patients, Control").click()
+        type_across(page, 100, 41, 3050, "A", 100, 12, 3100)
+        expect(page.get_by_role("textbox", name="Days at risk, row 1")).to_have_value("3100")
+        settle(page)
+        press(page, "Save the counts")
         press(page, "Import a file", role="tab")
         go(page, "Decide")
         decide(page)

@@ -7,7 +7,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, fill, go, main, press, settle, visit
+from tests.browser.driver import Server, fill, go, main, press, settle, tick, visit
 from tests.store.helpers import TRIAL, small_trial
 
 pytestmark = pytest.mark.browser
@@ -66,6 +66,7 @@ def test_signing_in_grants_nothing_until_the_address_is_given_a_role(page, serve
     flags = ("--trial", TRIAL, "--role", "statistician", "--email", ADDRESS)
     assert cli("invite", "Statistician", *flags).status == 0
     visit(page, server.url("arms", TRIAL))
+    tick(page, "Register an arm")
     fill(page, "Arm's name", "C")
     press(page, "Register the arm")
     assert trial.lines()[-1].actor == f"Statistician ({ADDRESS})"

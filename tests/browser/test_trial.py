@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, choose, fill, go, press, settle, tick, visit
-from tests.support import AWKWARD_NAMES
+from tests.browser.driver import Server, fill, fill_row, go, press, settle, tick, type_across, visit
+from tests.support import AWKWARD_NAMES, notes
 from trialapp.web.menu import SCREENS
 
 pytestmark = pytest.mark.browser
@@ -15,27 +15,21 @@ CONFIRM = "The data are complete, and I know that a decision cannot be undone"
 ENDPOINTS = {
     "Binary (binomial)": {
         "better": "A higher rate of events",
-        "Control": {"Patients (n)": 62, "Events": 19},
-        "A": {"Patients (n)": 20, "Events": 19},
-        "B": {"Patients (n)": 20, "Events": 6},
+        "Control": {"New patients": 62, "Events": 19},
+        "A": {"New patients": 20, "Events": 19},
+        "B": {"New patients": 20, "Events": 6},
         "p": "2.56e-07",
         "Bonferroni": "FWER: proved",
     },
     "Continuous (normal)": {
         "better": "A higher value",
-        "Control": {"Patients (n)": 180, "Mean": 0.1, "SD": 5.8},
-        "A": {"Patients (n)": 63, "Mean": 2.9, "SD": 6.4},
-        "B": {"Patients (n)": 63, "Mean": -0.4, "SD": 6},
+        "Control": {"New patients": 180, "Mean": 0.1, "SD": 5.8},
+        "A": {"New patients": 63, "Mean": 2.9, "SD": 6.4},
+        "B": {"New patients": 63, "Mean": -0.4, "SD": 6},
         "p": "0.00142",
         "Bonferroni": "FWER: holds in large samples",
     },
 }
-
-
-def enter(page, arm, fields):
-    choose(page, "Arm or control", arm)
-    for label, value in fields.items():
-        fill(page, label, value)
 
 
 def decide(page):
@@ -58,6 +52,32 @@ def ready(store):
     return trial
 
 
+def test_a_first_decision_takes_seven_clicks_on_two_screens(page, server, store):
+    """Every press of the mouse counts, one into a field too. The keyboard only types and tabs."""
+    page.add_init_script("window.clicks = 0; addEventListener('mousedown', () => clicks++, true)")
+    screens = set()
+    page.on("framenavigated", lambda frame: screens.add(urlsplit(frame.url).path))
+    visit(page, server.url())
+    page.get_by_role("textbox", name="Trial's name").click()
+    type_across(page, "First")
+    tick(page, "A higher rate of events")
+    press(page, "Create the trial")
+    page.get_by_role("textbox", name="New patients, Control").click()
+    type_across(page, 62, 19, "A", 20, 19)
+    settle(page)
+    press(page, "Save the counts")
+    expect(main(page)).to_contain_text("19/20")
+    expect(main(page)).not_to_contain_text("meets its level")
+    decide(page)
+    expect(main(page)).to_contain_text("Decision 1, A: graduate")
+    assert (page.evaluate("clicks"), screens) == (7, {"/", "/arms"})
+
+    fill(page, "What the committee resolved", "On to phase III")
+    press(page, "Record the note")
+    expect(page.get_by_role("row", name="Graduate").last).to_contain_text("Done")
+    assert [text for _, text in notes(store.get("First").state, "A")] == ["On to phase III"]
+
+
 @pytest.mark.parametrize("endpoint", ENDPOINTS)
 def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server, endpoint):
     data, hosts = ENDPOINTS[endpoint], set()
@@ -72,13 +92,10 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
     tick(page, data["better"])
     press(page, "Create the trial")
 
-    for arm in "AB":
-        fill(page, "Arm's name", arm)
-        press(page, "Register the arm")
-    press(page, "Enter outcomes", "tab")
-    for arm in ("Control", "A", "B"):
-        enter(page, arm, data[arm])
-        press(page, "Record the outcomes")
+    fill_row(page, "Control", data["Control"])
+    for number, arm in enumerate("AB", 1):
+        fill_row(page, f"row {number}", {"New arm's name": arm, **data[arm]})
+    press(page, "Save the counts")
 
     go(page, "Decide")
     expect(main(page)).to_contain_text("0.025")
@@ -115,31 +132,41 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
 
 def test_bad_input_is_named_and_kept_and_a_double_click_records_once(page, server, ready):
     visit(page, server.url("arms", "Ready"))
-    press(page, "Enter outcomes", "tab")
+    press(page, "Enter counts", "tab")
     before = len(ready.state.records)
-    enter(page, "A", {"Patients (n)": "20.5", "Events": 25})
-    press(page, "Record the outcomes")
-    expect(page.get_by_role("alert")).to_contain_text("n is 20.5; it must be a whole number")
-    fill(page, "Patients (n)", 20)
-    press(page, "Record the outcomes")
-    expect(page.get_by_role("alert")).to_contain_text(
-        "is 25; it must be a whole number from 0 to 20"
-    )
-    expect(page.get_by_role("textbox", name="Events", exact=True)).to_have_value("25")
+    fill_row(page, "Control", {"New patients": 8, "Events": 1})
+    fill_row(page, "A", {"New patients": "20.5", "Events": 25})
+    press(page, "Save the counts")
+    alert = page.get_by_role("alert")
+    expect(alert).to_contain_text("A: “New patients” is 20.5; it must be a whole number")
+    fill_row(page, "A", {"New patients": 20})
+    expect(alert).to_contain_text("A: “Events” is 25; it must be a whole number from 0 to 20")
+    press(page, "Arms", "tab")
+    press(page, "Enter counts", "tab")
+    events = page.get_by_role("textbox", name="Events, A", exact=True)
+    expect(events).to_have_value("25")
+    events.fill("4")
+    events.press("Enter")
+    expect(main(page)).to_contain_text("With these: 16/40")
+    settle(page)
     assert len(ready.state.records) == before
 
-    fill(page, "Events", 5)
-    page.get_by_role("button", name="Record the outcomes").dblclick(delay=20)
-    expect(main(page)).to_contain_text("17/40")
+    events.fill("5")  # and straight to the button
+    page.get_by_role("button", name="Save the counts").dblclick(delay=20)
+    expect(page.get_by_role("row", name="17/40").first).to_be_visible()
     settle(page)
-    assert len(ready.state.records) == before + 1
+    assert len(ready.state.records) == before + 2
 
-    go(page, "Decide")
     tick(page, CONFIRM)
     page.get_by_role("button", name="Record the decision").dblclick(delay=20)
     expect(main(page)).to_contain_text("Decision 1, A")
     settle(page)
     assert len(ready.decisions()) == 1
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+    tick(page, "B")
+    decide(page)
+    assert list(ready.decisions().arm) == ["A", "B"]
 
 
 def test_a_decision_on_a_stale_screen_is_refused_and_a_batch_is_one_step(page, server, ready):

@@ -11,7 +11,7 @@ from trialapp.endpoints.method import SUPPLIED, Effect, Method, Test
 from trialapp.endpoints.patients import Patients
 from trialapp.endpoints.scales import DIFFERENCE, RATIO, Scale
 from trialapp.endpoints.simulation import Outcomes
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # The kinds of outcome that a patient's row can hold.
 EVENTS, MEASUREMENTS = "events", "measurements"
 TIMES, CATEGORIES = "times to an event", "ordered categories"
+_ENROLLED = Parameter("The enrolment date", "enrolled")
 
 
 class Field(NamedTuple):
@@ -177,7 +178,7 @@ class Endpoint(ABC):
             raise TrialError("This trial holds p-values alone, and no outcomes. Supply a p-value.")
         values = dict(given)
         size = checks.whole("n", values.pop("n", None), least=1)
-        day = checks.optional_date("The enrolment date", values.pop("enrolled", None))
+        day = checks.optional_date(_ENROLLED, values.pop("enrolled", None))
         own = {field.name: values.pop(field.name, None) for field in self.fields}
         if foreign := [name for name, value in values.items() if value is not None]:
             wanted, others = figures.series(self.columns), " or ".join(foreign)

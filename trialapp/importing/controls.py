@@ -10,7 +10,7 @@ from trialapp.readers import ArmData, Fields, Question, listed, quoted
 from trialapp.readers.roles import heading_key
 from trialapp.trial import DEFAULT_CONTROL, State
 
-_CONTROL_NAMES = {"control", "controls", "placebo", "usualcare", "standardofcare", "soc"}
+CONTROL_NAMES = {"control", "controls", "placebo", "usualcare", "standardofcare", "soc"}
 
 
 def set_controls_apart(
@@ -118,7 +118,7 @@ def _control_label(fields: Fields, groups: Sequence[ArmData], state: State | Non
         if asked and not found and not known and (needed or state):
             raise ask(f"{fields.table.name} has no arm {quoted(asked)}.")
         return found or asked
-    usual = [name for name in unknown if heading_key(name) in _CONTROL_NAMES]
+    usual = [name for name in unknown if heading_key(name) in CONTROL_NAMES]
     if state:
         present = {state.spelling(name) for name in names.values()}
         if state.control in present:

@@ -13,6 +13,7 @@ from trialapp.endpoints.groups import Cohort, Curve, Group
 from trialapp.endpoints.method import Effect, Method
 from trialapp.endpoints.patients import Patients
 from trialapp.endpoints.scales import Scale
+from trialapp.errors import Parameter
 
 if TYPE_CHECKING:
     from trialapp.endpoints.power import Assumptions
@@ -37,7 +38,7 @@ class Binary(Endpoint):
     r_gain = "events / n - control_events / control_n"
 
     def checked(self, n: int, values: Mapping[str, Any], from_patients: bool) -> dict[str, Any]:
-        label = f"events, among n = {n:,} patients,"
+        label = Parameter(f"events, among n = {n:,} patients,", "events")
         return {"events": checks.whole(label, values["events"], most=n)}
 
     def effect(self, method: Method, arm: Group, control: Group) -> Effect:

@@ -13,22 +13,22 @@ from trialapp.errors import AlreadyRecorded
 from trialapp.store.handle import Trial
 from trialapp.trial import Draft
 from trialapp.trial.ledger.chain import new_nonce
-from trialapp.trial.rules.steps import Steps
 from trialapp.web.widgets import text
 from trialapp.wording import alerts
 
-_OUTCOME = "outcome"
+_OUTCOME, _THEN, _UNDER_WAY = "outcome", "after the step", "step under way"
 
 
 class Form:
     """One filling-in of a form on a trial.
 
     Its widgets' keys hold a nonce that is stored with the step. A repeated submission is known by
-    it, and a new nonce after the step empties the form.
+    it, and a new nonce after the step empties the form. ``then`` has values that other widgets
+    take after the step.
     """
 
-    def __init__(self, trial: Trial, name: str) -> None:
-        self._trial, self._slot = trial, f"nonce:{name}:{trial.name}"
+    def __init__(self, trial: Trial, name: str, then: Mapping[str, Any] | None = None) -> None:
+        self._trial, self._slot, self._then = trial, f"nonce:{name}:{trial.name}", then or {}
         self._nonce: str = st.session_state.setdefault(self._slot, new_nonce())
 
     def key(self, field: str = "form") -> str:
@@ -45,34 +45,61 @@ class Form:
 
     def submit(self, step: Callable[[Trial], object], done: str) -> None:
         """Take one step and redraw with the message ``done``, or show why it was refused."""
+        st.session_state[_UNDER_WAY] = self, done
         with text.refusals():
             with suppress(AlreadyRecorded):
                 step(self._trial.once(self._nonce))
             self.finish(done)
+        st.session_state.pop(_UNDER_WAY, None)
 
-    def submit_with_care(self, step: Callable[[Steps], object], done: str) -> None:
+    def submit_with_care(
+        self, step: Callable[[Draft], object], done: str, cautions: Iterable[str] = ()
+    ) -> None:
         """As `submit`, but a step that could mislead is first shown, and saved once confirmed.
+        It may be several, which are saved together or not at all.
 
         Call it inside `st.form`, which keeps the box on screen while it is ticked.
         """
         if self.was_recorded:
             self.finish(done)
+        if self._is_cleared(step, cautions):
+            self.submit(lambda trial: trial.atomically(step), done)
+
+    def button_with_care(
+        self, label: str, step: Callable[[Draft], object], done: str, cautions: Iterable[str] = ()
+    ) -> None:
+        """As `submit_with_care`, for fields in no `st.form`, where Enter saves nothing. Once the
+        button is pressed, what stands in the way stays on screen while they are mended."""
+        pressed, held = st.button(label, type="primary", key=self.key("save")), self.key("held")
+        with st.container():
+            if pressed:
+                st.session_state[held] = True
+                self.submit_with_care(step, done, cautions)
+            elif st.session_state.get(held):
+                self._is_cleared(step, cautions)
+
+    def _is_cleared(self, step: Callable[[Draft], object], cautions: Iterable[str]) -> bool:
+        """Try the step on a draft, and show its refusal or its warnings."""
         with text.refusals():
             before = self._trial.state
             step(draft := Draft(before))
-            said = alerts.of_step(before, draft.state)
+            if not (said := [*cautions, *alerts.of_step(before, draft.state)]):
+                st.session_state.pop(self.key("held"), None)
+                return True
             for warning in said:
                 text.warning(warning)
             key = self.key(f"in spite of {hash((*said, repr(draft.events)))}")
-            if not said or st.checkbox("Save it all the same", key=key):
-                self.submit(step, done)
-            else:
-                text.caption("Nothing is saved yet. To go on, tick the box and press again.")
+            confirmed = st.checkbox("Save it all the same", key=key)
+            text.caption("Nothing is saved yet. To go on, tick the box and press again.")
+            return confirmed
+        return False
 
     def finish(self, done: str) -> None:
         """Empty the form, and redraw with the message ``done``."""
-        st.session_state[self._slot] = new_nonce()
+        st.session_state[_THEN] = self._then
         announce(done)
+        st.session_state[self._slot] = new_nonce()
+        st.session_state.pop(_UNDER_WAY, None)
         st.rerun()
 
 
@@ -90,6 +117,12 @@ def announce(message: str) -> None:
 
 
 def show_outcome() -> None:
+    # A second click can cut a run short once its step is stored. That step may have taken its own
+    # form off the screen, so the form is finished here.
+    form, done = st.session_state.get(_UNDER_WAY, (None, ""))
+    if form and form.was_recorded:
+        form.finish(done)
+    st.session_state.update(st.session_state.pop(_THEN, {}))
     # The place is always taken, so that what follows does not move and lose its state.
     with st.container():
         if message := st.session_state.pop(_OUTCOME, None):

@@ -12,6 +12,7 @@ from trialapp.importing.steps import enter
 from trialapp.readers import Question, without_flags
 from trialapp.store.handle import Trial
 from trialapp.trial import Draft, State
+from trialapp.web.screens.arms import view
 from trialapp.web.widgets import file_choices, forms, text
 from trialapp.web.widgets.file_source import Source, pick, show_error, templates
 from trialapp.wording import alerts, sentences
@@ -25,7 +26,7 @@ _STALE = (
 
 
 def import_panel(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "import")
+    state, form = trial.state, forms.Form(trial, "import", then=view.at_arm(trial.state))
     if st.session_state.get(form.key("confirm")) and form.was_recorded:
         form.finish(_DONE)
     source = pick("A file with a row for each arm, cohort, patient or p-value", form.key)

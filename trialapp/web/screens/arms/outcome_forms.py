@@ -1,4 +1,4 @@
-"""Forms for outcomes and their corrections."""
+"""The form that corrects or strikes out an entry of outcomes."""
 
 from typing import Any
 
@@ -6,9 +6,7 @@ import streamlit as st
 
 from trialapp.endpoints import Cohort, Field
 from trialapp.store.handle import Trial
-from trialapp.trial import State
-from trialapp.trial.rules import entering
-from trialapp.trial.rules.steps import Steps
+from trialapp.trial import Entry, State
 from trialapp.web.widgets import forms, text
 from trialapp.wording import history
 
@@ -20,7 +18,7 @@ _AFTER_A_LOOK = " A running arm's looks stand too, and its next one uses the cor
 
 
 def _outcome_fields(state: State, key: str, start: Cohort | None = None) -> dict[str, Any]:
-    fields = (Field("n", "Patients (n)", "Patients with an outcome."), *state.endpoint.fields)
+    fields = (Field("n", "Patients", "Patients with an outcome."), *state.endpoint.fields)
     *columns, last = st.columns(len(fields) + 1)
     values = {}
     for column, (name, label, words) in zip(columns, fields, strict=True):
@@ -45,53 +43,23 @@ def _missing_field(key: str, start: int = 0) -> Any:
         return forms.number(label, key, value=start or None, width=260) or 0
 
 
-def enter(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "enter")
-    names = dict.fromkeys([*state.controls, *state.arms])
-    with st.form(form.key(), border=False):
-        arm: Any = st.selectbox(
-            "Arm or control",
-            [name for name in names if entering.takes_new_patients(state, name)],
-            index=None,
-            key=form.key("arm"),
-        )
-        values = _outcome_fields(state, form.key())
-        comparator = st.checkbox(
-            "These patients are that arm's own comparator",
-            key=form.key("comparator"),
-            help="For an arm with a control group of its own, used in place of the shared control.",
-        )
-        values["missing"] = _missing_field(form.key("missing"))
-        text.caption("Entries add up: enter only patients who have not been entered before.")
-        if st.form_submit_button("Record the outcomes", type="primary"):
-            record = Steps.record_comparator if comparator else Steps.record_outcomes
-            whose = f"the comparator of {arm}" if comparator else arm
-            done = f"Recorded outcomes for {whose}."
-            form.submit_with_care(lambda t: record(t, arm, **values), done)
+def entries_of(state: State, name: str) -> list[Entry]:
+    """Its own and its comparator's."""
+    return [*state.current_entries(name), *state.current_entries(name, comparator=True)]
 
 
-def correct(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "correct")
-    entries = {
-        entry.id: entry
-        for name in dict.fromkeys([*state.controls, *state.arms])
-        for comparator in (False, True)
-        for entry in state.current_entries(name, comparator=comparator)
-    }
-    if not entries:
-        text.info("No outcomes have been entered, so there is nothing to correct.")
-        return
+def correct(trial: Trial, name: str) -> None:
+    state, form = trial.state, forms.Form(trial, f"correct {name}")
+    entries = {entry.id: entry for entry in entries_of(state, name)}
     titles = {
         i: f"{i}. {history.entry_owner(entry)}: {history.entry_text(state.endpoint, entry)}"
         for i, entry in sorted(entries.items(), reverse=True)
     }
-    number = forms.select("Entry", form.key("entry"), titles, None)
+    number = forms.select("Entry", form.key("entry"), titles, max(entries))
     text.caption(
         "Both versions stay in the audit trail. A decision that used the old one stands, and shows "
         "what the corrected data would give." + _AFTER_A_LOOK * bool(state.design.looks)
     )
-    if number is None:
-        return
     cohorts = entries[number].cohorts
     with st.form(form.key(), border=False):
         values = {}

@@ -17,35 +17,31 @@ Supplier = Callable[..., None]
 _DIRECTIONS = {"better": "The arm did better", "worse": "The arm did worse"}
 
 
-def supply(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "supply")
-    arms = {
-        name: arm
-        for name, arm in state.arms.items()
-        if arm.status == "running" or (arm.supplied and not arm.stopped)
-    }
-    if not arms:
-        text.info("Register an arm first.")
-        return
+def takes_result(arm: Arm) -> bool:
+    return arm.status == "running" or bool(arm.supplied and not arm.stopped)
+
+
+def supply(trial: Trial, name: str) -> None:
+    state, form = trial.state, forms.Form(trial, f"result of {name}")
+    arm = state.arms[name]
     sided = "two-sided" if state.design.sided == 2 else "one-sided"
     text.paragraph(
         f"The result of your own model. A p-value must be {sided}, as this trial's tests are; an "
         f"estimate gets its p-value here.\n{sentences.hypothesis(state.design)}"
     )
-    name = st.selectbox("Arm", arms, index=None, key=form.key("arm")) or ""
     estimated = st.toggle(
         "I have an estimate, with its standard error or interval", key=form.key("e")
     )
     what = "estimate" if estimated else "p-value"
     with st.form(form.key(), border=False):
         step = _estimate(state, form) if estimated else _p_value(form, sided)
-        said = _fraction(state, form, arms.get(name))
+        said = _fraction(state, form, arm)
         source = st.text_input("Source", placeholder="the model and who ran it", key=form.key("by"))
-        reason, old = None, arms[name].supplied if name else None
+        reason, old = None, arm.supplied
         held = results.kind(old) if old else ""
-        if old and arms[name].spent and not arms[name].ending:
+        if old and arm.spent and not arm.ending:
             text.caption(
-                f"Look {arms[name].looks_taken} of {name} used the {held} {results.supplied(old)}, "
+                f"Look {arm.looks_taken} of {name} used the {held} {results.supplied(old)}, "
                 "and stands. The next analysis takes a new result, which needs no reason."
             )
             if state.design.method.test.computed:
@@ -59,7 +55,7 @@ def supply(trial: Trial) -> None:
             reason = st.text_input("Reason for replacing or retracting it", key=form.key("reason"))
         with st.container(horizontal=True):
             record = st.form_submit_button(f"Record the {what}", type="primary")
-            retract = old and not arms[name].ending and st.form_submit_button(f"Retract the {held}")
+            retract = old and not arm.ending and st.form_submit_button(f"Retract the {held}")
         if record:
             done = f"Recorded the {what} of {name}."
             form.submit_with_care(
@@ -70,16 +66,16 @@ def supply(trial: Trial) -> None:
             form.submit(lambda t: t.retract_p_value(name, reason=reason), done)
 
 
-def _fraction(state: State, form: forms.Form, arm: Arm | None) -> dict[str, Any]:
+def _fraction(state: State, form: forms.Form, arm: Arm) -> dict[str, Any]:
     if not state.design.looks:
         return {}
     hint = "as 0.5"
-    if arm and not arm.ending:
+    if not arm.ending:
         hint = f"planned next: {looking.next_planned(state, arm):.3g}"
     typed = forms.number(
         "Fraction of the planned information",
-        form.key(f"fraction {arm.name}" if arm and arm.ending else "fraction"),
-        value=arm.supplied.fraction if arm and arm.ending and arm.supplied else None,
+        form.key("fraction"),
+        value=arm.supplied.fraction if arm.ending and arm.supplied else None,
         placeholder=hint,
         width=300,
         help="How far this result really has come: its patients or events over those planned. "

@@ -7,13 +7,13 @@ import streamlit as st
 from trialapp import figures
 from trialapp.errors import TrialError
 from trialapp.store.handle import Trial
-from trialapp.trial import EndedArm, State
+from trialapp.trial import Arm, EndedArm, State
 from trialapp.trial.decision_checks import CHECKS, UNANSWERED, Finding
 from trialapp.trial.ledger.events import ArmsDecided
 from trialapp.trial.rules import deciding
 from trialapp.web import menu
 from trialapp.web.screens.decide import meeting
-from trialapp.web.widgets import forms, text
+from trialapp.web.widgets import field_names, forms, text
 from trialapp.wording import monitoring, results, sentences, sequential, verdicts
 
 _DESPITE = "I have looked into what was suspected of the imported file, and decide all the same"
@@ -35,29 +35,41 @@ def last_step(state: State) -> None:
             arm = state.arm(made.arm)
             if made.ends:
                 label = "" if state.design.looks else f"Decision {made.order}, "
-                headline, said = f"{label}{arm.name}: {results.status(state, arm)}", verdicts.why
-                warnings = [verdicts.corrected(state, arm), *verdicts.warnings(state, arm)]
+                headline = f"{label}{arm.name}: {results.status(state, arm)}"
             else:
                 advice = monitoring.line(state, made).advice
-                headline, said = (
-                    f"{arm.name}, {sequential.which(made)}: {advice}",
-                    monitoring.advice,
-                )
-                warnings = monitoring.warnings(arm)
+                headline = f"{arm.name}, {sequential.which(made)}: {advice}"
             st.subheader(text.md(headline), anchor=False)
-            text.paragraph(said(state, arm))
-            for warning in filter(None, warnings):
-                text.warning(warning)
-            if not made.ends:
-                text.caption("Closed: the steering committee learns only that the arm goes on.")
-            elif not arm.stopped:
-                question = sentences.arm_hypothesis(state.design, arm.analysis)
-                text.caption(f"{question} {verdicts.futility(state, [arm])}")
+            verdict(state, arm)
         for news in sequential.news(state):
             text.success(news)
 
 
-def next_step(trial: Trial) -> None:
+def verdict(state: State, arm: Arm) -> None:
+    """What the arm's latest analysis found."""
+    if isinstance(arm, EndedArm):
+        said = verdicts.why(state, arm)
+        warnings = [verdicts.corrected(state, arm), *verdicts.warnings(state, arm)]
+    else:
+        said, warnings = monitoring.advice(state, arm), [*monitoring.warnings(arm)]
+    text.paragraph(said)
+    for warning in filter(None, warnings):
+        text.warning(warning)
+    if not isinstance(arm, EndedArm):
+        text.caption("Closed: the steering committee learns only that the arm goes on.")
+    elif not arm.stopped:
+        question = sentences.arm_hypothesis(state.design, arm.analysis)
+        text.caption(f"{question} {verdicts.futility(state, [arm])}")
+
+
+def report_lost_click(trial: Trial) -> None:
+    """For a screen that has not drawn `next_step`, since someone else has changed the trial."""
+    if st.session_state.get(forms.Form(trial, "decide").key("record")):
+        text.error(deciding.STALE)
+
+
+def next_step(trial: Trial, arm: str | None = None) -> None:
+    """Without an ``arm``, it asks for one. A meeting always offers all that are due."""
     state, form = trial.state, forms.Form(trial, "decide")
     seen_key, looks = form.key("seen"), bool(state.design.looks)
     noun, what = ("an analysis", "meeting") if looks else ("a decision", "decision")
@@ -68,11 +80,12 @@ def next_step(trial: Trial) -> None:
     if clicked and form.was_recorded:
         form.finish(done)
     try:
-        names, final = _choose(state, form)
+        names, final = _choose(state, form, arm)
         shown = deciding.preview(state, names, final) if names else None
     except TrialError as error:
-        text.warning(str(error))
-        menu.link("arms", "Go to Arms and outcomes")
+        text.warning(field_names.worded(error))
+        if arm is None:
+            menu.link("arms", "Go to Arms and outcomes")
         shown = None
     if clicked and (shown is None or shown.token != seen):
         text.error(deciding.STALE)
@@ -119,7 +132,7 @@ def _reason_for(shown: deciding.Preview, looks: bool) -> str:
     return f"Reason for {' and '.join(n for n in needs if n)}" if any(needs) else ""
 
 
-def _choose(state: State, form: forms.Form) -> tuple[list[str], list[str] | None]:
+def _choose(state: State, form: forms.Form, arm: str | None) -> tuple[list[str], list[str] | None]:
     """The arms, and in a design with looks those whose analysis is the last."""
     queue = [arm.name for arm in state.queue]
     if not queue:
@@ -133,7 +146,10 @@ def _choose(state: State, form: forms.Form) -> tuple[list[str], list[str] | None
         help="They are tested as one batch, so that their order does not matter and each can gain "
         "from the others' discoveries.",
     ):
-        return st.multiselect("Arms in the batch", queue, queue[:2], key=form.key("arms")), None
+        first = list(dict.fromkeys([arm or queue[0], *queue]))[:2]
+        return st.multiselect("Arms in the batch", queue, first, key=form.key(f"arms {arm}")), None
+    if arm:
+        return [arm], None
     help_text = "Arms are offered by planned analysis date, then as registered."
     return [st.selectbox("Arm", queue, key=form.key("arm"), help=help_text)], None
 
@@ -184,21 +200,6 @@ def _cost(finding: Finding) -> str:
         return " To answer this, import the file again. Otherwise it stays with the decision."
     voids = CHECKS[finding.check].leaves == "none"
     return " With this decision the trial has no guaranteed error rate." if voids else ""
-
-
-def note(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "note")
-    with st.form(form.key(), border=False):
-        arm = st.selectbox(
-            "About", state.arms, index=None, placeholder="The whole trial", key=form.key("arm")
-        )
-        words = st.text_area("What the committee resolved", key=form.key("text"))
-        text.caption(
-            "It stands beside the recommendation, and every reader sees it: leave out the outcomes "
-            "of running arms."
-        )
-        if st.form_submit_button("Record the note", type="primary"):
-            form.submit(lambda t: t.add_note(words, arm=arm), "Recorded the note.")
 
 
 def decisions_table(state: State) -> None:

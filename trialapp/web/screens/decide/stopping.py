@@ -5,14 +5,20 @@ from typing import Any
 import streamlit as st
 
 from trialapp.store.handle import Trial
+from trialapp.trial import State
 from trialapp.web.screens.decide.decisions import last_slot
 from trialapp.web.widgets import forms, text
 
 
-def stop(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "stop")
+def stoppable(state: State) -> list[str]:
     running = [arm for arm in state.queue if arm.slot or state.slots_left != 0]
-    if not (names := [arm.name for arm in (*running, *state.waiting)]):
+    return [arm.name for arm in (*running, *state.waiting)]
+
+
+def stop(trial: Trial, arm: str | None = None) -> None:
+    """Without an ``arm``, it asks for one."""
+    state, form = trial.state, forms.Form(trial, f"stop {arm}" if arm else "stop")
+    if not (names := stoppable(state)):
         text.info("No slot is left for a stop." if state.queue else "No arm is running.")
         return
     slot = "a slot, its own if it has had a look," if state.design.looks else "a slot"
@@ -21,12 +27,13 @@ def stop(trial: Trial) -> None:
         f"Stop an arm for safety or any other reason, whatever its data. {who} is not tested: "
         f"it uses {slot} and counts as p = 1. Its outcomes are then open to every reader."
     )
-    name: Any = st.selectbox("Arm to stop", names, index=None, key=form.key("arm"))
+    name: Any = arm or st.selectbox("Arm to stop", names, index=None, key=form.key("arm"))
     if name is None:
         return
     with st.container():
         if not state.arms[name].has_data:
-            text.info(f"{name} has no outcomes, so Arms and outcomes can withdraw it at no cost.")
+            where = "" if arm else ", on Arms and outcomes"
+            text.info(f"{name} has no outcomes, so it can be withdrawn at no cost{where}.")
         if state.arms[name].waits:
             text.info(f"{name} keeps its test, and waits no longer: nothing can then graduate it.")
         if state.slots_left == 1 and state.arms[name].slot is None:

@@ -1,0 +1,59 @@
+"""The form that notes what the committee resolved."""
+
+import streamlit as st
+
+from trialapp import figures
+from trialapp.store.handle import Trial
+from trialapp.trial import State
+from trialapp.trial.ledger.events import NoteAdded
+from trialapp.web.widgets import forms, text
+
+TITLE = "Committee's note"
+_NAMED = 6
+
+
+def awaiting(state: State) -> list[str]:
+    """The ended arms with no note since their recommendation, the latest first."""
+    noted = {
+        state.spelling(record.event.arm): record.position
+        for record in state.records
+        if isinstance(record.event, NoteAdded) and record.event.arm
+    }
+    return [
+        arm.name
+        for arm in reversed(state.in_time)
+        if noted.get(arm.name, 0) < (arm.ending.settled or arm.ending.record).position
+    ]
+
+
+def prompt(trial: Trial, tabs_key: str) -> None:
+    """A way from the latest decision to its note."""
+    if names := awaiting(trial.state):
+        chosen = {tabs_key: TITLE, forms.Form(trial, "note").key("arm"): names[0]}
+        label = text.md(f"Record the committee's resolution on {names[0]}")
+        st.button(
+            label, icon=":material/edit_note:", on_click=lambda: st.session_state.update(chosen)
+        )
+
+
+def note(trial: Trial, arm: str | None = None) -> None:
+    """Without an ``arm``, it asks what the note is about."""
+    state, form = trial.state, forms.Form(trial, f"note on {arm}" if arm else "note")
+    with st.form(form.key(), border=False):
+        about = arm or _choose(state, form)
+        words = st.text_area("What the committee resolved", key=form.key("text"))
+        text.caption(
+            "It stands beside the recommendation, and every reader sees it: leave out the outcomes "
+            "of running arms."
+        )
+        if st.form_submit_button("Record the note", type="primary"):
+            form.submit(lambda t: t.add_note(words, arm=about), "Recorded the note.")
+
+
+def _choose(state: State, form: forms.Form) -> str | None:
+    first = awaiting(state)
+    names = dict.fromkeys([*first, *state.arms])
+    hint = "The whole trial"
+    about = st.selectbox("About", names, index=None, placeholder=hint, key=form.key("arm"))
+    text.caption(f"Awaiting the committee: {figures.names(first, _NAMED) if first else 'no arm'}.")
+    return about
