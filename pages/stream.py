@@ -6,7 +6,7 @@ from trialapp.errors import TrialError
 from trialapp.online import make_rule
 from trialapp.planning.streams import side_by_side
 from trialapp.web.screens import streams
-from trialapp.web.widgets import design_fields, file_source, look_fields, text
+from trialapp.web.widgets import design_fields, field_names, file_source, text
 
 text.title("Stream")
 introduction = st.container()
@@ -23,8 +23,8 @@ if source is None:
     st.stop()
 
 try:
-    look_fields.check(settings)
-    rule = make_rule(**settings)
+    with field_names.labelled({"The bound N": "Most tests there will be (N)"}):
+        rule = make_rule(**settings)
     stream = streams.read(source)
     if stream is None:
         st.stop()

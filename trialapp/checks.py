@@ -24,14 +24,18 @@ T = TypeVar("T")
 
 def refusal(label: str, value: object, allowed: str) -> TrialError:
     """The error for a value that is not among those allowed."""
-    if value is None:
-        return TrialError(Parameter(label), f" is missing; it must be {allowed}.")
-    shown = repr(value) if isinstance(value, str) else str(value)
+    shown = repr(value) if isinstance(value, str) else "missing" if value is None else str(value)
     if isinstance(value, float):
         shown = shown.removesuffix(".0")
     if len(shown) > 80:
         shown = shown[:77] + "..."
-    return TrialError(Parameter(label), f" is {shown}; it must be {allowed}.")
+    named = label if isinstance(label, Parameter) else Parameter(label)
+    return TrialError(named, f" is {shown}; it must be ", allowed, ".")
+
+
+def item(place: int, words: str, key: str | None = None) -> Parameter:
+    """The label of one number in a list."""
+    return Parameter(f"Number {place} of {words}", key or words, f"Number {place} of {{}}")
 
 
 def _real(value: object) -> float:

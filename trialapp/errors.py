@@ -6,14 +6,15 @@ from typing import Self
 class Parameter(str):
     """Words that name a setting or a value. The app puts the label of its field in their place.
 
-    ``key`` says which it is, where the words alone do not.
+    ``key`` says which it is, where the words alone do not. ``frame`` has a {} for the label.
     """
 
     key: str
+    frame: str
 
-    def __new__(cls, words: str, key: str | None = None) -> Self:
+    def __new__(cls, words: str, key: str | None = None, frame: str = "{}") -> Self:
         made = super().__new__(cls, words)
-        made.key = key or getattr(words, "key", words)
+        made.key, made.frame = key or words, frame
         return made
 
 

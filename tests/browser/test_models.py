@@ -83,7 +83,7 @@ def test_an_ordinal_trial_takes_a_margin_an_estimate_and_a_blank_plan(page, serv
     tick(page, "I have an estimate, with its standard error or interval")
     tick(page, "A ratio (arm over control)")
     fill(page, "Estimate", 1.1)
-    fill(page, "Or its standard error", 0.1)
+    fill(page, "Standard error", 0.1)
     press(page, "Record the estimate")
     decide(page)
     go(page, "Overview")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from trialapp import checks, figures
 from trialapp.endpoints.method import Method, Null, Test, check_margin
 from trialapp.endpoints.patients import TIME_STRATA, word_of
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError, Twofold
 
 if TYPE_CHECKING:
     from trialapp.endpoints.base import Endpoint
@@ -89,8 +89,11 @@ def _test(endpoint: "Endpoint", name: object, sigma: bool, needs: list[str]) -> 
         others = " or ".join(dict.fromkeys(test.name for test in _suited(endpoint, needs)))
         remedy = f"Choose the test {others}, or leave" if others else "Leave"
         raise TrialError(
-            f"The test {chosen.name} ({chosen.label}) takes no {' or '.join(lacking)}. {remedy} "
-            f"out the {figures.series(lacking)}."
+            "The test ",
+            Twofold(f"{chosen.name} ({chosen.label})", f"“{chosen.title}”"),
+            f" takes no {' or '.join(lacking)}. ",
+            Twofold(remedy, "Choose another “Test”, or leave" if others else remedy),
+            f" out the {figures.series(lacking)}.",
         )
     return chosen
 
@@ -99,8 +102,9 @@ def _direction(endpoint: "Endpoint", better: object) -> str | None:
     words = " or ".join(endpoint.directions)
     if better is None and endpoint.has_outcomes:
         raise TrialError(
-            f"Say whether {words} outcomes are better (better: {words}). There is no "
-            "default, since a wrong guess would graduate a harmful arm."
+            f"Say whether {words} outcomes are better",
+            Parameter(f" (better: {words})", "better", ", under {}"),
+            ". There is no default, since a wrong guess would graduate a harmful arm.",
         )
     if better in ("higher", "lower") and better not in endpoint.directions:
         raise TrialError(
@@ -116,7 +120,9 @@ def _items(label: str, given: object, most: int) -> list[object]:
     if not isinstance(given, Iterable) or isinstance(given, Mapping | set | bytes):
         raise checks.refusal(label, given, "a list")
     if len(items := list(given)) > most:
-        raise TrialError(f"{label} has {len(items):,} items; it may have at most {most:,}.")
+        raise TrialError(
+            Parameter(label), f" has {len(items):,} items; it may have at most {most:,}."
+        )
     return items
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from trialapp import checks
 from trialapp.endpoints.method import Effect, Null, quantile, tail_area
 from trialapp.endpoints.scales import DIFFERENCE, RATIO, Scale
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 
 Kind = Literal["difference", "ratio"]
 KINDS: dict[Kind, Scale] = {"difference": DIFFERENCE, "ratio": RATIO}
@@ -67,7 +67,7 @@ def make_estimate(value: object, kind: object, se: object, ci: Any, df: object) 
         least = 1 / _LARGEST if scale.is_ratio else -_LARGEST
         return checks.number(label, given, above=least, below=_LARGEST)
 
-    estimate = number(f"The {chosen}", value)
+    estimate = number(Parameter(f"The {chosen}", "estimate"), value)
     freedom = None if df is None else checks.number("The degrees of freedom", df, least=1)
     if (se is None) == (ci is None):
         raise TrialError("Give the estimate's standard error or its 95% interval: one of the two.")

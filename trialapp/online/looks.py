@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from trialapp import checks, figures
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError, Twofold
 from trialapp.online import spending
 from trialapp.online.catalogue import PROCEDURES
 from trialapp.online.rule import Rule
@@ -113,20 +113,27 @@ def make_looks(looks: object, spent_by: object, futility: object) -> Looks | Non
         allowed = "fractions that rise and end in 1, the final analysis, as 0.33, 0.67, 1"
         raise checks.refusal("looks", list(fractions), allowed)
     if (interims := max(len(fractions) - 1, 0)) > MAX_INTERIMS:
-        raise TrialError(f"looks has {interims:,} interims; it may have at most {MAX_INTERIMS}.")
+        raise TrialError(
+            Parameter("looks"), f" has {interims:,} interims; it may have at most {MAX_INTERIMS}."
+        )
     if thresholds and len(thresholds) != interims:
         raise TrialError(
-            f"futility has {figures.count(len(thresholds), 'threshold')}, and looks has "
-            f"{figures.count(interims, 'interim')}. Give one for each interim, with 1 for none."
+            Parameter("futility"),
+            f" has {figures.count(len(thresholds), 'threshold')}, and ",
+            Parameter("looks"),
+            f" has {figures.count(interims, 'interim')}. Give one for each interim, with 1 for none.",
         )
     return Looks(fractions, name, thresholds) if interims else None
 
 
 def check_takes_looks(rule: Rule) -> None:
     if not rule.entry.takes_looks:
-        takers = ", ".join(name for name, entry in PROCEDURES.items() if entry.takes_looks)
+        takers = {name: entry.title for name, entry in PROCEDURES.items() if entry.takes_looks}
+        named = Twofold(", ".join(takers), f"{', '.join(takers.values())} as the “Procedure”")
         why = ": its levels need the earlier tests to have ended" * bool(rule.entry.error_rate)
-        raise TrialError(f"{rule.entry.title} takes no interim looks{why}. Choose one of {takers}.")
+        raise TrialError(
+            f"{rule.entry.title} takes no interim looks{why}. Choose one of ", named, "."
+        )
     if rule.alpha > MAX_ALPHA:
         raise checks.refusal("alpha", rule.alpha, f"at most {MAX_ALPHA} with interim looks")
 
@@ -137,8 +144,9 @@ def _numbers(label: str, given: object) -> tuple[float, ...]:
     scalar = getattr(given, "ndim", 1) == 0
     if isinstance(given, str | dict | set) or not isinstance(given, Iterable) or scalar:
         raise checks.refusal(label, given, "a list of numbers")
-    numbered = enumerate(given, 1)
-    return tuple(checks.number(f"Number {i} of {label}", x, above=0, most=1) for i, x in numbered)
+    return tuple(
+        checks.number(checks.item(i, label), x, above=0, most=1) for i, x in enumerate(given, 1)
+    )
 
 
 def _rising(information: Iterable[float]) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Floats
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError, Twofold
 from trialapp.online import sequences
 from trialapp.online.catalogue import HINDSIGHT, PARAMETER_HELP, PROCEDURES, Procedure
 from trialapp.online.kernels import SLACK
@@ -100,7 +100,7 @@ class Rule:
                 f"test {bound} is done. An amendment must come before that test."
             )
         if self.shape is not None:
-            label = f"The new bound N, after {done} tests,"
+            label = Parameter(f"The new bound N, after {done} tests,", "new bound")
             step = Amendment(done, checks.whole(label, change, least=done + 1, most=MAX_BOUND))
         elif np.ndim(np.asarray(change, dtype=object)) == 0:
             raise TrialError(
@@ -108,7 +108,7 @@ class Rule:
                 f"numbers, from test {done + 1} on."
             )
         else:
-            tail = sequences.own_terms("new tail", change)
+            tail = sequences.own_terms(Parameter("new tail", "new numbers"), change)
             step = Amendment(done, done + len(tail), tail)
         rule = replace(self, amendments=(*self.amendments, step))
         rule.terms(0)  # checks the budget
@@ -169,7 +169,7 @@ def _bound_and_sequence(
         return limit, entry.sequences[limit is None]
     if isinstance(sequence, str):
         return limit, sequences.parse_shape(sequence, bounded=limit is not None)
-    own = sequences.own_terms("sequence", sequence)
+    own = sequences.own_terms(Parameter("sequence", "own numbers"), sequence)
     if limit not in (None, len(own)):
         raise checks.refusal("The bound N", limit, f"{len(own)}, the count of the sequence given")
     return len(own), own
@@ -190,12 +190,17 @@ def _parameters(
     if b0 is not None:
         reward = checks.number("b0", b0, above=0)
     if "b0" in used and not (reward > 0 and start + reward <= alpha * SLACK):
-        allowed = f"above 0 and at most alpha - w0 = {alpha - start:.12g}"
+        most = f"{alpha - start:.12g}"
+        allowed = Twofold(
+            f"above 0 and at most alpha - w0 = {most}",
+            f"above 0 and at most {most}, the error rate less the starting wealth",
+        )
         raise checks.refusal("b0", reward, allowed)
     low = checks.number("lam", entry.lam if lam is None else lam, above=0, below=1)
     high = checks.number("tau", _DEFAULT_TAU if tau is None else tau, above=0, most=1)
     if "tau" in used and low >= high:
-        raise checks.refusal("lam", low, f"below tau = {high:.12g}")
+        below = Twofold(f"below tau = {high:.12g}", f"below the discarding threshold, {high:.12g}")
+        raise checks.refusal("lam", low, below)
     wait = None if deadline is None else checks.whole("deadline", deadline)
     values = {"w0": start, "b0": reward, "lam": low, "tau": high, "deadline": wait}
     return {name: values[name] for name in used}

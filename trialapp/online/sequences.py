@@ -9,7 +9,7 @@ import numpy as np
 
 from trialapp import checks
 from trialapp.arrays import Floats
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError, Twofold
 
 SHAPES = ("uniform", "log", "power:S", "log-cubed")
 MAX_BOUND = 10_000_000
@@ -50,8 +50,14 @@ def parse_shape(name: str, *, bounded: bool) -> str:
         try:
             power = float(exponent)
         except ValueError:
-            raise checks.refusal("sequence", name, "power:S with a number S, as power:2") from None
-        label = f"The exponent of sequence {name!r}" + ("" if bounded else ", without a bound,")
+            allowed = Twofold(
+                "power:S with a number S, as power:2", "given a number as “Exponent S”"
+            )
+            raise checks.refusal("sequence", name, allowed) from None
+        unbounded = "" if bounded else ", without a bound,"
+        label = Parameter(
+            f"The exponent of sequence {name!r}{unbounded}", "exponent", "{}" + unbounded
+        )
         checks.number(label, power, above=0 if bounded else 1, most=10)
         return f"power:{power!r}".removesuffix(".0")
     if kind not in SHAPES or exponent:
@@ -61,13 +67,13 @@ def parse_shape(name: str, *, bounded: bool) -> str:
     return kind
 
 
-def own_terms(label: str, values: object) -> tuple[float, ...]:
+def own_terms(label: Parameter, values: object) -> tuple[float, ...]:
     """A user's own numbers, checked one by one."""
     array = np.asarray(values, dtype=object)
     if array.ndim != 1 or not 1 <= len(array) <= MAX_BOUND:
         raise checks.refusal(label, values, "a list of at least one number")
     return tuple(
-        checks.number(f"Number {j} of the {label}", value, least=0)
+        checks.number(checks.item(j, f"the {label}", label.key), value, least=0)
         for j, value in enumerate(array, 1)
     )
 
@@ -77,11 +83,14 @@ def check_budget(g: Floats, budget: Budget) -> None:
     spent = budget.spent(g)
     if spent > 1 + _ROUNDING:
         rule = (
-            "the sum of g_j (max(w0, b0) + b0 log j) may be at most alpha"
+            Twofold(
+                "the sum of g_j (max(w0, b0) + b0 log j) may be at most alpha",
+                "make its numbers smaller by that factor",
+            )
             if budget.slope
             else "its numbers may sum to at most 1"
         )
-        raise TrialError(f"The sequence uses {spent:.10g} times the error budget; {rule}.")
+        raise TrialError(f"The sequence uses {spent:.10g} times the error budget; ", rule, ".")
 
 
 @lru_cache(maxsize=32)

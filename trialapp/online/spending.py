@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from trialapp import checks
+from trialapp.errors import Parameter, Twofold
 
 DEFAULT_SPENDING = "obrien-fleming"
 
@@ -77,5 +78,8 @@ def find(name: object) -> Spending:
         power = float(exponent if kind == "power" else "")
     except ValueError:
         allowed = "obrien-fleming, pocock, split, or power:R with a number R, as power:2"
-        raise checks.refusal("spending", name, allowed) from None
-    return _power(checks.number(f"The exponent of spending {name!r}", power, above=0, most=10))
+        raise checks.refusal(
+            "spending", name, Twofold(allowed, "given a number as its “Power”")
+        ) from None
+    label = Parameter(f"The exponent of spending {name!r}", "power")
+    return _power(checks.number(label, power, above=0, most=10))

@@ -7,7 +7,7 @@ from typing import Any
 
 from trialapp import endpoints
 from trialapp.endpoints import Endpoint
-from trialapp.errors import TrialError
+from trialapp.errors import TrialError, Twofold
 
 _LISTED = 20
 
@@ -79,7 +79,7 @@ class Question(TrialError):
         options: Mapping[str, str] | Iterable[str],
         role: str | None = None,
     ) -> None:
-        super().__init__(f"{text} {flags}")
+        super().__init__(text, Twofold(f" {flags}"))
         self.text, self.choice, self.role = text, choice, role
         self.options = dict(options) if isinstance(options, Mapping) else {o: o for o in options}
 

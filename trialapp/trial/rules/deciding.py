@@ -137,7 +137,7 @@ def _prepare(
         try:
             analysing.check_testable(state.design.method, case.item)
         except TrialError as error:
-            raise TrialError(f"{error} To end it without a test, stop it.") from None
+            raise TrialError(error, " To end it without a test, stop it.") from None
     cases = [
         replace(case, stage=looking.stage(state, case.arm, case.item, final=case.arm.name in last))
         for case in cases

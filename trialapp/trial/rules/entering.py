@@ -7,7 +7,7 @@ from typing import get_args
 
 from trialapp import checks
 from trialapp.endpoints import Cohort, Estimate, MissingOn
-from trialapp.errors import TrialError
+from trialapp.errors import TrialError, Twofold
 from trialapp.trial.evidence import uses_shared_controls
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.analyses import Direction
@@ -139,8 +139,10 @@ def supply_estimate(
     method = state.design.method
     if method.better is None:
         raise TrialError(
-            "The design does not say whether a higher or a lower estimate is better (better), and "
-            "a wrong guess would graduate a harmful arm. Revise the design, or supply a p-value."
+            "The design does not say whether a higher or a lower estimate is better",
+            Twofold(" (better)"),
+            ", and a wrong guess would graduate a harmful arm. Revise the design, or supply a "
+            "p-value.",
         )
     others = (arm.supplied for arm in state.arms.values() if arm is not state.arm(name))
     kinds = {given.estimate.kind for given in others if given and given.estimate}

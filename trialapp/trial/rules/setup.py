@@ -6,7 +6,7 @@ from typing import Any
 
 from trialapp import checks
 from trialapp.checks import MAX_ARMS
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError, Twofold
 from trialapp.online.looks import make_looks
 from trialapp.trial import evidence
 from trialapp.trial.ledger import events as ev
@@ -63,7 +63,10 @@ def _check_hypothesis(state: State, design: Design) -> None:
     estimated = any(given.estimate for given in supplied)
     turned = design.better != old.better and (estimated or old.has_outcomes or design.has_outcomes)
     if supplied and (turned or design.sided != old.sided):
-        fixed = "sided and better must stay as they are"
+        fixed: str = Twofold(
+            "sided and better must stay as they are",
+            "“Tests are” and “Which is better for the patient?” must stay as they are",
+        )
     elif supplied and design.margin != old.margin:
         fixed = "The margin must stay as it is"
     elif estimated and (
@@ -72,7 +75,7 @@ def _check_hypothesis(state: State, design: Design) -> None:
         fixed = "The endpoint and its scale must stay as they are"
     else:
         return
-    raise TrialError(f"{fixed}: p-values have been supplied for that hypothesis.")
+    raise TrialError(fixed, ": p-values have been supplied for that hypothesis.")
 
 
 def amend_bound(state: State, change: object, reason: object) -> ev.BoundAmended:
@@ -97,9 +100,8 @@ def make_schedule(
     eligible: object = None,
     target_events: object = None,
 ) -> ev.Schedule:
-    events = (
-        None if target_events is None else checks.whole("target_events", target_events, least=1)
-    )
+    label = Parameter("target_events", "planned events")
+    events = None if target_events is None else checks.whole(label, target_events, least=1)
     schedule = ev.Schedule(
         opened=checks.optional_date("The opening date", opened),
         closed=checks.optional_date("The closing date", closed),
@@ -109,10 +111,10 @@ def make_schedule(
         target_events=events,
     )
     if schedule.opened:
-        for label, day in (("closing", schedule.closed), ("analysis", schedule.analysis)):
+        for which, day in (("closing", schedule.closed), ("analysis", schedule.analysis)):
             if day and day < schedule.opened:
                 allowed = f"on or after the opening date, {schedule.opened}"
-                raise checks.refusal(f"The {label} date", day, allowed)
+                raise checks.refusal(f"The {which} date", day, allowed)
     return schedule
 
 

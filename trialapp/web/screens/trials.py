@@ -10,7 +10,7 @@ from trialapp.store.store import Store
 from trialapp.trial import Draft, corrections
 from trialapp.trial.examples import examples
 from trialapp.web import context
-from trialapp.web.widgets import design_fields, forms, look_fields, text
+from trialapp.web.widgets import design_fields, field_names, forms, text
 from trialapp.web.widgets.advice import design_preview
 
 _STARTED = "trial being started"
@@ -28,7 +28,7 @@ def _summary(store: Store, name: str) -> str:
     try:
         state = store.get(name).open_state
     except TrialError as error:  # one damaged trial must not hide the others
-        return str(error)
+        return field_names.worded(error)
     graduated = sum(arm.graduated for arm in state.arms.values())
     overturned = len(corrections.review(state).overturned)
     marked = f" ({overturned:,} overturned)" if overturned else ""
@@ -54,7 +54,6 @@ def creation_form(store: Store) -> None:
     design_preview("new", settings)
     if st.button("Create the trial", type="primary"):
         with text.refusals():
-            look_fields.check(settings)
             _start(store, Draft.create(name, **settings), name, "arms")
     first = "look or decision" if settings.get("looks") else "decision"
     text.caption(f"The design can be revised until the first {first}.")

@@ -10,7 +10,7 @@ from trialapp.errors import TrialError
 from trialapp.online import PROCEDURES
 from trialapp.online.advice import advise
 from trialapp.trial import Draft, guarantees, levels
-from trialapp.web.widgets import boundaries, look_fields, text
+from trialapp.web.widgets import boundaries, field_names, text
 from trialapp.wording import sentences
 
 
@@ -47,11 +47,10 @@ def design_preview(key: str, settings: Mapping[str, Any]) -> None:
     # The direction may still be unanswered, and bears only on the effect that a look needs.
     better = settings.get("better") or next(iter(endpoints.find(settings["endpoint"]).directions))
     try:
-        look_fields.check(settings)
         state = Draft.create("Preview", **{**settings, "better": better}).state
     except TrialError as error:
         if settings.get("looks"):
-            text.warning(f"The boundaries cannot be shown yet. {error}")
+            text.warning(f"The boundaries cannot be shown yet. {field_names.worded(error)}")
         return
     guarantee, first = guarantees.trial_guarantee(state), levels.next_level(state) or 0
     faces = f"The first arm would face a level of {figures.probability(first)}"

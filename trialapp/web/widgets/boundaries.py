@@ -4,10 +4,9 @@ from typing import Any
 
 from trialapp import figures
 from trialapp.endpoints.power import Assumptions, assume
-from trialapp.errors import TrialError
 from trialapp.planning import boundaries
 from trialapp.trial import Design
-from trialapp.web.widgets import look_fields, quantities, text
+from trialapp.web.widgets import field_names, quantities, text
 
 
 def preview(key: str, design: Design, arm_level: float, *, directed: bool) -> None:
@@ -15,10 +14,8 @@ def preview(key: str, design: Design, arm_level: float, *, directed: bool) -> No
     assert design.interims
     size = design.target_events if design.method.endpoint.counts_events else design.arm_size
     given, n, note = None, 0, ""
-    try:
+    with text.refusals():
         given, n, note = _assumed(key, design, size, directed)
-    except TrialError as error:
-        text.error(str(error))
     rows = boundaries.before_saving(design.interims, design.sided, arm_level, size, given, n)
     text.table(list(rows[0]), (list(row.values()) for row in rows))
     two_sided = "The p needed is two-sided: met in the other direction, it stops an arm for harm. "
@@ -39,7 +36,7 @@ def _assumed(
     if not (kind := kind and kind.for_method(method)):
         return None, 0, "The effect needed is z times the standard error of your own analysis."
     if not size:
-        label = look_fields.LABELS["target_events" if by_events else "arm_size"]
+        label = field_names.LABELS["target_events" if by_events else "arm_size"]
         return None, 0, f"Give “{label}” to see the effect needed. No look can be made without one."
     if not directed:
         return None, 0, "Choose which is better for the patient to see the effect needed."

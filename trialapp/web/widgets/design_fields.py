@@ -12,6 +12,7 @@ from trialapp.online import PARAMETER_HELP, PROCEDURES
 from trialapp.online.rule import DEFAULT_ALPHA, DEFAULT_PROCEDURE
 from trialapp.trial import CONTROL_POLICIES, DEFAULT_CONTROL
 from trialapp.web.widgets import forms, look_fields, model_fields, text
+from trialapp.web.widgets.field_names import LABELS
 from trialapp.wording import sentences
 
 Settings = dict[str, Any]
@@ -27,7 +28,7 @@ _DEFAULT, _OWN, _POWER = "The procedure's default", "My own numbers", "power:S"
 
 
 def trial_fields(key: str, start: Mapping[str, Any] | None = None) -> Settings:
-    """A trial's whole design. `look_fields.check` it before the step."""
+    """A trial's whole design."""
     settings = _outcome_fields(key, start) | rule_fields(key, start)
     return settings | look_fields.fields(key, start or {}, settings)
 
@@ -112,7 +113,7 @@ def _test_fields(
     if endpoint.advise_test(None, None) and not needs:
         for column, name in zip(columns[1:], _SIZES, strict=True):
             with column:
-                label = f"{look_fields.LABELS[name]} (optional)"
+                label = f"{LABELS[name]} (optional)"
                 settings[name] = forms.number(label, f"{key}:{name}", value=start.get(name))
         sizes = (n if isinstance(n, int) and n > 0 else None for n in map(settings.get, _SIZES))
         if advice := endpoint.advise_test(*sizes):
@@ -156,7 +157,7 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "a
     with st.container():  # always there, so that the sections below it stay unfolded
         if entry.waits:
             settings["deadline"] = forms.number(
-                look_fields.LABELS["deadline"],
+                LABELS["deadline"],
                 f"{key}:deadline",
                 value=given.get("deadline"),
                 placeholder=f"none: for good; or a number of {unit}",
@@ -167,7 +168,7 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "a
     with st.expander("Sequence and parameters"):
         settings["sequence"] = _sequence_field(key, given.get("sequence"), entry.sequences)
         for name in (name for name in entry.parameters if name not in settings):
-            number(name, name, "default", PARAMETER_HELP[name])
+            number(name, LABELS[name], "default", f"{PARAMETER_HELP[name]} Reports call it {name}.")
     return settings
 
 

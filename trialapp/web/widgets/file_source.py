@@ -16,7 +16,7 @@ from trialapp.readers.formats.opening import EXTENSIONS, open_table
 from trialapp.readers.suspicion import Answer, Gravity
 from trialapp.resources import DATA
 from trialapp.trial import State
-from trialapp.web.widgets import forms, text
+from trialapp.web.widgets import field_names, forms, text
 from trialapp.web.widgets.downloads import download
 
 T = TypeVar("T")
@@ -186,7 +186,7 @@ def templates(names: dict[str, str]) -> None:
 
 def show_error(error: TrialError) -> None:
     """A long list of bad rows goes in a box that scrolls."""
-    message = without_flags(str(error))
+    message = without_flags(field_names.worded(error))
     lines = message.split("\n")
     if len(lines) <= _FEW_LINES:
         text.error(message)

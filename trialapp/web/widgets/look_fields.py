@@ -8,22 +8,12 @@ from typing import Any
 
 import streamlit as st
 
-from trialapp import checks, endpoints, figures
-from trialapp.errors import TrialError
-from trialapp.online import PROCEDURES, spending
-from trialapp.online.looks import make_looks
-from trialapp.online.rule import DEFAULT_PROCEDURE
+from trialapp import endpoints
+from trialapp.online import make_rule, spending
+from trialapp.online.looks import check_takes_looks, make_looks
 from trialapp.web.widgets import forms, text
+from trialapp.web.widgets.field_names import LABELS
 
-LABELS = {
-    "looks": "Planned fractions",
-    "spending": "Spending function",
-    "futility": "Futility thresholds",
-    "target_events": "Target number of events",
-    "arm_size": "Most patients in an arm",
-    "control_size": "Most in the control",
-    "deadline": "Deadline for a near miss",
-}
 _SIZES = {
     "target_events": "In an arm and its control together, at the final analysis. A look's fraction "
     "is the events so far over this. An arm may have a target of its own.",
@@ -31,7 +21,6 @@ _SIZES = {
     "control_size": "The control patients that an arm's final analysis will have.",
 }
 _POWER = "power"
-_PARAMETER = re.compile(r"\b(looks|futility|spending)(?= is | has | ')")
 
 
 def fields(
@@ -74,21 +63,9 @@ def fields(
 
 
 def check(settings: Mapping[str, Any]) -> None:
-    """Refuse what is wrong in these fields by their labels, as `make_design` would by keyword."""
-    for name in (*_SIZES, "deadline"):
-        if settings.get(name) is not None:
-            checks.whole(f"“{LABELS[name]}”", settings[name], least=int(name in _SIZES))
-    try:
-        looks = make_looks(*map(settings.get, ("looks", "spending", "futility")))
-    except TrialError as error:
-        raise TrialError(_PARAMETER.sub(lambda name: f"“{LABELS[name[0]]}”", str(error))) from None
-    entry = PROCEDURES[settings.get("procedure") or DEFAULT_PROCEDURE]
-    if looks and not entry.takes_looks:
-        takers = figures.series([each.title for each in PROCEDURES.values() if each.takes_looks])
-        raise TrialError(
-            f"{entry.title} takes no interim looks; {takers} do. Change “Procedure”, or empty "
-            f"“{LABELS['looks']}”."
-        )
+    """Refuse looks that make no sense, or that the procedure does not take."""
+    if make_looks(*map(settings.get, ("looks", "spending", "futility"))):
+        check_takes_looks(make_rule(settings.get("procedure")))
 
 
 def _fractions(key: str, start: tuple[float, ...]) -> list[Any] | None:
@@ -115,7 +92,7 @@ def _tight(typed: str) -> str:
 
 
 def _fraction(word: str) -> float | str | None:
-    """What is no number stays text, for `check` to refuse."""
+    """What is no number stays text, for the step to refuse."""
     top, slash, bottom = (f"{word[:-1]}/100" if word.endswith("%") else word).partition("/")
     if not slash:
         return forms.parse_number(word)

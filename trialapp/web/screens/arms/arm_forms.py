@@ -9,16 +9,14 @@ from trialapp.store.handle import Trial
 from trialapp.trial import Arm, State, looking
 from trialapp.trial.ledger.events import Schedule
 from trialapp.web.widgets import forms, text
+from trialapp.web.widgets.field_names import LABELS
 
 _DATES = {
     "opened": ("Opens", "Its first day of enrolment. Concurrent controls count from this day."),
     "closed": ("Closes", "Its last day of enrolment. Controls count up to this day."),
     "analysis": ("Planned analysis", "Arms are tested in order of this date, then as registered."),
 }
-_SIZES = {
-    "size": "Planned patients with an outcome",
-    "target_events": "Planned events, its controls' included",
-}
+_SIZES = {"size": LABELS["The planned size"], "target_events": LABELS["planned events"]}
 
 
 def _plan_fields(state: State, form: forms.Form, arm: Arm | None = None) -> dict[str, Any]:

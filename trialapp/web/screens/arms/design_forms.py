@@ -6,7 +6,7 @@ import streamlit as st
 
 from trialapp.store.handle import Trial
 from trialapp.trial.ledger.design import SETTINGS
-from trialapp.web.widgets import design_fields, forms, look_fields, text
+from trialapp.web.widgets import design_fields, forms, text
 from trialapp.web.widgets.advice import design_preview
 from trialapp.wording import sentences
 
@@ -69,7 +69,5 @@ def _design(trial: Trial) -> None:
     with st.form(form.key(), border=False):
         reason = st.text_input("Reason", key=form.key("reason"))
         if st.form_submit_button("Revise the design", type="primary"):
-            with text.refusals():
-                look_fields.check(settings)
-                done = "Revised the design."
-                form.submit_with_care(lambda t: t.revise_design(reason=reason, **settings), done)
+            done = "Revised the design."
+            form.submit_with_care(lambda t: t.revise_design(reason=reason, **settings), done)

@@ -106,12 +106,12 @@ def _estimate(state: State, form: forms.Form) -> Supplier:
         "difference": f"A difference (arm minus control{fraction})",
         "ratio": f"A {endpoint.ratio.key} (arm over control)",
     }
-    kind = forms.radio("The estimate is", form.key("kind"), kinds, None)
+    kind = forms.radio("Kind of estimate", form.key("kind"), kinds, None)
     labels = {
         "value": ("Estimate", None),
         "low": ("95% interval from", None),
         "high": ("95% interval to", None),
-        "se": ("Or its standard error", "For a ratio, that of its log."),
+        "se": ("Standard error", "In place of the interval. For a ratio, that of its log."),
         "df": ("Degrees of freedom (optional)", "With them the test is a t-test."),
     }
     typed: dict[str, Any] = {}
