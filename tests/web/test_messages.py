@@ -17,15 +17,14 @@ BETTER = "Which is better for the patient?"
 
 def walk(screen, button, good, may_pass=()):
     """Spoil each text field in turn. Returns how many there were."""
-    labels = [label for label, field in screen.fields.items() if field.type.startswith("text_")]
-    for label in (label for label in labels if not label.startswith(may_pass)):
-        kept = dict(good).get(label, screen.field(label).value)
-        said = screen.press(button, {**good, label: BAD}).alerts[-1]
+    typed = {label: f.value for label, f in screen.fields.items() if f.type.startswith("text_")}
+    for label in (label for label in typed if not label.startswith(may_pass)):
+        said = screen.press(button, {**typed, **good, label: BAD}).alerts[-1]
         named = re.findall("“(.+?)”", said) or re.findall(r"^The (reason) is", said)
         assert any(label.lower().startswith(name.lower()) for name in named), (label, said)
         assert not CODE.search(said), said
-        screen.set(label, kept)
-    return len(labels)
+        screen.set(label, typed[label])
+    return len(typed)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +32,11 @@ def walk(screen, button, good, may_pass=()):
     [
         ({BETTER: "higher", "Procedure": "lord3", "Sequence": "power:S"}, 12),
         ({"Endpoint": "normal", BETTER: "higher", "Test": "z", "Procedure": "addis"}, 11),
-        ({"Endpoint": "ordinal", BETTER: "higher", "Sequence": "My own numbers"}, 9),
+        (
+            {"Endpoint": "ordinal", BETTER: "higher", "Sequence": "My own numbers"}
+            | {"Your numbers": "0.1 " * 10},
+            9,
+        ),
         (
             {"Endpoint": "survival", BETTER: "longer", "Procedure": "online-bh"}
             | {"Planned fractions": "0.5, 1", "Spending function": "power"},
@@ -99,7 +102,11 @@ def test_every_field_of_an_estimate_and_of_the_grid_is_named_by_its_label(store)
         ({"arm_size": 0}, "arm_size is 0", "“Most patients in an arm” is 0"),
         ({"procedure": "lord3", "b0": 1}, "alpha - w0 = 0.025", "at most 0.025, the error rate"),
         ({"procedure": "addis", "lam": 0.9}, "below tau = 0.5", "the discarding threshold, 0.5"),
-        ({"procedure": "saffron", "looks": [0.5, 1]}, "one of lond, ", "as the “Procedure”"),
+        (
+            {"procedure": "saffron", "looks": [0.5, 1]},
+            "one of bonferroni, lond",
+            "as the “Procedure”",
+        ),
         ({"test": "fisher", "strata": ["site"]}, "The test fisher", "“Fisher's exact test”"),
         # A user's text that reads like a parameter or a flag is left alone.
         ({"alpha": "looks is (--w0)"}, "alpha is 'looks", "(alpha)” is 'looks is (--w0)'"),

@@ -134,7 +134,9 @@ def _names(label: str, given: object) -> tuple[str, ...]:
 def _categories(endpoint: "Endpoint", given: object) -> tuple[str, ...]:
     items = _items("categories", given, MAX_CATEGORIES)
     texts = (word_of(float(item)) if isinstance(item, Real) else item for item in items)
-    found = tuple(checks.name("A category", text) for text in texts)
+    found = tuple(
+        checks.name(Parameter("A category", "categories", "A line of {}"), text) for text in texts
+    )
     if found and not endpoint.takes_categories:
         raise TrialError(f"The endpoint is {endpoint.name}, which has no categories.")
     if len(found) == 1:

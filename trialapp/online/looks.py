@@ -121,7 +121,8 @@ def make_looks(looks: object, spent_by: object, futility: object) -> Looks | Non
             Parameter("futility"),
             f" has {figures.count(len(thresholds), 'threshold')}, and ",
             Parameter("looks"),
-            f" has {figures.count(interims, 'interim')}. Give one for each interim, with 1 for none.",
+            f" has {figures.count(interims, 'interim')}. ",
+            "Give one for each interim, with 1 for none.",
         )
     return Looks(fractions, name, thresholds) if interims else None
 

@@ -4,8 +4,7 @@ import streamlit as st
 
 from trialapp import figures
 from trialapp.store.handle import Trial
-from trialapp.trial import State
-from trialapp.trial.ledger.events import NoteAdded
+from trialapp.trial import State, resolutions
 from trialapp.web.widgets import forms, text
 
 TITLE = "Committee's note"
@@ -13,17 +12,8 @@ _NAMED = 6
 
 
 def awaiting(state: State) -> list[str]:
-    """The ended arms with no note since their recommendation, the latest first."""
-    noted = {
-        state.spelling(record.event.arm): record.position
-        for record in state.records
-        if isinstance(record.event, NoteAdded) and record.event.arm
-    }
-    return [
-        arm.name
-        for arm in reversed(state.in_time)
-        if noted.get(arm.name, 0) < (arm.ending.settled or arm.ending.record).position
-    ]
+    """The ended arms that have no resolution, from the last slot back."""
+    return [arm.name for arm in reversed(resolutions.awaiting(state))]
 
 
 def prompt(trial: Trial, tabs_key: str) -> None:
