@@ -163,6 +163,18 @@ def main(page):
     return page.get_by_test_id("stMain")
 
 
+def result(page, arm):
+    """An arm's row on the Overview, with the remarks beneath it."""
+    return main(page).locator("tbody").filter(has=page.get_by_role("rowheader", name=arm))
+
+
+def scroll_through(page):
+    """The Overview draws a chart only once it has come into view."""
+    while (later := main(page).locator(".ta-later")).count():
+        later.last.evaluate("place => place.scrollIntoView()")
+        settle(page)
+
+
 def upload(page, name, data):
     """Give a file to the screen's one uploader, and wait until it has been sent."""
     with page.expect_response(

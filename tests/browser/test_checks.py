@@ -11,6 +11,8 @@ from tests.browser.driver import (
     main,
     open_arm,
     press,
+    result,
+    scroll_through,
     settle,
     tick,
     upload,
@@ -33,11 +35,12 @@ def unfold(page, title):
 def test_the_overview_leads_with_harm_and_marks_each_arm_on_every_screen(page, server, store):
     store.add(troubled("T"))
     visit(page, server.url("overview", "T"))
-    harm, overturned = main(page).get_by_test_id("stAlert").all_inner_texts()
+    harm, overturned = main(page).locator(".ta-alert").all_inner_texts()
     assert "Harm signal" in harm
     assert "another result for Alfa" in overturned
-    expect(page.get_by_role("row", name="Charlie")).to_contain_text("liver injury")
+    expect(result(page, "Charlie")).to_contain_text("liver injury")
     expect(main(page)).not_to_contain_text("no effect")
+    scroll_through(page)
     for chart in page.locator(".js-plotly-plot").all():
         expect(chart).to_contain_text("Graduate (overturned)")
     for screen in ("Overview", "Arms and outcomes", "Decide"):
@@ -56,8 +59,8 @@ def test_a_check_is_shown_before_the_confirmation_and_then_beside_the_arm(page, 
     tick(page, CONFIRM)
     press(page, "Record the decision")
     go(page, "Overview")
-    expect(page.get_by_role("row", name="Graduate")).to_contain_text("61 days later")
-    expect(page.get_by_role("alert")).to_contain_text("No error rate is guaranteed")
+    expect(result(page, "A")).to_contain_text("61 days later")
+    expect(page.locator(".ta-alert")).to_contain_text("No error rate is guaranteed")
     go(page, "Simulate")
     expect(main(page)).to_contain_text("No error rate is guaranteed")
 

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, fill, go, press, settle, tick, upload, visit
+from tests.browser.driver import choose, fill, press, settle, tick, upload, visit
 from tests.readers.saving import workbook
 from tests.support import AWKWARD_NAMES
 
@@ -62,19 +62,16 @@ def test_a_workbook_is_imported_with_another_column_and_its_arm_is_decided(page,
     assert not store.get("Kidney").state.arms
     press(page, "Import")
 
-    go(page, "Decide")
     tick(page, "The data are complete, and I know that a decision cannot be undone")
     press(page, "Record the decision")
     expect(panel).to_contain_text("Decision 1, A: graduate")
-    expect(panel).to_contain_text(
-        "2.56e-07"
-    )  # R's fisher.test, in tests/reference/comparisons.json
+    # R's fisher.test, in tests/reference/comparisons.json
+    assert store.get("Kidney").decisions().p_value[0] == pytest.approx(2.56e-07, rel=0.002)
     ledger = "".join(line.payload for line in store.get("Kidney").lines())
     assert "march.xlsx" in ledger
     assert hashlib.sha256(data).hexdigest() in ledger
     assert "PT-0" not in ledger
 
-    go(page, "Arms and outcomes")
     press(page, "Import a file", role="tab")
     upload(page, "march.xlsx", data)
     expect(panel).to_contain_text("was imported before, so nothing is added")

@@ -5,7 +5,7 @@ import struct
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, choose, fill, go, main, press, settle, tick, visit
+from tests.browser.driver import Server, choose, fill, go, main, press, result, settle, tick, visit
 from tests.browser.listener import Listener
 from tests.browser.sharing import give_cookie, menu
 from trialapp import figures
@@ -77,14 +77,14 @@ def test_no_interim_figure_reaches_the_member(browser, store, db, tmp_path):
         # Both committees' pages follow the ledger by themselves.
         expect(row(monitor, "Charlie")).to_contain_text("May stop for futility")
         expect(row(member, "Alfa")).to_contain_text("Graduate")
-        expect(row(member, "Alfa")).to_contain_text("repeated 95% interval")
-        expect(row(member, "Charlie")).to_contain_text("It has had 1 interim look")
+        expect(result(member.page, "Alfa")).to_contain_text("repeated 95% interval")
+        expect(row(member, "Charlie")).to_contain_text("went on after look 1")
 
         enter(trial, SECOND)
         visit(statistician.page, server.url("decide", TRIAL))
         expect(row(statistician, "Bravo")).to_contain_text("Look 2, at 67%")
         record_the_meeting(statistician.page, "Autumn")
-        expect(row(member, "Bravo")).to_contain_text("It has had 2 interim looks")
+        expect(row(member, "Bravo")).to_contain_text("went on after look 2")
         expect(row(monitor, "Bravo")).to_contain_text("2 (67%)")
         expect(row(monitor, "Charlie")).to_contain_text("Harm signal")
         monitor.settle()

@@ -11,6 +11,7 @@ from tests.browser.driver import (
     main,
     open_arm,
     press,
+    scroll_through,
     settle,
     tick,
     upload,
@@ -61,6 +62,7 @@ def test_an_adjusted_survival_trial_goes_from_its_design_to_a_pdf(page, server, 
     assert store.get("Lung").decisions().p_value[0] == pytest.approx(made.p_value)
     ratio = f"adjusted hazard ratio {made.estimate:.2f}"
     go(page, "Overview")
+    scroll_through(page)
     for shown in (ratio, "Kaplan-Meier curves", "At risk", f"{made.control_n}"):
         expect(main(page)).to_contain_text(shown)
     go(page, "Plan")
@@ -87,6 +89,7 @@ def test_an_ordinal_trial_takes_a_margin_an_estimate_and_a_blank_plan(page, serv
     press(page, "Record the estimate")
     decide(page)
     go(page, "Overview")
+    scroll_through(page)
     for shown in ("by more than an odds ratio of 1.5", "line at 0.667", "Patients by category"):
         expect(main(page)).to_contain_text(shown)
     go(page, "Plan")

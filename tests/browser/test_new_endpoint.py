@@ -1,4 +1,4 @@
-"""An endpoint from outside the source, in the app. The p-value is R 4.2.2's poisson.test."""
+"""An endpoint from outside the source, in the app. R 4.2.2's poisson.test gives 3.2e-05."""
 
 import pytest
 from playwright.sync_api import expect
@@ -48,14 +48,14 @@ def test_its_trial_is_created_entered_decided_verified_and_reported(page, db, tm
         go(page, "Decide")
         decide(page)
         expect(main(page)).to_contain_text("Decision 1, A: graduate")
-        expect(main(page)).to_contain_text("p = 3.2e-05 meets its level of 0.005")
+        expect(main(page)).to_contain_text("p < 0.0001 meets its level of 0.005")
         go(page, "Audit")
         expect(main(page)).to_contain_text("recomputing the 1 decision gives what was recorded")
         go(page, "Reports")
         report = text_of("pdf", downloaded(page, "Download PDF").read_bytes())
         assert "12 in 3,100 days" in report
         for screen, words in {
-            "Overview": "12 in 3,100 days, n = 100 against 41 in 3,050 days",
+            "Overview": "12 in 3,100 days",
             "Compare": "What each would have found",
             "Plan": "endpoint has no power calculation",
             "Simulate": "no simulation of the endpoint infections",

@@ -91,9 +91,9 @@ def test_two_processes_share_postgresql_and_outlast_its_crash(page, other, postg
         other.evaluate("window.neverReloaded = true")
         visit(page, one.url("decide", TRIAL))
         tick(page, "The data are complete, and I know that a decision cannot be undone")
-        expect(main(other)).to_contain_text("1 of 10")
+        expect(main(other)).to_contain_text("1 of its 10 slots")
         press(page, "Record the decision")
-        expect(main(other)).to_contain_text("2 of 10")
+        expect(main(other)).to_contain_text("2 of its 10 slots")
         assert trial.lines()[-1].actor == "Statistician"
 
         press(page, "Committee's note", "tab")

@@ -88,6 +88,7 @@ def test_those_on_measurements_are_too_and_next_months_file_is_not_asked_again(p
     answer(page, "-99 looks like a code", "It means missing", "20 used + 2 with no outcome")
     press(page, "Import")
 
+    press(page, "Import a file", role="tab")
     give("missing_code.csv", b"A,-99\nA,15\n")
     expect(main(page)).to_contain_text("24 rows read = 21 used + 3 with no outcome")
     expect(main(page)).not_to_contain_text("looks like a code")

@@ -5,7 +5,18 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, fill, fill_row, go, press, settle, tick, type_across, visit
+from tests.browser.driver import (
+    Server,
+    fill,
+    fill_row,
+    go,
+    press,
+    scroll_through,
+    settle,
+    tick,
+    type_across,
+    visit,
+)
 from tests.support import AWKWARD_NAMES, notes
 from trialapp.web.menu import SCREENS
 
@@ -18,7 +29,7 @@ ENDPOINTS = {
         "Control": {"New patients": 62, "Events": 19},
         "A": {"New patients": 20, "Events": 19},
         "B": {"New patients": 20, "Events": 6},
-        "p": "2.56e-07",
+        "p": "p < 0.0001",
         "Bonferroni": "FWER: proved",
     },
     "Continuous (normal)": {
@@ -26,7 +37,7 @@ ENDPOINTS = {
         "Control": {"New patients": 180, "Mean": 0.1, "SD": 5.8},
         "A": {"New patients": 63, "Mean": 2.9, "SD": 6.4},
         "B": {"New patients": 63, "Mean": -0.4, "SD": 6},
-        "p": "0.00142",
+        "p": "p = 0.0014",
         "Bonferroni": "FWER: holds in large samples",
     },
 }
@@ -101,7 +112,7 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
     expect(main(page)).to_contain_text("0.025")
     expect(main(page)).not_to_contain_text(data["p"])
     decide(page)
-    expect(main(page)).to_contain_text(f"p = {data['p']} meets its level of 0.025")
+    expect(main(page)).to_contain_text(f"{data['p']} meets its level of 0.025")
     press(page, "Amend N", "tab")
     fill(page, "New N", 11)
     # Three quarters of the budget are left: over 3 slots now, and over 10 then; LOND doubles it.
@@ -115,8 +126,9 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
     server.start()
     visit(page, server.url("overview", "My trial"))
     expect(page.get_by_role("row").filter(has_text="Graduate")).to_contain_text(data["p"])
-    expect(page.get_by_role("row").filter(has_text="futility")).to_contain_text("level of 0.015")
-    expect(main(page)).to_contain_text("2 of 11")
+    expect(page.get_by_role("row").filter(has_text="futility")).to_contain_text("level 0.015")
+    expect(main(page)).to_contain_text("2 of its 11 slots")
+    scroll_through(page)
     chart = page.locator(".js-plotly-plot").first
     expect(chart).to_contain_text("N 4 → 11")
     assert chart.evaluate("chart => chart.data[0].y") == pytest.approx([0.025, 0.015])
@@ -188,7 +200,7 @@ def test_a_decision_on_a_stale_screen_is_refused_and_a_batch_is_one_step(page, s
 def test_a_link_to_an_unknown_trial_opens_no_other(page, server, ready):
     visit(page, server.url("overview", "Nothing"))
     expect(main(page)).to_contain_text("There is no trial called 'Nothing'")
-    expect(main(page)).not_to_contain_text("Recommendations")
+    expect(main(page)).not_to_contain_text("Room for more arms")
 
 
 def test_users_text_stays_text_on_every_screen(page, server, store):
@@ -210,6 +222,7 @@ def test_users_text_stays_text_on_every_screen(page, server, store):
         expect(
             main(page).locator("img, b, em, code, .katex, a[href*=example]:not([href*=trial])")
         ).to_have_count(0)
+    scroll_through(page)
     for chart in page.locator(".js-plotly-plot").all():
         for arm in AWKWARD_NAMES:
             expect(chart).to_contain_text(arm)
