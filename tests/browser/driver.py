@@ -165,7 +165,7 @@ def main(page):
 
 def result(page, arm):
     """An arm's row on the Overview, with the remarks beneath it."""
-    return main(page).locator("tbody").filter(has=page.get_by_role("rowheader", name=arm))
+    return main(page).locator("tbody").filter(has=page.get_by_role("rowheader", name=arm)).first
 
 
 def scroll_through(page):

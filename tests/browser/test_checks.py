@@ -60,7 +60,7 @@ def test_a_check_is_shown_before_the_confirmation_and_then_beside_the_arm(page, 
     press(page, "Record the decision")
     go(page, "Overview")
     expect(result(page, "A")).to_contain_text("61 days later")
-    expect(page.locator(".ta-alert")).to_contain_text("No error rate is guaranteed")
+    expect(page.locator(".ta-alert").first).to_contain_text("No error rate is guaranteed")
     go(page, "Simulate")
     expect(main(page)).to_contain_text("No error rate is guaranteed")
 

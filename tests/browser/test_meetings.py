@@ -10,6 +10,7 @@ from tests.browser.listener import Listener
 from tests.browser.sharing import give_cookie, menu
 from trialapp import figures
 from trialapp.reports.formats import FORMATS
+from trialapp.wording import results
 
 pytestmark = pytest.mark.browser
 
@@ -39,12 +40,13 @@ def closed_figures(trial):
     """As the monitors' page writes them, and in the other forms that a page or a file could."""
     looks = trial.looks().query("arm != 'Alfa'")
     counts = [*looks.events, *looks.n, looks.control_events.max(), looks.control_n.max()]
-    written = [
-        *(f"{x:,}" for x in counts),
-        *map(figures.probability, [*looks.p_value, *looks.level]),
-    ]
+    pairs = map(results.p_and_level, looks.p_value, looks.level)
+    # A figure as short as 0.48, or a limit as <0.0001, can be another's by chance.
+    telling = [form for pair in pairs for form in pair if len(form) > 5 and form[0] not in "<>"]
+    written = [*(f"{x:,}" for x in counts), *telling]
     exact = looks[["p_value", "level", "estimate", "fraction", "conditional_power"]].to_numpy()
     others = [
+        *(figures.probability(p).encode() for p in looks.p_value),
         *(form.format(x).encode() for x in sum(SECOND.values(), ()) for form in ("{}", "{:,}")),
         *(form.encode() for x in counts for form in (str(x), f"{x:,}".replace(",", "\\,"))),
         *(repr(x)[:10].encode() for x in exact.ravel().tolist()),

@@ -60,7 +60,7 @@ def test_an_adjusted_survival_trial_goes_from_its_design_to_a_pdf(page, server, 
     decide(page)
     made = decided(frame, "survival", strata=["sex"], covariates=["age"])
     assert store.get("Lung").decisions().p_value[0] == pytest.approx(made.p_value)
-    ratio = f"adjusted hazard ratio {made.estimate:.2f}"
+    ratio = f"{made.ci_low:.2f} to {made.ci_high:.2f}"
     go(page, "Overview")
     scroll_through(page)
     for shown in (ratio, "Kaplan-Meier curves", "At risk", f"{made.control_n}"):

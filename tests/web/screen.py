@@ -15,18 +15,19 @@ def plain(markdown):
 class Screen:
     def __init__(self, name, trial=None):
         self.app = AppTest.from_file(ROOT / "pages" / f"{name}.py", default_timeout=120)
-        self._tabs, self._trial = {}, trial
+        self._tab, self._trial = None, trial
         self.app.session_state["trial"] = trial
         self.run()
 
     def run(self):
-        for key, title in self._tabs.items():  # no browser sends the open tab
-            self.app.session_state[key] = title
+        state = self.app.session_state
+        if self._tab:  # there is no browser to send the open tab
+            state[f"arms:part:{self._trial}:{state.get('arms:round', 0)}"] = self._tab
         assert not self.app.run().exception
         return self
 
-    def tab(self, title, key=None):
-        self._tabs = {key or f"arms:part:{self._trial}": title}
+    def tab(self, title):
+        self._tab = title
         return self.run()
 
     def arm(self, name, action=None):

@@ -69,7 +69,7 @@ def test_a_grid_is_saved_whole_or_not_at_all(trial):
     assert list(trial.state.arms) == ["Aspirin", "Arm B", "C", "D"]
     assert [held(trial, name) for name in ("Control", "C", "D")] == [[(62, 19)], [(20, 12)], []]
     assert (held(trial, "Arm B"), held(trial, "Arm B", comparator=True)) == ([], [(7, 2)])
-    assert "So far: 19/62" in screen.text
+    assert "So far: 19/62" in screen.run().text
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,8 @@ class Form:
     """One filling-in of a form on a trial.
 
     Its widgets' keys hold a nonce that is stored with the step. A repeated submission is known by
-    it, and a new nonce after the step empties the form. ``then`` has values that other widgets
-    take after the step.
+    it, and a new nonce after the step empties the form. ``then`` is put in the session's state
+    after the step.
     """
 
     def __init__(self, trial: Trial, name: str, then: Mapping[str, Any] | None = None) -> None:

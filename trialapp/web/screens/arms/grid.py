@@ -55,7 +55,7 @@ _CSS = """<style>
 
 
 def show(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "counts", then=view.at_arm(trial.state))
+    state, form = trial.state, forms.Form(trial, "counts", then=view.after_data(trial.state))
     text.paragraph(
         "Type only the patients who are new since the last entry: they are added to those so far. "
         "Leave a row blank if it has none."

@@ -26,7 +26,7 @@ _STALE = (
 
 
 def import_panel(trial: Trial) -> None:
-    state, form = trial.state, forms.Form(trial, "import", then=view.at_arm(trial.state))
+    state, form = trial.state, forms.Form(trial, "import", then=view.after_data(trial.state))
     if st.session_state.get(form.key("confirm")) and form.was_recorded:
         form.finish(_DONE)
     source = pick("A file with a row for each arm, cohort, patient or p-value", form.key)

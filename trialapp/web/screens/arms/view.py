@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import streamlit as st
+
 from trialapp.trial import State
 
 ARMS, COUNTS, IMPORT, DESIGN = "Arms", "Enter counts", "Import a file", "Control and design"
+_ROUND = "arms:round"
 
 
 def takes_counts(state: State) -> bool:
@@ -19,13 +22,14 @@ def first_part(state: State) -> str:
 
 
 def part_key(state: State) -> str:
-    return f"arms:part:{state.name}"
+    """It changes once data have come in, so that a second click cannot hold the old part open."""
+    return f"arms:part:{state.name}:{st.session_state.get(_ROUND, 0)}"
 
 
 def arm_key(state: State) -> str:
     return f"arms:arm:{state.name}"
 
 
-def at_arm(state: State, name: str | None = None) -> dict[str, Any]:
-    """The widgets' values that show this arm, or else the one that is next."""
-    return {part_key(state): ARMS, arm_key(state): name}
+def after_data(state: State) -> dict[str, Any]:
+    """For `Form`: the screen opens afresh, at the arm that is next."""
+    return {_ROUND: st.session_state.get(_ROUND, 0) + 1, arm_key(state): None}
