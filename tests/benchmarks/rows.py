@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import trialapp
-from tests.benchmarks.overview import load
+from tests.benchmarks.overview import FIRST_SCREEN, load
 from tests.benchmarks.redraw import watched
 from tests.benchmarks.timing import median_seconds
 from tests.browser.driver import Server, chromium, new_page, settle
