@@ -10,7 +10,7 @@ from pathlib import Path
 import trialapp
 from tests.benchmarks.redraw import watched
 from tests.benchmarks.trials import large_trial
-from tests.browser.driver import Server, chromium, new_page, settle
+from tests.browser.driver import Server, chromium, new_page, scroll_through, settle
 
 ROUNDS = 15
 BARE_PAGE = """
@@ -52,13 +52,6 @@ def load(page, url, last):
     return seconds
 
 
-def draw_charts(page):
-    """Scroll to the end of the Overview, so that every chart is drawn."""
-    while page.locator(".ta-later").count():
-        page.locator(".ta-later").last.scroll_into_view_if_needed()
-        settle(page)
-
-
 def report(what, ours, bare):
     ours, bare = statistics.median(ours), statistics.median(bare)
     print(f"{what}: {1000 * ours:.0f} ms, bare page {1000 * bare:.0f} ms, ratio {ours / bare:.2f}")
@@ -95,7 +88,7 @@ def main(folder):
         report("Redraw after a new event", *redraws(note))
         reloads = [[load(*arguments) for arguments in loads] for _ in range(9)]
         report("Reloading the page", *zip(*reloads, strict=True))
-        draw_charts(pages[0])
+        scroll_through(pages[0])
         report("With all three charts drawn, a redraw after a new event", *redraws(note))
 
 

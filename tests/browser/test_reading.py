@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import trialapp
-from tests.browser.driver import Server, main, new_page, settle, visit
+from tests.browser.driver import Server, main, new_page, scroll_through, visit
 from tests.support import unavailable
 from tests.trial.cases import troubled
 from trialapp.trial.examples import examples
@@ -52,12 +52,6 @@ def reader(browser):
         page.context.close()
 
 
-def draw_charts(page):
-    while (later := page.locator(".ta-later")).count():
-        later.last.scroll_into_view_if_needed()
-        settle(page)
-
-
 def test_on_a_laptop_the_news_and_three_arms_show_without_scrolling(app, reader):
     page = reader(LAPTOP)
     for name in ("kidney", "walking", "lung", "sepsis", "recovery", "troubled"):
@@ -72,7 +66,7 @@ def test_a_chart_is_drawn_once_it_is_scrolled_to_and_the_error_rate_follows_the_
     expect(page.locator(".ta-later")).to_have_text(["Levels and p-values", "Timeline", "Effects"])
     assert page.locator(".js-plotly-plot").count() == 0
     expect(main(page)).to_contain_text("20,000 trials of 12 arms of 72 patients")
-    draw_charts(page)
+    scroll_through(page)
     expect(page.locator(".js-plotly-plot")).to_have_count(3)
     page.get_by_role("link", name="What these words mean").click()
     expect(main(page)).to_contain_text("familywise error rate")
@@ -83,7 +77,7 @@ def test_on_a_phone_nothing_is_clipped_and_no_toolbar_covers_a_legend(app, reade
     for name in ("sepsis", "recovery", "troubled", "lung"):
         visit(page, app.url("overview", name))
         assert page.evaluate(SIDEWAYS) == []
-    draw_charts(page)
+    scroll_through(page)
     expect(charts := page.locator(".js-plotly-plot")).to_have_count(4)
     for chart in charts.all():
         toolbar, legend = (chart.locator(part).bounding_box() for part in (".modebar", ".legend"))
