@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from trialapp.endpoints import Cohort
+from trialapp.planning.what_if import starting_point
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -50,6 +51,12 @@ def recorded(state):
     """The decisions as the ledger holds them."""
     steps = (record.event for record in state.records if record.event.kind == "arms_decided")
     return [decision for step in steps for decision in step.decisions]
+
+
+def a_plan(state, endpoint, better, effect, **changes):
+    """The Plan screen's starting values, with this effect typed in."""
+    start = starting_point(state, endpoint, better, blank=False)
+    return start.model_copy(update={"effect": effect, **changes})
 
 
 def samples(method, *groups):

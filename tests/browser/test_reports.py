@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from tests.browser.driver import Server, choose, fill, settle, tick, visit
 from tests.reports import reading
 from tests.reports.trials import NAMES, awkward, eventful, wordy
+from tests.support import a_plan
 from trialapp.planning import saved
-from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
 from trialapp.reports.formats import FORMATS
 from trialapp.reports.model import CLOSED_MARK
@@ -41,7 +41,7 @@ def test_the_installed_app_gives_every_format(page, store, db, tmp_path, wheel_p
 
 def test_the_choices_reach_the_file_and_an_export_is_restored(page, server, store):
     draft = eventful("Trial")
-    saved.save(draft, "<b>More</b>", starting_point(None, "binomial", "higher", blank=False))
+    saved.save(draft, "<b>More</b>", a_plan(None, "binomial", "higher", 0.6))
     trial = store.add(draft)
     visit(page, server.url("reports", "Trial"))
     choose(page, "What-ifs to append", "<b>More</b>")

@@ -2,8 +2,8 @@ import pytest
 
 from tests.reports import reading
 from tests.reports.trials import awkward, eventful
+from tests.support import a_plan
 from trialapp.planning import saved
-from trialapp.planning.what_if import starting_point
 from trialapp.reports.model import CLOSED_MARK
 
 
@@ -33,7 +33,7 @@ def test_an_earlier_reports_fingerprint_verifies_against_the_longer_ledger(trial
 
 
 def test_a_closed_report_with_what_ifs_must_be_asked_for(trial, cli, tmp_path):
-    scenario = starting_point(trial.open_state, "binomial", "higher", blank=False)
+    scenario = a_plan(trial.open_state, "binomial", "higher", 0.6)
     for name in ("One", "Two"):
         trial.atomically(lambda draft, name=name: saved.save(draft, name, scenario))
     path = tmp_path / "report.html"

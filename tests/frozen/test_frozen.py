@@ -127,6 +127,14 @@ def test_a_frozen_trial_of_rows_verifies_agrees_with_r_and_carries_on(store, pat
     assert "Decisions checked: 3" in checked.stdout
 
 
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("allocation-*")), ids=lambda path: path.name)
+def test_a_saved_plan_keeps_its_allocation(store, path):
+    """By hand: (2.5758 + 0.8416)^2 * (6 / 3)^2 * (1 + 1 / 2) is 70.07."""
+    trial = export.restore(store, path.read_bytes(), path.name)
+    appendix = build.build(trial.open_state, ["Two to one"]).sections[-1]
+    assert "has 71 patients, with 142 controls" in repr(appendix)
+
+
 def test_a_read_only_database_of_the_first_release_is_read_as_it_is(db, monkeypatch, tmp_path):
     shutil.copy(FOLDER / "database-0001-ledger-3.sqlite", db)
     before, connect = db.read_bytes(), sqlite3.connect

@@ -14,8 +14,8 @@ import pandas as pd
 
 import trialapp
 from tests.models.cases import BETTER, dated, patients, trial_of
+from tests.support import a_plan
 from trialapp.planning import saved
-from trialapp.planning.what_if import starting_point
 from trialapp.store import export
 from trialapp.store.ledgers import new_rows
 from trialapp.store.versions import HEAD
@@ -31,6 +31,7 @@ EXPORT = FOLDER / f"export-{export.FORMAT}-ledger-{chain.FORMAT}.json"
 DATABASE = FOLDER / f"database-{HEAD}-ledger-{chain.FORMAT}.sqlite"
 MODELS = {name: FOLDER / f"{name}-{EXPORT.name}" for name in ("survival", "ordinal")}
 LOOKS = FOLDER / f"looks-{EXPORT.name}"
+ALLOCATION = FOLDER / f"allocation-{EXPORT.name}"
 
 
 def every_kind_of_event():
@@ -67,7 +68,7 @@ def every_kind_of_event():
     trial.retract_p_value("G", reason="It was another arm's")
     trial.stop_arm("G", reason="Liver injury")
     rows_for_eligibility(trial)
-    scenario = starting_point(trial.state, "binomial", "higher", blank=False)
+    scenario = a_plan(trial.state, "binomial", "higher", 0.9)
     saved.save(trial, "Three more arms", scenario)
     return trial
 
@@ -97,7 +98,7 @@ def with_a_model(endpoint):
     trial.register_arm("B")
     trial.supply_estimate("B", 0.8, scale="ratio", ci=(0.5, 1.28), source="Simulated")
     trial.decide("B", reason="C is not ready")
-    saved.save(trial, "Next", starting_point(trial.state, endpoint, BETTER[endpoint], blank=False))
+    saved.save(trial, "Next", a_plan(trial.state, endpoint, BETTER[endpoint], 0.7))
     return trial
 
 
@@ -122,14 +123,21 @@ def with_looks():
     return trial
 
 
+def with_an_allocation():
+    trial = Draft.create("allocation", endpoint="normal", better="higher", sigma=6, bound=10)
+    saved.save(trial, "Two to one", a_plan(trial.state, "normal", "higher", 3, allocation=2))
+    return trial
+
+
 def main(replace):
     drafts = {EXPORT: every_kind_of_event(), **{f: with_a_model(e) for e, f in MODELS.items()}}
-    drafts[LOOKS] = with_looks()
+    drafts |= {LOOKS: with_looks(), ALLOCATION: with_an_allocation()}
+    names = NAME, *MODELS, "looks", "allocation"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "frozen.sqlite"
         store = trialapp.open_store(path)
         files = {}
-        for (file, draft), name in zip(drafts.items(), (NAME, *MODELS, "looks"), strict=True):
+        for (file, draft), name in zip(drafts.items(), names, strict=True):
             lines = chain.seal(draft.events, after=None, actor="statistician")
             files[file] = export.export_bytes(store.restore(name, lines, new_rows(draft.events)))
         store.close()

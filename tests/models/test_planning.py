@@ -9,12 +9,13 @@ from scipy.stats import norm
 
 import trialapp
 from tests.models.cases import BETTER, TESTS, patients, trial_of
+from tests.support import a_plan
 from trialapp import endpoints
 from trialapp.endpoints import Patients, Sample
 from trialapp.endpoints.power import assume
 from trialapp.planning import explanations, tables
 from trialapp.planning.plan import Plan
-from trialapp.planning.what_if import FutureArm, starting_point
+from trialapp.planning.what_if import FutureArm
 from trialapp.simulation import rest_of_trial
 from trialapp.trial.ledger.blinding import blind
 
@@ -124,9 +125,11 @@ def test_every_model_can_be_planned_and_simulated_from_the_open_view(test, with_
     )
     trial.decide("A")
     state = blind(trial.state)
-    start = starting_point(state, endpoint, BETTER[endpoint], blank=False)
+    alike = Plan(state, a_plan(state, endpoint, BETTER[endpoint], None)).given
+    step = {"binomial": 0.15, "normal": 0.4, "survival": 0.3, "ordinal": 0.6}[endpoint]
+    effect = alike.effect + (0 if state.design.margin else step * alike.null.sign)
     arms = (FutureArm(name="X", assume="result"), FutureArm(name="Y"))
-    found = Plan(state, start.model_copy(update={"arms": arms, "new_bound": 20}))
+    found = Plan(state, a_plan(state, endpoint, BETTER[endpoint], effect, arms=arms, new_bound=20))
     assert "normal limit" in explanations.chances(found.given)
     assert 0.05 < found.next_arm().power.total < 0.99
     assert len(tables.price(found, found.proposed).rows) == len(explanations.next_arm(found)) - 1

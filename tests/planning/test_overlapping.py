@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from tests.reports.trials import second_chance
+from tests.support import a_plan
 from trialapp import TrialError
 from trialapp.online import meetings
 from trialapp.planning import coming, explanations, future, overlapping, saved, tables
@@ -38,8 +39,8 @@ def under_way(held=(20, 1.0), later=(20, 0.0), **design):
 
 
 def everything(trial):
-    start = starting_point(trial.state, "normal", "higher", blank=False)
-    found = Plan(trial.state, start.model_copy(update={"new_bound": 14}))
+    start = a_plan(trial.state, "normal", "higher", 3, new_bound=14)
+    found = Plan(trial.state, start)
     shown = tables.looks(found), tables.running_arms(found), tables.future_arms(found)
     said = explanations.next_arm(found), explanations.basis(found), explanations.cautions(found)
     return start, shown, said, tables.price(found, found.proposed)

@@ -7,10 +7,10 @@ import pytest
 
 from tests.reports.trials import awkward, eventful
 from tests.store.helpers import signed_in
+from tests.support import a_plan
 from trialapp import TrialError
 from trialapp.online.catalogue import BATCH_CITATION, PROCEDURES
 from trialapp.planning import saved
-from trialapp.planning.what_if import starting_point
 from trialapp.reports import build
 from trialapp.reports.model import Heading, Table, Text
 from trialapp.trial.draft import Draft
@@ -179,7 +179,7 @@ def test_a_closed_report_has_the_running_arms_data_but_does_not_test_them(trial)
 
 def test_only_the_chosen_what_ifs_are_appended_and_each_is_marked():
     draft = eventful()
-    scenario = starting_point(blind(draft.state), "binomial", "higher", blank=False)
+    scenario = a_plan(blind(draft.state), "binomial", "higher", 0.6)
     for name in ("Small", "Large"):
         saved.save(draft, name, scenario)
     assert len(of(draft).sections) == 8

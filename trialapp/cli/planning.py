@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from trialapp import checks
 from trialapp.cli import output
 from trialapp.endpoints import Method
-from trialapp.endpoints.power import Assumptions, Power, assume
+from trialapp.endpoints.power import ALLOCATIONS, Assumptions, Power, assume
 from trialapp.endpoints.survival.power import events_needed, power_of_events
 from trialapp.errors import TrialError
 from trialapp.online.looks import Looks
 from trialapp.planning import boundaries, explanations, tables
-from trialapp.planning.power import allocated, arm_needed, size_needed, sizes_of, stops_of
+from trialapp.planning.power import arm_needed, size_needed, sizes_of, stops_of
 from trialapp.planning.stopping import Stops, stops
 from trialapp.spreadsheet import csv_text
 
@@ -43,19 +43,19 @@ class Question:
             )
         method.test.check_size(1, m)
         given = assume(method, control_n=m, effect=effect, baseline=baseline)
-        given = replace(given, looks=self.looks)
+        allocation = None if self.allocation is None else self._controls
+        given = replace(given, allocation=allocation, looks=self.looks)
         if n is None and self.allocation is None:
             needed = size_needed(given, level, self._target)
             if (n := needed.smallest) is None:
                 raise TrialError(explanations.size_of(given, level, self._target, needed))
             output.warn(filter(None, [explanations.dips(needed)]))
-        elif n is None and (n := arm_needed(given, level, self._target, self._controls)) is None:
+        elif n is None and (n := arm_needed(given, level, self._target)) is None:
             raise TrialError("No size that can be searched reaches that power with this effect.")
         size = given.checked_size("--n", n)
         answer: dict[str, float] = {"n": size}
-        if self.allocation is not None:
-            given = allocated(given, size, self._controls)
-            given.checked_size("The control's size", given.control_n)
+        given = given.beside(size)
+        given.checked_size("The control's size", given.control_n)
         method.test.check_size(size, given.control_n)
         output.warn(given.cautions(size))
         found = stops_of(given, size, level) if self.looks else None
@@ -119,7 +119,7 @@ class Question:
     @property
     def _controls(self) -> float:
         given = 1 if self.allocation is None else self.allocation
-        return checks.number("--allocation", given, least=0.01, most=100)
+        return checks.number("--allocation", given, **ALLOCATIONS)
 
     def _show(self, answer: dict[str, float], said: str) -> None:
         if self.style == "json":

@@ -1,5 +1,6 @@
 """What an endpoint's power calculation takes and gives."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self
@@ -15,6 +16,7 @@ from trialapp.errors import TrialError
 from trialapp.online.looks import Looks
 
 MAX_PATIENTS = 1_000_000
+ALLOCATIONS = {"least": 0.01, "most": 100}
 
 
 class Power(NamedTuple):
@@ -46,6 +48,12 @@ class Quantity(NamedTuple):
     percent: bool = False
     several: bool = False
 
+    def within(self, share: object, **limits: float) -> float:
+        """A checked share. A refusal gives it and its limits in percent."""
+        typed = float(f"{100 * checks.number(self.subject, share):.12g}")
+        checks.number(self.subject, typed, **{word: 100 * at for word, at in limits.items()})
+        return checks.number(self.subject, share, **limits)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Assumptions(ABC):
@@ -53,6 +61,7 @@ class Assumptions(ABC):
 
     `assume` makes one, for the ``TESTS`` whose power it can work out and no other. Its methods
     speak of one analysis; planning joins those of an arm with ``looks``, of which some may be past.
+    With an ``allocation`` of controls for each patient, `beside` gives each size its control.
     """
 
     TITLE: ClassVar[str]
@@ -66,6 +75,7 @@ class Assumptions(ABC):
     control_n: int
     effect: float
     baseline: Any
+    allocation: float | None = None
     looks: Looks | None = None
     looks_taken: int = 0
 
@@ -81,8 +91,13 @@ class Assumptions(ABC):
 
     @staticmethod
     @abstractmethod
-    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, Any]:
-        """An effect of ``step`` SDs, and a baseline like this control's."""
+    def baseline_like(control: Group | None, sigma: float | None) -> Any:
+        """This control's, or with none a usual one."""
+
+    @staticmethod
+    def no_effect(method: Method, baseline: Any) -> float:
+        """The ``effect`` of an arm that is just like its control."""
+        return method.scale.neutral
 
     @property
     @abstractmethod
@@ -116,15 +131,24 @@ class Assumptions(ABC):
         """What `Endpoint.progress` is expected to be with an arm of ``n``."""
         return n
 
+    def beside(self, n: int) -> Self:
+        """With the control that an arm of ``n`` has. An allocation's is rounded up."""
+        if self.allocation is None:
+            return self
+        brought = math.ceil(n * self.allocation - 1e-9)
+        return replace(self, control_n=max(self.method.test.fewest, brought))
+
     def sized(self, progress: int, controls: float) -> tuple[Self, int]:
         """An arm that comes this far, with this many controls for each patient; and its patients.
         For `edge`, which does not depend on the true effect."""
-        return replace(self, control_n=max(1, round(progress * controls))), progress
+        return replace(
+            self, control_n=max(1, round(progress * controls)), allocation=None
+        ), progress
 
     def at(self, n: int, fraction: float) -> tuple[Self, int]:
         """One analysis at this fraction of both groups, and the arm's patients in it."""
         arm, m = (max(self.method.test.fewest, round(fraction * x)) for x in (n, self.control_n))
-        return replace(self, control_n=m, looks=None, looks_taken=0), arm
+        return replace(self, control_n=m, allocation=None, looks=None, looks_taken=0), arm
 
     @abstractmethod
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
@@ -138,11 +162,6 @@ class Assumptions(ABC):
     def benefit(self) -> float:
         """Positive where the arm is truly better."""
         return self.null.benefit(self.effect)
-
-    @property
-    def no_effect(self) -> float:
-        """The ``effect`` of an arm that is just like its control."""
-        return self.method.scale.neutral
 
     @property
     def saw_toothed(self) -> bool:
@@ -189,10 +208,11 @@ def assumptions_of(endpoint: Endpoint) -> type[Assumptions]:
 
 
 def assume(method: Method, *, control_n: object, effect: object, baseline: object) -> Assumptions:
-    """Check the assumptions."""
+    """Check the assumptions. With no effect given, the arm is just like its control."""
     kind = assumptions_of(method.endpoint).for_method(method)
     if kind is None:
         raise TrialError(f"There is no power calculation for the test {method.test.name}.")
     m = checks.whole("The control's size", control_n, least=method.test.fewest, most=MAX_PATIENTS)
-    effect, baseline = kind.checked(method, effect, baseline)
+    truth = kind.no_effect(method, baseline) if effect is None else effect
+    effect, baseline = kind.checked(method, truth, baseline)
     return kind(method=method, control_n=m, effect=effect, baseline=baseline)

@@ -28,6 +28,10 @@ _SECOND_CHANCE = "This power leaves out the second chance: later arms may still 
 
 def chances(given: Assumptions) -> str:
     said = _CHANCES.format(accuracy(given))
+    if given.allocation:
+        said += (
+            " An arm of another size has its own number of controls, who do as well or as badly."
+        )
     if given.looks:
         said += (
             " Each arm has its looks as planned, after the arms above it have ended. An assumed "
@@ -116,9 +120,9 @@ def sizes(given: Assumptions, n: int, level: float) -> str:
         f"{who} at most {given.progress(n):,.0f} {boundaries.unit(given)}, and on average "
         f"{expected_size(given, n, level):,.0f}"
     )
-    if given.effect != given.no_effect:
+    if given.effect != (none := given.no_effect(given.method, given.baseline)):
         # The planned sizes stay, though an arm without effect would take other times to reach them.
-        idle = stops_of(replace(given, effect=given.no_effect), n, level)
+        idle = stops_of(replace(given, effect=none), n, level)
         said += f"; or {idle.expected(sizes_of(given, n)):,.0f} if the arm is just like its control"
     return f"{said}."
 
@@ -133,12 +137,16 @@ def size_of(given: Assumptions, level: float, target: float, size: Size) -> str:
         return f"No size can reach {goal}: the arm is assumed to be {truth}."
     if size.smallest is not None:
         reached = percent(power(given, size.smallest, level).total)
-        patients = figures.count(size.smallest, "patient")
+        patients, sized = figures.count(size.smallest, "patient"), given.beside(size.smallest)
+        if given.allocation:
+            patients += f", with {figures.count(sized.control_n, 'control')}"
         if given.looks and given.method.endpoint.counts_events:
-            patients += f", for a target of {math.ceil(given.progress(size.smallest)):,} events"
+            patients += f", for a target of {math.ceil(sized.progress(size.smallest)):,} events"
         return f"The smallest arm with {goal} has {patients} ({reached}). {dips(size)}".strip()
     most = percent(power(given, size.largest, level).total, target=target)
-    equal = arm_needed(given, level, target, 1)
+    if given.allocation:
+        return f"No arm of up to {size.largest:,} can reach {goal}: the largest has {most}."
+    equal = arm_needed(replace(given, allocation=1), level, target)
     remedy = f" It takes a larger control: {equal:,} in each group would reach it." if equal else ""
     # Only an arm that dwarfs its control shows that a still larger one would gain nothing.
     reach = "" if size.largest >= 100 * given.control_n else f" up to {size.largest:,}"
@@ -158,6 +166,12 @@ def dips(size: Size) -> str:
         f"Power is saw-toothed, so some larger arms miss the target; every arm of "
         f"{size.holds_from:,} or more reaches it."
     )
+
+
+def before_an_effect(plan: Plan) -> list[str]:
+    """In the normal limit, even the result that is needed moves with the effect assumed."""
+    level = plan.level()
+    return _whose_level(plan, level) + [needs(plan.given, plan.n, level)] * plan.given.EXACT
 
 
 def next_arm(plan: Plan) -> list[str]:
@@ -238,13 +252,18 @@ def graduates(projection: Projection) -> str:
 
 def price(plan: Plan, proposed: Rule) -> str:
     """What the proposed N does to the next arm."""
+    said = (
+        f"Going from {bound(plan.state.rule)} to {bound(proposed)} takes the next level from "
+        f"{figures.probability(plan.level())} to {figures.probability(plan.level(proposed))}"
+    )
+    if plan.what_if.effect is None:
+        return f"{said}."
     now, then = plan.next_arm(), plan.next_arm(proposed)
     patients = " to ".join(
         f"{size.smallest:,}" if size.smallest else "out of reach" for size in (now.size, then.size)
     )
     return (
-        f"Going from {bound(plan.state.rule)} to {bound(proposed)} takes the next level from "
-        f"{figures.probability(now.level)} to {figures.probability(then.level)}, the power of an "
-        f"arm of {plan.n:,} from {percent(now.power.total)} to {percent(then.power.total)}, and "
-        f"the patients needed for {figures.percent(plan.target)} power from {patients}."
+        f"{said}, the power of an arm of {plan.n:,} from {percent(now.power.total)} to "
+        f"{percent(then.power.total)}, and the patients needed for {figures.percent(plan.target)} "
+        f"power from {patients}."
     )

@@ -9,7 +9,14 @@ import numpy as np
 
 from trialapp import checks, endpoints
 from trialapp.endpoints import Method
-from trialapp.endpoints.power import Assumptions, Power, assume, assumptions_of, planning_method
+from trialapp.endpoints.power import (
+    ALLOCATIONS,
+    Assumptions,
+    Power,
+    assume,
+    assumptions_of,
+    planning_method,
+)
 from trialapp.errors import TrialError
 from trialapp.online import Rule
 from trialapp.online.looks import Looks
@@ -37,7 +44,10 @@ class NextArm:
 
 class Plan:
     """Making one checks the scenario's own arm; the table and the proposed N are checked when
-    first used. It only ever reads the trial, and only its open view."""
+    first used. It only ever reads the trial, and only its open view.
+
+    Until the scenario has an effect, ask only for what needs none, such as the `level`.
+    """
 
     def __init__(self, state: State | None, what_if: WhatIf) -> None:
         if what_if.blank is not None:
@@ -51,20 +61,22 @@ class Plan:
                 "tested, and it is too late to raise N."
             )
         self.state, self.what_if = blind(state), what_if
-        self.given = self._assume(what_if.effect)
-        self.n = self.given.checked_size("The arm's size", what_if.n)
+        given = self._assume(what_if.effect)
+        self.n = given.checked_size("The arm's size", what_if.n)
+        self.given = _beside(given, self.n)
         self.target = checks.number("The target power", what_if.target, above=0, below=1)
 
-    def next_arm(self, rule: Rule | None = None) -> NextArm:
-        """Under the trial's rule, or a proposed one."""
+    def level(self, rule: Rule | None = None) -> float:
+        """The next arm's, under the trial's rule or a proposed one."""
         state, rule = self.state, rule or self.state.rule
-        if state.overlapping:
-            held = self.last_hope and self.last_hope.slot
-            level = level_of(state, rule, held.order if held else len(state.slots) + 1)
-        else:
-            level = levels.continued(state, [1.0], rule=rule)[0][0]
-        found = power(self.given, self.n, level)
-        return NextArm(level, found, size_needed(self.given, level, self.target))
+        if not state.overlapping:
+            return levels.continued(state, [1.0], rule=rule)[0][0]
+        held = self.last_hope and self.last_hope.slot
+        return level_of(state, rule, held.order if held else len(state.slots) + 1)
+
+    def next_arm(self, rule: Rule | None = None) -> NextArm:
+        given, level = self.given, self.level(rule)
+        return NextArm(level, power(given, self.n, level), size_needed(given, level, self.target))
 
     @property
     def last_hope(self) -> Arm | None:
@@ -112,13 +124,17 @@ class Plan:
         return None if change is None else _with_bound(self.state, change)
 
     def check(self) -> None:
-        """Refuse a table or a proposed N that does not fit, without working anything out."""
+        """Refuse a scenario that is not whole or does not fit, without working anything out."""
+        if self.what_if.effect is None:
+            raise TrialError("The scenario has no effect yet.")
         _ = self.arms, self.proposed_rule
 
-    def _assume(self, effect: float, looks_taken: int = 0) -> Assumptions:
+    def _assume(self, effect: float | None, looks_taken: int = 0) -> Assumptions:
         what_if, method = self.what_if, _method(self.state.design, self.what_if)
         baseline = getattr(what_if, assumptions_of(method.endpoint).BASELINE.name)
         given = assume(method, control_n=what_if.control_n, effect=effect, baseline=baseline)
+        if what_if.allocation is not None:
+            given = replace(given, allocation=checked_allocation(what_if.allocation))
         if looks := self.state.design.interims:
             return replace(given, looks=looks, looks_taken=past_looks(looks, looks_taken))
         return given
@@ -139,7 +155,8 @@ class Plan:
                     return replace(arm, p=self.state.rule.tau or 1.0)
                 case "p-value":
                     return replace(arm, p=checks.number("Its p-value", row.value, least=0, most=1))
-            given = self._assume(self.what_if.effect if row.value is None else row.value, taken)
+            effect = self.what_if.effect if row.value is None else row.value
+            given = _beside(self._assume(effect, taken), n)
             if row.assume == "effect":
                 return replace(arm, given=given)
             p, better = given.observed(n)
@@ -167,6 +184,16 @@ def level_of(state: State, rule: Rule, slot: int) -> float:
 def past_looks(looks: Looks, taken: int) -> int:
     """How many planned looks lie behind an arm. Only their number is open, not where they fell."""
     return min(taken, len(looks.fractions) - 1)
+
+
+def checked_allocation(given: object) -> float:
+    return checks.number("The number of controls for each patient", given, **ALLOCATIONS)
+
+
+def _beside(given: Assumptions, n: int) -> Assumptions:
+    sized = given.beside(n)
+    sized.checked_size("The control's size", sized.control_n)
+    return sized
 
 
 def _method(design: Design, what_if: WhatIf) -> Method:

@@ -1,8 +1,7 @@
 """An arm's power, and the smallest arm that reaches a target."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +17,7 @@ _CURVE_POINTS = 60
 @lru_cache(maxsize=50_000)
 def power(given: Assumptions, n: int, level: float) -> Power:
     """The power of an arm of ``n`` patients at this level, which its looks share out."""
+    given = given.beside(n)
     return stops_of(given, n, level).power if given.looks else given.power(n, level)
 
 
@@ -51,39 +51,27 @@ class Size:
 
 @lru_cache(maxsize=1024)
 def size_needed(given: Assumptions, level: float, target: float) -> Size:
-    """The sizes that reach the target against this control. An arm that is no better has none."""
-    sizes = _first_sizes(given)
-
-    def at(n: int) -> Power:
-        return power(given, n, level)
-
-    smallest = _first(at, sizes, target, reaching=True) if given.benefit > 0 else None
+    """The sizes that reach the target, against this control or with this allocation."""
+    sizes, smallest = _first_sizes(given), arm_needed(given, level, target)
     if smallest is None:
         return Size(None, None, sizes[-1])
     downwards = [*(n for n in reversed(sizes) if n > smallest), smallest]
-    short = _first(at, downwards, target, reaching=False)
+    short = _first(lambda n: power(given, n, level), downwards, target, reaching=False)
     holds_from = smallest if short is None else None if short == sizes[-1] else short + 1
     return Size(smallest, holds_from, sizes[-1])
 
 
 @lru_cache(maxsize=1024)
-def arm_needed(given: Assumptions, level: float, target: float, allocation: float) -> int | None:
-    """The smallest size that reaches the target with this many controls for each patient."""
-
-    def at(n: int) -> Power:
-        return power(allocated(given, n, allocation), n, level)
-
-    sizes = _first_sizes(given, allocation)
-    return _first(at, sizes, target, reaching=True) if given.benefit > 0 else None
+def arm_needed(given: Assumptions, level: float, target: float) -> int | None:
+    """The smallest size that reaches the target. An arm that is no better has none."""
+    if given.benefit <= 0:
+        return None
+    return _first(lambda n: power(given, n, level), _first_sizes(given), target, reaching=True)
 
 
-def allocated(given: Assumptions, n: int, allocation: float) -> Assumptions:
-    """With the control that an arm of ``n`` brings, rounded up."""
-    return replace(given, control_n=max(given.method.test.fewest, math.ceil(n * allocation - 1e-9)))
-
-
-def _first_sizes(given: Assumptions, allocation: float | None = None) -> list[int]:
+def _first_sizes(given: Assumptions) -> list[int]:
     """Where a search begins: sizes a third apart, and both sides of a change of test."""
+    allocation = given.allocation
     spread = np.geomspace(given.method.test.fewest, MAX_PATIENTS / max(1, allocation or 1), 45)
     sizes, limit = set(spread.round().astype(int).tolist()), given.method.test.limit or 0
     if (last := int(limit / (1 + allocation)) if allocation else limit - given.control_n) > 0:

@@ -69,7 +69,7 @@ def running_arms(plan: Plan) -> PlanTable | None:
         one, size = planned[past_looks(given.looks, arm.looks_taken)], looking.planned(state, arm)
         needs = {"Arm's level": figures.probability(level)} | one.cells(given.looks)
         patients = plan.n if state.endpoint.counts_events else size or 1
-        sized = given.sized(size, given.control_n / patients) if size else None
+        sized = given.sized(size, given.allocation or given.control_n / patients) if size else None
         needs["Effect needed"] = one.effect(*sized) if sized and _fits(*sized) else ""
         rows.append(
             {
@@ -163,6 +163,8 @@ def _summary(plan: Plan) -> dict[str, str]:
         "Patients": f"{plan.n:,} in an arm, {plan.given.control_n:,} in the control",
         "Target power": figures.percent(plan.target),
     }
+    if plan.given.allocation:
+        summary["Controls for each patient"] = f"{plan.given.allocation:g}"
     for prefix, projection in (("", plan.current), ("Proposed N: ", plan.proposed)):
         if projection is None:
             continue
@@ -201,7 +203,8 @@ def _assumed(arm: Coming) -> str:
         return f"p = {p}"
     if arm.assume == "effect":
         value = figures.percent(given.effect) if given.EFFECT.percent else f"{given.effect:g}"
-        return f"True {given.EFFECT.name} {value}, {figures.count(arm.n, 'patient')}"
+        controls = f", {figures.count(given.control_n, 'control')}" if given.allocation else ""
+        return f"True {given.EFFECT.name} {value}, {figures.count(arm.n, 'patient')}{controls}"
     return f"Shows {given.shows(arm.n)}: p = {p}"
 
 

@@ -1,6 +1,5 @@
 """A what-if's inputs. These classes are a stored format: see docs/planning.md."""
 
-import math
 from typing import Any, Literal
 
 from pydantic import Field, JsonValue
@@ -21,8 +20,6 @@ MAX_FUTURE_ARMS = 30
 Assumed = Literal["effect", "result", "p-value", "graduates", "futility"]
 
 _NEW_ARMS = 3
-# A starting effect of this many standard errors has fair power at the usual levels.
-_DETECTABLE = 3.5
 
 
 class FutureArm(Stored):
@@ -45,7 +42,9 @@ class WhatIf(Stored):
     ``blank`` holds a blank design's settings, or None to start from the trial as it stands.
 
     ``test`` is used only where the trial's p-values are supplied. ``effect`` is the arm's true
-    rate, difference in means, or ratio. ``new_bound`` is a proposed N, or a sequence's new tail.
+    rate, difference in means, or ratio; until it is given, the scenario cannot be saved. With an
+    ``allocation`` of controls for each patient, ``control_n`` is not used. ``new_bound`` is a
+    proposed N, or a sequence's new tail.
     """
 
     version: Literal[1] = 1
@@ -54,10 +53,11 @@ class WhatIf(Stored):
     better: str
     test: str
     control_n: int
+    allocation: float | None = Field(default=None, exclude_if=lambda x: x is None)
     control_rate: float | None = None
     sd: float | None = None
     control_shares: tuple[float, ...] | None = Field(default=None, exclude_if=lambda x: not x)
-    effect: float
+    effect: float | None
     n: int
     target: float = 0.8
     arms: tuple[FutureArm, ...] = Field(default=(), max_length=MAX_FUTURE_ARMS)
@@ -77,25 +77,21 @@ def present_control(state: State | None, endpoint: str) -> Group | None:
 
 
 def starting_point(state: State | None, endpoint: str, better: str, *, blank: bool) -> WhatIf:
-    """Values to begin from: the sizes last compared, the present control, an effect that they
-    could detect, and the running arms with a few new ones. With looks the sizes are those planned.
+    """Values to begin from: the sizes last compared, the present control, and the running arms
+    with a few new ones. With looks the sizes are those planned. The effect is the user's to give.
     """
     state = state and blind(state)
     design, found = state.design if state else None, endpoints.find(endpoint)
     kind, (n, m) = assumptions_of(found), _sizes(state, endpoint)
     control, sigma = present_control(state, endpoint), design.sigma if design else None
-    # Under a margin, the arm is taken to be as good as its control.
-    errors = _DETECTABLE * found.directions[better] * (blank or not (design and design.margin))
-    effect, baseline = kind.example(control, sigma, errors * math.sqrt(1 / n + 1 / m))
+    baseline = kind.baseline_like(control, sigma)
     if state and state.design.looks and found.counts_events and (target := usual_plan(state)[1]):
-        everyone = target / baseline / (n + m)  # about how many times more patients that takes
-        effect = kind.example(control, sigma, errors * math.sqrt((1 / n + 1 / m) / everyone))[0]
-        given = assume(found.method(better=better), control_n=m, effect=effect, baseline=baseline)
+        given = assume(found.method(better=better), control_n=m, effect=None, baseline=baseline)
         n, m = [_times(size, target / given.progress(n)) for size in (n, m)]
     test = default_test(found, ["margin"] if design and design.margin else []) or found.test()
-    named: dict[str, Any] = {"effect": effect, kind.BASELINE.name: baseline}
-    named |= {"test": test.name, "arms": _coming_arms(None if blank else state)}
-    return WhatIf(endpoint=endpoint, better=better, n=n, control_n=m, **named)
+    named: dict[str, Any] = {kind.BASELINE.name: baseline, "test": test.name}
+    named["arms"] = _coming_arms(None if blank else state)
+    return WhatIf(endpoint=endpoint, better=better, effect=None, n=n, control_n=m, **named)
 
 
 def _sizes(state: State | None, endpoint: str) -> tuple[int, int]:

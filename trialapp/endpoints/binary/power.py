@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
-from trialapp import checks, figures
+from trialapp import figures
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints.binary import tails
 from trialapp.endpoints.binary.adjusted import CMH, LOGISTIC
@@ -52,22 +52,20 @@ class TrueRates(OnTotals):
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
-        control = checks.number("The control's rate", baseline, least=0, most=1)
-        return checks.number("The arm's rate", effect, least=0, most=1), control
+        control = TrueRates.BASELINE.within(baseline, least=0, most=1)
+        return TrueRates.EFFECT.within(effect, least=0, most=1), control
 
     @staticmethod
-    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, float]:
-        rate = round(control["events"] / control.n, 3) if control else 0.3
-        angle = math.asin(math.sqrt(rate)) + step / 2
-        return round(math.sin(min(max(angle, 0), math.pi / 2)) ** 2, 2), rate
+    def baseline_like(control: Group | None, sigma: float | None) -> float:
+        return round(control["events"] / control.n, 3) if control else 0.3
+
+    @staticmethod
+    def no_effect(method: Method, baseline: float) -> float:
+        return baseline
 
     @property
     def benefit(self) -> float:
         return self.null.benefit(self.effect - self.baseline)
-
-    @property
-    def no_effect(self) -> float:
-        return float(self.baseline)
 
     @property
     def truth(self) -> str:
@@ -119,6 +117,8 @@ class TrueRates(OnTotals):
     def draw(self, n: int, size: int, arm: Generator, control: Generator) -> tuple[Floats, Flags]:
         m, test = self.control_n, self.method.test.at_size(n, self.control_n)
         x, y = arm.binomial(n, self.effect, size), control.binomial(m, self.baseline, size)
+        if self.allocation:  # so that controls of different sizes do well or badly together
+            y.sort()
         tables, which = np.unique(x * (m + 1) + y, return_inverse=True)
         x, y = np.divmod(tables, m + 1)
         if self.null.sign < 0:
@@ -141,13 +141,13 @@ class _RatesInTheLimit(InTheLimit):
     """For a margin or an adjusted test. It takes no credit for what the adjustment explains."""
 
     EFFECT, BASELINE = TrueRates.EFFECT, TrueRates.BASELINE
-    example, truth = staticmethod(TrueRates.example), TrueRates.truth
-    no_effect = TrueRates.no_effect
+    baseline_like, truth = staticmethod(TrueRates.baseline_like), TrueRates.truth
+    no_effect = staticmethod(TrueRates.no_effect)
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
-        control = checks.number("The control's rate", baseline, above=0, below=1)
-        return checks.number("The arm's rate", effect, above=0, below=1), control
+        control = TrueRates.BASELINE.within(baseline, above=0, below=1)
+        return TrueRates.EFFECT.within(effect, above=0, below=1), control
 
     @property
     def true_effect(self) -> float:

@@ -44,9 +44,8 @@ class TrueMeans(OnTotals):
         return checks.number("The difference in means", effect, above=-LARGEST, below=LARGEST), sd
 
     @staticmethod
-    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, float]:
-        sd = sigma or float(f"{(control and control.sd) or 1:.3g}")
-        return float(f"{step * sd:.2g}"), sd
+    def baseline_like(control: Group | None, sigma: float | None) -> float:
+        return sigma or float(f"{(control and control.sd) or 1:.3g}")
 
     @property
     def truth(self) -> str:
@@ -124,7 +123,7 @@ class _MeansInTheLimit(InTheLimit):
 
     EFFECT = TrueMeans.EFFECT
     BASELINE = TrueMeans.BASELINE._replace(label="SD left after adjustment")
-    checked, example = staticmethod(TrueMeans.checked), staticmethod(TrueMeans.example)
+    checked, baseline_like = staticmethod(TrueMeans.checked), staticmethod(TrueMeans.baseline_like)
 
     @property
     def truth(self) -> str:

@@ -1,6 +1,5 @@
 """Planning for ordered categories under proportional odds."""
 
-import math
 from typing import Any
 
 from trialapp import checks
@@ -28,13 +27,14 @@ class TrueOdds(InTheLimit):
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, Any]:
+        for share in baseline if isinstance(baseline, tuple) else ():
+            TrueOdds.BASELINE.within(share, least=0, below=1)
         shares = Categories.checked(baseline, "The categories' shares")
         return checks.number("The odds ratio", effect, least=0.001, most=1000), shares
 
     @staticmethod
-    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, Any]:
-        shares, sd, _ = Categories.guess(control, None, True)
-        return round(math.exp(min(max(step * sd, -1.5), 1.5)), 2), tuple(shares)
+    def baseline_like(control: Group | None, sigma: float | None) -> tuple[float, ...]:
+        return tuple(Categories.guess(control, None, True)[0])
 
     @property
     def truth(self) -> str:

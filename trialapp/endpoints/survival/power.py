@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 from scipy.special import ndtr, ndtri
 
@@ -32,13 +32,12 @@ class TrueHazards(InTheLimit):
 
     @staticmethod
     def checked(method: Method, effect: object, baseline: object) -> tuple[float, float]:
-        rate = checks.number("The share of controls with the event", baseline, above=0, most=1)
+        rate = TrueHazards.BASELINE.within(baseline, above=0, most=1)
         return checks.number("The hazard ratio", effect, least=0.001, most=1000), rate
 
     @staticmethod
-    def example(control: Group | None, sigma: float | None, step: float) -> tuple[float, float]:
-        rate = Times.guess(control, None, False)[0]
-        return round(math.exp(min(max(step / math.sqrt(rate), -1), 1)), 2), rate
+    def baseline_like(control: Group | None, sigma: float | None) -> Any:
+        return Times.guess(control, None, False)[0]
 
     @property
     def truth(self) -> str:
@@ -56,7 +55,7 @@ class TrueHazards(InTheLimit):
             "The smaller group has the lower hazard, so this approximation overstates the power, "
             "by several points for a strong effect. Allow a margin."
         )
-        return [said] if self.looks and tilt < -_TILT else []
+        return [said] if (self.looks or self.allocation) and tilt < -_TILT else []
 
     def progress(self, n: int) -> float:
         return float(Times.events(self.baseline, self.effect, n, self.control_n))
@@ -64,7 +63,7 @@ class TrueHazards(InTheLimit):
     def sized(self, progress: int, controls: float) -> tuple[Self, int]:
         """Only the events matter, so here every patient has one."""
         n = max(1, round(progress / (1 + controls)))
-        return replace(self, control_n=max(1, progress - n), baseline=1.0), n
+        return replace(self, control_n=max(1, progress - n), allocation=None, baseline=1.0), n
 
     def needs(self, n: int, level: float) -> str:
         events = round(self.progress(n))

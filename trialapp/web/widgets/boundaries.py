@@ -40,13 +40,13 @@ def _assumed(
         return None, 0, f"Give “{label}” to see the effect needed. No look can be made without one."
     if not directed:
         return None, 0, "Choose which is better for the patient to see the effect needed."
-    effect, baseline = kind.example(None, design.sigma, 0)
+    baseline = kind.baseline_like(None, design.sigma)
     if not (by_events or design.sigma):
         baseline = _baseline(key, kind, design, baseline)
     controls = 1.0
     if known := bool(design.arm_size and design.control_size):
         controls = (design.control_size or 1) / (design.arm_size or 1)
-    given, n = assume(method, control_n=2, effect=effect, baseline=baseline).sized(size, controls)
+    given, n = assume(method, control_n=2, effect=None, baseline=baseline).sized(size, controls)
     for label, patients in (("The arm's size", n), ("The control's size", given.control_n)):
         given.checked_size(label, patients)
     method.test.check_size(n, given.control_n)

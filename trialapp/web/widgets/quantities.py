@@ -1,4 +1,4 @@
-"""Fields for an assumed effect or baseline. A share is typed in percent."""
+"""Fields for an assumed effect or baseline. A share is typed in percent, with or without a %."""
 
 from typing import Any
 
@@ -24,8 +24,23 @@ def checked(quantity: Quantity, typed: Any) -> Any:
 
 
 def percent(part: float | None) -> float | None:
-    return None if part is None else float(f"{100 * part:.12g}")
+    """Whole where it can be, so that a field shows 30 and not 30.0."""
+    if part is None:
+        return None
+    shown = float(f"{100 * part:.12g}")
+    return int(shown) if shown.is_integer() else shown
+
+
+def fraction(typed: Any) -> Any:
+    """Undoes `percent`. What is no number stays as it is, to be refused by name."""
+    number = _number(typed)
+    return float(f"{number / 100:.12g}") if isinstance(number, int | float) else typed
 
 
 def share(label: str, typed: object) -> float:
-    return float(f"{checks.number(label, typed, least=0, most=100) / 100:.12g}")
+    checks.number(label, _number(typed), least=0, most=100)
+    return float(fraction(typed))
+
+
+def _number(typed: object) -> object:
+    return forms.parse_number(typed.removesuffix("%")) if isinstance(typed, str) else typed

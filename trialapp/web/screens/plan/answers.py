@@ -13,6 +13,20 @@ from trialapp.web.widgets import plots, text
 from trialapp.wording import sentences
 
 
+def level_alone(plan: Plan, prompt: str, *, directed: bool) -> None:
+    """What needs no effect. The result that is needed does need a direction."""
+    text.info(prompt)
+    with st.container(horizontal=True):
+        _level(plan.level())
+    for sentence in explanations.before_an_effect(plan) if directed else ():
+        text.paragraph(sentence)
+    text.caption(explanations.basis(plan))
+
+
+def _level(level: float) -> None:
+    st.metric("Next level", figures.probability(level), help=sentences.TERMS["level"], border=True)
+
+
 def next_arm(plan: Plan) -> None:
     with st.spinner("Working out the power"):
         arm, said = plan.next_arm(), explanations.next_arm(plan)
@@ -20,8 +34,7 @@ def next_arm(plan: Plan) -> None:
     queue, smallest = plan.state.unslotted, arm.size.smallest
     looks = plan.given.looks
     with st.container(horizontal=True):
-        level = figures.probability(arm.level)
-        st.metric("Next level", level, help=sentences.TERMS["level"], border=True)
+        _level(arm.level)
         power = explanations.percent(arm.power.total, target=plan.target)
         most = "at most " * bool(looks)
         st.metric(f"Power with {most}{plan.n:,} patients", text.md(power), border=True)
@@ -32,6 +45,10 @@ def next_arm(plan: Plan) -> None:
             st.metric(f"Expected {unit}", f"{size:,.0f}", help=why, border=True)
         needed = "Out of reach" if smallest is None else f"{smallest:,}"
         st.metric(f"Patients for {figures.percent(plan.target)} power", needed, border=True)
+        if smallest and plan.given.allocation:
+            st.metric(
+                "And their controls", f"{plan.given.beside(smallest).control_n:,}", border=True
+            )
     for sentence in said:
         text.paragraph(sentence)
     _show(tables.looks(plan))
@@ -78,15 +95,17 @@ def future_arms(plan: Plan) -> None:
 
 
 def price(plan: Plan) -> None:
-    with st.spinner("Working out the price"):
-        proposed = plan.proposed
-    if proposed is None:
+    if (rule := plan.proposed_rule) is None:
         return
-    text.paragraph(explanations.price(plan, proposed.rule))
-    _show(tables.price(plan, proposed))
-    _show(tables.waiting_arms(plan, plan.current, proposed))
-    text.paragraph(f"{explanations.graduates(plan.current)}\n{explanations.graduates(proposed)}")
-    found = guarantees.trial_guarantee(plan.state, proposed.rule)
+    with st.spinner("Working out the price"):
+        said = explanations.price(plan, rule)
+        proposed = None if plan.what_if.effect is None else plan.proposed
+    text.paragraph(said)
+    if proposed:
+        _show(tables.price(plan, proposed))
+        _show(tables.waiting_arms(plan, plan.current, proposed))
+        text.paragraph("\n".join(map(explanations.graduates, (plan.current, proposed))))
+    found = guarantees.trial_guarantee(plan.state, rule)
     text.caption(" ".join(("N itself is not changed here.", *found.losses, *found.caveats)))
 
 

@@ -18,11 +18,14 @@ _COMPARED_AT_FIRST = 3
 
 
 def scenarios(
-    trial: Trial | None, state: State | None, session: Session, shown: Plan | None
+    trial: Trial | None, state: State | None, session: Session, shown: Plan | None, *, whole: bool
 ) -> None:
-    """``shown`` is the plan on the screen, if it has no error."""
+    """``shown`` is the plan on the screen, if it has no error. Only a ``whole`` one is saved."""
     found = {item.name: item for item in saved.saved_scenarios(state or _unstored().state)}
-    _save_form(trial, shown, any_saved=bool(found))
+    if whole or found:
+        text.heading("Scenarios")
+    if whole:
+        _save_form(trial, shown, any_saved=bool(found))
     if not found:
         return
     plans = {name: _fitted(state, item) for name, item in found.items()}

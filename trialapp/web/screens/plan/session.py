@@ -42,13 +42,14 @@ class Session:
             )
             return True
         if not has_room(state):
-            text.warning(
+            text.caption(
                 f"All {state.rule.current_bound:,} slots of this trial are used, so no further arm "
                 "can be tested and it is too late to raise N. Below is a new trial of the same "
                 "design, from its first arm."
             )
             return True
-        return bool(forms.radio("Start from", self._slot, _SOURCES, False, persist_state="session"))
+        shown = {"persist_state": "session", "label_visibility": "collapsed"}
+        return bool(forms.radio("Start from", self._slot, _SOURCES, False, **shown))
 
     def fields(self, *, blank: bool) -> PlanFields:
         sheet = self._sheet(blank)
