@@ -1,3 +1,4 @@
+import sys
 from typing import NamedTuple
 
 import pytest
@@ -30,6 +31,22 @@ def store(db):
     opened = trialapp.open_store(db)
     yield opened
     opened.close()
+
+
+@pytest.fixture
+def own_main(monkeypatch):
+    """Streamlit leaves its script as ``__main__``, which a later test's processes would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+@pytest.fixture
+def screen(own_main, store, monkeypatch):
+    """Opens a page without a browser, on a draft of a trial or on none."""
+    from tests.screens import Screen
+    from trialapp.web import context
+
+    monkeypatch.setattr(context, "_store", store)
+    return lambda page, draft=None: Screen(page, draft and store.add(draft).name)
 
 
 class Run(NamedTuple):

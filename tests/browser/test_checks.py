@@ -157,7 +157,7 @@ def test_open_plans_and_simulations_follow_a_change_of_control(page, server, sto
         field = page.get_by_role("textbox", name="True rate in the control (%)")
         expect(field).to_have_value(str(percent))
         go(page, "Simulate")
-        field = page.get_by_role("textbox", name=FIELDS["control_rate"][0])
-        expect(field).to_have_value(str(percent / 100))
+        field = page.get_by_role("textbox", name=FIELDS["control_rate"].title)
+        expect(field).to_have_value(str(percent))
         if percent == 35:
             trial.change_control("A", reason="New standard")

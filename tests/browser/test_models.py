@@ -66,6 +66,7 @@ def test_an_adjusted_survival_trial_goes_from_its_design_to_a_pdf(page, server, 
     for shown in (ratio, "Kaplan-Meier curves", "At risk", f"{made.control_n}"):
         expect(main(page)).to_contain_text(shown)
     go(page, "Plan")
+    fill(page, "True hazard ratio", 0.7)
     expect(main(page)).to_contain_text("The two can expect")
     go(page, "Reports")
     expect(main(page)).to_contain_text("statisticians only")
@@ -94,6 +95,7 @@ def test_an_ordinal_trial_takes_a_margin_an_estimate_and_a_blank_plan(page, serv
         expect(main(page)).to_contain_text(shown)
     go(page, "Plan")
     tick(page, "A blank design")
+    fill(page, "True odds ratio", 2)
     expect(main(page)).to_contain_text("a true odds ratio of")
     go(page, "Simulate")
     tick(page, "Staggered arms")

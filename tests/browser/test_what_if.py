@@ -23,19 +23,21 @@ def test_planning_and_simulating_leave_the_decisions_unchanged(page, server, sto
     expect(main(page)).to_contain_text("A what-if")
     # By SciPy's Fisher test, 13/20 against 9/32 has p = 0.0099 and the level is 0.1 / 10.
     expect(main(page)).to_contain_text("at least 13 responders of 20 against a control of 9 of 32")
+    fill(page, "True rate in the arm (%)", 70)
     fill(page, "Patients in the arm", 30)
     expect(main(page)).to_contain_text("Power with 30 patients")
     fill(page, "Proposed N", 19)
     expect(main(page)).to_contain_text("takes the next level from 0.01 to 0.005")
 
     go(page, "Simulate")
-    fill(page, "Amend N to", 19)
+    fill(page, "Proposed N", 19)
     settle(page)
     press(page, "Run simulation")
-    expect(main(page)).to_contain_text("has the most power")
+    expect(main(page)).to_contain_text("With N = 19 from now on")
     settle(page)
     shown = pd.read_csv(downloaded(page, "Download the results"))
-    again = trialapp.simulate(downloaded(page, "Download their scenario"))
+    files = "Download their scenario", "Download the proposed N's scenario"
+    again = pd.concat([trialapp.simulate(downloaded(page, f)) for f in files], ignore_index=True)
     pd.testing.assert_frame_equal(shown, again, check_exact=True)
 
     fill(page, "Simulated trials", 50_000_000)

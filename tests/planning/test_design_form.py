@@ -1,6 +1,5 @@
 """The design form's fields for looks, and the advice beside them."""
 
-import sys
 from itertools import product
 
 import pytest
@@ -16,10 +15,7 @@ TIMES = {"endpoint": "survival", "better": "longer", "bound": 10}
 LOOKS = {"looks": (0.3, 0.7, 1), "futility": (0.5, 0.25)}
 
 
-@pytest.fixture(autouse=True)
-def own_main(monkeypatch):
-    """Streamlit leaves its script as ``__main__``, which a later test's processes would run."""
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+pytestmark = pytest.mark.usefixtures("own_main")
 
 
 def script():

@@ -35,8 +35,7 @@ def measure_chart(results: Results, measure: str) -> go.Figure:
         x=base.title("Share of arms that are effective") | {"tickformat": ".3~p"},
         y=axis,
         showlegend=True,
-        legend={"x": 1.02, "y": 1},
-        margin={"l": 10, "r": 20, "t": 30, "b": 10},
+        height=400 + 10 * len(traces),
     )
 
 

@@ -16,9 +16,9 @@ from trialapp.simulation.contenders import Contender
 from trialapp.simulation.correlated import Correlated
 from trialapp.simulation.platforms import LOOKS, Platform
 from trialapp.simulation.results import Estimate
-from trialapp.simulation.runner import Progress, Workers, run
+from trialapp.simulation.runner import Progress, Workers, run_each
 from trialapp.simulation.scenario import Scenario, make_scenario
-from trialapp.simulation.verdict import Performance, performances
+from trialapp.simulation.verdict import performances
 
 _SEQUENCES = ("uniform", "log", "power:1.6", "power:2")
 
@@ -129,22 +129,15 @@ def rank(scenario: Scenario, on: Workers, progress: Progress = float) -> Ranking
             scenarios += _counterparts(scenario, on)
         except TrialError as error:
             unmatched = str(error)
-    pairs = [(each, without_effects(each)) for each in scenarios]
-    total, done = sum(each.decisions for pair in pairs for each in pair), 0
-
-    def tried(each: Scenario) -> list[Performance]:
-        nonlocal done
-        results = run(each, on, lambda share: progress((done + share * each.decisions) / total))
-        done += each.decisions
-        return performances(results)
-
+    nulls = list(map(without_effects, scenarios))
+    tried = list(map(performances, run_each([*scenarios, *nulls], on, progress)))
     found = [
         (
             Choice(each, x.contender, x.power, x.patients, x.worst.error, empty.worst.error),
             x.standing == empty.standing == "keeps",
         )
-        for each, null in pairs
-        for x, empty in zip(tried(each), tried(null), strict=True)
+        for i, each in enumerate(scenarios)
+        for x, empty in zip(tried[i], tried[len(scenarios) + i], strict=True)
         if x.power and "exceeds" not in (x.standing, empty.standing)
     ]
     found.sort(key=lambda pair: (-pair[0].power.value, not pair[1]))

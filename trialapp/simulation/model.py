@@ -30,6 +30,7 @@ class Model(ABC):
     """A checked model. Where ``shares`` is (None,), ``fixed`` says which arms are effective."""
 
     KEYS: ClassVar[tuple[str, ...]]
+    ENDPOINT: ClassVar[str | None] = None  # where it has just one
 
     tests: int
     shares: tuple[float | None, ...]

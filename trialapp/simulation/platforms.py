@@ -92,7 +92,7 @@ class Platform(Model):
     def notes(self) -> list[str]:
         limit = (
             "Each arm's estimate is drawn from its normal limit, and not from patients' rows. An "
-            f"improvement of 0.25 is a ratio of {1.25 if self.outcome.higher else 0.75}."
+            f"improvement of 25% is a ratio of {1.25 if self.outcome.higher else 0.75}."
         )
         margin = "An arm that is not effective is worse than its control by just the margin."
         notes = [limit] * (not self.outcome.EXACT) + [margin] * bool(self.margin)
@@ -125,9 +125,10 @@ class NormalPlatform(Platform):
     """Section 5.3 of Robertson and Wason (2018): a growing control, and random analysis times."""
 
     KEYS = (*_SHARED, "sigma", "retention")
+    ENDPOINT: ClassVar[str] = "normal"
 
     def __init__(self, keys: Keys) -> None:
-        super().__init__(keys, "normal")
+        super().__init__(keys, self.ENDPOINT)
         patients(keys, "control_size", least=5)  # so that the first analysis has a control
         retention = checks.number("retention", keys.get("retention", 1), above=0, most=1)
         self._at_most = bdtr(np.arange(self.arm_size + 1), self.arm_size, retention)
@@ -289,6 +290,7 @@ class BinomialPlatform(StaggeredPlatform):
     """Section 6.2 of Robertson and Wason (2018): one control group for all the arms."""
 
     KEYS = (*_SHARED, "control_rate", *LOOKS)
+    ENDPOINT = "binomial"
 
     def __init__(self, keys: Keys) -> None:
-        super().__init__({**keys, "endpoint": "binomial"})
+        super().__init__({**keys, "endpoint": self.ENDPOINT})

@@ -10,7 +10,7 @@ from trialapp.endpoints.simulation import Outcomes
 from trialapp.errors import TrialError
 from trialapp.online import PARAMETER_HELP
 from trialapp.online.meetings import Waiting
-from trialapp.simulation.keys import MAX_PATIENTS
+from trialapp.simulation.keys import MAX_PATIENTS, Keys
 from trialapp.simulation.past import Running
 from trialapp.simulation.platforms import StaggeredPlatform
 from trialapp.trial import State, board, cohorts_of, evidence, guarantees, levels
@@ -26,7 +26,7 @@ def facts(state: State) -> dict[str, Any]:
     design, rule = state.design, state.rule
     keys: dict[str, Any] = {
         "model": "staggered-platform",
-        "endpoint": _outcomes(state).ENDPOINT,
+        "endpoint": outcomes_of(state).ENDPOINT,
         "better": design.better or "higher",
         "sided": design.sided,
         "controls": "concurrent" if design.method.timed else design.controls,
@@ -82,7 +82,7 @@ def own_procedure(state: State) -> dict[str, Any]:
 
 def assumptions(state: State) -> dict[str, Any]:
     """A first guess at the other keys, from the design and the arms decided so far."""
-    design, outcomes = state.design, _outcomes(state)
+    design, outcomes = state.design, outcomes_of(state)
     enrolled = state.endpoint.pool(cohorts_of(evidence.control_entries(state, state.control)))
     control = enrolled or evidence.last_seen(state)
     baseline, sd, room = outcomes.guess(control, design.sigma, design.method.null.sign > 0)
@@ -111,26 +111,26 @@ def assumptions(state: State) -> dict[str, Any]:
     }
     if margin:
         keys["margin"] = margin
-    return keys | {"test": _test(state, facts(state) | keys)}
+    return keys | {"test": test_for(state, facts(state) | keys)}
 
 
-def _outcomes(state: State) -> type[Outcomes]:
+def outcomes_of(state: State) -> type[Outcomes]:
     if outcomes := state.endpoint.simulated:
         return outcomes
     raise TrialError(f"There is no simulation of the endpoint {state.endpoint.name}.")
 
 
-def _test(state: State, keys: dict[str, Any]) -> str:
+def test_for(state: State, keys: Keys) -> str:
     """The trial's own test, or a quick one for supplied p-values, adjusted tests and tables that
     are too large."""
-    outcomes, own = _outcomes(state), state.design.method.test
+    outcomes, own = outcomes_of(state), state.design.method.test
     names = {test: name for name, test in outcomes.TESTS.items()}
     if not own.computed or (own.on_rows and own not in names):
         return outcomes.QUICK
     if own not in names:
         raise TrialError(f"There is no simulation of the test {own.name}.")
     try:
-        return StaggeredPlatform(keys).approach({"test": names[own], "controls": "all"}).test
+        return StaggeredPlatform(keys).approach({**keys, "test": names[own]}).test
     except TrialError:
         return outcomes.QUICK
 
@@ -165,14 +165,20 @@ def under_way(state: State) -> str:
     return " ".join(said)
 
 
-def stand_in(state: State) -> str | None:
-    """What to know where the trial's adjusted test is not itself simulated."""
-    if not state.design.method.adjusted:
+def stand_in(state: State, test: str) -> str | None:
+    """What to know where the test that is simulated is not quite the trial's own."""
+    method, simulated = state.design.method, outcomes_of(state).TESTS[test]
+    if method.adjusted:
+        return (
+            "The trial's strata and covariates are not simulated. An unadjusted test stands in for "
+            "its own, and takes no credit for what they explain."
+        )
+    if simulated is method.test:
         return None
-    return (
-        "The trial's strata and covariates are not simulated. The test below stands in for its "
-        "own, and takes no credit for what they explain."
-    )
+    own = f"{method.test.label}, which is not simulated at these sizes"
+    if not method.test.computed:
+        own = "the analysis that supplies your p-values"
+    return f"Another test ({simulated.label}) stands in for {own}."
 
 
 def _sizes(state: State) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
@@ -86,6 +86,19 @@ def run(scenario: Scenario, on: Workers, progress: Progress = float) -> Results:
         for future in pending:
             future.cancel()
     return Results.from_sums(scenario, sums)
+
+
+def run_each(scenarios: Sequence[Scenario], on: Workers, progress: Progress) -> list[Results]:
+    """One after another, with the progress of them all."""
+    total, done, found = sum(each.decisions for each in scenarios), 0, []
+
+    def advance(share: float) -> None:
+        progress((done + share * scenario.decisions) / total)
+
+    for scenario in scenarios:
+        found.append(run(scenario, on, advance))
+        done += scenario.decisions
+    return found
 
 
 def simulate(

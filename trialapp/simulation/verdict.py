@@ -11,6 +11,7 @@ from trialapp.simulation.results import Estimate, Results, Row
 
 # An estimate this many standard errors above alpha is no accident, even among hundreds of them.
 _CHANCE = 3
+News = Literal["good", "bad", "neither"]
 ADVICE = (
     "Arms stop for futility when they are advised to. That advice never binds, so error rates are "
     "judged on the same trials with it ignored."
@@ -56,9 +57,13 @@ class Performance:
 
 @dataclass(frozen=True)
 class Verdict:
-    """One sentence, and ``flags`` for the procedures that may not keep their error rate."""
+    """One sentence, and ``flags`` for the procedures that may not keep their error rate.
+
+    The ``news`` is good where it names a best procedure, and bad where none keeps its rate.
+    """
 
     sentence: str
+    news: News
     flags: list[str]
 
 
@@ -67,7 +72,11 @@ def performances(results: Results) -> list[Performance]:
 
 
 def verdict(results: Results) -> Verdict:
-    every = performances(results)
+    every, model = performances(results), results.scenario.model
+    return Verdict(*_winner(every, model), flags_on(every, model))
+
+
+def flags_on(every: list[Performance], model: Model) -> list[str]:
     flags = []
     for each in every:
         if each.standing != "keeps":
@@ -75,26 +84,29 @@ def verdict(results: Results) -> Verdict:
         elif each.contender.rule and not each.contender.controls_errors:
             flags.append(
                 f"{each.contender.title} controls no error rate. It stays within alpha here only "
-                "because of the effects assumed, so it is not ranked."
+                "because of the effects assumed."
             )
-        elif caution := results.scenario.model.caution(each.contender.approach):
+        elif caution := model.caution(each.contender.approach):
             flags.append(caution)
-    return Verdict(_winner(every, results.scenario.model), list(dict.fromkeys(flags)))
+    return list(dict.fromkeys(flags))
 
 
-def _winner(every: list[Performance], model: Model) -> str:
+def _winner(every: list[Performance], model: Model) -> tuple[str, News]:
     online = [one for one in every if one.contender.controls_errors and one.standing == "keeps"]
     if not any(each.contender.rule for each in every):
-        return "These procedures need every p-value at once, so none of them can run a trial."
+        return (
+            "These procedures need every p-value at once, so none of them can run a trial.",
+            "neither",
+        )
     if not online:
-        return "No procedure here that can run a trial is shown to keep its error rate."
+        return "No procedure here that can run a trial is shown to keep its error rate.", "bad"
     powers = [(each.power.value, each) for each in online if each.power]
     if not powers:
         kept = f"{len(online)} of the {sum(bool(each.contender.rule) for each in every)}"
         return (
             f"With no effective arm there is no power to compare; {kept} procedures that can run "
             "a trial keep their error rate."
-        )
+        ), "neither"
     power, best = max(powers, key=lambda pair: pair[0])
     shares = sum("power" in row.estimates for row in best.rows)
     finds = f"{power:.1%} of the effective arms"
@@ -107,7 +119,7 @@ def _winner(every: list[Performance], model: Model) -> str:
         f"keep their error rate here: it finds {finds}, with an {best.contender.error_rate} of "
         f"{'at most ' * (len(best.rows) > 1)}{best.worst.error.value:.1%} against the "
         f"{percent(best.contender.alpha)} allowed."
-    )
+    ), "good"
 
 
 def _flag(performance: Performance) -> str:
@@ -123,5 +135,5 @@ def _flag(performance: Performance) -> str:
         return f"{contender.title} does not keep its error rate: {found}."
     return (
         f"{contender.title} may not keep its error rate: {found}. That is within the simulation's "
-        "own error; more replicates would tell."
+        "own error; more simulated trials would tell."
     )

@@ -53,18 +53,18 @@ class Events(Outcomes):
         if chosen.validity != "exact":
             return
         chosen.check_size(*max(sizes, key=lambda pair: (pair[0], -pair[1])))
-        remedy = 'Use test = "z", which at this size gives nearly the same results.'
+        remedy = "Choose the z-test, which at this size gives nearly the same results."
         if (largest := max(map(sum, sizes))) > _MAX_PATIENTS:
             raise TrialError(
-                f"test is {test!r}, which is simulated for at most {_MAX_PATIENTS:,} "
+                f"{chosen.title} is simulated for at most {_MAX_PATIENTS:,} "
                 f"patients in an arm and its control together; here they are {largest:,}. {remedy}"
             )
         for kind, most in _MAX_CELLS.items():
             tables = {pair for pair in sizes if chosen.at_size(*pair) is kind}
             if (cells := sum((n + 1) * (m + 1) for n, m in tables)) > most:
                 raise TrialError(
-                    f"test is {test!r}, whose tables for these {len(tables):,} sizes of control "
-                    f"have {cells:,} cells; they may have at most {most:,}. {remedy}"
+                    f"{chosen.title} needs tables of {cells:,} cells for these {len(tables):,} "
+                    f"sizes of control; they may have at most {most:,}. {remedy}"
                 )
 
     def draw(

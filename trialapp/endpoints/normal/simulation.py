@@ -35,7 +35,7 @@ class Measurements(Outcomes):
 
     def check_sizes(self, test: str, sizes: Sequence[tuple[int, int]]) -> None:
         if min(map(min, sizes)) < self.TESTS[test].fewest:
-            raise TrialError(f"test is {test!r}, which needs at least 2 patients in each group.")
+            raise TrialError("A test on the groups' own SDs needs at least 2 patients in each.")
 
     def draw(
         self, rng: Generator, rows: int, plan: Enrolment, approaches: Sequence[Approach]

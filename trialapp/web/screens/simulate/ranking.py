@@ -53,7 +53,7 @@ def show_ranking(ranking: Ranking) -> None:
         f"rate stays within {percent(scenario.alpha)}, both as assumed and with no effective arm. "
         f"From {count(scenario.replicates, 'simulated trial')}; "
         "± is the standard error. A sequence that falls favours the first arms, so the ranking can "
-        "change with the order in which effective arms come."
+        f"change with the order in which effective arms come. {' '.join(scenario.model.notes)}"
     )
     looked = next((each for each in ranking.scenarios if each.model.looks), None)
     if note := _on_looks(ranking, looked):

@@ -5,8 +5,12 @@ import streamlit as st
 from trialapp.charts.simulation import BARS, measure_chart
 from trialapp.figures import count, percent
 from trialapp.simulation.choose import Ranking
+from trialapp.simulation.model import Model
+from trialapp.simulation.outlook import Outlook
+from trialapp.simulation.platforms import Platform
 from trialapp.simulation.results import ERROR_RATES, MEASURES, Results
-from trialapp.simulation.verdict import ADVICE, Performance, performances, verdict
+from trialapp.simulation.scenario import Scenario
+from trialapp.simulation.verdict import ADVICE, Performance, flags_on, performances, verdict
 from trialapp.web.screens.simulate.jobs import Job
 from trialapp.web.screens.simulate.ranking import scenario_download, show_ranking
 from trialapp.web.widgets import forms, plots, text
@@ -15,6 +19,7 @@ from trialapp.web.widgets.downloads import download
 _POLL_SECONDS = 0.5
 _MOST_ROWS = 600
 _STANDINGS = {"keeps": "✓ Yes", "unclear": "? Too close to call", "exceeds": "✗ No"}
+_NEWS = {"good": text.success, "bad": text.warning, "neither": text.info}
 _HINDSIGHT = "Hindsight only: it cannot run a trial"
 
 
@@ -32,6 +37,8 @@ def show_job(job: Job, *, outdated: bool) -> None:
             text.warning("The settings have changed since these results. Run again to update them.")
         if isinstance(job.result, Ranking):
             show_ranking(job.result)
+        elif isinstance(job.result, Outlook):
+            _show_outlook(job.result)
         elif isinstance(job.result, Results):
             _show_results(job.result)
 
@@ -45,28 +52,63 @@ def _follow(job: Job) -> None:
 
 
 def _show_results(results: Results) -> None:
-    scenario, found = results.scenario, verdict(results)
-    text.success(found.sentence)
-    if found.flags:
-        text.warning("\n".join(found.flags))
-    model, sized = scenario.model, ["Mean patients an arm"] * bool(scenario.model.looks)
-    text.table(
-        ("Procedure", "Power", *sized, "Highest error rate", "Keeps it?", "Guarantee"),
-        (_summary(each, sized=bool(sized)) for each in performances(results)),
-    )
+    found = verdict(results)
+    _NEWS[found.news](found.sentence)
+    _warn(found.flags)
+    header, *rows = _summaries(performances(results), results.scenario.model)
+    text.table(header, rows)
+    _notes(results.scenario)
+    _details(results, {"Download their scenario": results.scenario})
+
+
+def _show_outlook(outlook: Outlook) -> None:
+    """The trial as it is comes first, whatever else has more power."""
+    scenarios = [side.scenario for side in outlook.sides]
+    model = scenarios[0].model
+    text.info("\n".join(outlook.sentences))
+    _warn(flags_on(outlook.own, model))
+    header, *rows = zip(*_summaries(outlook.own, model), strict=True)
+    text.table(header, rows)
+    assert isinstance(model, Platform)
+    _notes(scenarios[0], f"Test: {model.test(outlook.own[0].contender.approach).label}.")
+    if outlook.others:
+        st.subheader("For comparison only", anchor=False)
+        text.caption(
+            "The trial can no longer take these. Its first analysis fixed its procedure, its test "
+            "and which controls it uses."
+            if model.under_way
+            else "To take one of these, revise the design before the first analysis."
+        )
+        header, *rows = _summaries(outlook.others, model)
+        text.table(header, rows)
+        _warn(flags_on(outlook.others, model))
+    labels = "Download their scenario", "Download the proposed N's scenario"
+    _details(outlook.together, dict(zip(labels, scenarios, strict=False)))
+
+
+def _warn(flags: list[str]) -> None:
+    if flags:
+        text.warning("\n".join(flags))
+
+
+def _notes(scenario: Scenario, *first: str) -> None:
+    model = scenario.model
     note = f"From {count(scenario.replicates, 'simulated trial')}; ± is the standard error."
     if len(model.shares) > 1:
-        averaged = "Power and patients are" if sized else "Power is"
+        averaged = "Power and patients are" if model.looks else "Power is"
         note += f" {averaged} the average over the shares that have effective arms."
     if model.advises:
         note += f" {ADVICE}"
     if model.under_way:
         note += (
             " Power and discoveries count the arms to come. Error rates are the whole trial's, "
-            "with its recorded discoveries taken to be true. After its first decision a trial can "
-            "change N, but not its procedure or which controls it uses."
+            "with its recorded discoveries taken to be true."
         )
-    text.caption(note)
+    text.caption(" ".join((*first, note, *model.notes)))
+
+
+def _details(results: Results, files: dict[str, Scenario]) -> None:
+    scenario, model = results.scenario, results.scenario.model
     if any("power" in row.estimates for row in results.rows):
         _chart(results, "power")
     others = {name: MEASURES[name].title for name in results.measures if name != "power"}
@@ -94,7 +136,8 @@ def _show_results(results: Results) -> None:
         text.table(("Procedure", "Guarantee"), said)
     with st.container(horizontal=True):
         download("Download the results", results.to_csv, "simulation.csv")
-        scenario_download("Download their scenario", scenario)
+        for label, each in files.items():
+            scenario_download(label, each)
 
 
 def _chart(results: Results, measure: str) -> None:
@@ -106,6 +149,13 @@ def _chart(results: Results, measure: str) -> None:
     st.subheader(title, anchor=False)
     text.caption(f"{meaning} Bars are {BARS} standard errors either side.")
     plots.show(measure_chart(results, measure), f"chart-{measure}", f"{title} of each procedure")
+
+
+def _summaries(every: list[Performance], model: Model) -> list[tuple[str, ...]]:
+    """A header, and a row for each."""
+    sized = ["Mean patients an arm"] * bool(model.looks)
+    header = "Procedure", "Power", *sized, "Highest error rate", "Keeps it?", "Guarantee"
+    return [header, *(_summary(each, sized=bool(sized)) for each in every)]
 
 
 def _summary(each: Performance, *, sized: bool) -> tuple[str, ...]:

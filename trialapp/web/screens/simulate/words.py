@@ -1,5 +1,8 @@
 """What the Simulate screen calls each design and field, and how it explains them."""
 
+from typing import Any, NamedTuple
+
+from trialapp import endpoints
 from trialapp.online import PARAMETER_HELP
 from trialapp.online.spending import SPENDING
 
@@ -9,9 +12,8 @@ TRIAL, FILE = "trial", "file"
 DESIGNS = {
     TRIAL: (
         "The rest of this trial",
-        "The recorded decisions stay as they are, and the arms still to be decided are simulated "
-        "from their start, with new control outcomes. The figures below are a first guess from the "
-        "design and any decided arms: change them. No running arm's outcomes are used.",
+        "Recorded decisions stay. The arms to come are simulated from their start, under the "
+        "trial's own design; no running arm's outcomes are used.",
     ),
     "kidney": (
         "Binary outcome",
@@ -36,13 +38,29 @@ DESIGNS = {
 }
 
 
-_IMPROVEMENT = (
-    "For a binary outcome, 0.2 is 20 percentage points. For a hazard or an odds ratio, it is 0.8 "
-    "where a lower one is better, and else 1.2."
-)
+class Field(NamedTuple):
+    """One that has a ``unit`` is typed as a hundred times what a scenario holds."""
+
+    label: str
+    help: str | None = None
+    unit: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+_CHANGES = ("effect", "effects", "drift")
+_RATIO = "25% is a ratio of 0.75 where a lower one is better, and else of 1.25."
+_TUNING = {
+    "w0": "Starting wealth",
+    "b0": "Reward",
+    "lam": "Candidate threshold",
+    "tau": "Discarding threshold",
+}
 _DEFAULT = "Blank gives each procedure its default."
 
-FIELDS: dict[str, tuple[str, str | None]] = {
+_WORDS: dict[str, tuple[Any, ...]] = {
     "endpoint": ("Outcome", "Binary is yes or no, such as response. Normal is a measurement."),
     "given": ("Effective arms", "Picked at random in each simulated trial, or fixed by you."),
     "test": ("Test", "How each arm is compared with its control."),
@@ -51,27 +69,27 @@ FIELDS: dict[str, tuple[str, str | None]] = {
     "arms": ("Arms to test", None),
     "effective_share": (
         "Share that is effective",
-        "Each arm's chance of being effective, from 0 to 1. Give several, with commas between.",
+        "Each arm's chance of being effective. Give one or several, with commas between.",
+        "%",
     ),
-    "effect": (
-        "Improvement if effective",
-        f"How much better than the control an effective arm truly is. {_IMPROVEMENT}",
-    ),
+    "effect": ("Improvement", "How much better than the control an effective arm truly is."),
     "effects": (
         "Each arm's improvement",
-        f"In the order of testing, with commas between; 0 is no effect. {_IMPROVEMENT}",
+        "In the order of testing, with commas between; 0 is no effect.",
     ),
     "control_rate": (
         "Control's rate",
-        "The share of its patients who have the event, such as 0.3.",
+        "The share of its patients who have the event by an arm's analysis.",
+        "%",
     ),
     "control_shares": (
         "Control's categories",
-        "Its share in each, the lowest first, with commas between. They add up to 1.",
+        "Its share in each, the lowest first, with commas between. They add up to 100.",
+        "%",
     ),
     "margin": (
         "Non-inferiority margin",
-        "A difference, or a ratio above 1. An arm that is not effective is worse by just that.",
+        "An arm that is not effective is worse by just this. As a ratio, it is above 1.",
     ),
     "sigma": ("SD of the outcome", "The true standard deviation between patients."),
     "arm_size": ("Patients in each arm", None),
@@ -79,7 +97,7 @@ FIELDS: dict[str, tuple[str, str | None]] = {
         "Control patients",
         "With staggered arms, those who enrol while one arm is open. Otherwise all of them.",
     ),
-    "retention": ("Share with an outcome", "The chance that an arm's patient is followed up."),
+    "retention": ("Share with an outcome", "The chance that an arm's patient is followed up.", "%"),
     "stagger": (
         "Controls between openings",
         "How many control patients enrol from one arm's opening to the next one's. With 0, the "
@@ -92,7 +110,7 @@ FIELDS: dict[str, tuple[str, str | None]] = {
     "drift": (
         "Drift over time",
         "How much everyone's outcome improves from the first control patient to the last, as care "
-        f"gets better. {_IMPROVEMENT}",
+        "gets better.",
     ),
     "controls": (
         "Control patients used",
@@ -115,20 +133,39 @@ FIELDS: dict[str, tuple[str, str | None]] = {
     "alternative": ("Size of true effects", "Gaussian is tested two-sided; the others one-sided."),
     "procedures": ("Procedures to compare", "The Benjamini procedures are hindsight only."),
     "others": (
-        "Other procedures to compare",
-        "Each with its default settings, and the levels that it would have reached on the recorded "
-        "p-values. After the first decision a trial cannot change its procedure.",
+        "Compare with",
+        "Another procedure has its default settings, and the levels that it would have reached on "
+        "the recorded p-values.",
     ),
-    "alpha": ("Error rate (alpha)", "The error rate allowed, such as 0.1 for 10%."),
+    "proposed": (
+        "Proposed N",
+        "The most arms that the trial could test, if amended now. It is shown beside the present "
+        "N. To see the arms that it would add, raise the arms to test as well.",
+    ),
+    "alpha": ("Error rate (alpha)", "As in a trial's design: 0.05 is 5%."),
     "bound": ("Bound N", "The most arms that the trial may ever test. Blank is no bound."),
     "unbounded": ("Also without the bound", None),
     "replicates": ("Simulated trials", "Four times as many halve the standard errors."),
     "sequence": ("Sequence", f"uniform, log, log-cubed, or such as power:1.6. {_DEFAULT}"),
-    **{name: (name, f"{meaning} {_DEFAULT}") for name, meaning in PARAMETER_HELP.items()},
+    **{name: (label, f"{PARAMETER_HELP[name]} {_DEFAULT}") for name, label in _TUNING.items()},
     "deadline": ("Deadline of online BH", PARAMETER_HELP["deadline"]),
     "batch_size": ("Arms in a batch", "LOND tests this many arms together. Blank is one by one."),
     "amend_after": ("Amend N after test", "The number of tests done when N is changed."),
     "amend_to": ("Amend N to", "A new bound, to make room for more arms. Blank is no change."),
-    "fdx_threshold": ("FDX threshold", "FDX is the chance that the false share reaches this."),
+    "amendments": ("Amend N to", None),
+    "fdx_threshold": ("FDX threshold", "FDX is the chance that the false share reaches this.", "%"),
     "seed": ("Seed", "The same seed gives the same numbers."),
 }
+FIELDS = {key: Field(*words) for key, words in _WORDS.items()}
+
+
+def fields_of(endpoint: str | None) -> dict[str, Field]:
+    """A change in a rate is in percentage points, one in a ratio in percent, and one in a mean in
+    the outcome's own units."""
+    scale = endpoints.find(endpoint).scale if endpoint else None
+    if scale and scale.is_ratio:
+        return FIELDS | {
+            k: Field(FIELDS[k].label, f"{FIELDS[k].help} {_RATIO}", "%") for k in _CHANGES
+        }
+    unit = "percentage points" if scale and scale.factor == 100 else ""
+    return FIELDS | {key: FIELDS[key]._replace(unit=unit) for key in (*_CHANGES, "margin")}
