@@ -5,6 +5,7 @@ Their levels are LOND's by hand, and their p-values Fisher's by hand or from R.
 
 import doctest
 import inspect
+import re
 
 import pytest
 
@@ -57,3 +58,15 @@ def test_the_page_names_the_whole_surface_and_its_examples_hold():
 def test_the_example_of_a_meeting_holds():
     failed, attempted = run((ROOT / "docs" / "looks.md").read_text("utf-8"), "looks.md")
     assert (failed, attempted > 5) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
+)
+def test_each_link_leads_to_a_file_and_a_heading_that_exist(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

@@ -176,6 +176,15 @@ def test_the_room_counts_the_running_arms(trial):
     )
 
 
+def test_few_slots_raise_an_alert_only_once_the_last_is_at_stake(trial):
+    trial.amend_bound(5, reason="Less money")
+    assert "Only 3 slots are left" in of(trial).room
+    assert not any("slots" in alert for alert in of(trial).alerts)
+    for arm in "DE":
+        trial.register_arm(arm)
+    assert "raise N before the last slot is used" in of(trial).alerts[-1]
+
+
 @pytest.mark.parametrize(
     ("design", "words", "simulates"),
     [

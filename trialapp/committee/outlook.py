@@ -23,7 +23,8 @@ def room(state: State) -> str:
         said = [f"The trial has room for {more}: {used}{f', and {waiting}' * bool(coming)}."]
     if (level := levels.next_level(state)) is not None:
         said.append(_next_level(state, figures.probability(level)))
-    return " ".join(filter(None, (*said, levels.lag_warning(state))))
+    low = None if levels.slots_press(state) else levels.budget_warning(state)  # else an alert
+    return " ".join(filter(None, (*said, levels.lag_warning(state), low)))
 
 
 def _next_level(state: State, level: str) -> str:

@@ -119,3 +119,9 @@ def budget_warning(state: State) -> str | None:
     if state.slots and left <= max(_FEW_SLOTS, bound // 5):
         return f"Only {slots} left of N = {bound:,}. {remedy}"
     return None
+
+
+def slots_press(state: State) -> bool:
+    """Whether the next arm, or those that are running, will use the last slot or find none."""
+    left, coming = state.slots_left, len(state.unslotted)
+    return left is not None and (left <= coming if coming else left == 1)

@@ -18,7 +18,7 @@ def of_trial(state: State) -> list[str]:
         _overturned_control(state),
         no_guarantee(state),
         "The design was revised with outcomes visible." if revised else None,
-        levels.budget_warning(state) if state.slots_left or state.unslotted else None,
+        levels.budget_warning(state) if levels.slots_press(state) else None,
     )
     return [alert for alert in found if alert]
 
