@@ -37,9 +37,10 @@ def record_the_meeting(page, name):
 
 
 def closed_figures(trial):
-    """As the monitors' page writes them, and in the other forms that a page or a file could."""
+    """As the monitors' page writes them, and in the other forms that a page or a file could.
+    How many patients an arm has is open."""
     looks = trial.looks().query("arm != 'Alfa'")
-    counts = [*looks.events, *looks.n, looks.control_events.max(), looks.control_n.max()]
+    counts = [*looks.events, looks.control_events.max(), looks.control_n.max()]
     pairs = map(results.p_and_level, looks.p_value, looks.level)
     # A figure as short as 0.48, or a limit as <0.0001, can be another's by chance.
     telling = [form for pair in pairs for form in pair if len(form) > 5 and form[0] not in "<>"]
@@ -47,7 +48,7 @@ def closed_figures(trial):
     exact = looks[["p_value", "level", "estimate", "fraction", "conditional_power"]].to_numpy()
     others = [
         *(figures.probability(p).encode() for p in looks.p_value),
-        *(form.format(x).encode() for x in sum(SECOND.values(), ()) for form in ("{}", "{:,}")),
+        *(form.format(x).encode() for x, _ in SECOND.values() for form in ("{}", "{:,}")),
         *(form.encode() for x in counts for form in (str(x), f"{x:,}".replace(",", "\\,"))),
         *(repr(x)[:10].encode() for x in exact.ravel().tolist()),
         *(struct.pack("<d", x) for x in [*counts, *exact.ravel()]),

@@ -43,7 +43,7 @@ def test_the_first_administrator_invites_a_member_and_later_revokes_them(
     go(page, "People")
     press(page, "Join as statistician")
     press(page, "Invite")
-    expect(page.get_by_role("alert")).to_contain_text("The person's name is missing")
+    expect(page.get_by_role("alert")).to_contain_text("“Name” is missing")
     fill(page, "Name", MEMBER)
     page.get_by_role("button", name="Invite").dblclick(delay=20)
     link = page.locator("code").inner_text()

@@ -63,7 +63,7 @@ def ready(store):
     return trial
 
 
-def test_a_first_decision_takes_seven_clicks_on_two_screens(page, server, store):
+def test_a_first_decision_takes_six_clicks_on_two_screens(page, server, store):
     """Every press of the mouse counts, one into a field too. The keyboard only types and tabs."""
     page.add_init_script("window.clicks = 0; addEventListener('mousedown', () => clicks++, true)")
     screens = set()
@@ -73,7 +73,7 @@ def test_a_first_decision_takes_seven_clicks_on_two_screens(page, server, store)
     type_across(page, "First")
     tick(page, "A higher rate of events")
     press(page, "Create the trial")
-    page.get_by_role("textbox", name="New patients, Control").click()
+    expect(page.get_by_role("textbox", name="New patients, Control")).to_be_focused()
     type_across(page, 62, 19, "A", 20, 19)
     settle(page)
     press(page, "Save the counts")
@@ -81,7 +81,7 @@ def test_a_first_decision_takes_seven_clicks_on_two_screens(page, server, store)
     expect(main(page)).not_to_contain_text("meets its level")
     decide(page)
     expect(main(page)).to_contain_text("Decision 1, A: graduate")
-    assert (page.evaluate("clicks"), screens) == (7, {"/", "/arms"})
+    assert (page.evaluate("clicks"), screens) == (6, {"/", "/arms"})
 
     fill(page, "What the committee resolved", "On to phase III")
     press(page, "Record the note")

@@ -22,7 +22,8 @@ class Screen:
     def run(self):
         state = self.app.session_state
         if self._tab:  # there is no browser to send the open tab
-            state[f"arms:part:{self._trial}:{state.get('arms:round', 0)}"] = self._tab
+            for key in ("decide:tab", f"arms:part:{self._trial}:{state.get('arms:round', 0)}"):
+                state[key] = self._tab
         assert not self.app.run().exception
         return self
 

@@ -6,6 +6,7 @@ import pytest
 
 from tests.web.screen import Screen
 from trialapp.errors import TrialError
+from trialapp.readers import without_flags
 from trialapp.trial import make_design
 from trialapp.web.widgets.field_names import worded
 
@@ -95,6 +96,17 @@ def test_every_field_of_an_estimate_and_of_the_grid_is_named_by_its_label(store)
     assert len(trial.state.records) == 2
 
 
+def test_a_new_control_and_a_new_bound_are_named_by_their_labels(store):
+    store.create("T", **RATES)
+    screen = Screen("arms", "T").tab("Control and design")
+    assert screen.press("Change the control").alerts[0].startswith("“New control” is missing")
+    screen = Screen("arms", "T").tab("Control and design").set("Error rate (alpha)", "5")
+    assert screen.press("Revise the design").alerts[0].startswith("“Error rate (alpha)” is 5;")
+    store.get("T").register_arm("A")
+    store.get("T").supply_p_value("A", 0.5, source="Model")
+    assert Screen("decide", "T").tab("Amend N").set("New N", "0").alerts[0].startswith("“New N”")
+
+
 @pytest.mark.parametrize(
     ("settings", "in_python", "in_the_app"),
     [
@@ -116,3 +128,8 @@ def test_python_names_the_parameter_and_the_app_the_field(settings, in_python, i
     with pytest.raises(TrialError, match=re.escape(in_python)) as refusal:
         make_design(**RATES | settings)
     assert in_the_app in worded(refusal.value)
+
+
+def test_a_files_message_loses_its_flag_whatever_the_column_is_called():
+    said = "Keep those with one value (--where Patient's visit (week)=VALUE)."
+    assert without_flags(said) == "Keep those with one value."

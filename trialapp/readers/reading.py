@@ -86,7 +86,7 @@ class Question(TrialError):
 
 def without_flags(message: str) -> str:
     """A message for the app, without the command's flags that it names in brackets."""
-    return re.sub(r" \(--[^()']*\)", "", message)
+    return re.sub(r" \(--(where .*?=VALUE|[^()']*)\)", "", message)
 
 
 def quoted(value: str) -> str:

@@ -52,6 +52,12 @@ _CSS = """<style>
   .st-key-counts .st-key-counts-head { display: none; }
 }
 </style>"""
+# A new trial opens here to be typed in. Whoever is moving along the tabs keeps the focus.
+_FOCUS = """<script>(function focus(tries) {
+  const cell = document.querySelector(".st-key-counts input");
+  if (document.activeElement.matches("input, [role=tab]")) return;
+  if (cell) cell.focus(); else if (tries) setTimeout(focus, 50, tries - 1);
+})(100)</script>"""
 
 
 def show(trial: Trial) -> None:
@@ -70,6 +76,8 @@ def show(trial: Trial) -> None:
             group for group, row in zip(groups, rows, strict=True) if row.has_counts
         ]
         rows += [_new_row(state, form, columns, number) for number in _new_rows(form, columns)]
+    if len(state.records) == 1:
+        st.html(_FOCUS, unsafe_allow_javascript=True)
     labels = {column.name: column.label for column in columns}
 
     def step(draft: Draft) -> None:

@@ -22,11 +22,14 @@ from trialapp.web.widgets import text
 from trialapp.wording import alerts, results, sentences, sequential
 
 _NEW = ""  # no arm has this name
+_REGISTER = "Register an arm"
+_LISTED = 14
 _CSS = """<style>
 .st-key-arm-list [role="radiogroup"] {
-  max-height: 30rem; overflow-y: auto; flex-wrap: nowrap; overflow-wrap: anywhere; padding: 2px;
+  max-height: 32rem; overflow-y: auto; flex-wrap: nowrap; overflow-wrap: anywhere; padding: 0.6rem;
+  border: 1px solid color-mix(in srgb, currentColor 20%, transparent); border-radius: 0.5rem;
 }
-@media (max-width: 640px) { .st-key-arm-list [role="radiogroup"] { max-height: 12rem; } }
+@media (max-width: 640px) { .st-key-arm-list [role="radiogroup"] { max-height: 13.6rem; } }
 </style>"""
 
 
@@ -63,13 +66,11 @@ def show(trial: Trial) -> None:
     state = trial.state
     steps = next_steps.of_arms(state)
     st.html(_CSS)
-    left, right = st.columns((1, 3), gap="medium")
+    few = len(steps) <= _LISTED
+    left, right = st.columns((1, 3), gap="medium") if few else (st.container(), st.container())
     with left.container(key="arm-list"):
-        name = _choose(state, steps)
+        name = _choose(state, steps, few)
     with right:
-        with st.container():
-            if state.last_meeting == len(state.records):
-                decisions.last_step(state)
         if name == _NEW:
             st.subheader("A new arm", anchor=False)
             arm_forms.register(trial)
@@ -85,7 +86,7 @@ def show(trial: Trial) -> None:
         text.caption(f"{advice} That is set under {view.DESIGN}, until the first decision.")
 
 
-def _choose(state: State, steps: Mapping[str, Next]) -> str:
+def _choose(state: State, steps: Mapping[str, Next], few: bool) -> str:
     """The arm stays chosen through its steps. At first it is the one that needs most attention."""
     captions = {_NEW: ""} | {name: summary.role(state, name) for name in state.controls}
     for name, step in steps.items():
@@ -99,10 +100,18 @@ def _choose(state: State, steps: Mapping[str, Next]) -> str:
         due = (name for name, step in steps.items() if step.step == "decide")
         renamed = chosen and state.spelling(chosen)
         st.session_state[key] = renamed or next(due, None) or next(iter(steps), _NEW)
+    if not few:  # a drop-down can be searched
+        return st.selectbox(
+            "Arm or control",
+            list(captions),
+            format_func=lambda name: f"{name}: {captions[name]}" if name else _REGISTER,
+            key=key,
+            persist_state="page",
+        )
     return st.radio(
         "Arm or control",
         list(captions),
-        format_func=lambda name: text.md(name) or "**Register an arm**",
+        format_func=lambda name: text.md(name) or f"**{_REGISTER}**",
         captions=list(map(text.md, captions.values())),
         key=key,
         label_visibility="collapsed",
@@ -116,10 +125,9 @@ def _group(trial: Trial, name: str, step: Next | None) -> str | None:
     state = trial.state
     arm = state.arms.get(name)
     with st.container():
-        if arm is None or not _just_analysed(state, arm):
-            st.subheader(text.md(name), anchor=False)
-            if arm:
-                _about(state, arm)
+        st.subheader(text.md(name), anchor=False)
+        if arm:
+            _about(state, arm)
         if name in state.controls:
             summary.of_control(state, name)
         if step and step.words != next_steps.DONE:
@@ -143,18 +151,17 @@ def _group(trial: Trial, name: str, step: Next | None) -> str | None:
     return action
 
 
-def _just_analysed(state: State, arm: Arm) -> bool:
-    """Whether `decisions.last_step` shows it already."""
-    event = state.records[-1].event
-    return isinstance(event, ArmsDecided) and any(made.arm == arm.name for made in event.decisions)
-
-
 def _about(state: State, arm: Arm) -> None:
     summary.of_arm(state, arm)
-    if arm.analyses and not arm.ending:
-        st.html(text.strong(f"At {sequential.which(arm.analysis)}"))
-    if arm.analyses:
+    event = state.records[-1].event
+    fresh = [made.arm for made in event.decisions] if isinstance(event, ArmsDecided) else []
+    if arm.analyses and arm.name not in fresh:
+        if not arm.ending:
+            st.html(text.strong(f"At {sequential.which(arm.analysis)}"))
         decisions.verdict(state, arm)
+    # A meeting can be recorded from any running arm.
+    if arm.name in fresh or (fresh and state.design.looks and arm.status == "running"):
+        decisions.last_step(state)
     for note in sentences.notes_by_arm(state).get(arm.name, ()):
         text.paragraph(note)
 
