@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import (
     Server,
+    choose,
     fill,
     fill_row,
     go,
@@ -143,6 +144,8 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
 
 
 def test_bad_input_is_named_and_kept_and_a_double_click_records_once(page, server, ready):
+    for number in range(13):  # so that the arms are in a drop-down
+        ready.register_arm(f"Later {number}")
     visit(page, server.url("arms", "Ready"))
     press(page, "Enter counts", "tab")
     before = len(ready.state.records)
@@ -176,7 +179,10 @@ def test_bad_input_is_named_and_kept_and_a_double_click_records_once(page, serve
     assert len(ready.decisions()) == 1
     expect(page.get_by_role("alert")).to_have_count(0)
 
-    tick(page, "B")
+    fill(page, "What the committee resolved", "Go on")
+    press(page, "Record the note")
+    assert len(notes(ready.state, "A")) == 1
+    choose(page, "Arm or control", "B")
     decide(page)
     assert list(ready.decisions().arm) == ["A", "B"]
 

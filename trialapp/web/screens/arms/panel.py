@@ -100,12 +100,13 @@ def _choose(state: State, steps: Mapping[str, Next], few: bool) -> str:
         due = (name for name, step in steps.items() if step.step == "decide")
         renamed = chosen and state.spelling(chosen)
         st.session_state[key] = renamed or next(due, None) or next(iter(steps), _NEW)
-    if not few:  # a drop-down can be searched
+    if not few:  # it can be searched. Were the step in its labels, a step would lose the choice
         return st.selectbox(
             "Arm or control",
             list(captions),
-            format_func=lambda name: f"{name}: {captions[name]}" if name else _REGISTER,
+            format_func=lambda name: name or f"+ {_REGISTER}",
             key=key,
+            width=400,
             persist_state="page",
         )
     return st.radio(
