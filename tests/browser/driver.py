@@ -143,7 +143,11 @@ def open_arm(page, name, action):
 
 def choose(page, label, option):
     """Pick from the visible drop-down with this label."""
-    page.get_by_role("combobox", name=label).click()
+    field = page.get_by_role("combobox", name=label)
+    if field.evaluate("one => one.getBoundingClientRect().top < 60"):
+        field.evaluate("one => one.scrollIntoView({block: 'center'})")
+        settle(page)  # scrolling closes a list that is open
+    field.click()
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
