@@ -20,7 +20,7 @@ def check_the_end(report):
     first = reading.pdf_pages(report.read_bytes())[0]
     assert "To resolve: Whether to graduate Drug B." in first
     assert "2 graduate: Drug A and Drug B." in first
-    assert "p = 0.00075 level 0.0164" in first
+    assert "p = 0.00075 needed ≤ 0.0164" in first
 
 
 def test_its_commands_print_what_it_says(cli, tmp_path, monkeypatch):

@@ -56,7 +56,7 @@ def test_on_a_laptop_the_news_and_three_arms_show_without_scrolling(app, reader)
     page = reader(LAPTOP)
     for name in ("kidney", "walking", "lung", "sepsis", "recovery", "troubled"):
         visit(page, app.url("overview", name))
-        for part in (".ta-opening", ".ta-effect >> nth=2", ".ta-point >> nth=2"):
+        for part in (".ta-opening", ".ta-effect >> nth=2", ".ta-interval >> nth=2"):
             expect(page.locator(part)).to_be_in_viewport(ratio=1, timeout=1000)
 
 

@@ -8,7 +8,7 @@ import pytest
 from tests.models.cases import counted, trial_of
 from tests.reports.trials import monitored, second_chance
 from tests.trial.cases import deaths, drifting, enter, troubled
-from trialapp.committee import arms, page
+from trialapp.committee import page, running
 from trialapp.trial import Draft, fold
 from trialapp.trial.examples import examples
 from trialapp.trial.ledger.blinding import blind
@@ -36,8 +36,7 @@ def trial():
 def test_it_opens_with_what_is_new_what_is_asked_and_who_goes_on(trial):
     said = opening(trial)
     assert said["New"].endswith(
-        ", A was shown to be better than its control, and graduates; B was not shown to be better "
-        "than its control, and stops for futility."
+        ", A was shown to be better than Control; B was not shown to be better than Control."
     )
     assert said["To resolve"] == "Whether to graduate A; and to stop B for futility."
     assert said["So far"] == "Of 2 arms that have ended, 1 graduates: A. C is still running."
@@ -53,8 +52,8 @@ def test_a_row_has_both_groups_the_effect_the_level_and_the_resolution(trial):
     assert first.effect == ("−20.0", "−28.0 to −10.5")
     # R's fisher.test gives 4.9e-05 and 0.414.
     assert (first.p_value, second.p_value) == (
-        ("p < 0.0001", "level 0.005"),
-        ("p = 0.41", "level 0.01"),
+        ("p < 0.0001", "needed ≤ 0.005"),
+        ("p = 0.41", "needed ≤ 0.01"),
     )
     assert (first.resolution, second.resolution[:8]) == ("To resolve", "Resolved")
     assert second.remarks[0].endswith("): Agreed")
@@ -91,7 +90,7 @@ def test_a_result_that_changes_after_its_resolution_is_asked_about_again(trial):
     trial.add_note("Withdrawn", arm="A")
     trial.correct_outcomes(trial.state.current_entries("B")[0], n=100, events=29, reason="Late")
     assert opening(trial)["To resolve"].startswith("Nothing.")
-    assert "Data were corrected after the decision on B." in of(trial).alerts[-1]
+    assert (len(of(trial).alerts), of(trial).results.rows[1].cautions) == (1, ())  # B's is harmless
 
     waiting = second_chance((0.015,))
     waiting.add_note("It may wait", arm="A")
@@ -101,6 +100,12 @@ def test_a_result_that_changes_after_its_resolution_is_asked_about_again(trial):
     assert opening(waiting)["To resolve"] == "Whether to graduate A and B."
 
 
+def test_a_correction_that_brings_a_harm_signal_is_pointed_to(trial):
+    trial.correct_outcomes(trial.state.current_entries("B")[0], n=100, events=82, reason="Typed")
+    assert of(trial).alerts[-1].startswith("Data were corrected after")
+    assert "with a harm signal" in next(r for r in of(trial).results.rows if r.cautions).cautions[0]
+
+
 def test_the_news_are_those_of_the_last_day_of_analyses_and_what_followed(trial):
     trial.register_arm("D")
     trial.amend_bound(12, reason="Funded")
@@ -108,7 +113,7 @@ def test_the_news_are_those_of_the_last_day_of_analyses_and_what_followed(trial)
     cut = trial.state.arms["A"].ending.record.position
     dated = [replace(r, at=spring.replace(month=3 + (r.position > cut))) for r in records]
     assert page.page(blind(fold(dated))).opening[0].text == (
-        "On 4 April 2026, B was not shown to be better than its control, and stops for futility. "
+        "On 4 April 2026, B was not shown to be better than Control. "
         "Since then, D has joined; N was amended to 12."
     )
 
@@ -118,10 +123,13 @@ def test_what_should_change_the_reading_comes_first():
     assert [row.arm.main for row in shown.results.rows] == ["Alfa", "Bravo", "Delta", "Charlie"]
     assert [alert.split()[0] for alert in shown.alerts] == ["Harm", "Data"]
     assert "Stopped: Three cases of liver injury." in shown.results.rows[3].remarks
+    assert "Charlie was stopped (“Three cases of liver injury.”)" in shown.opening[0].text
+    alfa = shown.results.rows[0]
+    assert (alfa.superseded, alfa.interval, "(52/150" in alfa.cautions[0]) == (True, None, True)
     warned = drifting()
     (warning,) = warned.decide("A").warnings
     assert of(warned).alerts[-1] == "Read the warning that goes with the result of A."
-    assert of(warned).results.rows[0].remarks == (f"Warning: {warning}",)
+    assert of(warned).results.rows[0].cautions == (f"Warning: {warning}",)
     assert of(warned).assurance.startswith("No error rate is guaranteed")
 
 
@@ -165,7 +173,7 @@ def test_a_survival_arm_shows_medians_once_ended_and_no_events_before():
         ("median not reached", "0 events in 4"),
     )
     assert shown.running == [
-        arms.Running(("B", "against Control"), ("3", ""), None, ("At 90 events", ""))
+        running.Running(("B", "against Control"), ("3", ""), None, ("At 90 events", ""))
     ]
 
 

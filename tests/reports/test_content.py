@@ -171,7 +171,7 @@ def test_a_committee_member_gets_no_closed_report(trial, store):
 def test_a_closed_report_has_the_running_arms_data_but_does_not_test_them(trial):
     report = build.build(build.report_state(trial, closed=True))
     running = sheet(report, "Running arms")[0]
-    assert (running["arm"], running["n"], running["events"]) == ("E", 7919, 13)
+    assert (running["arm"], running["n"], running["events"]) == ("E", 9000, 7919)
     assert "p_value" not in running
     (control,) = sheet(report, "Control data")
     assert (control["n"], control["new_n"], control["new_events"]) == (6067, 6007, 14)

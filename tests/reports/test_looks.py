@@ -225,10 +225,8 @@ def test_a_late_graduation_has_its_own_line_and_a_waiting_arm_says_what_it_needs
     *_, brought, late = (row["What"] for row in sheet(report, "History"))
     assert brought == "D had its analysis: graduate (decision 4)."
     assert late.startswith("Late graduation of A, brought by the analysis of D on")
-    assert "and graduates; B is not yet shown to be better than its control, and waits" in said(
-        report, 1
-    )
-    assert "stops for futility. A now graduates." in said(report, 1)
+    assert "B was not yet shown to be better than Control, and waits" in said(report, 1)
+    assert "Control. A now graduates." in said(report, 1)
     # By hand: 0.035 needs 4 times 0.01. There are 2 discoveries, and B's own would be one more.
     assert all("1 more discovery would graduate it" in said(report, number) for number in (1, 3))
     assert [row["rejected_at"] for row in sheet(report, "Decisions")] == [4, None, None, 4]

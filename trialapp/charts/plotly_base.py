@@ -34,10 +34,9 @@ def figure(
         "font": {"family": "Source Sans, system-ui, sans-serif", "size": 14, "color": INK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        # The toolbar has the top margin to itself, so the legend goes below. Plotly lets it use
-        # the left margin's width too only if it starts outside the plot.
+        # The toolbar has the top margin to itself, so the legend goes below.
         "margin": {"l": 10, "r": 20, "t": 34, "b": 10},
-        "legend": {"orientation": "h", "x": -1e-3, "y": 0, "yref": "container"},
+        "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 0, "yref": "container"},
         "hovermode": "closest",
         "dragmode": False,  # so that a finger on a tablet scrolls the page
         "xaxis": axis | x,

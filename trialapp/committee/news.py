@@ -10,7 +10,7 @@ from trialapp.trial import Arm, EndedArm, State, corrections, findings, monitori
 from trialapp.trial.ledger import events as ev
 from trialapp.wording import sequential
 
-_LATE_GRADUATES = 3
+_LATE_GRADUATES, _SHORT = 3, 100
 
 
 class Words(NamedTuple):
@@ -25,35 +25,29 @@ class Words(NamedTuple):
 _OVERTURNED, _HARM = "overturned", "harm signal"
 KINDS = {
     _OVERTURNED: Words(
-        "has a result that corrected data overturn",
-        "have results that corrected data overturn",
+        "had its result overturned by corrected data",
+        "had their results overturned by corrected data",
         "to reconsider {} on the corrected data",
     ),
     "stop for harm": Words(
-        "did worse than its control, and stops for harm",
-        "did worse than their controls, and stop for harm",
-        "to stop {} for harm",
+        "was shown to be harmful", "were shown to be harmful", "to stop {} for harm"
     ),
     _HARM: Words(
         "ended with a harm signal", "ended with a harm signal", "to stop {} on a harm signal"
     ),
-    "graduate": Words(
-        "was shown to be {}, and graduates", "were shown to be {}, and graduate", "to graduate {}"
-    ),
+    "graduate": Words("was shown to be {}", "were shown to be {}", "to graduate {}"),
     "significant": Words(
-        "differs from its control, in a direction that is not recorded",
-        "differ from their controls, in a direction that is not recorded",
+        "differed from its control, in a direction that is not recorded",
+        "differed from their controls, in a direction that is not recorded",
         "to graduate or stop {}, once the direction is known",
     ),
     "not shown yet": Words(
-        "is not yet shown to be {}, and waits for later discoveries",
-        "are not yet shown to be {}, and wait for later discoveries",
+        "was not yet shown to be {}, and waits",
+        "were not yet shown to be {}, and wait",
         "to let {} wait for later discoveries",
     ),
     "stop for futility": Words(
-        "was not shown to be {}, and stops for futility",
-        "were not shown to be {}, and stop for futility",
-        "to stop {} for futility",
+        "was not shown to be {}", "were not shown to be {}", "to stop {} for futility"
     ),
     "stopped": Words("was stopped", "were stopped", "to confirm the stop of {}"),
 }
@@ -90,7 +84,7 @@ def what_is_new(state: State) -> str:
     start, said = since(state), []
     lifted = [arm for arm in state.ended if arm.ending.settled and arm.analysis.rejected]
     for words, arms in _by_kind(state, [arm for arm in new_arms(state) if arm not in lifted]):
-        said.append(_of(arms, words.one, words.many, claim=_claim(state, len(arms))))
+        said.append(_of(arms, words.one, words.many, claim=_claim(state, arms)) + _reason(arms))
     looked = (arm for arm in state.queue if arm.looks_taken)
     if arms_on := [arm for arm in looked if monitoring.last_look(state, arm).position >= start]:
         said.append(
@@ -158,11 +152,19 @@ def _by_kind(state: State, arms: Sequence[EndedArm]) -> list[tuple[Words, list[E
     return [(words, groups[name]) for name, words in KINDS.items() if name in groups]
 
 
-def _claim(state: State, arms: int) -> str:
-    control = "its control" if arms == 1 else "their controls"
+def _claim(state: State, arms: Sequence[EndedArm]) -> str:
+    control, *others = {None if arm.analysis.own_comparator else arm.control for arm in arms}
+    if others or control is None:
+        control = "its control" if len(arms) == 1 else "their controls"
     if state.design.margin is None:
         return f"better than {control}"
     return f"as good as {control}, to within the margin"
+
+
+def _reason(arms: Sequence[EndedArm]) -> str:
+    """Why they were stopped, if that is one reason and short. It may be their patients' safety."""
+    reason, *others = {arm.ending.reason if arm.stopped else None for arm in arms}
+    return f" (“{reason}”)" if reason and not others and len(reason) <= _SHORT else ""
 
 
 def _of(arms: Sequence[Arm], one: str, many: str, claim: str = "") -> str:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from trialapp import figures
-from trialapp.committee import arms, news, outlook
+from trialapp.committee import ended, news, outlook, running
+from trialapp.committee.running import Running
 from trialapp.trial import EndedArm, State, corrections, findings, guarantees, resolutions
 from trialapp.trial.decision_checks import LIMIT
 from trialapp.trial.ledger.analyses import HARM_SIGNAL
@@ -37,10 +38,10 @@ class Page:
     question: str
     opening: list[Item]
     alerts: list[str]
-    results: arms.Results
+    results: ended.Results
     others: list[EndedArm]
     key: str
-    running: list[arms.Running]
+    running: list[Running]
     running_key: str
     notes: list[str]
     room: str
@@ -51,21 +52,21 @@ class Page:
 
 def page(state: State) -> Page:
     """Whatever the state, it tells no running arm's outcome."""
-    shown, others = arms.foremost(state, MOST_ROWS)
+    shown, others = ended.foremost(state, MOST_ROWS)
     guarantee = guarantees.trial_guarantee(state)
     return Page(
         question=sentences.hypothesis(state.design),
         opening=[
             Item("New", news.what_is_new(state)),
-            Item(arms.TO_RESOLVE, news.to_resolve(state), bool(resolutions.awaiting(state))),
+            Item(ended.TO_RESOLVE, news.to_resolve(state), bool(resolutions.awaiting(state))),
             Item("So far", news.tally(state)),
         ],
         alerts=[*alerts.of_trial(state), *_pointers(state)],
-        results=arms.ended(state, shown),
+        results=ended.table(state, shown),
         others=others,
-        key=arms.key(state) if shown else "",
-        running=[arms.running(state, arm) for arm in state.queue],
-        running_key=_running_key(state),
+        key=ended.key(state) if shown else "",
+        running=[running.row(state, arm) for arm in state.queue],
+        running_key=running.key(state),
         notes=_notes(state),
         room=outlook.room(state),
         assurance=outlook.assurance(state),
@@ -77,7 +78,8 @@ def page(state: State) -> Page:
 def _pointers(state: State) -> list[str]:
     """To what stands in the rows, and should change their reading."""
     review = corrections.review(state)
-    corrected = [name for name in review.rechecks if name not in review.overturned]
+    changed = (arm for arm in state.ended if ended.correction_matters(state, arm))
+    corrected = [arm.name for arm in changed if arm.name not in review.overturned]
     checks = {arm.name: {found.check for found in findings.of(state, arm)} for arm in state.ended}
     warned = [name for name in checks if checks[name] - _NO_POINTER]
     said = (
@@ -87,14 +89,6 @@ def _pointers(state: State) -> list[str]:
         warned and f"Read the warning that goes with the result of {figures.brief(warned)}.",
     )
     return [text for text in said if text]
-
-
-def _running_key(state: State) -> str:
-    looked = any(arm.looks_taken for arm in state.queue)
-    return (
-        "Their outcomes stay closed until they end."
-        + " That an arm goes on after a look says nothing more of its results." * looked
-    )
 
 
 def _notes(state: State) -> list[str]:

@@ -9,7 +9,7 @@ from trialapp.charts.forest import Forest
 from trialapp.charts.groups import Bars, Survival
 from trialapp.charts.model import Timeline, Trajectory
 from trialapp.charts.path import Course
-from trialapp.committee.arms import Axis, Interval
+from trialapp.committee.ended import Axis, Interval
 from trialapp.trial import State
 
 CLOSED_MARK = "CLOSED REPORT: holds blinded outcomes. Not for the steering committee."

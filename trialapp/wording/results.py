@@ -83,7 +83,11 @@ def p_and_level(p: float, level: float, *, below: bool = False) -> tuple[str, st
 
     def written(digits: int) -> tuple[str, str]:
         given = figures.probability(p, digits + bool(below))
-        shown = given if below or float(given) == p else figures.probability(p, digits, zeros=True)
+        shown = (
+            given
+            if below or float(given) == p < 0.01
+            else figures.probability(p, digits, zeros=True)
+        )
         return shown, figures.probability(level, max(digits, 3))
 
     return _compared(p, level, below, map(written, count(2)))

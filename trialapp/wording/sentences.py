@@ -140,9 +140,9 @@ def notes_by_arm(state: State) -> dict[str | None, list[str]]:
     return defaultdict(list, {arm: list(map(note, records)) for arm, records in found})
 
 
-def note(record: Record) -> str:
+def note(record: Record, label: str = "Note") -> str:
     assert isinstance(record.event, NoteAdded)
-    return f"Note ({record.actor}, {record.at:%Y-%m-%d}): {record.event.text}"
+    return f"{label} ({record.actor}, {record.at:%Y-%m-%d}): {record.event.text}"
 
 
 def design_rows(state: State) -> list[tuple[str, str, str]]:

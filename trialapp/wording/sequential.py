@@ -114,8 +114,8 @@ def news(state: State) -> list[str]:
             if settled.position == state.last_meeting or arm.name not in map(state.find, notes):
                 now = "now graduates" if arm.graduated else f"is now a discovery ({arm.standing})"
                 said.append(
-                    f"{arm.name} {now}. It had just missed its level, which rose with "
-                    f"{cause(state, settled)}."
+                    f"{arm.name} {now}. It had just missed its level, which by the design rose "
+                    f"with {cause(state, settled)}."
                 )
     return said
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from trialapp import figures
-from trialapp.committee import arms, page, simulated
-from trialapp.committee.arms import Cell
+from trialapp.committee import ended, page, running, simulated
+from trialapp.committee.ended import Cell
 from trialapp.reports.model import (
     Block,
     Column,
@@ -50,17 +50,18 @@ def _ended(state: State, shown: page.Page) -> list[Block]:
     table = shown.results
     if not table.rows:
         return []
-    width = 28 if max(len(row.arm.main) for row in table.rows) <= 16 else 40
+    width = 28 if max(len(row.arm.main) for row in table.rows) <= 16 else 41
     columns = [_column(table.ARM, width, "strong"), *(_column(head, 24) for head in table.groups)]
     if table.effect:
         columns += [_column(table.effect, 24), Column("", 27, "interval")]
-    columns += [_column(table.P_VALUE, 20), _column(table.STATUS, 28, "status")]
+    columns += [_column(table.P_VALUE, 24), _column(table.STATUS, 28, "status")]
     rows = []
     for row in table.rows:
         effect = (row.effect, Cell("")) if table.effect else ()
         cells = (row.arm, *row.groups, *effect, row.p_value, Cell(row.status, row.resolution))
         mains, subs = zip(*cells, strict=True)
-        rows.append(Row(mains, row.remarks, subs=subs, interval=row.interval, status=row.status))
+        details = (*row.cautions, *row.remarks)
+        rows.append(Row(mains, details, subs=subs, interval=row.interval, status=row.status))
     blocks: list[Block] = [Heading(page.ENDED), Table(columns, rows, [], table.axis)]
     blocks += (Text(warning, "small") for warning in table.shared)
     if others := len(shown.others):
@@ -71,7 +72,7 @@ def _ended(state: State, shown: page.Page) -> list[Block]:
 def _running(state: State, shown: page.Page) -> list[Block]:
     if not shown.running:
         return []
-    name, *others = arms.RUNNING_HEADER
+    name, *others = running.HEADER
     columns = [Column(name, 1, "strong"), Column(others[0], 1.2), Column(others[1], 2)]
     lines = [zip(row.arm, row.patients, row.coming, strict=True) for row in shown.running]
     rows = [Row(mains, subs=subs) for mains, subs in lines]
@@ -112,7 +113,7 @@ def _in_words(state: State, arm: Arm) -> Sequence[Value]:
     resolved = None
     if isinstance(arm, EndedArm):
         note = resolutions.resolution(state, arm)
-        resolved = sentences.note(note) if note else arms.TO_RESOLVE
+        resolved = sentences.note(note) if note else ended.TO_RESOLVE
     return arm.name, results.status(state, arm), verdicts.why(state, arm), remarks or None, resolved
 
 

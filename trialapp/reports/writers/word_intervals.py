@@ -8,7 +8,7 @@ from docx.text.paragraph import Paragraph
 from matplotlib.figure import Figure
 
 from trialapp.charts.palette import GREY, LOOKS
-from trialapp.committee.arms import Axis
+from trialapp.committee.ended import Axis
 from trialapp.reports.model import Row
 
 _MARGINS, _HEIGHT, _GAP = Inches(0.1), 0.3, Pt(2)

@@ -8,7 +8,7 @@ import jinja2
 import streamlit as st
 from markupsafe import Markup
 
-from trialapp.committee import arms, page
+from trialapp.committee import ended, page, running
 from trialapp.trial import State
 from trialapp.web.widgets import text
 from trialapp.wording import sentences
@@ -18,7 +18,8 @@ STYLE = f"<style>{(_FOLDER / 'page.css').read_text('utf-8')}</style>"
 
 _NAMES = {
     **{name: getattr(page, name) for name in ("ENDED", "RUNNING", "ROOM", "SURE")},
-    **{name: getattr(arms, name) for name in ("TO_RESOLVE", "RUNNING_HEADER")},
+    "TO_RESOLVE": ended.TO_RESOLVE,
+    "RUNNING_HEADER": running.HEADER,
     "status": lambda name: Markup(text.status(name)),
     "colour": text.colour,
 }
@@ -46,7 +47,7 @@ class Drawn:
 
     @cached_property
     def others(self) -> str:
-        return str(_macros.others(arms.ended(self._state, self.page.others)))
+        return str(_macros.others(ended.table(self._state, self.page.others)))
 
 
 def drawn(state: State) -> Drawn:

@@ -1,4 +1,4 @@
-"""The page's two tables: the arms that have ended, and those that are running."""
+"""The page's table of the arms that have ended."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,14 @@ from trialapp import figures
 from trialapp.charts.forest import Forest, forests
 from trialapp.committee import news
 from trialapp.endpoints.groups import Curve, Group
-from trialapp.trial import Arm, EndedArm, State, decision_rows, looking, monitoring, resolutions
+from trialapp.trial import (
+    EndedArm,
+    State,
+    corrections,
+    decision_rows,
+    findings,
+    resolutions,
+)
 from trialapp.trial.analysing import scale_of
 from trialapp.wording import results, sentences, sequential, verdicts
 
@@ -41,7 +48,8 @@ class Axis(NamedTuple):
 
 class Result(NamedTuple):
     """An ended arm. ``groups`` are its own and its control's, in a trial that has outcomes.
-    ``status`` is a key of the palette."""
+    ``status`` is a key of the palette. The ``cautions`` matter more than the ``remarks``. Its
+    figures are ``superseded`` if its own corrected data overturn them."""
 
     arm: Cell
     groups: tuple[Cell, ...]
@@ -50,7 +58,9 @@ class Result(NamedTuple):
     p_value: Cell
     status: str
     resolution: str
+    cautions: tuple[str, ...]
     remarks: tuple[str, ...]
+    superseded: bool
 
 
 @dataclass(frozen=True)
@@ -65,20 +75,8 @@ class Results:
     shared: list[str]
 
     ARM = Cell("Arm")
-    P_VALUE = Cell("P-value", "and its level")
+    P_VALUE = Cell("P-value", "and the level needed")
     STATUS = Cell("Recommendation", "and resolution")
-
-
-class Running(NamedTuple):
-    """``share`` is that of its planned patients, if it has a plan of patients."""
-
-    arm: Cell
-    patients: Cell
-    share: float | None
-    coming: Cell
-
-
-RUNNING_HEADER = "Arm", "Patients so far", "Next analysis"
 
 
 def foremost(state: State, most: int) -> tuple[list[EndedArm], list[EndedArm]]:
@@ -97,7 +95,7 @@ def foremost(state: State, most: int) -> tuple[list[EndedArm], list[EndedArm]]:
     return sorted(ordered[:most], key=reading), sorted(ordered[most:], key=reading)
 
 
-def ended(state: State, arms: Sequence[EndedArm]) -> Results:
+def table(state: State, arms: Sequence[EndedArm]) -> Results:
     """A difference and a ratio cannot share an axis, so only the first scale's are drawn."""
     chart = next(iter(forests(state)), None)
     warned = verdicts.warned(arms, partial(verdicts.warnings, state))
@@ -139,12 +137,23 @@ def _result(
     p, level = results.figures_of(found)
     note = resolutions.resolution(state, arm)
     warnings = (text for text in verdicts.warnings(state, arm) if text not in shared)
-    remarks = (
-        verdicts.corrected(state, arm),
+    review = corrections.review(state)
+    superseded = arm.name in review.overturned and arm.name in review.rechecks
+    before = "The figures above are those from before a correction. " * superseded
+    corrected, grave = before + verdicts.corrected(state, arm), correction_matters(state, arm)
+    cautions = (
+        corrected * grave,
         *(f"Warning: {text}" for text in warnings),
+    )
+    current = resolutions.recommended(arm).position
+    remarks = (
+        corrected * (not grave),
         _course(state, arm),
         sentences.missing(found) if found.missing or found.control_missing else "",
-        *map(sentences.note, resolutions.notes(state).get(arm.name, ())),
+        *(
+            sentences.note(record, "Note" if record.position > current else "Earlier note")
+            for record in resolutions.notes(state).get(arm.name, ())
+        ),
     )
     return Result(
         arm=Cell(
@@ -152,12 +161,22 @@ def _result(
         ),
         groups=groups * state.design.has_outcomes,
         effect=_effect(state, arm),
-        interval=interval,
-        p_value=Cell("no test") if arm.stopped else Cell(results.equation(p), f"level {level}"),
+        interval=None if superseded else interval,
+        p_value=Cell("no test") if arm.stopped else Cell(results.equation(p), f"needed ≤ {level}"),
         status=results.status(state, arm),
         resolution=f"Resolved {note.at:%Y-%m-%d}" if note else TO_RESOLVE,
+        cautions=tuple(filter(None, cautions)),
         remarks=tuple(filter(None, remarks)),
+        superseded=superseded,
     )
+
+
+def correction_matters(state: State, arm: EndedArm) -> bool:
+    """Whether corrected data change its result or its harm signal, or could not be checked."""
+    review = corrections.review(state)
+    if (check := review.rechecks.get(arm.name)) is None or arm.name in review.overturned:
+        return arm.name in review.overturned
+    return check.p_value is None or check.harm_signal != findings.harm_signal(state, arm)
 
 
 def _group(state: State, group: Group | None, curve: Curve | None) -> Cell:
@@ -193,6 +212,9 @@ def key(state: State) -> str:
         any(arm.graduated for arm in state.ended)
         and f"An arm that graduates was shown to be {graduate} its control, and goes forward.",
         verdicts.futility(state, state.ended),
+        state.design.sided == 1
+        and any(findings.harm_signal(state, arm) for arm in state.ended)
+        and "The test asks only about benefit, so an arm that does harm has a large p-value.",
         any(map(partial(_looks_better, state), state.ended))
         and "An arm can miss its level although its whole interval favours it, since the level "
         "allows for the other arms and the interval does not.",
@@ -213,37 +235,3 @@ def _looks_better(state: State, arm: EndedArm) -> bool:
         return False
     null = method.null_on(scale_of(method, found))
     return all(null.benefit(end or 0) > 0 for end in (found.ci_low, found.ci_high))
-
-
-def running(state: State, arm: Arm) -> Running:
-    """From what is open of it, whatever the state: its recruitment, its plan and its looks."""
-    plan, size = looking.planned(state, arm), arm.schedule.size or state.design.arm_size
-    patients = Cell("not recorded here")
-    if state.design.has_outcomes:
-        of = f" of {size:,} planned" if size else ""
-        until = arm.schedule.closed and f"recruitment to {figures.day(arm.schedule.closed)}"
-        patients = Cell(f"{arm.recruited:,}{of}", until or "")
-    share = min(arm.recruited / size, 1) if size and state.design.has_outcomes else None
-    return Running(
-        Cell(arm.name, f"against {arm.control}"), patients, share, _coming(state, arm, plan)
-    )
-
-
-def _coming(state: State, arm: Arm, plan: int | None) -> Cell:
-    """By the plan, since the fraction at its last look is closed."""
-    day = arm.schedule.analysis and figures.day(arm.schedule.analysis)
-    unit = "events" if state.endpoint.counts_events else "patients with an outcome"
-    if not (looks := state.design.looks):
-        at = f"at {plan:,} {unit}" if plan else ""
-        return Cell(day, at) if day else Cell(at.capitalize() or "No date is set")
-    fraction = looks[min(arm.looks_taken, len(looks) - 1)]
-    step = "Final analysis" if fraction == 1 else f"Look {arm.looks_taken + 1}"
-    at = (
-        f"{round(fraction * plan):,} {unit}"
-        if plan
-        else f"{sequential.share(fraction)} of its plan"
-    )
-    last = arm.looks_taken and monitoring.last_look(state, arm).at.date()
-    past = f"went on after look {arm.looks_taken}, on {figures.day(last)}" if last else ""
-    final = f"final analysis planned for {day}" if day else ""
-    return Cell(f"{step}, at about {at}", "; ".join(filter(None, (past, final))))
