@@ -66,8 +66,8 @@ def test_the_summary_has_the_counts_the_slots_the_next_level_and_the_warnings():
 
 def test_the_design_marks_each_setting_as_chosen_or_default():
     design = said(of(supplied([0.2], procedure="saffron", lam=0.4, bound=9)), 2)
-    assert "lam | 0.4 | chosen" in design
-    assert "w0 | 0.025 | default" in design
+    assert "Candidate threshold | 0.4 | chosen" in design
+    assert "Starting wealth | 0.025 | default" in design
     assert "SAFFRON can exceed its level" in design
 
 

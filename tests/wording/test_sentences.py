@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from trialapp import figures
 from trialapp.wording import results, sentences, verdicts
+from trialapp.wording.history import history
 
 
 @pytest.mark.parametrize(
@@ -59,3 +60,12 @@ def test_a_result_states_its_hypothesis_and_its_verdict_in_words(trial):
     assert verdicts.why(trial.state, trial.state.ended[0]) == (
         "Better than Control (95.0% against 30.6%): p < 0.0001 meets its level of 0.01."
     )
+
+
+def test_a_revision_is_told_by_the_settings_labels(new_trial):
+    trial = new_trial()
+    trial.revise_design(procedure="saffron", lam=0.4, arm_size=30, reason="Protocol 2")
+    said = history(trial.state)[-1].what
+    for change in ("Procedure from LOND to SAFFRON", "threshold from none to 0.4", "none to 30"):
+        assert change in said
+    assert "_" not in said

@@ -8,8 +8,8 @@ from trialapp.online import kernels
 from trialapp.online.kernels import Constants
 
 PARAMETER_HELP = {
-    "w0": "Starting wealth: the part of alpha that is available before any discovery.",
-    "b0": "Reward: the wealth that each discovery earns.",
+    "w0": "The part of alpha that is available before any discovery.",
+    "b0": "The wealth that each discovery earns.",
     "lam": "A test whose p-value is at most this costs no wealth.",
     "tau": "A test whose p-value is above this costs no wealth.",
     "deadline": "An arm that missed waits until this many more have ended. Without one, for good.",

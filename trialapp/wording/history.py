@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 from trialapp import figures
 from trialapp.endpoints import Endpoint
-from trialapp.trial import Arm, Design, EndedArm, Entry, State, findings
+from trialapp.trial import Arm, EndedArm, Entry, State, findings
 from trialapp.trial.decision_checks import EARLY, OFF_PLAN
 from trialapp.trial.evidence import enrolment_span
 from trialapp.trial.ledger import events as ev
 from trialapp.trial.ledger.analyses import MAY_STOP, WAITING, Decision, Wait
-from trialapp.trial.ledger.design import SETTINGS
 from trialapp.wording import results, sentences, sequential, verdicts
 
 _WITHHELD = {
@@ -119,7 +118,8 @@ def _describe(state: State, record: ev.Record) -> str:
             visible = " with outcomes visible" if event.outcomes_visible else ""
             earlier = (other.event for other in reversed(state.records[: record.position - 1]))
             last = next(e for e in earlier if isinstance(e, ev.TrialCreated | ev.DesignRevised))
-            return f"Revised the design{visible}: {_changes(last.design, event.design)}."
+            changes = sentences.design_changes(last.design, event.design)
+            return f"Revised the design{visible}: {changes}."
         case ev.ArmRegistered():
             return f"Registered {event.arm} ({_plan(event.schedule)})."
         case ev.ArmRescheduled():
@@ -240,26 +240,6 @@ def _settled(state: State, record: ev.Record, wait: Wait) -> str:
         f"{late} of {wait.arm}, brought by {sequential.cause(state, record)}: its "
         f"{'corrected ' * bool(wait.corrected)}p-value of {p} now meets its level of {level}."
     )
-
-
-def _value(design: Design, name: str) -> str:
-    value = getattr(design, name)
-    if name == "sequence":
-        return sentences.sequence_name(value)
-    if isinstance(value, tuple):
-        return ", ".join(v if isinstance(v, str) else f"{v:.4g}" for v in value) or "none"
-    return "none" if value is None else str(value)
-
-
-def _changes(old: Design, new: Design) -> str:
-    changes = [
-        "a new description"
-        if name == "description"
-        else f"{name} from {_value(old, name)} to {_value(new, name)}"
-        for name in SETTINGS
-        if getattr(old, name) != getattr(new, name)
-    ]
-    return ", ".join(changes) or "no value changed"
 
 
 def _plan(schedule: ev.Schedule) -> str:

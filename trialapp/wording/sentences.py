@@ -4,10 +4,11 @@ All of it is plain text, which whoever shows it must escape.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from trialapp import endpoints, figures
 from trialapp.endpoints import Scale
-from trialapp.online import PARAMETER_HELP
+from trialapp.online import PARAMETER_HELP, Rule
 from trialapp.trial import Analysis, Design, State, resolutions
 from trialapp.trial.evidence import Evidence
 from trialapp.trial.ledger.events import NoteAdded, Record
@@ -24,6 +25,13 @@ _LEFT_OUT = {
     "--where": "filtered out",
     "--exclude": "excluded as no arm",
     "--table": "of other tables",
+}
+PARAMETERS = {
+    "w0": "Starting wealth",
+    "b0": "Reward for a discovery",
+    "lam": "Candidate threshold",
+    "tau": "Discarding threshold",
+    "deadline": "Deadline for a near miss",
 }
 TERMS = {
     "level": "The threshold for one arm: its p-value must be at or below it. It is set by the "
@@ -147,11 +155,35 @@ def note(record: Record, label: str = "Note") -> str:
 
 def design_rows(state: State) -> list[tuple[str, str, str]]:
     """Each setting's label, its value, and "chosen" or "default"."""
-    design, rule = state.design, state.rule
+    design = state.design
+    return [
+        (label, value, "chosen" if name in design.chosen else "default")
+        for name, (label, value) in _settings(design, state.rule, state.controls).items()
+        if value is not None
+    ]
+
+
+def design_changes(old: Design, new: Design) -> str:
+    """As "Bound N from 10 to 12", by the labels of `design_rows`."""
+    before, after = (_settings(one, one.rule, [one.control]) for one in (old, new))
+    changes = []
+    for name, (label, _) in (before | after).items():
+        was, now = (rows.get(name, ("", None))[1] or "none" for rows in (before, after))
+        if was != now:
+            changes.append(f"{label} from {was} to {now}")
+        elif getattr(old, name) != getattr(new, name):  # in digits or numbers that are not shown
+            changes.append(f"{label} changed")
+    changes += ["a new description"] * (old.description != new.description)
+    return "; ".join(changes) or "no value changed"
+
+
+def _settings(
+    design: Design, rule: Rule, controls: Iterable[str]
+) -> dict[str, tuple[str, str | None]]:
     bounds = [rule.bound, *(step.bound for step in rule.amendments)]
     policy = {"concurrent": "concurrent only", "all": "all, earlier ones too"}[design.controls]
     endpoint = design.endpoint if design.has_outcomes else "p-values only"
-    rows = {
+    return {
         "endpoint": ("Endpoint", endpoint + (f": {design.outcome}" if design.outcome else "")),
         "better": ("Better is", design.better),
         "sided": ("Tests are", "two-sided" if design.sided == 2 else "one-sided"),
@@ -160,14 +192,14 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
         "test": ("Test", design.method.title),
         "strata": ("Strata", ", ".join(design.strata) or None),
         "covariates": ("Covariates", ", ".join(design.covariates) or None),
-        "control": ("Control", ", then ".join(state.controls)),
+        "control": ("Control", ", then ".join(controls)),
         "controls": ("Control patients used", policy if design.has_outcomes else None),
         "separate_controls": ("Arms' controls", "separate" if design.separate_controls else None),
         "procedure": ("Procedure", rule.entry.title),
         "alpha": ("Error rate (alpha)", f"{rule.alpha:g}"),
         "bound": ("Bound N", ", amended to ".join(f"{n:,}" if n else "none" for n in bounds)),
         "sequence": ("Sequence", sequence_name(rule.sequence)),
-        **{name: (name, _number(getattr(rule, name))) for name in PARAMETER_HELP},
+        **{name: (PARAMETERS[name], _number(getattr(rule, name))) for name in PARAMETER_HELP},
         **sequential.design_rows(design),
         "arm_size": (
             "Patients planned for an arm" if design.looks else "Largest arm planned",
@@ -176,11 +208,6 @@ def design_rows(state: State) -> list[tuple[str, str, str]]:
         "control_size": ("Largest control planned", _number(design.control_size)),
         "target_events": ("Events planned for an arm", _number(design.target_events)),
     }
-    return [
-        (label, value, "chosen" if name in design.chosen else "default")
-        for name, (label, value) in rows.items()
-        if value is not None
-    ]
 
 
 def _number(value: float | None) -> str | None:

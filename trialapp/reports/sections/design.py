@@ -24,7 +24,10 @@ def section(state: State) -> Section:
         Text(f"The hypothesis for each arm. {sentences.hypothesis(design)}"),
         Text(f"Levels are set by {entry.title}. {entry.summary}"),
         _settings(state),
-        *(Text(f"{name}: {PARAMETER_HELP[name]}", "small") for name in parameters),
+        *(
+            Text(PARAMETER_HELP[name], "small", f"{sentences.PARAMETERS[name]} ({name})")
+            for name in parameters
+        ),
         *(Text(warning, "small") for warning in design.warnings),
         *(_looks(state, design.interims) if design.interims else []),
         Heading("Guarantee"),

@@ -168,7 +168,7 @@ def rule_fields(key: str, start: Mapping[str, Any] | None = None, unit: str = "a
     with st.expander("Sequence and parameters"):
         settings["sequence"] = _sequence_field(key, given.get("sequence"), entry.sequences)
         for name in (name for name in entry.parameters if name not in settings):
-            number(name, LABELS[name], "default", f"{PARAMETER_HELP[name]} Reports call it {name}.")
+            number(name, LABELS[name], "default", PARAMETER_HELP[name])
     return settings
 
 

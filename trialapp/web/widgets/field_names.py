@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from trialapp.endpoints import ENDPOINTS
 from trialapp.errors import Parameter, TrialError, Twofold
+from trialapp.wording import sentences
 
 # By the key of the `Parameter` that a refusal speaks of. An endpoint's figures have their own.
 LABELS = {
@@ -23,11 +24,7 @@ LABELS = {
     "sequence": "Sequence",
     "exponent": "Exponent S",
     "own numbers": "Your numbers",
-    "w0": "Starting wealth",
-    "b0": "Reward for a discovery",
-    "lam": "Candidate threshold",
-    "tau": "Discarding threshold",
-    "deadline": "Deadline for a near miss",
+    **sentences.PARAMETERS,
     "looks": "Planned fractions",
     "spending": "Spending function",
     "power": "Power",
