@@ -7,7 +7,7 @@ from trialapp.planning.plan import Plan
 from trialapp.web import context
 from trialapp.web.screens.plan import answers, saved_plans
 from trialapp.web.screens.plan.session import Session
-from trialapp.web.widgets import text
+from trialapp.web.widgets import field_names, text
 
 trial = context.optional_trial()
 state = trial.open_state if trial else None
@@ -42,7 +42,7 @@ price_place = st.container()
 first = second = last = None
 with next_place:
     text.heading("The next arm")
-    with text.refusals():
+    with text.refusals(), field_names.labelled(fields.labels):
         first = Plan(state, fields.what_if())
         if prompt:
             answers.level_alone(first, prompt, directed=directed)

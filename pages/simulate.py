@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from trialapp.simulation import choose, outlook, rest_of_trial, runner
+from trialapp.simulation import ahead, choose, rest_of_trial, runner
 from trialapp.simulation.keys import Keys
 from trialapp.simulation.scenario import Scenario, make_scenario, parse
 from trialapp.web import context
@@ -38,8 +38,9 @@ with st.container(), text.refusals():
             scenarios = list(map(make_scenario, asked))
     elif file := st.file_uploader("Scenario file", type="toml", max_upload_size=1):
         scenarios = [parse(file.getvalue(), file.name)]
-    for warning in scenarios[0].warnings if scenarios else ():
-        text.warning(labelling.in_form_terms(warning, typed) if typed else warning)
+    for scenario in scenarios[:1]:
+        for warning in labelling.warnings(scenario) if typed else scenario.warnings:
+            text.warning(warning)
 
 choosing = familywise = False
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -70,7 +71,7 @@ if scenarios and (simulating or choosing):
             each.check_size(jobs.MAX_DECISIONS, ", or download the scenario for the command line")
         work: jobs.Work = partial(choose.rank if choosing else runner.run, planned[0])
         if design == TRIAL and not choosing:
-            work = partial(outlook.run, planned)
+            work = partial(ahead.run, planned)
         st.session_state[slot] = jobs.start(work), keys
 
 if slot in st.session_state:

@@ -9,7 +9,7 @@ import numpy as np
 from trialapp import checks
 from trialapp.arrays import Flags, Floats, Ints
 from trialapp.endpoints.simulation import Approach
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError, Twofold
 from trialapp.online import (
     HINDSIGHT,
     PARAMETER_HELP,
@@ -107,7 +107,7 @@ def read_contenders(keys: Keys, model: Model, alpha: float) -> tuple[Contender, 
         try:
             contender = _contender(name, own, keys, model, alpha)
         except TrialError as error:
-            raise TrialError(f"Procedure {len(found) + 1} ({name}): {error}") from None
+            raise TrialError(Twofold(f"Procedure {len(found) + 1} ({name}): "), error) from None
         if found.setdefault(contender.label, contender) is not contender:
             raise TrialError(f"procedures has {contender.label!r} twice. Remove one, or label it.")
     return tuple(found.values())
@@ -158,7 +158,8 @@ def _rule(name: str, keys: Keys, alpha: float, tests: int) -> Rule:
         if last < tests:
             amended = " as amended" if rule.amendments else ""
             raise TrialError(
-                f"bound is {last:,}{amended}; it must be at least {tests:,}, the number of tests."
+                Parameter("bound"),
+                f" is {last:,}{amended}; it must be at least {tests:,}, the number of tests.",
             )
     return rule
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from trialapp import checks
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 
 Keys = Mapping[str, Any]
 
@@ -28,7 +28,9 @@ def listed(label: str, value: object, *, most: int, of: str) -> list[Any]:
     """A list of 1 to ``most`` items; a lone item counts as a list of one."""
     items = value if isinstance(value, list) else [] if value is None else [value]
     if len(items) > most:
-        raise TrialError(f"{label} has {len(items):,} items; it may have at most {most:,}.")
+        raise TrialError(
+            Parameter(label), f" has {len(items):,} items; it may have at most {most:,}."
+        )
     if not items:
         raise checks.refusal(label, value, f"a list of {of}")
     return items

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from trialapp import checks
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 from trialapp.online.looks import MAX_INTERIMS
 from trialapp.simulation.keys import MAX_HYPOTHESES, Keys, listed, refuse_unknown
 
@@ -41,8 +41,8 @@ def read_running(keys: Keys, recorded: int, arms: int) -> tuple[Running, ...]:
     items = _tables(keys, "running", "running arm", Running._fields, "slot = 1, looks_taken = 1")
     if len(items) > arms:
         raise TrialError(
-            f"arms is {arms:,}; it must be at least {len(items):,}, the running arms that hold a "
-            "slot."
+            Parameter("arms"),
+            f" is {arms:,}; it must be at least {len(items):,}, the running arms that hold a slot.",
         )
     found, slot, taken = [], 0, recorded + len(items)
     for order, item in enumerate(items, 1):

@@ -13,7 +13,7 @@ from trialapp import checks, endpoints
 from trialapp.arrays import Floats, Ints
 from trialapp.endpoints import Group, Test
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 from trialapp.online.guarantee import Setting
 from trialapp.online.looks import Path, make_looks
 from trialapp.simulation.keys import Keys, listed, patients
@@ -31,6 +31,8 @@ MAX_ARMS = 1_000
 MAX_ARMS_WITH_LOOKS = 300  # each may need boundaries for every count of discoveries
 _FIRST_ANALYSIS = 0.2
 _GUIDE = 4096
+_MARGIN = Parameter("The margin's effect", "margin", "The effect of {}")
+_DRIFTED = Parameter("The effect plus the drift", "drift", "The improvement plus {}")
 _DRIFT = "Outcomes drift, so controls enrolled before an arm opened bias its p-value."
 
 
@@ -60,7 +62,7 @@ class Platform(Model):
     def _read_effects(self, keys: Keys) -> list[Floats | float]:
         """With a margin, an arm that is not effective lies on it."""
         none = self.outcome.at_null
-        self.outcome.check_change("The margin's effect", none)
+        self.outcome.check_change(_MARGIN, none)
         if "effects" not in keys:
             self.tests = checks.whole("arms", keys.get("arms"), least=1, most=MAX_ARMS)
             self.shares = read_shares(keys)
@@ -71,7 +73,7 @@ class Platform(Model):
             raise TrialError(f"effects gives every arm its effect, so leave out {clash[0]}.")
         given = listed("effects", keys["effects"], most=MAX_ARMS, of="numbers, one for each arm")
         for arm, effect in enumerate(given, 1):
-            label = f"Number {arm} of effects"
+            label = checks.item(arm, "effects")
             self.outcome.check_change(label, checks.number(label, effect))
         effects = np.array(given, dtype=np.float64)
         self.tests, self.shares = len(effects), (None,)
@@ -191,7 +193,7 @@ class StaggeredPlatform(Platform):
         self.drift = checks.number("drift", keys.get("drift", 0))
         self.outcome.check_change("drift", self.drift)
         for effect in (np.min(self.effects[0]), np.min(self.effects[-1]), np.max(self.effects[-1])):
-            self.outcome.check_change("The effect plus the drift", effect + self.drift)
+            self.outcome.check_change(_DRIFTED, effect + self.drift)
         self.recorded = read_recorded(keys)
         self.running = read_running(keys, len(self.recorded), self.tests)
         self.next_lag = checks.whole("next_lag", keys.get("next_lag", 0), most=len(self.recorded))
@@ -212,9 +214,10 @@ class StaggeredPlatform(Platform):
         n, m = np.round(np.outer([self.arm_size, self.control_size], fractions)).astype(np.int64)
         if np.diff(n, prepend=0).min() < 1 or m[0] < 1:
             raise TrialError(
-                f"looks would come at {', '.join(map(str, n))} of an arm's patients and "
+                Parameter("looks", frame="With these {}, analyses"),
+                f" would come at {', '.join(map(str, n))} of an arm's patients and "
                 f"{', '.join(map(str, m))} controls. Each needs new patients in the arm, and a "
-                "control. Plan fewer looks, or larger groups."
+                "control. Plan fewer looks, or larger groups.",
             )
         return n, m
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from trialapp import checks
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 from trialapp.online.rule import DEFAULT_ALPHA
 from trialapp.simulation.contenders import SETTINGS, Contender, read_contenders, settings_of
 from trialapp.simulation.correlated import Correlated
@@ -53,19 +53,22 @@ class Scenario:
         return self.replicates * tests * len(model.shares) * len(self.contenders)
 
     @property
-    def warnings(self) -> list[str]:
+    def unused(self) -> list[str]:
+        """The settings given that no procedure takes."""
         used = {key for each in self.contenders for key in settings_of(each.procedure)}
-        return [
-            f"None of the procedures uses {key}, so the value given has no effect."
-            for key in SETTINGS[2:]
-            if key in self.keys and key not in used
-        ]
+        return [key for key in SETTINGS[2:] if key in self.keys and key not in used]
+
+    @property
+    def warnings(self) -> list[str]:
+        said = "None of the procedures uses {}, so the value given has no effect."
+        return list(map(said.format, self.unused))
 
     def check_size(self, most: int, remedy: str = "") -> None:
         if self.decisions > most:
             raise TrialError(
-                f"replicates times tests, shares and procedures is {self.decisions:,}; it may be "
-                f"at most {most:,}. Lower one of them{remedy}."
+                Parameter("replicates"),
+                f" times tests, shares and procedures is {self.decisions:,}; it may be "
+                f"at most {most:,}. Lower one of them{remedy}.",
             )
 
     def to_toml(self) -> str:

@@ -14,7 +14,7 @@ from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE, RateTe
 from trialapp.endpoints.groups import Group
 from trialapp.endpoints.method import Null
 from trialapp.endpoints.simulation import Approach, Enrolment, Outcomes, PValues, running_total
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 
 # An exact test is looked up in a table with a cell for each result, one for each pair of sizes.
 _MAX_PATIENTS = 4_000
@@ -44,8 +44,9 @@ class Events(Outcomes):
         rate = round(self.rate + change, 12)
         if not 0 <= rate <= 1:
             raise TrialError(
-                f"{label} is {change:g}, which takes the rate to "
-                f"{rate if self.higher else 1 - rate:g}; a rate must stay from 0 to 1."
+                label if isinstance(label, Parameter) else Parameter(label),
+                f" is {change:g}, which takes the rate to "
+                f"{rate if self.higher else 1 - rate:g}; a rate must stay from 0 to 1.",
             )
 
     def check_sizes(self, test: str, sizes: Sequence[tuple[int, int]]) -> None:

@@ -10,7 +10,7 @@ from trialapp.endpoints.choosing import MAX_CATEGORIES
 from trialapp.endpoints.groups import Group
 from trialapp.endpoints.ordinal.proportional_odds import PROPORTIONAL_ODDS
 from trialapp.endpoints.simulation import LogRatios
-from trialapp.errors import TrialError
+from trialapp.errors import Parameter, TrialError
 
 _USUAL = (0.1, 0.2, 0.3, 0.25, 0.15)
 
@@ -27,11 +27,13 @@ class Categories(LogRatios):
         """Shares that were rounded need not add up exactly."""
         if not isinstance(baseline, list | tuple) or not 2 <= len(baseline) <= MAX_CATEGORIES:
             raise checks.refusal(label, baseline, "a share for each category, the lowest first")
-        shares = [checks.number(f"{label}: a share", x, least=0, below=1) for x in baseline]
+        each = Parameter(f"{label}: a share", label, "A share of {}")
+        shares = [checks.number(each, x, least=0, below=1) for x in baseline]
         if abs(sum(shares) - 1) > 0.03 or max(shares) == sum(shares):
             raise TrialError(
-                f"{label} add up to {sum(shares):.0%}; they must add up to 100%, over at least two "
-                "categories."
+                Parameter(label),
+                f" add up to {sum(shares):.0%}; they must add up to 100%, over at least two "
+                "categories.",
             )
         return tuple(share / sum(shares) for share in shares)
 

@@ -20,6 +20,7 @@ from trialapp.web.widgets import forms, look_fields, quantities, text
 from trialapp.web.widgets.design_fields import number_list, rule_fields
 from trialapp.wording import results, sentences
 
+_ARM, _CONTROL = "Patients in the arm", "Patients in the control"
 _CONTROLS = {True: "A ratio", False: "A fixed number"}
 
 
@@ -56,6 +57,11 @@ class PlanFields:
         if self._effect is None:
             wanted.append(f"type the {self._kind.EFFECT.name} that would make an arm worth having")
         return f"For power and sample size, {' and '.join(wanted)}." if wanted else None
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Of the fields that a refusal would call otherwise."""
+        return {"The arm's size": _ARM} | ({} if self._grows else {"The control's size": _CONTROL})
 
     def _draw_outcome(self) -> None:
         """The choices that the trial leaves open; for a blank design, all of them."""
@@ -117,7 +123,7 @@ class PlanFields:
         start, key = self._start, self.key
         with st.container(horizontal=True, vertical_alignment="bottom"):
             why = "At the final analysis, if no interim look stops it."
-            self._n = forms.number("Patients in the arm", f"{key}:n", value=start.n, help=why)
+            self._n = forms.number(_ARM, f"{key}:n", value=start.n, help=why)
             self._grows = forms.select(
                 "Controls given as",
                 f"{key}:grows",
@@ -136,7 +142,7 @@ class PlanFields:
                 )
             else:
                 self._controls = forms.number(
-                    "Patients in the control",
+                    _CONTROL,
                     f"{key}:control_n",
                     value=start.control_n,
                     help="All the control patients that the arm will be compared with.",
@@ -146,7 +152,7 @@ class PlanFields:
         origin = "The starting values are only examples: put in your own."
         if self.state and (control := what_if.present_control(self.state, self._endpoint)):
             seen = results.group(self.state.endpoint, control)
-            origin = f"The control is {self.state.control}, which had {seen} when last analysed."
+            origin = f"{self.state.control} had {seen} when last analysed."
         if self.state and not self.blank and self.state.design.has_outcomes:
             origin = f"{sentences.hypothesis(self.state.design)} {origin}"
         text.caption(origin)

@@ -11,7 +11,7 @@ from trialapp.online import HINDSIGHT, PROCEDURES
 from trialapp.online.catalogue import title
 from trialapp.online.spending import SPENDING
 from trialapp.resources import DATA
-from trialapp.simulation import outlook, rest_of_trial
+from trialapp.simulation import ahead, rest_of_trial
 from trialapp.simulation.contenders import settings_of
 from trialapp.simulation.correlated import ALTERNATIVES
 from trialapp.simulation.platforms import Platform, simulated
@@ -42,14 +42,14 @@ def this_trial(state: State) -> list[Mapping[str, Any]]:
         own_test = state.design.method.test in outcomes.TESTS.values()
         chosen = None if own_test else _pick_test(fields, keys["endpoint"], defaults.get("margin"))
     with main:
-        proposal = ["proposed"] * outlook.can_amend(state)
+        proposal = ["proposed"] * ahead.can_amend(state)
         sizes = "arm_size", "control_size", *proposal, "replicates"
         _assumptions(fields, outcomes.KEY, *sizes, each=each)
     with more:
         fields.numbers(*_TIMING[1:], *["margin"] * ("margin" in defaults), "fdx_threshold", "seed")
         proposed = keys.pop("proposed", None)
         keys["test"] = chosen or rest_of_trial.test_for(state, keys)
-        offered = outlook.alternatives(state, keys)
+        offered = ahead.alternatives(state, keys)
         others = fields.several("others", {label: label for label in offered}, [])
         if note := rest_of_trial.under_way(state):
             text.caption(note)
@@ -57,10 +57,11 @@ def this_trial(state: State) -> list[Mapping[str, Any]]:
         text.warning(f"{lost} The simulation and its guarantees do not allow for that.")
     if stand_in := rest_of_trial.stand_in(state, keys["test"]):
         text.caption(stand_in)
-    found = outlook.designs(state, keys, [offered[label] for label in others], proposed)
-    if found[1:] and not lost:
+    found = ahead.designs(state, keys, [offered[label] for label in others], proposed)
+    if found[1:]:
         amended = state.rule.amended(len(state.slots), proposed)
-        for loss in guarantees.trial_guarantee(state, amended).losses:
+        now, then = (guarantees.trial_guarantee(state, x).losses for x in (state.rule, amended))
+        for loss in (loss for loss in then if loss not in now):
             text.warning(loss)
     return found
 
@@ -159,11 +160,10 @@ def _looks(fields: ScenarioFields) -> None:
         text.caption('For interim looks choose "Staggered arms", which takes every outcome.')
         return
     with row():
-        fractions = look_fields.parse_fractions(fields.typed("looks"))
-        spending = fields.pick("spending", {n: s.title for n, s in SPENDING.items()})
-        fields.number("futility")
-    if fractions:
-        fields.keys |= {"looks": fractions, "spending": spending}
+        if fractions := look_fields.parse_fractions(fields.typed("looks")):
+            spending = fields.pick("spending", {n: s.title for n, s in SPENDING.items()})
+            fields.keys |= {"looks": fractions, "spending": spending}
+            fields.number("futility")
 
 
 def _runnable(fields: ScenarioFields, names: list[str]) -> list[str]:

@@ -4,9 +4,9 @@ import streamlit as st
 
 from trialapp.charts.simulation import BARS, measure_chart
 from trialapp.figures import count, percent
+from trialapp.simulation.ahead import TrialAhead
 from trialapp.simulation.choose import Ranking
 from trialapp.simulation.model import Model
-from trialapp.simulation.outlook import Outlook
 from trialapp.simulation.platforms import Platform
 from trialapp.simulation.results import ERROR_RATES, MEASURES, Results
 from trialapp.simulation.scenario import Scenario
@@ -37,8 +37,8 @@ def show_job(job: Job, *, outdated: bool) -> None:
             text.warning("The settings have changed since these results. Run again to update them.")
         if isinstance(job.result, Ranking):
             show_ranking(job.result)
-        elif isinstance(job.result, Outlook):
-            _show_outlook(job.result)
+        elif isinstance(job.result, TrialAhead):
+            _show_ahead(job.result)
         elif isinstance(job.result, Results):
             _show_results(job.result)
 
@@ -61,17 +61,17 @@ def _show_results(results: Results) -> None:
     _details(results, {"Download their scenario": results.scenario})
 
 
-def _show_outlook(outlook: Outlook) -> None:
+def _show_ahead(ahead: TrialAhead) -> None:
     """The trial as it is comes first, whatever else has more power."""
-    scenarios = [side.scenario for side in outlook.sides]
+    scenarios = [side.scenario for side in ahead.sides]
     model = scenarios[0].model
-    text.info("\n".join(outlook.sentences))
-    _warn(flags_on(outlook.own, model))
-    header, *rows = zip(*_summaries(outlook.own, model), strict=True)
+    text.info("\n".join(ahead.sentences))
+    _warn(flags_on(ahead.own, model))
+    header, *rows = zip(*_summaries(ahead.own, model), strict=True)
     text.table(header, rows)
     assert isinstance(model, Platform)
-    _notes(scenarios[0], f"Test: {model.test(outlook.own[0].contender.approach).label}.")
-    if outlook.others:
+    _notes(scenarios[0], f"Test: {model.test(ahead.own[0].contender.approach).label}.")
+    if ahead.others:
         st.subheader("For comparison only", anchor=False)
         text.caption(
             "The trial can no longer take these. Its first analysis fixed its procedure, its test "
@@ -79,11 +79,11 @@ def _show_outlook(outlook: Outlook) -> None:
             if model.under_way
             else "To take one of these, revise the design before the first analysis."
         )
-        header, *rows = _summaries(outlook.others, model)
+        header, *rows = _summaries(ahead.others, model)
         text.table(header, rows)
-        _warn(flags_on(outlook.others, model))
+        _warn(flags_on(ahead.others, model))
     labels = "Download their scenario", "Download the proposed N's scenario"
-    _details(outlook.together, dict(zip(labels, scenarios, strict=False)))
+    _details(ahead.together, dict(zip(labels, scenarios, strict=False)))
 
 
 def _warn(flags: list[str]) -> None:

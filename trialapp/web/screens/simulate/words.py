@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from trialapp import endpoints
 from trialapp.online import PARAMETER_HELP
 from trialapp.online.spending import SPENDING
+from trialapp.web.widgets.field_names import LABELS
 
 TRIAL, FILE = "trial", "file"
 
@@ -52,12 +53,6 @@ class Field(NamedTuple):
 
 _CHANGES = ("effect", "effects", "drift")
 _RATIO = "25% is a ratio of 0.75 where a lower one is better, and else of 1.25."
-_TUNING = {
-    "w0": "Starting wealth",
-    "b0": "Reward",
-    "lam": "Candidate threshold",
-    "tau": "Discarding threshold",
-}
 _DEFAULT = "Blank gives each procedure its default."
 
 _WORDS: dict[str, tuple[Any, ...]] = {
@@ -118,7 +113,7 @@ _WORDS: dict[str, tuple[Any, ...]] = {
         "comparison if outcomes drift.",
     ),
     "looks": (
-        "Looks at these fractions",
+        LABELS["looks"],
         "How much of an arm's patients each analysis has, ending in 1: such as 1/3, 2/3, 1. "
         "Blank is one analysis.",
     ),
@@ -147,12 +142,11 @@ _WORDS: dict[str, tuple[Any, ...]] = {
     "unbounded": ("Also without the bound", None),
     "replicates": ("Simulated trials", "Four times as many halve the standard errors."),
     "sequence": ("Sequence", f"uniform, log, log-cubed, or such as power:1.6. {_DEFAULT}"),
-    **{name: (label, f"{PARAMETER_HELP[name]} {_DEFAULT}") for name, label in _TUNING.items()},
+    **{name: (LABELS[name], f"{why} {_DEFAULT}") for name, why in PARAMETER_HELP.items()},
     "deadline": ("Deadline of online BH", PARAMETER_HELP["deadline"]),
     "batch_size": ("Arms in a batch", "LOND tests this many arms together. Blank is one by one."),
     "amend_after": ("Amend N after test", "The number of tests done when N is changed."),
     "amend_to": ("Amend N to", "A new bound, to make room for more arms. Blank is no change."),
-    "amendments": ("Amend N to", None),
     "fdx_threshold": ("FDX threshold", "FDX is the chance that the false share reaches this.", "%"),
     "seed": ("Seed", "The same seed gives the same numbers."),
 }

@@ -78,7 +78,7 @@ def _first(keys: Keys, arms: int) -> Keys:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class TrialAhead:
     """The results of each of the `designs`."""
 
     sides: list[Results]
@@ -112,9 +112,9 @@ class Outlook:
         return said
 
 
-def run(scenarios: Sequence[Scenario], on: runner.Workers, progress: runner.Progress) -> Outlook:
+def run(scenarios: Sequence[Scenario], on: runner.Workers, progress: runner.Progress) -> TrialAhead:
     """They have one seed, so with the same arms they meet the same patients."""
-    return Outlook(runner.run_each(scenarios, on, progress))
+    return TrialAhead(runner.run_each(scenarios, on, progress))
 
 
 def _if_effective(model: Platform) -> str:
