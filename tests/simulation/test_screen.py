@@ -47,10 +47,10 @@ def test_the_trial_as_it_is_leads_and_a_proposed_n_stands_beside_it(trial):
     assert "The trial can no longer take these" in trial.said("caption")
 
 
-def test_only_what_the_proposed_n_would_lose_is_warned_of(screen):
-    page = screen("simulate", examples()["walking"].draft())  # a graduate is its control
+def test_only_a_lower_n_is_warned_of(screen):
+    page = screen("simulate", examples()["walking"].draft())
     assert page.fill({"Proposed N": "20"}).said("warning", "error") == ""
-    assert "lower" in page.fill({"Proposed N": "9"}).said("warning").lower()
+    assert page.fill({"Proposed N": "9"}).said("warning").startswith("Lowering N")
 
 
 def test_each_n_tests_the_arms_that_it_has_room_for(trial):

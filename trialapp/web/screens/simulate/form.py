@@ -16,7 +16,7 @@ from trialapp.simulation.contenders import settings_of
 from trialapp.simulation.correlated import ALTERNATIVES
 from trialapp.simulation.platforms import Platform, simulated
 from trialapp.simulation.scenario import MODELS, Scenario, load
-from trialapp.trial import State, guarantees
+from trialapp.trial import State
 from trialapp.web.screens.simulate.fields import Keys, ScenarioFields, row
 from trialapp.web.widgets import look_fields, text
 from trialapp.web.widgets.design_fields import POLICIES
@@ -58,11 +58,11 @@ def this_trial(state: State) -> list[Mapping[str, Any]]:
     if stand_in := rest_of_trial.stand_in(state, keys["test"]):
         text.caption(stand_in)
     found = ahead.designs(state, keys, [offered[label] for label in others], proposed)
-    if found[1:]:
-        amended = state.rule.amended(len(state.slots), proposed)
-        now, then = (guarantees.trial_guarantee(state, x).losses for x in (state.rule, amended))
-        for loss in (loss for loss in then if loss not in now):
-            text.warning(loss)
+    if found[1:] and state.unslotted and proposed < state.rule.current_bound:
+        text.warning(
+            "Lowering N once a running arm has outcomes takes away the guarantee. The simulation "
+            "does not allow for that."
+        )
     return found
 
 
