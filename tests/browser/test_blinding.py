@@ -80,9 +80,7 @@ def test_the_member_and_the_stranger_receive_nothing_blinded(
     assert trial.verify().ok
     assert f"{N:,}".encode() in statistician.heard(FORMS)
     assert any(b"14/20" in data for data in member.received)
-    recruited = {str(N).encode(), f"{N:,}".encode()}  # which is open
-    assert set(member.heard(FORMS)) <= recruited
-    assert stranger.heard(FORMS) == []
+    assert member.heard(FORMS) == stranger.heard(FORMS) == []
 
 
 def test_a_member_receives_no_patients_row_and_no_running_arms_curve(browser, store, db, tmp_path):

@@ -35,7 +35,7 @@ def unfold(page, title):
 def test_the_overview_leads_with_harm_and_marks_each_arm_on_every_screen(page, server, store):
     store.add(troubled("T"))
     visit(page, server.url("overview", "T"))
-    harm, overturned = main(page).locator(".ta-alert").all_inner_texts()
+    harm, overturned = main(page).locator(".ta-page > .ta-alert").all_inner_texts()
     assert "Harm signal" in harm
     assert "another result for Alfa" in overturned
     expect(result(page, "Charlie")).to_contain_text("liver injury")

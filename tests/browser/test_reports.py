@@ -36,7 +36,7 @@ def test_the_installed_app_gives_every_format(page, store, db, tmp_path, wheel_p
     ]
     for key, (_, data) in files.items():
         assert reading.text_of(key, data) == reading.text_of(key, FORMATS[key].write(report))
-    assert "p = 0.0259 meets its level of 0.04" in reading.text_of("pdf", files["pdf"][1])
+    assert "p = 0.026 needed ≤ 0.04" in reading.text_of("pdf", files["pdf"][1])
 
 
 def test_the_choices_reach_the_file_and_an_export_is_restored(page, server, store):
@@ -88,8 +88,10 @@ def test_the_html_file_draws_its_charts_offline_and_marks_every_printed_page(pag
     page.context.set_offline(True)
     page.goto(path.as_uri())
     forest = page.locator("figure").last
-    expect(forest.locator(".ytick")).to_have_count(len(NAMES))
-    assert sorted(forest.locator(".ytick").all_text_contents()) == sorted(NAMES)
+    expect(forest.locator(".ytick")).to_have_count(1 + len(NAMES))
+    assert sorted(forest.locator(".ytick").all_text_contents()) == sorted(
+        [*NAMES, "Against @SUM(1)"]
+    )
     forest.locator(".scatterlayer .point").first.hover(force=True)
     expect(forest.locator(".hovertext")).to_contain_text(" to ")
     assert (requests, errors) == ([path.as_uri()], [])

@@ -127,7 +127,7 @@ def test_a_trial_is_run_from_start_to_finish_and_survives_a_restart(page, server
     server.start()
     visit(page, server.url("overview", "My trial"))
     expect(page.get_by_role("row").filter(has_text="Graduate")).to_contain_text(data["p"])
-    expect(page.get_by_role("row").filter(has_text="futility")).to_contain_text("level 0.015")
+    expect(page.get_by_role("row").filter(has_text="futility")).to_contain_text("needed ≤ 0.015")
     expect(main(page)).to_contain_text("2 of its 11 slots")
     scroll_through(page)
     chart = page.locator(".js-plotly-plot").first

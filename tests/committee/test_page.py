@@ -102,8 +102,52 @@ def test_a_result_that_changes_after_its_resolution_is_asked_about_again(trial):
 
 def test_a_correction_that_brings_a_harm_signal_is_pointed_to(trial):
     trial.correct_outcomes(trial.state.current_entries("B")[0], n=100, events=82, reason="Typed")
-    assert of(trial).alerts[-1].startswith("Data were corrected after")
-    assert "with a harm signal" in next(r for r in of(trial).results.rows if r.cautions).cautions[0]
+    assert of(trial).alerts[-1] == "The corrected data give a harm signal for B."
+    assert "with a harm signal" in of(trial).results.rows[0].cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("decided", "noted", "now"),
+    [(45, 10, 140), (20, 45, 20), (45, 45, 70)],
+    ids=["to the other side", "back again", "to a harm signal"],
+)
+def test_a_note_resolves_only_the_result_that_stood_when_it_was_made(decided, noted, now):
+    trial = deaths("A", sided=2 if now == 140 else 1)
+    enter(trial, "Control", (90, 300))
+    entry = enter(trial, "A", (decided, 150))
+    trial.decide("A")
+    if noted != decided:
+        entry = trial.correct_outcomes(entry, n=150, events=noted, reason="Typed")
+    trial.add_note("Agreed", arm="A")
+    assert opening(trial)["To resolve"].startswith("Nothing.")
+    trial.correct_outcomes(entry, n=150, events=now, reason="Typed again")
+    assert opening(trial)["To resolve"].startswith("Whether to")
+
+
+def test_every_late_graduate_is_news_unless_it_is_overturned():
+    trial = second_chance((0.045, 0.045, 0.045, 0.045, 0.001))
+    assert "A, B, C and D now graduate." in opening(trial)["New"]
+    trial = second_chance()
+    trial.supply_p_value("A", 0.9, source="Simulated", reason="Typed")
+    assert "now graduates" not in opening(trial)["New"]
+    assert opening(trial)["New"].endswith("A reads otherwise on its corrected data.")
+
+
+def test_a_rare_outcome_keeps_the_digits_that_show_its_effect():
+    trial = deaths("A", test="z")
+    enter(trial, "Control", (49, 100_000))
+    enter(trial, "A", (10, 100_000))
+    trial.decide("A")
+    (row,) = of(trial).results.rows
+    assert [cell.main for cell in (*row.groups, row.effect)] == ["0.010%", "0.049%", "−0.04"]
+
+
+def test_under_a_margin_the_key_calls_no_harmful_interval_favourable():
+    trial = deaths("A", margin=0.1)
+    enter(trial, "Control", (600, 2000))
+    enter(trial, "A", (730, 2000))
+    assert trial.decide("A").harm_signal
+    assert ("favours it" in of(trial).key, "large p-value" in of(trial).key) == (False, False)
 
 
 def test_the_news_are_those_of_the_last_day_of_analyses_and_what_followed(trial):
@@ -212,7 +256,7 @@ def test_few_slots_raise_an_alert_only_once_the_last_is_at_stake(trial):
             "The aim is that, of the arms that graduate",
             True,
         ),
-        ({"procedure": "lond", "sided": 2}, "graduate or stop for harm in a trial", True),
+        ({"procedure": "lond", "sided": 2}, "found to differ from their controls", True),
         (
             {"procedure": "lond", "margin": 0.1},
             "worse than its control by the margin or more",

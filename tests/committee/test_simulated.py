@@ -38,6 +38,16 @@ def test_it_has_the_trials_own_test_sizes_amendments_and_overlap():
     assert (keys["stagger"], keys["arms"], keys["amendments"]) == (50, 14, [[0, 14]])
 
 
+def test_lags_that_are_stated_too_short_are_simulated_as_stated():
+    rates = []
+    for lag in (None, 0):
+        trial = deaths(procedure="addis-spending", test="z", bound=20)
+        for arm in "AB":
+            trial.register_arm(arm, lag=lag)
+        rates.append(own_error.simulate(own_error.scenario_keys(trial.state)).rate)
+    assert rates[1].value > rates[0].value + 3 * rates[1].se
+
+
 def test_a_rate_above_alpha_is_said_to_be():
     """The z-test on sample SDs is liberal in groups of 3: its p is that of t on 4 degrees."""
     design = {"endpoint": "normal", "better": "higher", "test": "z", "sided": 2, "bound": 10}

@@ -8,7 +8,8 @@ import psycopg
 from trialapp.trial.draft import Draft
 
 TRIAL = "Quokka (simulated)"
-# The running arm's patients and events, then the controls' since the last decision.
+# The running arm's patients with an outcome and its events, then the controls' since the last
+# decision. Its recruitment, which is open, is one more.
 PLANTED = (918_273, 546_372, 827_364, 455_463)
 
 
@@ -19,7 +20,7 @@ def small_trial(store, name=TRIAL):
         draft.register_arm(arm)
     draft.record_outcomes("Control", n=62, events=19)
     draft.record_outcomes("A", n=20, events=14)
-    draft.record_outcomes("B", n=PLANTED[0], events=PLANTED[1])
+    draft.record_outcomes("B", n=PLANTED[0], events=PLANTED[1], missing=1)
     draft.decide("A")
     draft.record_outcomes("Control", n=PLANTED[2], events=PLANTED[3])
     return store.add(draft)

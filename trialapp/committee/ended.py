@@ -140,7 +140,8 @@ def _result(
     review = corrections.review(state)
     superseded = arm.name in review.overturned and arm.name in review.rechecks
     before = "The figures above are those from before a correction. " * superseded
-    corrected, grave = before + verdicts.corrected(state, arm), correction_matters(state, arm)
+    corrected = before + verdicts.corrected(state, arm)
+    grave = any(resolutions.change(state, arm)) or unchecked(state, arm)
     cautions = (
         corrected * grave,
         *(f"Warning: {text}" for text in warnings),
@@ -171,12 +172,10 @@ def _result(
     )
 
 
-def correction_matters(state: State, arm: EndedArm) -> bool:
-    """Whether corrected data change its result or its harm signal, or could not be checked."""
-    review = corrections.review(state)
-    if (check := review.rechecks.get(arm.name)) is None or arm.name in review.overturned:
-        return arm.name in review.overturned
-    return check.p_value is None or check.harm_signal != findings.harm_signal(state, arm)
+def unchecked(state: State, arm: EndedArm) -> bool:
+    """Whether its data were corrected, and what follows from that cannot be told."""
+    check = corrections.review(state).rechecks.get(arm.name)
+    return check is not None and check.p_value is None
 
 
 def _group(state: State, group: Group | None, curve: Curve | None) -> Cell:
@@ -213,6 +212,7 @@ def key(state: State) -> str:
         and f"An arm that graduates was shown to be {graduate} its control, and goes forward.",
         verdicts.futility(state, state.ended),
         state.design.sided == 1
+        and state.design.margin is None
         and any(findings.harm_signal(state, arm) for arm in state.ended)
         and "The test asks only about benefit, so an arm that does harm has a large p-value.",
         any(map(partial(_looks_better, state), state.ended))
@@ -234,4 +234,6 @@ def _looks_better(state: State, arm: EndedArm) -> bool:
     if found.rejected or arm.stopped or found.crude or None in (found.ci_low, found.ci_high):
         return False
     null = method.null_on(scale_of(method, found))
-    return all(null.benefit(end or 0) > 0 for end in (found.ci_low, found.ci_high))
+    return method.margin is None and all(
+        null.benefit(end or 0) > 0 for end in (found.ci_low, found.ci_high)
+    )

@@ -1,16 +1,16 @@
 """The sentences that open the page: what is new, what is to be resolved, and the tally."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from trialapp import figures
-from trialapp.trial import Arm, EndedArm, State, corrections, findings, monitoring, resolutions
+from trialapp.trial import Arm, EndedArm, State, findings, monitoring, resolutions
 from trialapp.trial.ledger import events as ev
 from trialapp.wording import sequential
 
-_LATE_GRADUATES, _SHORT = 3, 100
+_SHORT = 100
 
 
 class Words(NamedTuple):
@@ -22,11 +22,11 @@ class Words(NamedTuple):
     question: str
 
 
-_OVERTURNED, _HARM = "overturned", "harm signal"
+_CORRECTED, _HARM = "corrected", "harm signal"
 KINDS = {
-    _OVERTURNED: Words(
-        "had its result overturned by corrected data",
-        "had their results overturned by corrected data",
+    _CORRECTED: Words(
+        "reads otherwise on its corrected data",
+        "read otherwise on the corrected data",
         "to reconsider {} on the corrected data",
     ),
     "stop for harm": Words(
@@ -55,8 +55,10 @@ KINDS = {
 
 def kind(state: State, arm: EndedArm) -> str:
     """A key of `KINDS`, which are in the order of their claim on a reader."""
-    if arm.name in corrections.review(state).overturned:
-        return _OVERTURNED
+    return _CORRECTED if any(resolutions.change(state, arm)) else _as_recorded(state, arm)
+
+
+def _as_recorded(state: State, arm: EndedArm) -> str:
     return _HARM if findings.harm_signal(state, arm) else arm.standing
 
 
@@ -83,7 +85,9 @@ def what_is_new(state: State) -> str:
         return "No arm has been analysed yet."
     start, said = since(state), []
     lifted = [arm for arm in state.ended if arm.ending.settled and arm.analysis.rejected]
-    for words, arms in _by_kind(state, [arm for arm in new_arms(state) if arm not in lifted]):
+    for words, arms in _by_kind(
+        state, [arm for arm in new_arms(state) if arm not in lifted], _as_recorded
+    ):
         said.append(_of(arms, words.one, words.many, claim=_claim(state, arms)) + _reason(arms))
     looked = (arm for arm in state.queue if arm.looks_taken)
     if arms_on := [arm for arm in looked if monitoring.last_look(state, arm).position >= start]:
@@ -91,7 +95,10 @@ def what_is_new(state: State) -> str:
             _of(arms_on, "had an interim look, and goes on", "had an interim look, and go on")
         )
     analysed = [f"On {_day(last.at)}, {'; '.join(said)}."] * bool(said)
-    return " ".join((*analysed, *sequential.news(state)[-_LATE_GRADUATES:], *_changes(state, last)))
+    unanswered = resolutions.awaiting(state)
+    mended = [arm for arm in unanswered if kind(state, arm) == _CORRECTED]
+    corrected = [f"{_of(mended, *KINDS[_CORRECTED][:2])}."] if mended else []
+    return " ".join((*analysed, *sequential.news(state), *corrected, *_changes(state, last)))
 
 
 def to_resolve(state: State) -> str:
@@ -107,7 +114,7 @@ def to_resolve(state: State) -> str:
 def tally(state: State) -> str:
     """An overturned graduate is not counted as one."""
     ended, said = state.ended, []
-    won = [arm for arm in ended if kind(state, arm) == "graduate"]
+    won = [arm for arm in ended if arm.graduated and not resolutions.change(state, arm).overturned]
     if ended:
         which = f": {_names(won)}" if won else ""
         verb = "graduates" if len(won) < 2 else "graduate"
@@ -145,10 +152,12 @@ def _changes(state: State, last: ev.Record) -> list[str]:
     return [f"Since then, {'; '.join(filter(None, said))}."] * any(said)
 
 
-def _by_kind(state: State, arms: Sequence[EndedArm]) -> list[tuple[Words, list[EndedArm]]]:
+def _by_kind(
+    state: State, arms: Sequence[EndedArm], of: Callable[[State, EndedArm], str] = kind
+) -> list[tuple[Words, list[EndedArm]]]:
     groups = defaultdict(list)
     for arm in arms:
-        groups[kind(state, arm)].append(arm)
+        groups[of(state, arm)].append(arm)
     return [(words, groups[name]) for name, words in KINDS.items() if name in groups]
 
 

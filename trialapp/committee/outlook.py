@@ -15,7 +15,7 @@ def room(state: State) -> str:
     if left is None or bound is None:
         said = ["The trial has no bound on its number of arms."]
     elif left == 0:
-        return f"All {bound:,} slots are used, so no further arm can be tested."
+        return levels.budget_warning(state) or ""
     else:
         more = figures.count(left - coming, "more arm") if left > coming else "no more arms"
         used = f"it has used {len(state.slots):,} of its {figures.count(bound, 'slot')}"
@@ -48,7 +48,10 @@ def assurance(state: State) -> str:
     if design.margin is not None:
         wrong = "is in truth worse than its control by the margin or more"
     elif design.sided == 2:
-        found_, wrong = "graduate or stop for harm in", "is in truth no different from its control"
+        found_, wrong = (
+            "are found to differ from their controls in",
+            "is in truth no different from its control",
+        )
     claim = f"of the arms that {found_} a trial like this, on average at most {chance} {wrong}"
     if found.error_rate == "FWER":
         claim = (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from trialapp import figures
 from trialapp.committee import ended, news, outlook, running
 from trialapp.committee.running import Running
-from trialapp.trial import EndedArm, State, corrections, findings, guarantees, resolutions
+from trialapp.trial import EndedArm, State, findings, guarantees, resolutions
 from trialapp.trial.decision_checks import LIMIT
 from trialapp.trial.ledger.analyses import HARM_SIGNAL
 from trialapp.wording import alerts, sentences
@@ -77,15 +77,21 @@ def page(state: State) -> Page:
 
 def _pointers(state: State) -> list[str]:
     """To what stands in the rows, and should change their reading."""
-    review = corrections.review(state)
-    changed = (arm for arm in state.ended if ended.correction_matters(state, arm))
-    corrected = [arm.name for arm in changed if arm.name not in review.overturned]
+    changes = {arm.name: resolutions.change(state, arm) for arm in state.ended}
+    standing = [arm for arm in state.ended if not changes[arm.name].overturned]
+    unknown = [arm.name for arm in standing if ended.unchecked(state, arm)]
+    harmed = [
+        arm.name
+        for arm in state.ended
+        if changes[arm.name].harm and not findings.harm_signal(state, arm)
+    ]
     checks = {arm.name: {found.check for found in findings.of(state, arm)} for arm in state.ended}
     warned = [name for name in checks if checks[name] - _NO_POINTER]
     said = (
-        corrected
-        and f"Data were corrected after the decision on {figures.brief(corrected)}. What "
-        "follows from that stands with the results.",
+        harmed and f"The corrected data give a harm signal for {figures.brief(harmed)}.",
+        unknown
+        and f"Data were corrected after the decision on {figures.brief(unknown)}, and what they "
+        "would give cannot be told here.",
         warned and f"Read the warning that goes with the result of {figures.brief(warned)}.",
     )
     return [text for text in said if text]

@@ -23,6 +23,7 @@ class Scale(NamedTuple):
     interval: str = ""  # whose method, if it is not the test's own
     amount: str = "{}"
     reach: float = math.inf
+    step: float = 0  # of `written`: a narrower interval needs more decimals
 
     @property
     def key(self) -> str:
@@ -43,10 +44,12 @@ class Scale(NamedTuple):
 
     def write(self, effect: float, ends: Sequence[float] = ()) -> str:
         """An estimate or an end of its interval, which has these ``ends``."""
-        if self.written:
-            return self.written(self.factor * effect)
-        spread = self.factor * (ends[1] - ends[0]) / 2 if ends else None
-        return figures.measure(self.factor * effect, spread)
+        value, spread = self.factor * effect, self.factor * (ends[1] - ends[0]) / 2 if ends else 0
+        if self.written is None:
+            return figures.measure(value, spread)
+        if 0 < spread < self.step:
+            return figures.measure(value, 10 * spread)
+        return self.written(value)
 
     def size(self, value: float) -> str:
         """A margin or its like in words, as "10 percentage points"."""
@@ -54,7 +57,9 @@ class Scale(NamedTuple):
 
 
 def _ratio(name: str, title: str, amount: str) -> Scale:
-    return Scale(name, f"{title} (arm over control)", 1, written=figures.ratio, amount=amount)
+    return Scale(
+        name, f"{title} (arm over control)", 1, written=figures.ratio, amount=amount, step=0.01
+    )
 
 
 DIFFERENCE = Scale()

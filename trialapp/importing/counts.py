@@ -1,6 +1,9 @@
 """A meeting's counts, typed a row for each group, as a trial's steps."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
@@ -11,6 +14,7 @@ from trialapp.readers.roles import heading_key
 from trialapp.trial import Draft, State
 
 _SHORTEST, _ALIKE = 4, 0.8
+_GROUP = re.compile(r"(?i)\s+(arm|group)$")
 
 
 class Row(NamedTuple):
@@ -54,7 +58,11 @@ def _enter(draft: Draft, row: Row) -> None:
 
 
 def cautions(state: State, rows: Sequence[Row]) -> Iterator[str]:
-    """On typed names that may not mean what they will be taken for."""
+    """On dates to come, and on typed names that may not mean what they will be taken for."""
+    for row in rows:
+        with suppress(ValueError):
+            if date.fromisoformat(day := str(row.values.get("enrolled"))) > date.today():
+                yield f"{row.title}: these patients' date of enrolment, {day}, is still to come."
     new: list[str] = []
     seen = {checks.name_key(row.name) for row in rows if not row.typed}
     for row in (row for row in rows if row.typed and row.name.strip()):
@@ -74,7 +82,8 @@ def cautions(state: State, rows: Sequence[Row]) -> Iterator[str]:
 def near_miss(state: State, name: str, also: Iterable[str] = ()) -> Iterator[str]:
     """A mistyped name would take a slot, and patients from its group."""
     taken = f"{name.strip()} will be a new arm under test"
-    if heading_key(name) in CONTROL_NAMES:
+    bare = _GROUP.sub("", name.strip())
+    if heading_key(bare) in {*CONTROL_NAMES, heading_key(state.control)} - {""}:
         yield f"{taken}, though it sounds like a control. This trial's control is {state.control}."
     elif other := next((n for n in (*state.controls, *state.arms, *also) if _alike(name, n)), None):
         yield f"{taken}, though its name is close to {other}. If they are one, mend the name."

@@ -1,15 +1,12 @@
 """A trial's own error rate, where no proof gives one: its design simulated from the start."""
 
-from contextlib import suppress
 from datetime import date
 from itertools import pairwise
-from statistics import median
-from typing import NamedTuple
+from statistics import median, median_low
+from typing import Any, NamedTuple
 
-from trialapp.errors import TrialError
 from trialapp.simulation import rest_of_trial, runner
 from trialapp.simulation.keys import Keys
-from trialapp.simulation.platforms import StaggeredPlatform
 from trialapp.simulation.results import Estimate
 from trialapp.simulation.scenario import make_scenario
 from trialapp.simulation.verdict import performances
@@ -36,7 +33,7 @@ def scenario_keys(state: State) -> Keys:
     facts = {key: value for key, value in rest_of_trial.facts(state).items() if key not in _PAST}
     guess = rest_of_trial.assumptions(state)
     arms = min(state.rule.current_bound or max(len(state.arms), _UNBOUNDED_ARMS), _MOST_ARMS)
-    own: Keys = {
+    own: dict[str, Any] = {
         "arms": arms,
         "effective_share": list(SHARES),
         "stagger": round(guess["control_size"] * _apart(state)),
@@ -44,30 +41,16 @@ def scenario_keys(state: State) -> Keys:
         "replicates": min(max(round(_ARMS_A_SHARE // arms, -3), _LEAST_TRIALS), _MOST_TRIALS),
         "procedures": [rest_of_trial.own_procedure(state)],
     }
+    stated = [arm.lag for arm in state.arms.values() if arm.lag is not None]
+    if stated and state.rule.entry.takes_lags:  # they may be shorter than the overlap
+        own["lag"] = median_low(stated)
     keys = {**guess, **facts, **own}
-    return {**keys, "test": _test(state, keys)}
-
-
-def _test(state: State, keys: Keys) -> str:
-    """The trial's own, wherever it can be simulated at these sizes."""
-    outcomes = state.endpoint.simulated
-    assert outcomes
-    for name, test in outcomes.TESTS.items():
-        if test is state.design.method.test:
-            with suppress(TrialError):
-                return (
-                    StaggeredPlatform(keys)
-                    .approach({"test": name, "controls": keys["controls"]})
-                    .test
-                )
-    return outcomes.QUICK
+    return {**keys, "test": rest_of_trial.test_for(state, keys)}
 
 
 def stand_in(state: State, keys: Keys) -> str | None:
     """The title of the test that was simulated, if the trial's analyses are another."""
-    outcomes, method = state.endpoint.simulated, state.design.method
-    assert outcomes
-    test = outcomes.TESTS[keys["test"]]
+    method, test = state.design.method, rest_of_trial.outcomes_of(state).TESTS[keys["test"]]
     supplied = any(arm.analysis.p_source for arm in state.ended)
     return test.title if supplied or method.adjusted or test is not method.test else None
 

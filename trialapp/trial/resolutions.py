@@ -1,11 +1,28 @@
 """Which recommendations the committee has answered. Its answer is a note on the arm."""
 
+from bisect import bisect
 from collections import defaultdict
+from typing import NamedTuple
 
-from trialapp.trial import corrections
-from trialapp.trial.ledger.arms import EndedArm
-from trialapp.trial.ledger.events import NoteAdded, Record
+from trialapp.trial import corrections, findings
+from trialapp.trial.ledger.arms import Arm, EndedArm
+from trialapp.trial.ledger.events import (
+    NoteAdded,
+    OutcomesCorrected,
+    PValueSupplied,
+    Rechecked,
+    Record,
+)
 from trialapp.trial.ledger.state import State, once_per_state
+
+
+class Change(NamedTuple):
+    """What corrections have done to an arm's result: whether they overturn it, to what if its own
+    data say, and whether they bring a harm signal or take one away."""
+
+    overturned: bool = False
+    instead: str | None = None
+    harm: bool = False
 
 
 @once_per_state
@@ -23,16 +40,38 @@ def recommended(arm: EndedArm) -> Record:
     return arm.ending.settled or arm.ending.record
 
 
+def change(state: State, arm: Arm) -> Change:
+    review = corrections.review(state)
+    check, overturned = review.rechecks.get(arm.name), arm.name in review.overturned
+    if check is None or check.p_value is None:
+        return Change(overturned)
+    harm = check.harm_signal != findings.harm_signal(state, arm)
+    return Change(overturned, check.recommendation if overturned else None, harm)
+
+
 def resolution(state: State, arm: EndedArm) -> Record | None:
     """Its latest note, unless its result has changed since that was made."""
     made = notes(state).get(arm.name)
     if not made or (note := made[-1]).position < recommended(arm).position:
         return None
-    if arm.name in corrections.review(state).overturned and note.position < state.last_correction:
+    if note.position > state.last_correction:
+        return note
+    known, mended = Change(), _corrections(state)
+    if bisect(mended, arm.ending.record.position) < bisect(mended, note.position):
         then = state.until(note.position)
-        known = map(state.spelling, corrections.review(then).overturned)
-        return note if arm.name in known else None
-    return note
+        known = change(then, then.arms[then.slots[arm.slot.order - 1].arm])
+    return note if known == change(state, arm) else None
+
+
+@once_per_state
+def _corrections(state: State) -> list[int]:
+    """The positions of the events that may have corrected something."""
+    return [
+        record.position
+        for record in state.records
+        if isinstance(event := record.event, Rechecked | OutcomesCorrected | PValueSupplied)
+        if not isinstance(event, PValueSupplied) or event.reason
+    ]
 
 
 @once_per_state

@@ -1,12 +1,14 @@
 """Interim looks and waiting arms in plain sentences. All of it may be shown to whoever has the
 state that it was made from."""
 
+from collections import defaultdict
+
 from trialapp import figures
 from trialapp.online import spending
-from trialapp.trial import Arm, Design, EndedArm, State, board, monitoring
+from trialapp.trial import Arm, Design, EndedArm, State, board, monitoring, resolutions
 from trialapp.trial.analysing import scale_of
 from trialapp.trial.ledger.analyses import Analysis
-from trialapp.trial.ledger.events import ArmsDecided, NoteAdded, Record
+from trialapp.trial.ledger.events import ArmsDecided, Record
 
 TERMS = {
     "look": "An interim analysis of a running arm. Each look may use a part of the arm's level.",
@@ -105,19 +107,26 @@ def cause(state: State, record: Record) -> str:
 
 
 def news(state: State) -> list[str]:
-    """Each late discovery, until both a later meeting and a note on its arm have followed it."""
-    said = []
+    """The late discoveries, each until a later meeting and its resolution have both followed it.
+    Those of one analysis and one kind share their sentences."""
+    lifted: dict[tuple[int, str], list[str]] = defaultdict(list)
     for arm in state.ended:
         if (settled := arm.ending.settled) and arm.analysis.rejected:
-            since = (record.event for record in state.records[settled.position :])
-            notes = (event.arm for event in since if isinstance(event, NoteAdded) and event.arm)
-            if settled.position == state.last_meeting or arm.name not in map(state.find, notes):
-                now = "now graduates" if arm.graduated else f"is now a discovery ({arm.standing})"
-                said.append(
-                    f"{arm.name} {now}. It had just missed its level, which by the design rose "
-                    f"with {cause(state, settled)}."
-                )
-    return said
+            fresh = settled.position == state.last_meeting or not resolutions.resolution(state, arm)
+            if fresh and not resolutions.change(state, arm).overturned:
+                lifted[settled.position, arm.standing].append(arm.name)
+    return [_lifted(state, names, *key) for key, names in lifted.items()]
+
+
+def _lifted(state: State, names: list[str], position: int, standing: str) -> str:
+    if len(names) == 1:
+        now = "now graduates" if standing == "graduate" else f"is now a discovery ({standing})"
+        missed = "It had just missed its level"
+    else:
+        now = "now graduate" if standing == "graduate" else f"are now discoveries ({standing})"
+        missed = "They had just missed their levels"
+    rose = f"which by the design rose with {cause(state, state.records[position - 1])}"
+    return f"{figures.brief(names)} {now}. {missed}, {rose}."
 
 
 def _waiting(state: State, arm: EndedArm) -> str:

@@ -40,7 +40,7 @@ def test_the_design_is_revised_freely_then_for_a_reason_then_never(new_trial):
     with pytest.raises(TrialError, match="needs a reason"):
         trial.revise_design(procedure="bonferroni")
     trial.revise_design(procedure="bonferroni", reason="Regulator")
-    assert "with outcomes visible: procedure from lond" in history(trial.state)[-1].what
+    assert "with outcomes visible: Procedure from LOND" in history(trial.state)[-1].what
     assert trial.decide("A").level == pytest.approx(0.005)
     with pytest.raises(TrialError, match="Only N can be amended"):
         trial.revise_design(alpha=0.2, reason="Hope")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from trialapp import checks
+from trialapp import checks, figures
 from trialapp.endpoints.base import EVENTS, Endpoint, Field
 from trialapp.endpoints.binary.adjusted import CMH, LOGISTIC
 from trialapp.endpoints.binary.rate_tests import BOSCHLOO, FISHER, SCORE
@@ -21,6 +21,12 @@ if TYPE_CHECKING:
 _SMALL_ARM = 100
 
 
+def _rate(group: Group) -> str:
+    """A rare outcome keeps two figures."""
+    percent = 100 * group["events"] / group.n
+    return f"{figures.measure(percent, percent if 0 < percent < 1 else 1)}%"
+
+
 class Binary(Endpoint):
     name, title, holds = "binomial", "Binary (binomial)", EVENTS
     fields = (Field("events", "Events", "Patients with {}."),)
@@ -32,6 +38,7 @@ class Binary(Endpoint):
         interval="Newcombe's method",
         amount="{} percentage points",
         reach=1,
+        step=0.1,
     )
     quantity, example = "rate of events", "death by day 28"
     simulated = Events
@@ -55,10 +62,10 @@ class Binary(Endpoint):
         return f"{group.events:,}/{group.n:,} ({group['events'] / group.n:.1%})"
 
     def outline(self, group: Group, curve: Curve | None) -> tuple[str, str]:
-        return f"{group['events'] / group.n:.1%}", f"{group.events:,} of {group.n:,}"
+        return _rate(group), f"{group.events:,} of {group.n:,}"
 
     def contrast(self, arm: Group, control: Group) -> str:
-        return f"{arm['events'] / arm.n:.1%} against {control['events'] / control.n:.1%}"
+        return f"{_rate(arm)} against {_rate(control)}"
 
     def measured(self, outcome: str | None) -> str:
         return f"rate of {outcome}" if outcome else "event rate"

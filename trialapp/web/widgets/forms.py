@@ -17,6 +17,10 @@ from trialapp.web.widgets import text
 from trialapp.wording import alerts
 
 _OUTCOME, _THEN, _UNDER_WAY = "outcome", "after the step", "step under way"
+_CHANGED = (
+    "Someone changed this since the form was drawn, so nothing was saved. It now shows what is "
+    "stored: make your change again."
+)
 
 
 class Form:
@@ -33,6 +37,16 @@ class Form:
 
     def key(self, field: str = "form") -> str:
         return f"{self._nonce}:{field}"
+
+    def filled_from(self, stored: object, *buttons: str) -> None:
+        """For a form that starts from what is ``stored``. If someone else changes that, it starts
+        again, and a press of one of the ``buttons``, by their fields, saves nothing."""
+        if st.session_state.setdefault(self.key("start"), stored) != stored:
+            pressed = any(st.session_state.get(self.key(button)) for button in buttons)
+            if pressed and not self.was_recorded:
+                text.error(_CHANGED)
+            self._nonce = st.session_state[self._slot] = new_nonce()
+            st.session_state[self.key("start")] = stored
 
     @property
     def was_recorded(self) -> bool:
@@ -141,7 +155,9 @@ def number(label: str, key: str, *, value: float | None = None, **options: Any) 
 def numbers(label: str, key: str, *, value: Iterable[float | None] = (), **options: Any) -> Any:
     """As `number`, for a list on one line."""
     typed = st.text_input(label, ", ".join(map(str, value)), key=key, **options)
-    return list(map(parse_number, re.findall(r"[^\s,;]+", typed or ""))) or None
+    return (
+        list(map(parse_number, re.findall(r"[^\s,;]+", (typed or "").replace(" %", "%")))) or None
+    )
 
 
 def parse_number(typed: str) -> float | str | None:

@@ -99,12 +99,13 @@ def register(trial: Trial) -> None:
 def reschedule(trial: Trial, name: str) -> None:
     state, form = trial.state, forms.Form(trial, f"plan of {name}")
     arm = state.arms[name]
+    form.filled_from(arm.schedule, "save")
     with st.form(form.key(), border=False):
         dates = _plan_fields(state, form, arm)
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         if arm.slot:
             text.caption("Never move a date because of a look.")
-        if st.form_submit_button("Change its plan", type="primary"):
+        if st.form_submit_button("Change its plan", type="primary", key=form.key("save")):
             done = f"Changed the plan of {name}."
             form.submit(lambda t: t.reschedule_arm(name, reason=reason, **dates), done)
 

@@ -51,6 +51,7 @@ def entries_of(state: State, name: str) -> list[Entry]:
 def correct(trial: Trial, name: str) -> None:
     state, form = trial.state, forms.Form(trial, f"correct {name}")
     entries = {entry.id: entry for entry in entries_of(state, name)}
+    form.filled_from(list(entries), "mend", "strike")
     titles = {
         i: f"{i}. {history.entry_owner(entry)}: {history.entry_text(state.endpoint, entry)}"
         for i, entry in sorted(entries.items(), reverse=True)
@@ -73,9 +74,11 @@ def correct(trial: Trial, name: str) -> None:
         reason = st.text_input("Reason", key=form.key("reason"), help="Reports print it.")
         with st.container(horizontal=True):
             mend = st.form_submit_button(
-                "Record the correction", type="primary", disabled=not values
+                "Record the correction", type="primary", disabled=not values, key=form.key("mend")
             )
-            strike = st.form_submit_button("Strike out the entry", disabled=not cohorts)
+            strike = st.form_submit_button(
+                "Strike out the entry", disabled=not cohorts, key=form.key("strike")
+            )
         if mend:
             done = f"Corrected entry {number}."
             form.submit_with_care(

@@ -18,7 +18,7 @@ from trialapp.trial import State, make_design
 from trialapp.web.screens.plan.arms_table import ArmsTable
 from trialapp.web.widgets import forms, look_fields, quantities, text
 from trialapp.web.widgets.design_fields import number_list, rule_fields
-from trialapp.wording import results, sentences
+from trialapp.wording import sentences
 
 _ARM, _CONTROL = "Patients in the arm", "Patients in the control"
 _CONTROLS = {True: "A ratio", False: "A fixed number"}
@@ -151,7 +151,7 @@ class PlanFields:
     def _draw_origin(self) -> None:
         origin = "The starting values are only examples: put in your own."
         if self.state and (control := what_if.present_control(self.state, self._endpoint)):
-            seen = results.group(self.state.endpoint, control)
+            seen = self.state.endpoint.rounded(control)
             origin = f"{self.state.control} had {seen} when last analysed."
         if self.state and not self.blank and self.state.design.has_outcomes:
             origin = f"{sentences.hypothesis(self.state.design)} {origin}"
