@@ -42,7 +42,7 @@ def own_main(monkeypatch):
 @pytest.fixture
 def screen(own_main, store, monkeypatch):
     """Opens a page without a browser, on a draft of a trial or on none."""
-    from tests.screens import Screen
+    from tests.web.screen import Screen
     from trialapp.web import context
 
     monkeypatch.setattr(context, "_store", store)

@@ -130,7 +130,7 @@ def test_every_late_graduate_is_news_unless_it_is_overturned():
     trial = second_chance()
     trial.supply_p_value("A", 0.9, source="Simulated", reason="Typed")
     assert "now graduates" not in opening(trial)["New"]
-    assert opening(trial)["New"].endswith("A reads otherwise on its corrected data.")
+    assert opening(trial)["New"].endswith("A has another result on its corrected data.")
 
 
 def test_a_rare_outcome_keeps_the_digits_that_show_its_effect():

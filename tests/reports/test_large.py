@@ -45,5 +45,5 @@ def test_a_name_wider_than_its_column_is_broken_and_loses_no_letter():
     first = pypdf.PdfReader(io.BytesIO(pdf.write(build.build(awkward([name]).state)))).pages[0]
     table = first.extract_text().partition("and resolution")[2].partition("Stop for futility")[0]
     assert "".join(table.split()).startswith(name)
-    # The column is 174 mm x 41 / 192, which is 105 pt, and a bold W of 9.5 pt is over 9 pt wide.
-    assert 5 < len(table.split()[0]) < 105 / 9
+    # The column is 36 mm, which is 102 pt, and a bold W of 9.5 pt is over 9 pt wide.
+    assert 5 < len(table.split()[0]) < 102 / 9

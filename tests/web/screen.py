@@ -56,6 +56,19 @@ class Screen:
         next(button for button in self.app.button if plain(button.label) == label).click()
         return self.run()
 
+    def fill(self, values):
+        for label, value in values.items():
+            self.set(label, value)
+        return self
+
+    def said(self, *kinds):
+        bodies = (one.proto.body for kind in kinds for one in self.app.get(kind))
+        return plain(html.unescape(" ".join(bodies)))
+
+    @property
+    def tiles(self):
+        return {tile.label: plain(tile.value) for tile in self.app.metric}
+
     @property
     def alerts(self):
         return [plain(alert.value) for alert in (*self.app.error, *self.app.warning)]

@@ -1,8 +1,7 @@
 """The sentences that open the page: what is new, what is to be resolved, and the tally."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from datetime import datetime
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from trialapp import figures
@@ -25,8 +24,8 @@ class Words(NamedTuple):
 _CORRECTED, _HARM = "corrected", "harm signal"
 KINDS = {
     _CORRECTED: Words(
-        "reads otherwise on its corrected data",
-        "read otherwise on the corrected data",
+        "has another result on its corrected data",
+        "have other results on the corrected data",
         "to reconsider {} on the corrected data",
     ),
     "stop for harm": Words(
@@ -55,10 +54,8 @@ KINDS = {
 
 def kind(state: State, arm: EndedArm) -> str:
     """A key of `KINDS`, which are in the order of their claim on a reader."""
-    return _CORRECTED if any(resolutions.change(state, arm)) else _as_recorded(state, arm)
-
-
-def _as_recorded(state: State, arm: EndedArm) -> str:
+    if any(resolutions.change(state, arm)):
+        return _CORRECTED
     return _HARM if findings.harm_signal(state, arm) else arm.standing
 
 
@@ -80,25 +77,26 @@ def new_arms(state: State) -> list[EndedArm]:
 
 
 def what_is_new(state: State) -> str:
+    """A correction and a late graduation have sentences of their own."""
     last = _last_analysis(state)
     if last is None:
         return "No arm has been analysed yet."
-    start, said = since(state), []
-    lifted = [arm for arm in state.ended if arm.ending.settled and arm.analysis.rejected]
-    for words, arms in _by_kind(
-        state, [arm for arm in new_arms(state) if arm not in lifted], _as_recorded
-    ):
-        said.append(_of(arms, words.one, words.many, claim=_claim(state, arms)) + _reason(arms))
+    start, new, said = since(state), new_arms(state), []
+    lifted = {arm.name for arm in new if arm.ending.settled and arm.analysis.rejected}
+    for words, arms in _by_kind(state, [arm for arm in new if arm.name not in lifted]):
+        if words is not KINDS[_CORRECTED]:
+            said.append(_of(arms, words.one, words.many, _claim(state, arms)) + _reason(arms))
     looked = (arm for arm in state.queue if arm.looks_taken)
-    if arms_on := [arm for arm in looked if monitoring.last_look(state, arm).position >= start]:
+    if going := [arm for arm in looked if monitoring.last_look(state, arm).position >= start]:
         said.append(
-            _of(arms_on, "had an interim look, and goes on", "had an interim look, and go on")
+            _of(going, "had an interim look, and goes on", "had an interim look, and go on")
         )
-    analysed = [f"On {_day(last.at)}, {'; '.join(said)}."] * bool(said)
-    unanswered = resolutions.awaiting(state)
-    mended = [arm for arm in unanswered if kind(state, arm) == _CORRECTED]
-    corrected = [f"{_of(mended, *KINDS[_CORRECTED][:2])}."] if mended else []
-    return " ".join((*analysed, *sequential.news(state), *corrected, *_changes(state, last)))
+    sentences = [f"On {figures.day(last.at.date())}, {'; '.join(said)}."] * bool(said)
+    sentences += sequential.news(state)
+    current = {arm.name: arm for arm in (*new, *resolutions.awaiting(state))}.values()
+    if mended := [arm for arm in current if kind(state, arm) == _CORRECTED]:
+        sentences.append(f"{_of(mended, *KINDS[_CORRECTED][:2])}.")
+    return " ".join((*sentences, *_changes(state, last)))
 
 
 def to_resolve(state: State) -> str:
@@ -152,12 +150,10 @@ def _changes(state: State, last: ev.Record) -> list[str]:
     return [f"Since then, {'; '.join(filter(None, said))}."] * any(said)
 
 
-def _by_kind(
-    state: State, arms: Sequence[EndedArm], of: Callable[[State, EndedArm], str] = kind
-) -> list[tuple[Words, list[EndedArm]]]:
+def _by_kind(state: State, arms: Sequence[EndedArm]) -> list[tuple[Words, list[EndedArm]]]:
     groups = defaultdict(list)
     for arm in arms:
-        groups[of(state, arm)].append(arm)
+        groups[kind(state, arm)].append(arm)
     return [(words, groups[name]) for name, words in KINDS.items() if name in groups]
 
 
@@ -182,7 +178,3 @@ def _of(arms: Sequence[Arm], one: str, many: str, claim: str = "") -> str:
 
 def _names(arms: Sequence[Arm]) -> str:
     return figures.brief([arm.name for arm in arms])
-
-
-def _day(at: datetime) -> str:
-    return figures.day(at.date())

@@ -50,11 +50,11 @@ def _ended(state: State, shown: page.Page) -> list[Block]:
     table = shown.results
     if not table.rows:
         return []
-    width = 28 if max(len(row.arm.main) for row in table.rows) <= 16 else 41
-    columns = [_column(table.ARM, width, "strong"), *(_column(head, 24) for head in table.groups)]
+    width = 26 if max(len(row.arm.main) for row in table.rows) <= 14 else 36  # they add up to 174
+    columns = [_column(table.ARM, width, "strong"), *(_column(head, 22) for head in table.groups)]
     if table.effect:
-        columns += [_column(table.effect, 24), Column("", 27, "interval")]
-    columns += [_column(table.P_VALUE, 24), _column(table.STATUS, 28, "status")]
+        columns += [_column(table.effect, 21), Column("", 57 - width, "interval")]
+    columns += [_column(table.P_VALUE, 23), _column(table.STATUS, 29, "status")]
     rows = []
     for row in table.rows:
         effect = (row.effect, Cell("")) if table.effect else ()

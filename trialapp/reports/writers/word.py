@@ -122,7 +122,7 @@ def _beneath(cell: _Cell, sub: str) -> None:
     if sub:
         run = cell.paragraphs[0].add_run(f"\n{sub}")
         look = STYLES["detail"]
-        run.bold, run.font.size = False, Pt(look.size)
+        run.bold, run.font.size = False, Pt(look.size - 0.5)
         run.font.color.rgb = RGBColor.from_string(look.colour)
 
 
