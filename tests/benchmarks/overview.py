@@ -12,7 +12,7 @@ from tests.benchmarks.redraw import watched
 from tests.benchmarks.trials import large_trial
 from tests.browser.driver import Server, chromium, new_page, scroll_through, settle
 
-ROUNDS = 15
+ROUNDS = 41  # times fall on the browser's frames, so a median of few jumps about
 BARE_PAGE = """
 import plotly.graph_objects as go
 import streamlit as st

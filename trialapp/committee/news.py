@@ -7,6 +7,7 @@ from typing import NamedTuple
 from trialapp import figures
 from trialapp.trial import Arm, EndedArm, State, findings, monitoring, resolutions
 from trialapp.trial.ledger import events as ev
+from trialapp.trial.ledger.state import once_per_state
 from trialapp.wording import sequential
 
 _SHORT = 100
@@ -54,9 +55,17 @@ KINDS = {
 
 def kind(state: State, arm: EndedArm) -> str:
     """A key of `KINDS`, which are in the order of their claim on a reader."""
-    if any(resolutions.change(state, arm)):
-        return _CORRECTED
-    return _HARM if findings.harm_signal(state, arm) else arm.standing
+    return _kinds(state)[arm.name]
+
+
+@once_per_state
+def _kinds(state: State) -> dict[str, str]:
+    def of(arm: EndedArm) -> str:
+        if any(resolutions.change(state, arm)):
+            return _CORRECTED
+        return _HARM if findings.harm_signal(state, arm) else arm.standing
+
+    return {arm.name: of(arm) for arm in state.ended}
 
 
 def since(state: State) -> int:
@@ -71,6 +80,7 @@ def since(state: State) -> int:
     return 1
 
 
+@once_per_state
 def new_arms(state: State) -> list[EndedArm]:
     start = since(state)
     return [arm for arm in state.ended if resolutions.recommended(arm).position >= start]

@@ -47,6 +47,7 @@ class Ledgers:
         self.database = database
         self._states: dict[Key, State] = {}
         self._blinded: WeakKeyDictionary[State, State] = WeakKeyDictionary()
+        self._last_view: dict[str, State] = {}
         self._blinding = threading.Lock()
         self._rows = lru_cache(_ROWS_KEPT)(self._read_rows)
 
@@ -99,7 +100,8 @@ class Ledgers:
         """`blind`, worked out once for each state however many people ask."""
         with self._blinding:
             if state not in self._blinded:
-                self._blinded[state] = blind(state)
+                view = blind(state, self._last_view.get(state.name))
+                self._blinded[state] = self._last_view[state.name] = view
             return self._blinded[state]
 
     def create(

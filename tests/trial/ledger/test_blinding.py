@@ -1,17 +1,20 @@
 """The open view. What must not reach it holds a number that is planted for the search."""
 
 import re
+from dataclasses import replace
 from typing import Literal, get_args
 
 import pytest
+from hypothesis import given
 from pydantic import TypeAdapter
 
 from tests.models.cases import patients, trial_of
 from tests.store.helpers import signed_in
+from tests.trial.any_steps import any_trial
 from tests.trial.cases import MARCH, SEPTEMBER, deaths, enter
 from trialapp.endpoints import Cohort
 from trialapp.reports import build
-from trialapp.trial import corrections
+from trialapp.trial import corrections, fold
 from trialapp.trial.ledger import chain, events
 from trialapp.trial.ledger.blinding import OPEN, blind
 from trialapp.trial.ledger.design import Stored
@@ -186,3 +189,25 @@ def test_a_stored_unknown_event_reaches_no_member_and_no_open_report(
 def test_every_kind_of_event_declares_when_it_is_open():
     never_stored = events.Withheld, events.ArmsDecidedInPart
     assert set(OPEN) == {*get_args(get_args(events.Event)[0]), *never_stored}
+
+
+@given(any_trial() | any_trial(overlapping=True))
+def test_a_view_made_from_the_one_before_is_the_view_made_afresh(trial):
+    first, *others = (replace(r, hash=str(r.position)) for r in trial.state.records)
+    state, view = fold([first]), None
+    for record in others:
+        state = state.after([record])
+        view, afresh = blind(state, view), blind(state)
+        assert (view.records, view.arms, view.entries) == (
+            afresh.records,
+            afresh.arms,
+            afresh.entries,
+        )
+
+
+def test_the_view_of_another_ledger_is_not_built_on(trial, new_trial):
+    mine, other = (
+        fold([replace(r, hash=f"{mark}{r.position}") for r in one.state.records])
+        for mark, one in (("a", trial), ("b", new_trial("X")))
+    )
+    assert list(blind(mine, blind(other)).arms) == ["A", "B", "C"]

@@ -18,16 +18,29 @@ Entered = ev.OutcomesRecorded | ev.OutcomesCorrected
 STILL_BLINDED = "Some are still blinded; a closed report has the result."
 
 
-def blind(state: State) -> State:
-    """The state folded from records that hold nothing blinded, so nothing made from it can."""
+def blind(state: State, earlier: State | None = None) -> State:
+    """The state folded from records that hold nothing blinded, so nothing made from it can.
+
+    An ``earlier`` open view of the same ledger only saves time.
+    """
     if state.blinded:
         return state
-    records: list[ev.Record] = []
-    for record in state.records:
+    start = earlier if earlier and _still_holds(earlier, state) else None
+    records = list(start.records) if start else []
+    for record in state.records[len(records) :]:
         records.append(_open_part(state, record, records))
-    view = fold(records, state.name)
+    view = start.after(records[len(start.records) :]) if start else fold(records, state.name)
     view.blinded = True
     return view
+
+
+def _still_holds(view: State, state: State) -> bool:
+    """Whether the state has only added events to the view's that leave all of it as it is."""
+    last = view.records[-1]
+    if not (view.blinded and view.name == state.name and last.position <= len(state.records)):
+        return False
+    same, *later = state.records[last.position - 1 :]
+    return same.hash == last.hash != "" and all(type(r.event) in _ONLY_ADD for r in later)
 
 
 def _open_part(state: State, record: ev.Record, earlier: list[ev.Record]) -> ev.Record:
@@ -217,4 +230,9 @@ OPEN: dict[type, Callable[[State, Any, int], Any]] = {
     ev.FileImported: lambda *_: None,  # a small file can be guessed from its hash
     ev.ScenarioSaved: lambda state, event, at: None if event.closed else event,
     ev.Withheld: _whole,
+}
+# The kinds that change nothing of what is open of the events before them.
+_ONLY_ADD = {
+    *(ev.ArmRegistered, ev.ArmRescheduled, ev.OutcomesRecorded, ev.PValueSupplied),
+    *(ev.FileImported, ev.BoundAmended, ev.NoteAdded, ev.ScenarioSaved),
 }

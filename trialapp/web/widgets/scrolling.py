@@ -37,9 +37,9 @@ def as_reached(parts: Mapping[str, Callable[[], None]], key: str) -> None:
         for heading in headings[:drawn]:
             text.heading(heading)
             parts[heading]()
-    _places(
-        key=key, data={"drawn": drawn, "headings": headings[drawn:]}, on_reached_change=_nothing
-    )
+    # For a list, Streamlit would load pandas to see whether it is a table.
+    data = {"drawn": drawn, "headings": tuple(headings[drawn:])}
+    _places(key=key, data=data, on_reached_change=_nothing)
 
 
 def _nothing() -> None:

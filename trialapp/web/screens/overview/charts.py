@@ -10,6 +10,7 @@ import streamlit as st
 from trialapp.charts import groups, groups_screen, model, path, path_screen, screen
 from trialapp.charts.forest import forests
 from trialapp.trial import EndedArm, State
+from trialapp.trial.ledger.state import once_per_state
 from trialapp.web.widgets import forms, plots, scrolling, text
 
 _IN_A_ROW = 10
@@ -17,15 +18,28 @@ _IN_A_ROW = 10
 
 def show(state: State) -> None:
     parts: dict[str, Callable[[], None]] = {"Levels and p-values": partial(_trajectory, state)}
-    if model.timeline(state).bars:
+    dated, charted, looked = _contents(state)
+    if dated:
         parts["Timeline"] = partial(_timeline, state)
     if forests(state):
         parts["Effects"] = partial(_effects, state)
-    if arms := [arm for arm in state.in_time if groups.has_chart(state, arm)]:
-        parts[groups.chart(state, arms[-1]).title] = partial(_beside_control, state, arms)
-    if arms := [arm for arm in state.in_time if path.has_chart(state, arm)]:
-        parts["Interim looks of the arms that have ended"] = partial(_looks, state, arms)
+    if charted:
+        parts[groups.chart(state, charted[-1]).title] = partial(_beside_control, state, charted)
+    if looked:
+        parts["Interim looks of the arms that have ended"] = partial(_looks, state, looked)
     scrolling.as_reached(parts, "overview:charts")
+
+
+@once_per_state
+def _contents(state: State) -> tuple[bool, list[EndedArm], list[EndedArm]]:
+    """Whether there is a timeline; the arms that can be drawn beside their controls, and those that
+    can be between their boundaries."""
+    planned = any(arm.schedule.dates for arm in state.arms.values())
+    return (
+        planned or bool(model.timeline(state).bars),
+        [arm for arm in state.in_time if groups.has_chart(state, arm)],
+        [arm for arm in state.in_time if path.has_chart(state, arm)],
+    )
 
 
 def _trajectory(state: State) -> None:
