@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import accumulate
 
-_LEAST_DECIMAL = 1e-8
+_LEAST_DECIMAL = 1e-6
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July", "August", "September"),
     *("October", "November", "December"),

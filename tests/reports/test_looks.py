@@ -253,3 +253,9 @@ def test_word_cannot_end_a_line_between_a_minus_sign_and_its_number():
     assert not any(re.search(r"(^|[\s(])-\d", text) for text in texts)
     negative = re.search(r"is -[\d.]+ to -[\d.]+ percentage", reading.text_of("docx", data))
     assert negative[0] in reading.text_of("html", FORMATS["html"].write(report))
+
+
+def test_a_small_boundary_is_not_broken_over_two_lines(closed):
+    first = 2 * norm.sf(norm.isf(0.0025) * 3**0.5)  # O'Brien and Fleming's, at a third of 0.005
+    pages = reading.pdf_pages(closed["pdf"])
+    assert sum(page.count(f"{first:.8f}") for page in pages) >= 3  # the design's, and arms' looks

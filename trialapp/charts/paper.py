@@ -110,6 +110,7 @@ def _trajectory(chart: model.Trajectory) -> Figure:
         axes.set_xticks(range(1, last + 1), names + chart.free)
         slanted = {"rotation": 35 if last <= 20 else 55, "ha": "right", "rotation_mode": "anchor"}
         crowded = widest(names, font) > 0.75 * WIDTH / last
+        figure.set_figheight(3.2 if crowded else figure.get_figheight())
         for tick in axes.get_xticklabels()[: len(names)]:
             tick.set(fontproperties=font, **(slanted if crowded else {}))
     columns = legend_columns(axes.get_legend_handles_labels()[1])

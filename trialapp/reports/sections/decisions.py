@@ -3,7 +3,7 @@
 from trialapp import figures
 from trialapp.reports.model import Block, Column, Heading, Row, Section, Sheet, Table, Text, Value
 from trialapp.reports.sections import closed, meetings
-from trialapp.reports.sections.cells import in_lines, with_repeated
+from trialapp.reports.sections.cells import in_lines, widened, with_repeated
 from trialapp.trial import Analysis, EndedArm, State, decision_rows, findings
 from trialapp.wording import results, sentences, sequential
 
@@ -107,7 +107,7 @@ def _table(state: State, notes: dict[str | None, list[str]]) -> Table:
         warnings = (finding.text for finding in findings.of(state, arm))
         details = [course(state, arm), _circumstances(state, arm), *warnings, *notes[arm.name]]
         rows.append(Row(cells, list(filter(None, details)), arm.name if titled else ""))
-    return Table(list(filter(None, columns)), rows, [sheet(state)])
+    return Table(widened(list(filter(None, columns)), rows), rows, [sheet(state)])
 
 
 def _circumstances(state: State, arm: EndedArm) -> str:

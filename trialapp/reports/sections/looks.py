@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from trialapp.charts import path
 from trialapp.reports.model import Block, Chart, Column, Heading, Row, Sheet, Table, Text, Value
-from trialapp.reports.sections.cells import in_lines, with_repeated
+from trialapp.reports.sections.cells import in_lines, widened, with_repeated
 from trialapp.trial import Arm, State, decision_rows, monitoring
 from trialapp.trial.ledger.analyses import Decision
 from trialapp.trial.ledger.events import ArmsDecided
@@ -123,4 +123,4 @@ def _effect_heading(state: State, looks: Sequence[Decision]) -> str:
 def _without_blanks(columns: list[Column], rows: list[Row], sheets: list[Sheet]) -> Table:
     used = [i for i in range(len(columns)) if any(row.cells[i] for row in rows)]
     kept = [Row([row.cells[i] for i in used], row.details) for row in rows]
-    return Table([columns[i] for i in used], kept, sheets)
+    return Table(widened([columns[i] for i in used], kept), kept, sheets)

@@ -50,10 +50,10 @@ def _ended(state: State, shown: page.Page) -> list[Block]:
     table = shown.results
     if not table.rows:
         return []
-    width = 26 if max(len(row.arm.main) for row in table.rows) <= 14 else 36  # they add up to 174
-    columns = [_column(table.ARM, width, "strong"), *(_column(head, 22) for head in table.groups)]
+    width = 27.5 if max(len(row.arm.main) for row in table.rows) <= 14 else 36  # they add up to 174
+    columns = [_column(table.ARM, width, "strong"), *(_column(head, 23) for head in table.groups)]
     if table.effect:
-        columns += [_column(table.effect, 21), Column("", 57 - width, "interval")]
+        columns += [_column(table.effect, 21), Column("", 55 - width, "interval")]
     columns += [_column(table.P_VALUE, 23), _column(table.STATUS, 29, "status")]
     rows = []
     for row in table.rows:

@@ -15,10 +15,12 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji codes, icons and arrows in text that is already unescaped. A word
 # joiner, which has no width, breaks each of them up.
 _ACTIVE = re.compile(r"(?<=:)(?=\S)|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=[=>-])", re.IGNORECASE)
-_ONE_LINE = re.compile(r"\bn = [\d,]+|\(SD [\d.,]+\)|\b\d{4}-\d\d-\d\d\b|\b[\d.]+e-\d+")
+_ONE_LINE = re.compile(
+    r"\b[np] (=|&lt;|&gt;) [\d,.]*\d|\(SD [\d.,]+\)|\b\d{4}-\d\d-\d\d\b|\b[\d.]+e-\d+"
+)
 _TAG = re.compile(r"<[^>]*>")
 _MEASURED, _WRAPS_AT = 200, 20
-_BREADTHS = {"ta-broad": 70, "ta-middling": 46}
+_BREADTHS = {"ta-cards": 70, "ta-cards ta-middling": 46}
 
 
 def md(text: str) -> str:
