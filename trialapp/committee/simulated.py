@@ -26,7 +26,7 @@ def error_rate(state: State) -> str:
         f"{max(own_error.SHARES):.0%} of them effective.",
     ]
     if test := own_error.stand_in(state, keys):
-        said.append(f"In place of the trial's own analyses it uses {test}, unadjusted.")
+        said.append(f"In place of the trial's own analyses it uses an unadjusted test ({test}).")
     if losses := guarantees.trial_guarantee(state).losses:
         said.append(f"It does not allow for this: {' '.join(losses)}")
     return " ".join(said)

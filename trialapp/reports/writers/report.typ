@@ -74,7 +74,7 @@
 // An axis has the places of no effect and of any margin, as shares of the width, and the labels
 // that meet at the first.
 #let sides((neutral, _, labels)) = box(width: 100%, height: 15pt, {
-  set text(size: 7.5pt, fill: grey)
+  set text(size: 6.5pt, fill: grey)
   set par(leading: 0.3em)
   place(dx: neutral * 100% - 42pt, box(width: 40pt, align(right, labels.first())))
   place(dx: neutral * 100% + 2pt, box(width: 40pt, labels.last()))
