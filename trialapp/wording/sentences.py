@@ -37,9 +37,6 @@ TERMS = {
     "level": "The threshold for one arm: its p-value must be at or below it. It is set by the "
     "earlier decisions alone.",
     "slot": "An arm takes a slot at its first analysis. The bound N is the number of slots.",
-    "discovery": "An arm whose p-value met its level.",
-    "budget": "The share of the procedure's sequence that belongs to the slots left. Error that "
-    "a procedure earns or saves comes on top, and shows in the next level.",
     "amendment": "A change of the bound N. It shares what is left of the budget among the new "
     "number of slots, and moves no past level.",
 }

@@ -10,11 +10,6 @@ from trialapp.trial.analysing import scale_of
 from trialapp.trial.ledger.analyses import Analysis
 from trialapp.trial.ledger.events import ArmsDecided, Record
 
-TERMS = {
-    "look": "An interim analysis of a running arm. Each look may use a part of the arm's level.",
-    "conditional power": "The chance that the arm meets its level at the final analysis.",
-}
-
 
 def share(fraction: float) -> str:
     return f"{fraction:.0%}" if 0.01 <= fraction <= 0.99 else f"{100 * fraction:.3g}%"
